@@ -1,0 +1,1 @@
+"""Recognizers: networks, alphabet, CTC and lexicon decoding."""

@@ -1,0 +1,35 @@
+"""The characters that a recognizer knows, and their class numbers."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+BLANK = 0
+"""The CTC blank comes first, so that an alphabet can grow at its end."""
+
+
+class Alphabet:
+    def __init__(self, characters: str) -> None:
+        self.characters = "".join(dict.fromkeys(characters))
+        self._classes = {character: number for number, character in enumerate(self.characters, start=1)}
+
+    @property
+    def class_count(self) -> int:
+        return len(self.characters) + 1
+
+    def __contains__(self, text: str) -> bool:
+        return all(character in self._classes for character in text)
+
+    def encode(self, text: str) -> list[int]:
+        return [self._classes[character] for character in text]
+
+    def decode(self, classes: Iterable[int]) -> str:
+        return "".join(self.characters[number - 1] for number in classes if number != BLANK)
+
+    def extended(self, characters: str) -> "Alphabet":
+        """This alphabet plus any new `characters`; existing classes keep their numbers."""
+        return Alphabet(self.characters + characters)
+
+    def upper_case_classes(self) -> np.ndarray:
+        """For each class, the class of its capital, or itself where the alphabet has none."""
+        return np.array([BLANK, *(self._classes.get(c.upper(), self._classes[c]) for c in self.characters)])

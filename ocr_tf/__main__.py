@@ -1,0 +1,3 @@
+from ocr_tf.cli import main
+
+main()

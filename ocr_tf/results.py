@@ -1,0 +1,105 @@
+"""What reading gives: a Document of Pages, Blocks, Lines and Words, all in reading order."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+Point = tuple[float, float]
+Quad = tuple[Point, Point, Point, Point]
+"""Clockwise from the text's top left, in pixels of the image as a viewer shows it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Character:
+    text: str
+    confidence: float
+    quad: Quad
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    text: str
+    confidence: float
+    """From 0 to 1."""
+    quad: Quad
+    characters: tuple[Character, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    words: tuple[Word, ...]
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.text for word in self.words)
+
+    @property
+    def quad(self) -> Quad:
+        return _enclosing_quad([word.quad for word in self.words])
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    lines: tuple[Line, ...]
+
+    @property
+    def words(self) -> tuple[Word, ...]:
+        return tuple(word for line in self.lines for word in line.words)
+
+    @property
+    def text(self) -> str:
+        return "\n".join(line.text for line in self.lines)
+
+    @property
+    def quad(self) -> Quad:
+        return _enclosing_quad([word.quad for word in self.words])
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    source: str
+    number: int
+    """The page's place in its file, from 1."""
+    width: int
+    height: int
+    blocks: tuple[Block, ...] = ()
+    angle: float = 0.0
+    """Degrees by which the text is turned clockwise from upright, from -180 to 180."""
+    dpi: float | None = None
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        return tuple(line for block in self.blocks for line in block.lines)
+
+    @property
+    def words(self) -> tuple[Word, ...]:
+        return tuple(word for block in self.blocks for word in block.words)
+
+    @property
+    def text(self) -> str:
+        """Lines parted by a line break, and blocks by a blank line."""
+        return "\n\n".join(block.text for block in self.blocks)
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    pages: tuple[Page, ...]
+
+    @property
+    def text(self) -> str:
+        """Pages parted by a form feed on a line of its own."""
+        return "\n\f\n".join(page.text for page in self.pages)
+
+
+def _enclosing_quad(quads: Sequence[Quad]) -> Quad:
+    """The smallest rectangle around `quads` that runs in their mean direction."""
+    angle = math.atan2(sum(q[1][1] - q[0][1] for q in quads), sum(q[1][0] - q[0][0] for q in quads))
+    cos, sin = math.cos(angle), math.sin(angle)
+    along = [x * cos + y * sin for quad in quads for x, y in quad]
+    across = [y * cos - x * sin for quad in quads for x, y in quad]
+
+    def point(u: float, v: float) -> Point:
+        return round(u * cos - v * sin, 1), round(u * sin + v * cos, 1)
+
+    left, right, top, bottom = min(along), max(along), min(across), max(across)
+    return point(left, top), point(right, top), point(right, bottom), point(left, bottom)

@@ -1,0 +1,1 @@
+"""Word detectors: networks, targets, loss, decoding and NMS."""
