@@ -1,0 +1,110 @@
+"""ICDAR and SROIE files: one for each image, with a box and perhaps a confidence and text on each line."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ocr_tf.datasets.names import ImageIndex, sample_name
+from ocr_tf.datasets.quads import clockwise, rectangle
+from ocr_tf.datasets.quoting import unquote
+from ocr_tf.datasets.sources import SourceFile
+from ocr_tf.samples import Region, Sample
+
+DONT_CARE = "###"
+
+_NUMBER = r"[-+]?(?:\d{1,9}(?:\.\d*)?|\.\d+)(?:[eE](?:-\d+|\+?0*\d))?"
+_COMMA = r"\s*,\s*"
+
+
+def _line_pattern(count: int) -> re.Pattern[str]:
+    """Commas or white space part the fields, but not both: `1,2,3,4,5 6 7 8` is a rectangle with text."""
+    numbers = [f"({_NUMBER})"] * count
+    with_commas = _COMMA.join(numbers) + rf"(?:{_COMMA}(.*))?"
+    with_spaces = r"\s+".join(numbers) + r"(?:\s+(.*))?"
+    return re.compile(f"{with_commas}|{with_spaces}")
+
+
+_LINES = {4: _line_pattern(4), 8: _line_pattern(8)}
+_CONFIDENCE = re.compile(rf"({_NUMBER})(?:{_COMMA}(.*))?")
+_MORE_COORDINATES = {
+    4: re.compile(rf"(?:{_NUMBER}{_COMMA}){{2}}|(?:{_NUMBER}\s+){{3}}{_NUMBER}"),
+    8: re.compile(rf"(?:{_NUMBER}{_COMMA}){{4}}"),
+}
+_GROUPED_DIGITS = re.compile(r"\d{1,3}(?:,\d{3})+(?:\.\d+)?")
+
+_Row = tuple[np.ndarray, str]
+
+
+def is_box_line(line: str) -> bool:
+    # Bare numbers parted by spaces could as well be a transcription.
+    return bool(_LINES[4].fullmatch(line)) and ("," in line or "\t" in line or line.endswith('"'))
+
+
+def read_box_files(
+    files: Sequence[SourceFile], images: ImageIndex, *, confidences: bool | None = False
+) -> list[Sample]:
+    """`confidences` says whether one follows the coordinates; None decides it from the lines."""
+    # One line can be ambiguous, so the whole set votes on its layout.
+    votes = [bool(_LINES[8].fullmatch(line)) for file in files for _, line in file.lines()]
+    count = 8 if 2 * sum(votes) >= len(votes) else 4
+    rows = [{number: _parse(file, number, line, count) for number, line in file.lines()} for file in files]
+    if confidences is None:
+        confidences = _hold_confidences([rest for found in rows for _, rest in found.values()])
+    regions = [
+        [_region(file, number, row, confidences) for number, row in found.items()]
+        for file, found in zip(files, rows, strict=True)
+    ]
+    phrases = count == 8 and _are_receipt_phrases([region.text for found in regions for region in found])
+    samples = []
+    for file, found in zip(files, regions, strict=True):
+        name = sample_name(file.relative.name)
+        image = images.find(name, file)
+        samples.append(
+            Sample(name, image, lines=found, cased=False) if phrases else Sample(name, image, found)
+        )
+    return samples
+
+
+def _parse(file: SourceFile, number: int, line: str, count: int) -> _Row:
+    match = _LINES[count].fullmatch(line)
+    if not match:
+        wanted = "x1,y1,x2,y2,x3,y3,x4,y4" if count == 8 else "left,top,right,bottom"
+        raise file.error(f"expected {wanted} and then any text, found {line[:80]!r}", number)
+    fields = [field for field in match.groups() if field is not None]
+    values, rest = [float(field) for field in fields[:count]], "".join(fields[count:])
+    if _MORE_COORDINATES[count].match(rest) and not _GROUPED_DIGITS.fullmatch(rest):
+        raise file.error(f"more than {count} coordinates; if {rest[:40]!r} is text, put it in quotes", number)
+    if count == 8:
+        return clockwise(np.array(values).reshape(4, 2)), rest
+    left, top, right, bottom = values
+    if right < left or bottom < top:
+        raise file.error(
+            "right is less than left, or bottom than top; expected left,top,right,bottom", number
+        )
+    return rectangle(left, top, right, bottom), rest
+
+
+def _region(file: SourceFile, number: int, row: _Row, has_confidence: bool) -> Region:
+    quad, rest = row
+    confidence = None
+    if has_confidence:
+        if not (match := _CONFIDENCE.fullmatch(rest)):
+            raise file.error(f"expected a confidence after the coordinates, found {rest[:40]!r}", number)
+        confidence, rest = float(match[1]), match[2] or ""
+    text = unquote(rest)
+    return Region(quad, text, ignore=text == DONT_CARE, confidence=confidence)
+
+
+def _hold_confidences(rests: Sequence[str]) -> bool:
+    """Whether most lines go on with a fraction from 0 to 1. Those that do not are then errors."""
+    numbers = [match[1] for rest in rests if (match := _CONFIDENCE.fullmatch(rest))]
+    fractions = [number for number in numbers if 0 <= float(number) <= 1]
+    return len(fractions) > 0.8 * len(rests) and any("." in number for number in fractions)
+
+
+def _are_receipt_phrases(texts: Sequence[str]) -> bool:
+    """SROIE shares Challenge 4's syntax, but its boxes hold phrases and its labels are all capitals."""
+    phrases = sum(" " in text for text in texts)
+    lower_case = sum(text != text.upper() for text in texts)
+    return phrases > 0.2 * len(texts) and lower_case <= 0.01 * len(texts) and DONT_CARE not in texts
