@@ -1,0 +1,145 @@
+"""Opening any source as numbered pages."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+import numpy as np
+from PIL import Image
+
+from ocr_tf.errors import InputError
+from ocr_tf.images.kinds import HEAD_BYTES, kind_of
+from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, MAX_PIXELS, MIN_DPI, Unreadable
+from ocr_tf.images.pixels import array_to_rgb, image_to_rgb
+from ocr_tf.images.raster import RasterDecoder, recorded_dpi
+from ocr_tf.images.selection import PageSelection, page_numbers
+from ocr_tf.images.sources import Source, open_seekable, source_name
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PageImage:
+    pixels: np.ndarray
+    """RGB, uint8, of shape (height, width, 3)."""
+    source: str
+    number: int = 1
+    """The page's place in its file, from 1."""
+    dpi: float | None = None
+
+
+def load_image(source: Source) -> np.ndarray:
+    """The first page of `source` as RGB uint8, as a viewer shows it."""
+    with PageFile(source, pages=1) as file:
+        return file.load(1).pixels
+
+
+def open_pages(
+    source: Source, *, pages: PageSelection | None = None, dpi: float | None = None
+) -> Iterator[PageImage]:
+    """Decode the selected pages one at a time. `dpi` renders a PDF, and overrides what an image records."""
+    with PageFile(source, pages=pages, dpi=dpi) as file:
+        for number in file.numbers:
+            yield file.load(number)
+
+
+class PageFile:
+    """An open source. Any thread may load any of its pages, and a bad page spoils no other."""
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        pages: PageSelection | None = None,
+        dpi: float | None = None,
+        name: str | None = None,
+    ) -> None:
+        if dpi is not None and not MIN_DPI <= dpi <= MAX_DPI:
+            raise InputError(f"dpi: expected a number from {MIN_DPI} to {MAX_DPI}, not {dpi}")
+        self.name = name or source_name(source)
+        self.kind = "image"
+        self._dpi = dpi
+        self._lock = threading.Lock()
+        with ExitStack() as resources:
+            self._decoder = resources.enter_context(closing(self._open(source, resources)))
+            self.page_count = self._decoder.page_count
+            self.numbers = page_numbers(pages, self.page_count)
+            if not self.numbers:
+                raise InputError(f"{self.name}: no such page; the last is page {self.page_count}")
+            self._resources = resources.pop_all()
+
+    def load(self, number: int) -> PageImage:
+        with self._lock, self._explained(f"{self.name}, page {number}" if self.page_count > 1 else self.name):
+            if not 1 <= number <= self.page_count:
+                raise Unreadable(f"no such page; the last is page {self.page_count}")
+            pixels, dpi = self._decoder.decode(number, self._dpi)
+        return PageImage(pixels, self.name, number, dpi)
+
+    def close(self) -> None:
+        with self._lock:
+            self._resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _open(self, source: Source, resources: ExitStack) -> "_Decoder":
+        if isinstance(source, Image.Image | np.ndarray):
+            return _Decoded(source)
+        with self._explained(self.name):
+            stream = resources.enter_context(open_seekable(source))
+            head = stream.read(HEAD_BYTES)
+            if not (kind := kind_of(head)):
+                raise Unreadable("not an image or PDF of a known kind" if head else "the file is empty")
+            self.kind = kind
+            if kind != "PDF":
+                return RasterDecoder(stream, kind)
+            from ocr_tf.images.pdf import PdfDecoder
+
+            return PdfDecoder(stream)
+
+    @contextmanager
+    def _explained(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # Decoders raise almost anything on damaged data.
+            raise InputError(f"{place}: {_cause(error, self.kind)}") from error
+
+
+class _Decoder(Protocol):
+    page_count: int
+
+    def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass
+class _Decoded:
+    image: Image.Image | np.ndarray
+    page_count: int = 1
+
+    def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]:
+        if isinstance(self.image, np.ndarray):
+            return array_to_rgb(self.image), dpi
+        return image_to_rgb(self.image), dpi or recorded_dpi(self.image)
+
+    def close(self) -> None:
+        """The image is the caller's."""
+
+
+def _cause(error: Exception, kind: str) -> str:
+    detail = " ".join(str(error).split()) or type(error).__name__
+    if isinstance(error, Unreadable):
+        return detail
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror.lower()
+    if isinstance(error, Image.DecompressionBombError):
+        return f"the image is over the limit of {MAX_PIXELS:,} pixels; scale it down or split it"
+    if isinstance(error, MemoryError):
+        return "not enough memory to decode it"
+    if isinstance(error, EOFError) or "truncated" in detail.lower():
+        return CUT_SHORT
+    return f"the {kind} cannot be decoded ({detail})"

@@ -1,0 +1,88 @@
+"""Image files, decoded by Pillow."""
+
+import importlib
+import io
+from typing import IO, Any
+
+import numpy as np
+from PIL import ExifTags, Image, ImageFile
+
+from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, Unreadable, check_pixels
+from ocr_tf.images.pixels import image_to_rgb
+from ocr_tf.images.structure import check_png_is_whole, tiff_page_frames
+
+# Naming the plug-in spares importing all of Pillow's, and keeps files away from those that run programs.
+_PLUGINS = {
+    "PNG": "Png",
+    "JPEG": "Jpeg",
+    "TIFF": "Tiff",
+    "WebP": "WebP",
+    "GIF": "Gif",
+    "BMP": "Bmp",
+    "PNM": "Ppm",
+    "JPEG 2000": "Jpeg2k",
+    "AVIF": "Avif",
+}
+_LOWEST_PLAUSIBLE_DPI = 50
+
+
+class RasterDecoder:
+    """Each page of a TIFF; the first frame of anything else."""
+
+    def __init__(self, stream: IO[bytes], kind: str) -> None:
+        self._stream, self._kind = stream, kind
+        if kind == "PNG":
+            check_png_is_whole(stream)
+        self._frames = tiff_page_frames(stream) if kind == "TIFF" else [0]
+        self._tiff: ImageFile.ImageFile | None = None
+        self.page_count = len(self._frames)
+
+    def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]:
+        image = self._tiff_page(number) if self._kind == "TIFF" else self._open()
+        check_pixels(*image.size)
+        deep_colour = image.mode == "RGB" and any(";16" in str(tile.args) for tile in image.tile)
+        pixels = image_to_rgb(image)
+        if deep_colour:
+            # Pillow keeps the high byte, which is nearly black if the scanner used only 12 of the 16 bits.
+            pixels <<= 8 - max(int(pixels.max()).bit_length(), 1)
+        return pixels, dpi or recorded_dpi(image)
+
+    def close(self) -> None:
+        self._tiff = None
+
+    def _open(self) -> ImageFile.ImageFile:
+        self._stream.seek(0)
+        return _plugin(self._kind)(self._stream)
+
+    def _tiff_page(self, number: int) -> ImageFile.ImageFile:
+        # An open file knows where its frames start, but also holds the last one's pixels.
+        image: Any = self._tiff or self._open()
+        self._tiff = image if number < self.page_count else None
+        image.seek(self._frames[number - 1])
+        tag, tags = ExifTags.Base, image.tag_v2
+        offsets = tags.get(tag.StripOffsets) or tags.get(tag.TileOffsets, ())
+        lengths = tags.get(tag.StripByteCounts) or tags.get(tag.TileByteCounts, ())
+        end = max(map(sum, zip(offsets, lengths, strict=False)), default=0)
+        if end > self._stream.seek(0, io.SEEK_END):
+            raise Unreadable(CUT_SHORT)
+        return image
+
+
+def recorded_dpi(image: Image.Image) -> float | None:
+    try:
+        dpi = float(image.info["dpi"][0])
+    except (KeyError, IndexError, TypeError, ValueError, ZeroDivisionError):
+        return None
+    # Rounding undoes the error of formats that count dots a metre.
+    return round(dpi, 1) if _LOWEST_PLAUSIBLE_DPI <= dpi <= MAX_DPI else None
+
+
+def _plugin(kind: str) -> type[ImageFile.ImageFile]:
+    if kind != "HEIC":
+        name = _PLUGINS[kind]
+        return getattr(importlib.import_module(f"PIL.{name}ImagePlugin"), f"{name}ImageFile")
+    try:
+        from pillow_heif import HeifImageFile
+    except ImportError:
+        raise Unreadable("HEIC needs an extra: pip install 'ocr-tf[heic]'") from None
+    return HeifImageFile
