@@ -1,0 +1,119 @@
+"""Correcting a recognizer's readings with a list of words."""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Literal, get_args
+
+import numpy as np
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
+from crnn.alphabet import Alphabet
+from crnn.likelihood import ctc_likelihoods
+
+__all__ = ["Lexicon", "Method"]
+
+Method = Literal["ctc", "nearest"]
+
+_CANDIDATES = 20
+_ONE_WORD_MARGIN = 16.0
+_PARTS = re.compile(r"([\W_]*)(.*?)((?:['’][sS])?[\W_]*)", re.DOTALL)
+
+
+class Lexicon:
+    """Words to expect. Look-ups disregard case, outer punctuation and a final 's; threads may share one.
+
+    `nearest` always takes the entry at the least edit distance. `ctc` takes whichever near entry the network
+    finds likeliest, unless its own reading is likelier by more than `margin` (a natural logarithm).
+    """
+
+    def __init__(self, words: Iterable[str], method: Method = "ctc", *, margin: float | None = None) -> None:
+        if isinstance(words, str):
+            raise TypeError("words must be a list of words, not one string")
+        if method not in get_args(Method):
+            raise ValueError(f"unknown lexicon method {method!r}; choose from {', '.join(get_args(Method))}")
+        self._method = method
+        self._entries: dict[str, str] = {}
+        for word in unicodedata.normalize("NFC", " ".join(words)).split():
+            if core := word if word.isalnum() else _split(word)[1]:
+                self._entries.setdefault(core.casefold(), core)
+        self._keys_by_length: dict[int, list[str]] = defaultdict(list)
+        for key in self._entries:
+            self._keys_by_length[len(key)].append(key)
+        self._has_numbers = any(not _has_letters(key) for key in self._entries)
+        # The longer the list, the less likely each entry is beforehand, and the better it has to fit.
+        self._margin = _ONE_WORD_MARGIN - math.log(len(self) or 1) if margin is None else margin
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __contains__(self, text: str) -> bool:
+        return _split(text)[1].casefold() in self._entries
+
+    def correct(self, text: str, log_probs: np.ndarray, alphabet: Alphabet) -> str:
+        """`text`, or the entry that should replace it. `log_probs` is `[frames, classes]` for this word."""
+        before, core, after = _split(text)
+        if not core or not self._entries or core.casefold() in self._entries:
+            return text
+        if self._method == "nearest":
+            return before + self._nearest(core, count=1, max_distance=None)[0] + after
+        # A list without numbers or short words says nothing about them.
+        if len(core) < min(self._keys_by_length) or not (self._has_numbers or _has_letters(core)):
+            return text
+        words = self._nearest(core, _CANDIDATES, max_distance=len(core) // 2 + 1)
+        # What looks like punctuation may be a misread letter, as in "!dea".
+        forms = (form for word in words for form in (before + word + after, word + after, before + word))
+        return self._likeliest(text, list(dict.fromkeys(forms)), log_probs, alphabet)
+
+    def _nearest(self, reading: str, count: int, max_distance: int | None) -> list[str]:
+        """Up to `count` entries, nearest first, in the case of `reading`."""
+        key = reading.casefold()
+        found: list[tuple[int, str]] = []
+        for length in sorted(self._keys_by_length, key=lambda length: abs(length - len(key))):
+            # Words are at least as far apart as their lengths, which rules out most of a long list.
+            if max_distance is not None and abs(length - len(key)) > max_distance:
+                break
+            keys = self._keys_by_length[length]
+            near = process.extract(
+                key, keys, scorer=Levenshtein.distance, limit=count, score_cutoff=max_distance
+            )
+            found += [(int(distance), entry) for entry, distance, _ in near]
+            found = sorted(found, key=lambda pair: pair[0])[:count]
+            if len(found) == count:
+                max_distance = found[-1][0] - 1
+        return [_in_case_of(reading, self._entries[entry]) for _, entry in found]
+
+    def _likeliest(self, text: str, candidates: list[str], log_probs: np.ndarray, alphabet: Alphabet) -> str:
+        candidates = [candidate for candidate in candidates if candidate in alphabet]
+        if not candidates or text not in alphabet:
+            return text
+        capitals = alphabet.upper_case_classes()
+        caseless = np.zeros(log_probs.shape)
+        np.add.at(caseless.T, capitals, np.exp(log_probs.T, dtype=float))
+        spellings = [capitals[alphabet.encode(spelling)].tolist() for spelling in (text, *candidates)]
+        own, *others = ctc_likelihoods(caseless, spellings)
+        best = int(np.argmax(others))
+        return candidates[best] if others[best] > own * math.exp(-self._margin) else text
+
+
+def _split(text: str) -> tuple[str, str, str]:
+    """What comes before the word, the word, and what comes after it."""
+    match = _PARTS.fullmatch(text)
+    assert match
+    return match[1], match[2], match[3]
+
+
+def _has_letters(text: str) -> bool:
+    return any(character.isalpha() for character in text)
+
+
+def _in_case_of(reading: str, entry: str) -> str:
+    """Lists are often all in capitals or all in small letters, so only a mixed-case entry keeps its own."""
+    if sum(map(str.isupper, reading)) > max(1, sum(map(str.islower, reading))) or reading.isupper():
+        return entry.upper()
+    if not (entry.isupper() or entry.islower()):
+        return entry
+    return entry.capitalize() if reading[0].isupper() else entry.lower()
