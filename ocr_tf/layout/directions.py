@@ -1,0 +1,53 @@
+"""Which way text runs."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ocr_tf.results import Line
+
+_SAME_DIRECTION_DEGREES = 25
+# Nearest first, so that a tie leaves the angle as it was given.
+_CORRECTIONS_DEGREES = sorted(np.arange(-25, 26) / 10, key=abs)
+_COST_OF_A_DEGREE = 0.02
+_BINS_IN_A_TEXT_HEIGHT = 8
+_BLUR = np.bartlett(_BINS_IN_A_TEXT_HEIGHT - 1)
+_MAX_BINS = 100_000
+
+
+def by_direction(lines: Sequence[Line], angle: float) -> Iterator[tuple[list[Line], float]]:
+    """Lines that run the same way, with their angle: first the page's own, then the rest by length."""
+    rest = sorted(((line, _direction(line)) for line in lines), key=lambda pair: -len(pair[0].text))
+    while rest:
+        if group := [line for line, direction in rest if _alike(direction, angle)]:
+            yield group, refined_angle(group, angle)
+        rest = [(line, direction) for line, direction in rest if not _alike(direction, angle)]
+        angle = rest[0][1] if rest else angle
+
+
+def refined_angle(lines: Sequence[Line], angle: float) -> float:
+    """The nearby angle at which words line up best. One degree off is a whole row across a wide table."""
+    quads = np.array([word.quad for line in lines for word in line.words], float)
+    x, y = quads.mean(axis=1).T
+    height = float(np.median(np.linalg.norm(quads[:, 3] - quads[:, 0], axis=1)))
+    bin_size = max(max(height, 1) / _BINS_IN_A_TEXT_HEIGHT, (np.ptp(x) + np.ptp(y)) / _MAX_BINS)
+
+    def sharpness(correction: float) -> float:
+        radians = math.radians(angle + correction)
+        across = y * math.cos(radians) - x * math.sin(radians)
+        profile = np.convolve(np.bincount(((across - across.min()) / bin_size).astype(int)), _BLUR)
+        return float(np.square(profile).sum()) * (1 - _COST_OF_A_DEGREE * abs(correction))
+
+    return angle + float(max(_CORRECTIONS_DEGREES, key=sharpness))
+
+
+def _direction(line: Line) -> float:
+    quads = [word.quad for word in line.words]
+    return math.degrees(
+        math.atan2(sum(q[1][1] - q[0][1] for q in quads), sum(q[1][0] - q[0][0] for q in quads))
+    )
+
+
+def _alike(first: float, second: float) -> bool:
+    return not abs((first - second + 180) % 360 - 180) > _SAME_DIRECTION_DEGREES
