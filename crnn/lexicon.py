@@ -3,22 +3,21 @@
 import math
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Iterable
 from typing import Literal, get_args
 
 import numpy as np
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
 
 from crnn.alphabet import Alphabet
 from crnn.likelihood import ctc_likelihoods
+from crnn.word_index import WordIndex
 
 __all__ = ["Lexicon", "Method"]
 
 Method = Literal["ctc", "nearest"]
 
 _CANDIDATES = 20
+_MAX_EDITS = 3
 _ONE_WORD_MARGIN = 16.0
 _PARTS = re.compile(r"([\W_]*)(.*?)((?:['’][sS])?[\W_]*)", re.DOTALL)
 
@@ -40,9 +39,8 @@ class Lexicon:
         for word in unicodedata.normalize("NFC", " ".join(words)).split():
             if core := word if word.isalnum() else _split(word)[1]:
                 self._entries.setdefault(core.casefold(), core)
-        self._keys_by_length: dict[int, list[str]] = defaultdict(list)
-        for key in self._entries:
-            self._keys_by_length[len(key)].append(key)
+        self._index = WordIndex(list(self._entries))
+        self._shortest = min(map(len, self._entries), default=0)
         self._has_numbers = any(not _has_letters(key) for key in self._entries)
         # The longer the list, the less likely each entry is beforehand, and the better it has to fit.
         self._margin = _ONE_WORD_MARGIN - math.log(len(self) or 1) if margin is None else margin
@@ -61,30 +59,17 @@ class Lexicon:
         if self._method == "nearest":
             return before + self._nearest(core, count=1, max_distance=None)[0] + after
         # A list without numbers or short words says nothing about them.
-        if len(core) < min(self._keys_by_length) or not (self._has_numbers or _has_letters(core)):
+        if len(core) < self._shortest or not (self._has_numbers or _has_letters(core)):
             return text
-        words = self._nearest(core, _CANDIDATES, max_distance=len(core) // 2 + 1)
+        words = self._nearest(core, _CANDIDATES, max_distance=min(len(core) // 2 + 1, _MAX_EDITS))
         # What looks like punctuation may be a misread letter, as in "!dea".
         forms = (form for word in words for form in (before + word + after, word + after, before + word))
         return self._likeliest(text, list(dict.fromkeys(forms)), log_probs, alphabet)
 
     def _nearest(self, reading: str, count: int, max_distance: int | None) -> list[str]:
         """Up to `count` entries, nearest first, in the case of `reading`."""
-        key = reading.casefold()
-        found: list[tuple[int, str]] = []
-        for length in sorted(self._keys_by_length, key=lambda length: abs(length - len(key))):
-            # Words are at least as far apart as their lengths, which rules out most of a long list.
-            if max_distance is not None and abs(length - len(key)) > max_distance:
-                break
-            keys = self._keys_by_length[length]
-            near = process.extract(
-                key, keys, scorer=Levenshtein.distance, limit=count, score_cutoff=max_distance
-            )
-            found += [(int(distance), entry) for entry, distance, _ in near]
-            found = sorted(found, key=lambda pair: pair[0])[:count]
-            if len(found) == count:
-                max_distance = found[-1][0] - 1
-        return [_in_case_of(reading, self._entries[entry]) for _, entry in found]
+        keys = self._index.nearest(reading.casefold(), count, max_distance)
+        return [_in_case_of(reading, self._entries[key]) for key in keys]
 
     def _likeliest(self, text: str, candidates: list[str], log_probs: np.ndarray, alphabet: Alphabet) -> str:
         candidates = [candidate for candidate in candidates if candidate in alphabet]
