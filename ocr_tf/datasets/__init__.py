@@ -1,5 +1,6 @@
-"""Readers of labelled data sets, which recognise the format from the files."""
+"""Readers of labelled data sets and of systems' results, which recognise the format from the files."""
 
-from ocr_tf.datasets.loading import load_dataset
+from ocr_tf.datasets.loading import load_dataset, load_results
+from ocr_tf.samples import Region, Sample
 
-__all__ = ["load_dataset"]
+__all__ = ["Region", "Sample", "load_dataset", "load_results"]

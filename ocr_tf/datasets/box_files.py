@@ -37,8 +37,9 @@ _Row = tuple[np.ndarray, str]
 
 
 def is_box_line(line: str) -> bool:
-    # Bare numbers parted by spaces could as well be a transcription.
-    return bool(_LINES[4].fullmatch(line)) and ("," in line or "\t" in line or line.endswith('"'))
+    # Four numbers parted by spaces could as well be a transcription.
+    parted = "," in line or "\t" in line or line.endswith('"')
+    return bool(_LINES[4 if parted else 8].fullmatch(line))
 
 
 def read_box_files(
@@ -97,10 +98,14 @@ def _region(file: SourceFile, number: int, row: _Row, has_confidence: bool) -> R
 
 
 def _hold_confidences(rests: Sequence[str]) -> bool:
-    """Whether most lines go on with a fraction from 0 to 1. Those that do not are then errors."""
-    numbers = [match[1] for rest in rests if (match := _CONFIDENCE.fullmatch(rest))]
-    fractions = [number for number in numbers if 0 <= float(number) <= 1]
-    return len(fractions) > 0.8 * len(rests) and any("." in number for number in fractions)
+    """Whether most lines go on with a fraction, or with a number and a word. The others are then errors."""
+    found = [match for rest in rests if (match := _CONFIDENCE.fullmatch(rest))]
+    before_text = sum(not (match[2] or "0")[0].isdigit() for match in found)
+    fractions = [match[1] for match in found if 0 <= float(match[1]) <= 1]
+    most = 0.8 * len(rests)
+    if len(fractions) > most and any("." in fraction for fraction in fractions):
+        return True
+    return len(found) > most and 2 * before_text > len(found)
 
 
 def _are_receipt_phrases(texts: Sequence[str]) -> bool:

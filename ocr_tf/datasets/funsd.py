@@ -3,7 +3,7 @@
 from typing import Any
 
 from ocr_tf.datasets.names import ImageIndex, sample_name
-from ocr_tf.datasets.quads import rectangle
+from ocr_tf.datasets.quads import bounding_rectangle, points_of
 from ocr_tf.datasets.sources import SourceFile
 from ocr_tf.samples import Region, Sample
 
@@ -17,4 +17,4 @@ def read_funsd(file: SourceFile, content: dict[str, Any], images: ImageIndex) ->
 def _word(word: dict[str, Any]) -> Region:
     text = word["text"].strip()
     # Handwriting and stamps are boxed but not transcribed.
-    return Region(rectangle(*word["box"]), text, ignore=not text)
+    return Region(bounding_rectangle(points_of(word["box"])), text, ignore=not text)

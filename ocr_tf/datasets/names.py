@@ -1,11 +1,13 @@
 """How label files, result files, lexicons and images that belong together find each other."""
 
+import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
-from ocr_tf.datasets.sources import SourceFile
+from ocr_tf.datasets.sources import SourceFile, list_files
+from ocr_tf.errors import InputError
 
 IMAGE_SUFFIXES = frozenset(
     {".avif", ".bmp", ".gif", ".heic", ".jp2", ".jpeg", ".jpg", ".png", ".tif", ".tiff", ".webp"}
@@ -30,7 +32,9 @@ def match_key(name: str) -> str:
 class ImageIndex:
     """The images among some files, by sample name."""
 
-    def __init__(self, files: Iterable[SourceFile]) -> None:
+    def __init__(self, files: Iterable[SourceFile], *, follow_references: bool = True) -> None:
+        """Without `follow_references`, an image that a label file names must be among `files`."""
+        self._follow_references = follow_references
         self._paths: dict[str, list[Path]] = defaultdict(list)
         for file in files:
             if file.path and file.suffix in IMAGE_SUFFIXES:
@@ -47,6 +51,18 @@ class ImageIndex:
 
     def named_in(self, labels: SourceFile, file_name: str) -> Path | None:
         """The image that `labels` refers to as `file_name`."""
-        if labels.path and (beside := labels.path.parent / file_name.replace("\\", "/")).is_file():
-            return beside
+        if labels.path and self._follow_references:
+            named = labels.path.parent / file_name.replace("\\", "/")
+            # Unlike Path.is_file, this does not raise for a name that the system cannot hold.
+            if named.suffix.lower() in IMAGE_SUFFIXES and os.path.isfile(named):  # noqa: PTH113
+                return named
         return self.find(sample_name(file_name), labels)
+
+
+def list_images(path: Path) -> list[SourceFile]:
+    """The images in a folder and its subfolders, or the one image at `path`."""
+    images = [file for file in list_files(path) if file.path and file.suffix in IMAGE_SUFFIXES]
+    if not images:
+        remedy = "unpack the zip first" if path.suffix.lower() == ".zip" else "name a folder of images"
+        raise InputError(f"{path}: no images to read; {remedy}")
+    return images
