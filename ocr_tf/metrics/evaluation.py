@@ -1,0 +1,88 @@
+"""Scoring a system's results under a named protocol."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rapidfuzz.distance import Levenshtein
+
+from ocr_tf.datasets import load_dataset, load_results
+from ocr_tf.metrics.box_scores import Scores, box_scores
+from ocr_tf.metrics.deteval import match_deteval, match_icdar2013
+from ocr_tf.metrics.end_to_end import match_end_to_end, match_word_spotting
+from ocr_tf.metrics.iou import match_iou
+from ocr_tf.metrics.matching import Matching
+from ocr_tf.metrics.pairing import Pair, pair_up, paired_boxes, paired_texts
+from ocr_tf.metrics.text_scores import Texts, error_rates, frequent_errors, word_recognition_scores
+from ocr_tf.metrics.wrr import match_identical_words, word_recognition_rate
+from ocr_tf.samples import Region, Sample
+
+_MATCHERS: dict[str, Callable[[Sequence[Region], Sequence[Region]], Matching]] = {
+    "iou": match_iou,
+    "deteval": match_deteval,
+    "icdar2013": match_icdar2013,
+    "end-to-end": match_end_to_end,
+    "word-spotting": match_word_spotting,
+    "wrr": match_identical_words,
+}
+_TEXT_SCORERS = {"word-recognition": word_recognition_scores, "cer": error_rates}
+
+PROTOCOLS = (*_MATCHERS, *_TEXT_SCORERS)
+LOCALISATION_PROTOCOLS = ("iou", "deteval", "icdar2013")
+
+
+@dataclass(frozen=True)
+class ImageEvaluation:
+    truth: Sample
+    result: Sample | None
+    scores: Scores
+    errors: float
+    """How much this image costs: lost credit, normalised edit distance, or wrong characters."""
+    comparison: Matching | Texts
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    protocol: str
+    scores: Scores
+    """Rates as fractions, and the counts behind them."""
+    images: list[ImageEvaluation] = field(repr=False)
+    frequent_errors: dict[str, list[dict[str, Any]]] = field(default_factory=dict, repr=False)
+
+
+def evaluate(
+    protocol: str, truth: Sequence[Sample] | str | Path, results: Sequence[Sample] | str | Path
+) -> Evaluation:
+    """Score `results` against `truth`. Each is a list of samples or a path; samples are paired by name."""
+    if protocol not in PROTOCOLS:
+        raise ValueError(f"unknown protocol {protocol!r}; choose from {', '.join(PROTOCOLS)}")
+    pairs = pair_up(
+        load_dataset(truth) if isinstance(truth, str | Path) else truth,
+        load_results(results) if isinstance(results, str | Path) else results,
+    )
+    return _evaluate_boxes(protocol, pairs) if protocol in _MATCHERS else _evaluate_texts(protocol, pairs)
+
+
+def _evaluate_boxes(protocol: str, pairs: Sequence[Pair]) -> Evaluation:
+    def score(matchings: Sequence[Matching]) -> Scores:
+        rate = {"wrr": word_recognition_rate(matchings)} if protocol == "wrr" else {}
+        return rate | box_scores(matchings)
+
+    boxes = paired_boxes(pairs, need_text=protocol not in LOCALISATION_PROTOCOLS)
+    matchings = [_MATCHERS[protocol](regions, detections) for regions, detections in boxes]
+    images = [
+        ImageEvaluation(*pair, score([matching]), matching.lost_credit, matching)
+        for pair, matching in zip(pairs, matchings, strict=True)
+    ]
+    return Evaluation(protocol, score(matchings), images)
+
+
+def _evaluate_texts(protocol: str, pairs: Sequence[Pair]) -> Evaluation:
+    score, texts = _TEXT_SCORERS[protocol], paired_texts(pairs)
+    images = []
+    for pair, compared in zip(pairs, texts, strict=True):
+        scores = score([compared])
+        errors = Levenshtein.distance(*compared) if protocol == "cer" else scores["ted"]
+        images.append(ImageEvaluation(*pair, scores, errors, compared))
+    return Evaluation(protocol, score(texts), images, frequent_errors(texts) if protocol == "cer" else {})
