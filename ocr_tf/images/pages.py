@@ -15,7 +15,7 @@ from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, MAX_PIXELS, MIN_DPI, Unread
 from ocr_tf.images.pixels import array_to_rgb, image_to_rgb
 from ocr_tf.images.raster import RasterDecoder, recorded_dpi
 from ocr_tf.images.selection import PageSelection, page_numbers
-from ocr_tf.images.sources import Source, open_seekable, source_name
+from ocr_tf.images.sources import Source, open_seekable, printable, source_name
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -65,7 +65,7 @@ class PageFile:
             self.page_count = self._decoder.page_count
             self.numbers = page_numbers(pages, self.page_count)
             if not self.numbers:
-                raise InputError(f"{self.name}: no such page; the last is page {self.page_count}")
+                raise InputError(f"{printable(self.name)}: no such page; the last is page {self.page_count}")
             self._resources = resources.pop_all()
 
     def load(self, number: int) -> PageImage:
@@ -105,7 +105,7 @@ class PageFile:
         try:
             yield
         except Exception as error:  # Decoders raise almost anything on damaged data.
-            raise InputError(f"{place}: {_cause(error, self.kind)}") from error
+            raise InputError(f"{printable(place)}: {_cause(error, self.kind)}") from error
 
 
 class _Decoder(Protocol):

@@ -37,15 +37,33 @@ class PdfDecoder:
                 raise
 
     def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]:
-        with self.page(number) as page:
+        with self._page(number) as page:
             own_dpi = _own_dpi(page)
             dpi = dpi or own_dpi
             width, height = (max(round(side * dpi / POINTS_PER_INCH), 1) for side in page.get_size())
             check_pixels(width, height, "choose a lower --dpi")
             return _render(page, width, height), round(dpi, 2)
 
+    def has_text(self, number: int) -> bool:
+        with self._page(number) as page, closing(page.get_textpage()) as text:
+            return bool(text.get_text_range().strip())
+
+    def pixels_to_page(self, number: int, width: int, height: int) -> tuple[float, ...]:
+        """The PDF matrix that undoes a rendering of this size, with its rotation and crop box."""
+        with self._page(number) as page:
+            to_page = pdfium.PdfPosConv(page, (0, 0, width, height, 0)).to_page
+            (x, y), right, down = to_page(0, 0), to_page(width, 0), to_page(0, height)
+        return (
+            (right[0] - x) / width,
+            (right[1] - y) / width,
+            (down[0] - x) / height,
+            (down[1] - y) / height,
+            x,
+            y,
+        )
+
     @contextmanager
-    def page(self, number: int) -> Iterator[pdfium.PdfPage]:
+    def _page(self, number: int) -> Iterator[pdfium.PdfPage]:
         """The page, and the sole use of PDFium while the block lasts."""
         with _PDFIUM_LOCK:
             self._pages_opened += 1

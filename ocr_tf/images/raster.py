@@ -9,7 +9,7 @@ from PIL import ExifTags, Image, ImageFile
 
 from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, Unreadable, check_pixels
 from ocr_tf.images.pixels import image_to_rgb
-from ocr_tf.images.structure import check_png_is_whole, tiff_page_frames
+from ocr_tf.images.structure import check_png_is_whole, check_webp_is_whole, tiff_page_frames
 
 # Naming the plug-in spares importing all of Pillow's, and keeps files away from those that run programs.
 _PLUGINS = {
@@ -20,7 +20,7 @@ _PLUGINS = {
     "GIF": "Gif",
     "BMP": "Bmp",
     "PNM": "Ppm",
-    "JPEG 2000": "Jpeg2k",
+    "JPEG 2000": "Jpeg2K",
     "AVIF": "Avif",
 }
 _LOWEST_PLAUSIBLE_DPI = 50
@@ -33,12 +33,14 @@ class RasterDecoder:
         self._stream, self._kind = stream, kind
         if kind == "PNG":
             check_png_is_whole(stream)
+        elif kind == "WebP":
+            check_webp_is_whole(stream)
         self._frames = tiff_page_frames(stream) if kind == "TIFF" else [0]
         self._tiff: ImageFile.ImageFile | None = None
         self.page_count = len(self._frames)
 
     def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]:
-        image = self._tiff_page(number) if self._kind == "TIFF" else self._open()
+        image = self._tiff_page(number) if self._kind == "TIFF" else open_image(self._stream, self._kind)
         check_pixels(*image.size)
         deep_colour = image.mode == "RGB" and any(";16" in str(tile.args) for tile in image.tile)
         pixels = image_to_rgb(image)
@@ -50,13 +52,9 @@ class RasterDecoder:
     def close(self) -> None:
         self._tiff = None
 
-    def _open(self) -> ImageFile.ImageFile:
-        self._stream.seek(0)
-        return _plugin(self._kind)(self._stream)
-
     def _tiff_page(self, number: int) -> ImageFile.ImageFile:
         # An open file knows where its frames start, but also holds the last one's pixels.
-        image: Any = self._tiff or self._open()
+        image: Any = self._tiff or open_image(self._stream, self._kind)
         self._tiff = image if number < self.page_count else None
         image.seek(self._frames[number - 1])
         tag, tags = ExifTags.Base, image.tag_v2
@@ -66,6 +64,12 @@ class RasterDecoder:
         if end > self._stream.seek(0, io.SEEK_END):
             raise Unreadable(CUT_SHORT)
         return image
+
+
+def open_image(stream: IO[bytes], kind: str) -> ImageFile.ImageFile:
+    """Parse the header only."""
+    stream.seek(0)
+    return _plugin(kind)(stream)
 
 
 def recorded_dpi(image: Image.Image) -> float | None:
@@ -79,8 +83,8 @@ def recorded_dpi(image: Image.Image) -> float | None:
 
 def _plugin(kind: str) -> type[ImageFile.ImageFile]:
     if kind != "HEIC":
-        name = _PLUGINS[kind]
-        return getattr(importlib.import_module(f"PIL.{name}ImagePlugin"), f"{name}ImageFile")
+        module = importlib.import_module(f"PIL.{_PLUGINS[kind]}ImagePlugin")
+        return getattr(module, f"{_PLUGINS[kind].replace('2K', '2k')}ImageFile")
     try:
         from pillow_heif import HeifImageFile
     except ImportError:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -18,6 +19,7 @@ Source: TypeAlias = EncodedSource | Image.Image | np.ndarray
 """A path, a file's bytes, a binary file object, a PIL image or an RGB array."""
 
 _CHUNK = 1024**2
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def source_name(source: Source) -> str:
@@ -31,6 +33,11 @@ def source_name(source: Source) -> str:
         return os.fsdecode(getattr(source, "filename", "")) or "<image>"
     name = getattr(source, "name", None)
     return name if isinstance(name, str) else "<stream>"
+
+
+def printable(name: str) -> str:
+    """A file name that keeps a message on one line, and sends a terminal no commands."""
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), name)
 
 
 @contextmanager

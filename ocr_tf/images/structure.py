@@ -24,6 +24,12 @@ def check_png_is_whole(stream: IO[bytes]) -> None:
         offset += length + 12
 
 
+def check_webp_is_whole(stream: IO[bytes]) -> None:
+    (length,) = _unpack(stream, 4, "<I")
+    if 8 + length > stream.seek(0, io.SEEK_END):
+        raise Unreadable(CUT_SHORT)
+
+
 def check_pdf_is_whole(stream: IO[bytes]) -> None:
     """PDFium would repair such a file, and silently show blank pages for what is missing."""
     size = stream.seek(0, io.SEEK_END)
