@@ -1,0 +1,73 @@
+"""ALTO 4.4, in pixels."""
+
+from collections.abc import Iterable
+from typing import IO
+
+from ocr_tf import __version__
+from ocr_tf.errors import InputError
+from ocr_tf.formats.geometry import bounding_box, points_text
+from ocr_tf.formats.markup import DECLARATION, Element, element, serialise
+from ocr_tf.results import Page, Quad, Word
+
+_ROOT = b"""<alto xmlns="http://www.loc.gov/standards/alto/ns-v4#" SCHEMAVERSION="4.4"
+      xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+      xsi:schemaLocation="http://www.loc.gov/standards/alto/ns-v4# http://www.loc.gov/standards/alto/v4/alto-4-4.xsd">
+"""
+
+
+def write_alto(pages: Iterable[Page], stream: IO[bytes], characters: bool) -> None:
+    source = None
+    for index, page in enumerate(pages, 1):
+        if source is None:
+            source = page.source
+            stream.write(DECLARATION + _ROOT + serialise(_description(source), level=1) + b"  <Layout>\n")
+        elif page.source != source:
+            raise InputError(f"{page.source}: an ALTO file describes one input; give --output a folder")
+        stream.write(serialise(_page(page, f"page_{index}", characters), level=2))
+    if source is None:
+        raise ValueError("an ALTO file needs at least one page")
+    stream.write(b"  </Layout>\n</alto>\n")
+
+
+def _description(source: str) -> Element:
+    description = element(None, "Description")
+    element(description, "MeasurementUnit", "pixel")
+    element(element(description, "sourceImageInformation"), "fileName", source)
+    software = element(element(description, "Processing", ID="ocr"), "processingSoftware")
+    element(software, "softwareName", "ocr-tf")
+    element(software, "softwareVersion", __version__)
+    return description
+
+
+def _page(page: Page, page_id: str, characters: bool) -> Element:
+    size = {"WIDTH": page.width, "HEIGHT": page.height}
+    root = element(None, "Page", ID=page_id, PHYSICAL_IMG_NR=page.number, **size)
+    space = element(root, "PrintSpace", HPOS=0, VPOS=0, **size)
+    anticlockwise = round(-page.angle % 360, 1) % 360
+    rotation = {"ROTATION": anticlockwise} if anticlockwise else {}
+    for b, block in enumerate(page.blocks, 1):
+        block_node = _placed(space, "TextBlock", block.quad, page, ID=f"{page_id}_block_{b}", **rotation)
+        for n, line in enumerate(block.lines, 1):
+            line_node = _placed(block_node, "TextLine", line.quad, page, ID=f"{page_id}_line_{b}_{n}")
+            for w, word in enumerate(line.words, 1):
+                if w > 1:
+                    element(line_node, "SP")
+                _add_word(line_node, word, page, f"{page_id}_word_{b}_{n}_{w}", characters)
+    return root
+
+
+def _add_word(parent: Element, word: Word, page: Page, word_id: str, characters: bool) -> None:
+    node = _placed(
+        parent, "String", word.quad, page, ID=word_id, CONTENT=word.text, WC=f"{word.confidence:.3f}"
+    )
+    # The schema allows a glyph one code point, so a word with a combining sequence goes without.
+    if characters and all(len(glyph.text) == 1 for glyph in word.characters):
+        for glyph in word.characters:
+            _placed(node, "Glyph", glyph.quad, page, CONTENT=glyph.text, GC=f"{glyph.confidence:.3f}")
+
+
+def _placed(parent: Element, tag: str, quad: Quad, page: Page, **attributes: object) -> Element:
+    box = bounding_box(quad, page)
+    node = element(parent, tag, **attributes, HPOS=box.left, VPOS=box.top, WIDTH=box.width, HEIGHT=box.height)
+    element(element(node, "Shape"), "Polygon", POINTS=points_text(quad, page))
+    return node

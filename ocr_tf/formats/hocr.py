@@ -1,0 +1,77 @@
+"""hOCR 1.2, as XHTML that HTML parsers read too."""
+
+from collections.abc import Iterable
+from typing import IO
+
+from lxml import etree
+
+from ocr_tf import __version__
+from ocr_tf.formats.geometry import bounding_box, direction
+from ocr_tf.formats.markup import DECLARATION, Element, element, fragment
+from ocr_tf.results import Line, Page, Quad, Word
+
+_HEAD = f"""<!DOCTYPE html>
+<html xmlns="http://www.w3.org/1999/xhtml">
+<head>
+  <title>OCR result</title>
+  <meta http-equiv="Content-Type" content="text/html; charset=utf-8"/>
+  <meta name="ocr-system" content="ocr-tf {__version__}"/>
+  <meta name="ocr-capabilities"
+        content="ocr_page ocr_carea ocr_par ocr_line ocrx_word ocrx_cinfo ocrp_wconf"/>
+</head>
+<body>
+"""
+
+
+def write_hocr(pages: Iterable[Page], stream: IO[bytes], characters: bool) -> None:
+    stream.write(DECLARATION + _HEAD.encode())
+    for index, page in enumerate(pages, 1):
+        stream.write(fragment(_page(page, index, characters), level=1))
+    stream.write(b"</body>\n</html>\n")
+
+
+def _page(page: Page, index: int, characters: bool) -> Element:
+    name = page.source.replace("\\", "\\\\").replace('"', '\\"')
+    title = f'image "{name}"; bbox 0 0 {page.width} {page.height}; ppageno {page.number - 1}'
+    if page.dpi:
+        title += f"; scan_res {page.dpi:.0f} {page.dpi:.0f}"
+    # With no text, an empty page would be `<div/>`, which HTML takes for an opening tag.
+    root = element(None, "div", "", class_="ocr_page", id=f"page_{index}", title=title)
+    words = []
+    for b, block in enumerate(page.blocks, 1):
+        place, title = f"{index}_{b}", f"bbox {_box(block.quad, page)}"
+        area = element(root, "div", class_="ocr_carea", id=f"block_{place}", title=title)
+        paragraph = element(area, "p", class_="ocr_par", id=f"par_{place}", title=title)
+        for n, line in enumerate(block.lines, 1):
+            span = element(
+                paragraph, "span", class_="ocr_line", id=f"line_{place}_{n}", title=_title(line, page)
+            )
+            for w, word in enumerate(line.words, 1):
+                title = f"bbox {_box(word.quad, page)}; x_wconf {100 * word.confidence:.0f}"
+                node = element(
+                    span, "span", word.text, class_="ocrx_word", id=f"word_{place}_{n}_{w}", title=title
+                )
+                words.append((node, word))
+    # Indenting comes first, since white space between characters would be part of the text.
+    etree.indent(root, level=1)
+    for node, word in words:
+        if characters and word.characters:
+            _spell_out(node, word, page)
+    return root
+
+
+def _spell_out(node: Element, word: Word, page: Page) -> None:
+    node.text = None
+    for character in word.characters:
+        title = f"x_bboxes {_box(character.quad, page)}; x_conf {100 * character.confidence:.2f}"
+        element(node, "span", character.text, class_="ocrx_cinfo", title=title)
+
+
+def _title(line: Line, page: Page) -> str:
+    quad = line.quad
+    anticlockwise = round(-direction(quad)) % 360
+    return f"bbox {_box(quad, page)}" + (f"; textangle {anticlockwise}" if anticlockwise else "")
+
+
+def _box(quad: Quad, page: Page) -> str:
+    return " ".join(map(str, bounding_box(quad, page)))

@@ -1,0 +1,121 @@
+"""JSON Lines, a page on each line: the format that loads back."""
+
+import json
+import math
+import os
+from collections.abc import Iterable
+from itertools import count, groupby
+from pathlib import Path
+from typing import IO, Any
+
+from ocr_tf.errors import InputError
+from ocr_tf.results import Block, Character, Document, Line, Page, Quad, Word
+
+FORMAT_VERSION = 1
+# Legal inside a JSON string, but `str.splitlines` and some editors break the line there.
+_LINE_SEPARATORS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
+
+
+def write_json(pages: Iterable[Page], stream: IO[bytes], characters: bool) -> None:
+    for page in pages:
+        row = json.dumps(_record(page, characters), ensure_ascii=False, separators=(",", ":"), default=float)
+        # A file name that is not UTF-8 holds lone surrogates, whose backslash escapes are also JSON's.
+        stream.write(f"{row.translate(_LINE_SEPARATORS)}\n".encode(errors="backslashreplace"))
+
+
+def load_json(source: str | os.PathLike[str] | IO[bytes] | IO[str]) -> Document:
+    """Load the output of `--format json` from a path or an open file."""
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "<stream>")
+    try:
+        content = Path(source).read_bytes() if isinstance(source, str | os.PathLike) else source.read()
+        # PowerShell saves what is redirected as UTF-16.
+        text = content if isinstance(content, str) else content.decode(json.detect_encoding(content))
+    except OSError as error:
+        raise InputError(f"{name}: {(error.strerror or str(error)).lower()}") from error
+    except UnicodeError as error:
+        raise InputError(f"{name}: not a JSON Lines file of results") from error
+    rows = enumerate(text.removeprefix("\ufeff").split("\n"), 1)
+    return Document(tuple(_load_row(row, f"{name}, line {number}") for number, row in rows if row.strip()))
+
+
+def _record(page: Page, characters: bool) -> dict[str, Any]:
+    line_numbers = count()
+    words = []
+    for block_number, block in enumerate(page.blocks):
+        for line, line_number in zip(block.lines, line_numbers, strict=False):
+            for word in line.words:
+                record = {**_fields(word), "line": line_number, "block": block_number}
+                if characters:
+                    record["characters"] = [_fields(character) for character in word.characters]
+                words.append(record)
+    return {
+        "format_version": FORMAT_VERSION,
+        "source": page.source,
+        "page": page.number,
+        "width": page.width,
+        "height": page.height,
+        "angle": page.angle,
+        "dpi": page.dpi,
+        "text": page.text,
+        "words": words,
+    }
+
+
+def _fields(item: Word | Character) -> dict[str, Any]:
+    return {"text": item.text, "confidence": item.confidence, "quad": item.quad}
+
+
+def _load_row(row: str, place: str) -> Page:
+    try:
+        record = _typed(json.loads(row), dict)
+        if (version := _typed(record.get("format_version", FORMAT_VERSION), int)) > FORMAT_VERSION:
+            raise InputError(f"{place}: format version {version} needs a newer ocr-tf")
+        return _page(record)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{place}: not valid JSON") from error
+    except KeyError as error:
+        raise InputError(f"{place}: the field {error} is missing") from error
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{place}: {error}") from error
+
+
+def _page(record: dict[str, Any]) -> Page:
+    words = [_typed(word, dict) for word in _typed(record["words"], list)]
+    blocks = tuple(
+        Block(tuple(Line(tuple(map(_word, line))) for _, line in groupby(block, lambda word: word["line"])))
+        for _, block in groupby(words, lambda word: word["block"])
+    )
+    return Page(
+        _typed(record["source"], str),
+        _typed(record["page"], int),
+        _typed(record["width"], int),
+        _typed(record["height"], int),
+        blocks,
+        _number(record.get("angle", 0)),
+        None if record.get("dpi") is None else _number(record["dpi"]),
+    )
+
+
+def _word(record: dict[str, Any]) -> Word:
+    characters = _typed(record.get("characters", []), list)
+    return Word(*_load_fields(record), tuple(Character(*_load_fields(_typed(c, dict))) for c in characters))
+
+
+def _load_fields(record: dict[str, Any]) -> tuple[str, float, Quad]:
+    points = _typed(record["quad"], list)
+    if [len(_typed(point, list)) for point in points] != [2] * 4:
+        raise ValueError("a quad must be four [x, y] points")
+    a, b, c, d = ((_number(x), _number(y)) for x, y in points)
+    return _typed(record["text"], str), _number(record["confidence"]), (a, b, c, d)
+
+
+def _number(value: Any) -> float:
+    if type(value) not in (int, float) or not math.isfinite(value):
+        raise ValueError(f"expected a number, not {value!r:.40}")
+    return float(value)
+
+
+def _typed(value: Any, expected: type) -> Any:
+    if type(value) is not expected:
+        raise TypeError(f"expected {expected.__name__}, not {value!r:.40}")
+    return value

@@ -1,0 +1,60 @@
+"""One way in to every writer."""
+
+from collections.abc import Iterable, Mapping
+from typing import IO, TYPE_CHECKING
+
+from ocr_tf.formats.catalogue import Format
+from ocr_tf.results import Document, Page
+
+if TYPE_CHECKING:
+    from ocr_tf.images import Source
+
+
+def write(
+    pages: Document | Iterable[Page],
+    stream: IO[bytes],
+    format: Format | str = Format.TEXT,
+    *,
+    original: "Source | Mapping[str, Source] | None" = None,
+    layout: bool = False,
+    characters: bool = False,
+) -> None:
+    """Write results to a binary stream, taking one page at a time from `pages`.
+
+    `original` is what was read, which only PDF needs; for pages of several sources, a mapping from each
+    `Page.source`. `layout` keeps the alignment in plain text. `characters` adds each character's box and
+    confidence to JSON, hOCR, ALTO and PAGE.
+    """
+    if isinstance(pages, Document):
+        pages = pages.pages
+    match Format(format):
+        case Format.TEXT:
+            from ocr_tf.formats.text import write_text
+
+            write_text(pages, stream, layout)
+        case Format.JSON:
+            from ocr_tf.formats.json_lines import write_json
+
+            write_json(pages, stream, characters)
+        case Format.TSV:
+            from ocr_tf.formats.tsv import write_tsv
+
+            write_tsv(pages, stream)
+        case Format.HOCR:
+            from ocr_tf.formats.hocr import write_hocr
+
+            write_hocr(pages, stream, characters)
+        case Format.ALTO:
+            from ocr_tf.formats.alto import write_alto
+
+            write_alto(pages, stream, characters)
+        case Format.PAGE:
+            from ocr_tf.formats.page_xml import write_page_xml
+
+            write_page_xml(pages, stream, characters)
+        case Format.PDF:
+            from ocr_tf.formats.pdf import write_pdf
+
+            if original is None:
+                raise ValueError("a searchable PDF needs `original`, the image or PDF that was read")
+            write_pdf(pages, stream, original)
