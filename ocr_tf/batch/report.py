@@ -1,0 +1,35 @@
+"""Progress and errors, on stderr."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+
+class Report:
+    def __init__(self) -> None:
+        self.failures = 0
+        self._bar: Progress | None = None
+
+    def fail(self, problem: Exception | str) -> None:
+        self.failures += 1
+        # While the bar shows, Rich stands in for `sys.stderr` and prints above it.
+        print(f"ocr-tf: {problem}", file=sys.stderr)
+
+    def advance(self, files: float) -> None:
+        if self._bar is not None:
+            self._bar.advance(self._bar.task_ids[0], files)
+
+    @contextmanager
+    def progress_bar(self, files: int) -> Iterator[None]:
+        from rich.console import Console
+        from rich.progress import MofNCompleteColumn, Progress
+
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        console = Console(stderr=True, soft_wrap=True)
+        with Progress(*columns, console=console, transient=True, redirect_stdout=False) as self._bar:
+            self._bar.add_task("Reading", total=files)
+            yield

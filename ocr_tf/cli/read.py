@@ -1,0 +1,130 @@
+"""`ocr-tf read`."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from ocr_tf.errors import InputError
+from ocr_tf.formats import Format
+
+if TYPE_CHECKING:
+    from ocr_tf.batch.run import ReadPage
+    from ocr_tf.images import PageImage
+    from ocr_tf.results import Page
+
+_WRONG_USAGE, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+
+
+def _checked_pages(pages: str | None) -> str | None:
+    from ocr_tf.images.selection import page_numbers
+
+    try:
+        page_numbers(pages, count=1)
+    except InputError as error:
+        raise typer.BadParameter(str(error).removeprefix("pages: ")) from None
+    return pages
+
+
+def _checked_dpi(dpi: float | None) -> float | None:
+    from ocr_tf.images.limits import MAX_DPI, MIN_DPI
+
+    if dpi is not None and not MIN_DPI <= dpi <= MAX_DPI:
+        raise typer.BadParameter(f"expected a number from {MIN_DPI} to {MAX_DPI}")
+    return dpi
+
+
+def read(
+    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Images, PDFs, folders, or - for stdin.")],
+    model: Annotated[str, Option(metavar="NAME|DIR", help="A shipped model, or a model folder.")] = "latin",
+    engine: Annotated[Literal["onnx", "tensorflow"], Option(help="What runs the networks.")] = "onnx",
+    crop: Annotated[bool, Option("--crop", help="Take each image as one word or line.")] = False,
+    format: Annotated[Format | None, Option(help="By default text, or what --output's suffix says.")] = None,
+    output: Annotated[
+        str | None, Option(metavar="PATH", help="A file, or a folder for a file for each input.")
+    ] = None,
+    draw: Annotated[
+        str | None, Option(metavar="PATH", help="Draw boxes and text to a picture or folder.")
+    ] = None,
+    layout: Annotated[bool, Option("--layout", help="Keep the page's alignment in plain text.")] = False,
+    characters: Annotated[
+        bool, Option("--characters", help="Add character boxes to JSON, hOCR, ALTO or PAGE.")
+    ] = False,
+    pages: Annotated[
+        str | None, Option(metavar="RANGES", callback=_checked_pages, help="Such as 1-3,7,10-.")
+    ] = None,
+    dpi: Annotated[
+        float | None, Option(callback=_checked_dpi, help="Render PDFs at this resolution.")
+    ] = None,
+    skip_existing: Annotated[
+        bool, Option("--skip-existing", help="Resume: pass over inputs whose output exists.")
+    ] = False,
+    allow: Annotated[str | None, Option(metavar="CHARACTERS", help="Read only these characters.")] = None,
+    lexicon: Annotated[
+        Path | None, Option(help="A word list, or a folder or zip of one for each image.")
+    ] = None,
+    lexicon_method: Annotated[
+        Literal["ctc", "nearest"], Option(help="How a word is chosen from the lexicon.")
+    ] = "ctc",
+    jobs: Annotated[
+        int | None, Option(min=1, help="Pages read at once. By default one for each core.")
+    ] = None,
+) -> None:
+    """Read the text in images and PDFs."""
+    from ocr_tf.batch.inputs import find_inputs
+    from ocr_tf.batch.plan import UsageError, make_plan
+    from ocr_tf.batch.report import Report
+    from ocr_tf.batch.run import run_batch
+
+    def start_reader(pages_at_once: int) -> "ReadPage":
+        from ocr_tf import Reader
+
+        lexicons = None
+        if lexicon is not None:
+            from ocr_tf.lexicons import open_lexicons
+
+            lexicons = open_lexicons(lexicon, lexicon_method)
+        # A page for each core is quicker than all cores on each page in turn.
+        reader = Reader(model, engine=engine, threads=1 if pages_at_once > 1 else jobs)
+
+        def read_page(image: "PageImage") -> "Page":
+            words = None if lexicons is None else lexicons.for_image(image.source)
+            return reader.read_page(image, crop=crop, lexicon=words, allow=allow)
+
+        return read_page
+
+    report = Report()
+    with _ending_cleanly(), find_inputs(inputs, report.fail) as files:
+        try:
+            plan = make_plan(
+                files, format, output, draw, layout=layout, characters=characters, skip_existing=skip_existing
+            )
+        except UsageError as error:
+            report.fail(error)
+            raise typer.Exit(_WRONG_USAGE) from None
+        run_batch(plan, start_reader, report, pages=pages, dpi=dpi, jobs=jobs)
+    if report.failures:
+        raise typer.Exit(1)
+
+
+@contextmanager
+def _ending_cleanly() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            # Pillow warns of odd metadata and of large images, neither of which stops us reading.
+            warnings.filterwarnings("ignore", module=r"PIL\.")
+            yield
+    except KeyboardInterrupt:
+        raise typer.Exit(_INTERRUPTED) from None
+    except BrokenPipeError:
+        # Otherwise Python fails again, and says so, when it flushes stdout at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit(_PIPE_CLOSED) from None
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from error

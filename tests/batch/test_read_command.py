@@ -1,0 +1,220 @@
+"""`ocr-tf read`, with a reader that reports each page's width in place of its text."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+from PIL import Image
+from typer.testing import CliRunner
+
+import ocr_tf
+from ocr_tf import Block, Line, Page, Word
+from ocr_tf.cli.read import read
+
+app = typer.Typer()
+app.command()(read)
+UNLUCKY_WIDTH = 13
+
+
+class WidthReader:
+    def __init__(self, model, *, engine, threads):
+        self.threads, self.calls = threads, []
+
+    def read_page(self, image, **options):
+        self.calls.append(options)
+        height, width = image.pixels.shape[:2]
+        if width == UNLUCKY_WIDTH:
+            raise RuntimeError("out of\nluck")
+        word = Word(f"w{width}", 1.0, ((0, 0), (width, 0), (width, height), (0, height)))
+        return Page(image.source, image.number, width, height, (Block((Line((word,)),)),))
+
+
+@pytest.fixture(autouse=True)
+def readers(monkeypatch, tmp_path):
+    started = []
+
+    def start(*arguments, **options):
+        started.append(WidthReader(*arguments, **options))
+        return started[-1]
+
+    monkeypatch.setattr(ocr_tf, "Reader", start, raising=False)
+    monkeypatch.chdir(tmp_path)
+    return started
+
+
+def image(name, *widths, format=None):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    first, *rest = [Image.new("L", (width, 20), 255) for width in widths]
+    first.save(name, format, **({"save_all": True, "append_images": rest} if rest else {}))
+    return name
+
+
+def run(*arguments, status=0, stdin=None):
+    result = CliRunner().invoke(app, arguments, input=stdin, catch_exceptions=False)
+    assert result.exit_code == status, result.stderr
+    return result
+
+
+def files(folder):
+    return sorted(str(path.relative_to(folder)) for path in Path(folder).rglob("*") if path.is_file())
+
+
+def test_a_folder_is_read_in_name_order_and_by_content():
+    image("in/b.pdf", 21, 22), image("in/a.PNG", 20), image("in/c", 23, format="JPEG")
+    image("in/.hidden.png", 1), image("in/deeper/d.png", 2), Path("in/notes.txt").write_text("BMW")
+    rows = map(json.loads, run("in", "--format", "json", "--jobs", "3").stdout.splitlines())
+    assert [(row["source"], row["page"], row["text"]) for row in rows] == [
+        ("in/a.PNG", 1, "w20"),
+        ("in/b.pdf", 1, "w21"),
+        ("in/b.pdf", 2, "w22"),
+        ("in/c", 1, "w23"),
+    ]
+
+
+def test_each_failure_gets_a_line_and_the_batch_goes_on():
+    Path("empty.png").touch(), Path("nothing").mkdir()
+    result = run("nothing", "missing.png", "empty.png", image("a.tif", 20, UNLUCKY_WIDTH, 22), status=1)
+    assert result.stdout == "w20\n\f\nw22\n"
+    assert result.stderr.splitlines() == [
+        "ocr-tf: nothing: the folder holds no images or PDFs; subfolders are not searched",
+        "ocr-tf: missing.png: no such file or directory",
+        "ocr-tf: empty.png: the file is empty",
+        "ocr-tf: a.tif, page 2: reading failed with RuntimeError: out of luck",
+    ]
+
+
+def test_stdin_and_pages():
+    data = Path(image("a.pdf", 20, 21, 22)).read_bytes()
+    assert run("-", "--pages", "2-", stdin=data).stdout.split() == ["w21", "w22"]
+    assert run("-", "--format", "pdf", stdin=data).stdout_bytes.startswith(b"%PDF")
+
+
+def test_one_page_gets_all_cores_and_a_batch_a_core_for_each_page(readers):
+    run(image("a.tif", 20, 21), "--pages", "1", "--crop", "--allow", "0123")
+    run("a.tif", "--jobs", "2")
+    assert [reader.threads for reader in readers] == [None, 1]
+    assert readers[0].calls == [{"crop": True, "lexicon": None, "allow": "0123"}]
+
+
+def test_each_image_gets_its_lexicon(readers):
+    Path("words").mkdir()
+    Path("words/voc_a.txt").write_text("one"), Path("words/voc_b.txt").write_text("one\ntwo")
+    run(image("a.png", 20), image("b.png", 20), "--lexicon", "words", "--jobs", "1")
+    assert [len(call["lexicon"]) for call in readers[0].calls] == [1, 2]
+
+
+def test_outputs_do_not_collide():
+    names = ["a/x.png", "b/x.png", "a/y.png", "a/y.jpg", "a/z.png"]
+    run(*(image(name, 20 + i) for i, name in enumerate(names)), "a/z.png", "--output", "out")
+    assert {name: Path("out", name).read_text() for name in files("out")} == {
+        "a/x.png.txt": "w20\n",
+        "b/x.png.txt": "w21\n",
+        "y.png.txt": "w22\n",
+        "y.jpg.txt": "w23\n",
+        "z.txt": "w24\n",
+    }
+
+
+@pytest.mark.parametrize(
+    ("format", "expected"),
+    [
+        ("json", ["a.json", "b.json"]),
+        ("tsv", ["a.tsv", "b.tsv"]),
+        ("hocr", ["a.hocr", "b.hocr"]),
+        ("alto", ["a.xml", "b.xml"]),
+        ("page", ["a.xml", "b.p0001.xml", "b.p0002.xml"]),
+        ("pdf", ["a.pdf", "b.pdf"]),
+    ],
+)
+def test_skip_existing_resumes(format, expected, readers):
+    arguments = image("a.png", 20), image("b.tif", 21, 22), "--format", format, "--output", "out"
+    run(*arguments)
+    Path("out", expected[-1]).unlink()
+    run(*arguments, "--skip-existing")
+    assert files("out") == expected
+    assert len(readers[1].calls) == (1 if format == "page" else 2)
+
+
+def test_one_file_takes_its_format_from_its_suffix_and_survives_a_failed_run():
+    run(image("a.png", 20), image("b.png", 21), "--output", "all.json")
+    run("missing.png", "gone.png", "--output", "all.json", status=1)
+    assert [json.loads(row)["text"] for row in Path("all.json").read_text().splitlines()] == ["w20", "w21"]
+
+
+def test_drawings():
+    run(image("a.png", 20), "--draw", "seen/one.jpg")
+    run("a.png", image("b.tif", 21, 22), "--draw", "seen")
+    assert files("seen") == ["a.png", "b.p0001.png", "b.p0002.png", "one.jpg"]
+
+
+def test_an_output_that_cannot_be_written():
+    Path("out/a.txt").mkdir(parents=True)
+    result = run(image("a.png", 20), image("b.png", 21), "--output", "out", status=1)
+    assert result.stderr == "ocr-tf: out/a.txt: cannot be written: is a directory\n"
+    assert files("out") == ["b.txt"]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "a.pdf --output a.pdf",
+        "a.pdf --output link.pdf",
+        "a.pdf --format pdf --output .",
+        "b.png --draw .",
+        "a.pdf a.p0001.png --draw a.png",
+        "a.pdf b.png --format alto",
+        "b.png --skip-existing",
+        "b.png --layout --format json",
+        "b.png --characters",
+        "b.png --pages 0",
+        "b.png --dpi nan",
+        "b.png --format docx",
+    ],
+)
+def test_wrong_usage_reads_nothing(arguments, readers):
+    image("a.pdf", 20), image("b.png", 21), Path("link.pdf").symlink_to("a.pdf")
+    assert run(*arguments.split(), status=2).stdout == ""
+    assert readers == []
+
+
+def start_process(*arguments):
+    code = f"import ocr_tf, runpy; test = runpy.run_path({__file__!r})"
+    code += "; ocr_tf.Reader = test['WidthReader']; test['app']()"
+    return subprocess.Popen(
+        [sys.executable, "-c", code, *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        # A test run in the background would pass on its deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("ending", ["closed pipe", "Ctrl-C"])
+def test_ends_quietly(ending):
+    # More output than a pipe holds, so the batch cannot finish first.
+    with start_process(*[image("a.png", 20)] * 2000, "--format", "json") as process:
+        assert json.loads(process.stdout.readline())["text"] == "w20"
+        if ending == "Ctrl-C":
+            process.send_signal(signal.SIGINT)
+            process.stdout.read()
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 130 if ending == "Ctrl-C" else 141)
+
+
+def test_an_interrupted_output_leaves_no_part_behind(monkeypatch):
+    read_page = WidthReader.read_page
+
+    def interrupted(self, image, **options):
+        if image.number == 2:
+            raise KeyboardInterrupt
+        return read_page(self, image, **options)
+
+    monkeypatch.setattr(WidthReader, "read_page", interrupted)
+    run(image("a.png", 20), image("b.tif", 21, 22), "--output", "out", status=130)
+    assert files("out") == ["a.txt"]
