@@ -10,6 +10,7 @@ from ocr_tf.datasets.funsd import read_funsd
 from ocr_tf.datasets.names import ImageIndex
 from ocr_tf.datasets.readings import sample_of_record
 from ocr_tf.datasets.sources import SourceFile
+from ocr_tf.formats.json_lines import FORMAT_VERSION
 from ocr_tf.samples import Sample
 
 _NOT_SPACE = re.compile(r"\S")
@@ -38,6 +39,8 @@ def _read_value(file: SourceFile, content: Any, images: ImageIndex, split: str |
             return [read_funsd(file, content, images)]
         case {"anns": _}:
             return read_coco_text(file, content, images, split)
+        case {"format_version": version} if version > FORMAT_VERSION:
+            raise file.error(f"format version {version} needs a newer ocr-tf")
         case {"source": source}:
             sample = sample_of_record(content)
             sample.image = images.named_in(file, source)

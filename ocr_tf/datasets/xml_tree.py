@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import TypeAlias
 
 import numpy as np
 from lxml import etree
@@ -9,7 +10,7 @@ from lxml import etree
 from ocr_tf.datasets.quads import points_of
 from ocr_tf.datasets.sources import SourceFile
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 
 def parse_xml(file: SourceFile) -> Element:

@@ -37,7 +37,7 @@ def match_iou(
     confidences = [detection.confidence for detection in detections if detection.confidence is not None]
     if len(confidences) == len(detections):
         # Of two boxes on one word, the more confident is the right one in a ranking.
-        order = sorted(np.flatnonzero(matching.kept), key=lambda column: -confidences[column])
+        order = sorted(np.flatnonzero(matching.kept).tolist(), key=lambda column: -confidences[column])
         right = {match.detections[0] for match in matches(order) if match.precision}
         matching.ranking = [(confidences[column], column in right) for column in order]
     return matching
