@@ -1,0 +1,77 @@
+"""Reading a data set's images into results that can be scored or submitted."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ocr_tf.datasets.quads import bounding_rectangle
+from ocr_tf.datasets.readings import sample_of_page
+from ocr_tf.errors import InputError
+from ocr_tf.icdar.submission import as_submitted
+from ocr_tf.lexicons import Lexicons
+from ocr_tf.metrics.pairing import labels_lines_only
+from ocr_tf.samples import Sample
+
+if TYPE_CHECKING:
+    from ocr_tf import Reader
+
+
+def check_readable(samples: Iterable[Sample], lexicons: Lexicons | None) -> None:
+    """Find a missing image or lexicon before a long run, not near its end."""
+    for sample in samples:
+        _image(sample)
+        if lexicons:
+            lexicons.for_image(_file_name(sample))
+
+
+def read_samples(
+    reader: "Reader",
+    samples: Iterable[Sample],
+    *,
+    crop: bool = False,
+    lexicons: Lexicons | None = None,
+    allow: str | None = None,
+) -> list[Sample]:
+    """One result for each sample. An image that cannot be read is an error: a gap would lower the score."""
+    results = []
+    for sample in samples:
+        lexicon = lexicons.for_image(_file_name(sample)) if lexicons else None
+        document = reader.read(_image(sample), crop=crop, lexicon=lexicon, allow=allow)
+        results.append(replace(sample_of_page(sample.name, document.pages[0]), image=sample.image))
+    return results
+
+
+def only_listed_words(results: list[Sample], lexicons: Lexicons) -> list[Sample]:
+    """Word spotting asks for the lexicon's words, so any other reading could only be a false one."""
+    kept = []
+    for sample in results:
+        lexicon = lexicons.for_image(_file_name(sample))
+        kept.append(replace(sample, words=[word for word in sample.words if word.text in lexicon], lines=[]))
+    return kept
+
+
+def as_entered(
+    results: list[Sample], truth: list[Sample], protocol: str, lexicons: Lexicons | None = None
+) -> list[Sample]:
+    """`results` as `ocr-tf submit` would hand them in for `protocol`, so that both give one score."""
+    if protocol in ("word-recognition", "cer", "wrr") or labels_lines_only(truth):
+        return results
+    word_spotting = protocol == "word-spotting"
+    if word_spotting and lexicons:
+        results = only_listed_words(results, lexicons)
+    quads = (word.quad for sample in truth for word in sample.words)
+    rectangles = all(np.array_equal(quad, bounding_rectangle(quad)) for quad in quads)
+    return [as_submitted(sample, rectangles=rectangles, word_spotting=word_spotting) for sample in results]
+
+
+def _image(sample: Sample) -> Path | np.ndarray:
+    if sample.image is None:
+        raise InputError(f"{sample.name}: found ground truth but no image; name the folder that holds it")
+    return sample.image
+
+
+def _file_name(sample: Sample) -> str:
+    return str(sample.image) if isinstance(sample.image, Path) else sample.name
