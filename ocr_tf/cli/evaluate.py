@@ -1,0 +1,121 @@
+"""`ocr-tf evaluate`: score results against ground truth."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ocr_tf.cli.dataset_reading import (
+    PANEL,
+    AllowOption,
+    EngineOption,
+    LexiconMethodOption,
+    LexiconOption,
+    ModelOption,
+    read_with_progress,
+)
+from ocr_tf.errors import OcrError
+
+if TYPE_CHECKING:
+    from ocr_tf.metrics import Evaluation
+    from ocr_tf.samples import Sample
+
+FORMAT_VERSION = 1
+
+Protocol = Literal[
+    "iou", "deteval", "icdar2013", "end-to-end", "word-spotting", "word-recognition", "wrr", "cer"
+]
+
+
+def evaluate(
+    protocol: Annotated[Protocol, typer.Option(help="How to score.")],
+    gt: Annotated[Path, typer.Option(help="The ground truth: a folder, zip or file.")],
+    results: Annotated[
+        Path | None, typer.Option(help="Any system's results, or the JSON of `ocr-tf read`.")
+    ] = None,
+    images: Annotated[
+        Path | None, typer.Option(help="The folder of the images, if they do not lie with the ground truth.")
+    ] = None,
+    split: Annotated[str | None, typer.Option(help="The part of COCO-Text to score: train or val.")] = None,
+    confidences: Annotated[
+        bool | None,
+        typer.Option(help="Whether a confidence follows each result's coordinates. Detected unless given."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with rates as fractions.")] = False,
+    report: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write DIR/index.html.")] = None,
+    model: ModelOption = None,
+    engine: EngineOption = "onnx",
+    crop: Annotated[
+        bool | None,
+        typer.Option(
+            help="Take each image as one word or line. Follows the ground truth unless given.",
+            rich_help_panel=PANEL,
+        ),
+    ] = None,
+    lexicon: LexiconOption = None,
+    lexicon_method: LexiconMethodOption = "ctc",
+    allow: AllowOption = None,
+) -> None:
+    """Score results against ground truth, or read the images with --model and score that."""
+    if results is None and model is None and images is None:
+        raise typer.BadParameter("give --results to score, or --model to read the images first")
+    for name, value in (("--model", model), ("--lexicon", lexicon), ("--allow", allow), ("--crop", crop)):
+        if results is not None and value is not None:
+            raise typer.BadParameter(f"{name} is for reading images, and cannot go with --results")
+
+    from ocr_tf import datasets, metrics
+
+    truth = datasets.load_dataset(gt, images=images, split=split)
+    if results is not None:
+        found = datasets.load_results(results, confidences=confidences)
+    else:
+        from ocr_tf.icdar.reading import as_entered
+        from ocr_tf.lexicons import open_lexicons
+
+        # Scoring nothing shows at once whether the ground truth suits the protocol.
+        metrics.evaluate(protocol, truth, [])
+        lexicons = open_lexicons(lexicon, lexicon_method) if lexicon else None
+        crop = all(map(_is_crop, truth)) if crop is None else crop
+        found = read_with_progress(truth, model, engine, crop=crop, lexicons=lexicons, allow=allow)
+        found = as_entered(found, truth, protocol, lexicons)
+
+    evaluation = metrics.evaluate(protocol, truth, found)
+    if missing := len(truth) - len(found):
+        typer.echo(f"{missing} of {len(truth)} images have no result, and count as read empty", err=True)
+    typer.echo(_as_json(evaluation) if as_json else _as_table(evaluation))
+    if report is not None:
+        from ocr_tf.icdar import write_report
+
+        try:
+            typer.echo(f"Wrote {write_report(evaluation, report)}", err=True)
+        except OSError as error:
+            raise OcrError(f"{report}: cannot write the report: {error.strerror}") from None
+
+
+def _is_crop(sample: "Sample") -> bool:
+    return sample.text is not None and "\n" not in sample.text and not (sample.words or sample.lines)
+
+
+def _as_json(evaluation: "Evaluation") -> str:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "protocol": evaluation.protocol,
+        **evaluation.scores,
+        "images": len(evaluation.images),
+        **evaluation.frequent_errors,
+    }
+    return json.dumps(record)
+
+
+def _as_table(evaluation: "Evaluation") -> str:
+    from ocr_tf.metrics.display import labelled_scores
+
+    rows = labelled_scores({**evaluation.scores, "images": len(evaluation.images)})
+    width = max(map(len, rows))
+    lines = [f"{label:<{width}}  {value:>9}" for label, value in rows.items()]
+    for kind, errors in evaluation.frequent_errors.items():
+        if errors:
+            lines += ["", f"Most frequent {kind.replace('_', ' ')}"]
+            lines += [f"{e['count']:>7}  {e['truth']!r} -> {e['reading']!r}" for e in errors]
+    return "\n".join(lines)

@@ -1,0 +1,163 @@
+import json
+import runpy
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from typing import get_args
+
+import pytest
+import typer
+from PIL import Image
+from typer.testing import CliRunner
+
+import ocr_tf
+from ocr_tf import Block, Document, InputError, Line, Page, Word
+from ocr_tf.cli.evaluate import Protocol, evaluate
+from ocr_tf.cli.submit import submit
+from ocr_tf.metrics import PROTOCOLS
+
+app = typer.Typer()
+app.command()(evaluate)
+app.command()(submit)
+
+
+class FakeReader:
+    """Reads "Exlt!" and "42" in every image, and "Exit!" if the lexicon has it."""
+
+    def __init__(self, model, engine="onnx"):
+        pass
+
+    def read(self, source, *, crop, lexicon, allow):
+        text = "Exit!" if lexicon and "exit" in lexicon else "Exlt!"
+        words = [Word(text, 0.9, ((0.2, 0), (50, 0), (50, 20), (0, 20)))]
+        if not crop:
+            words.append(Word("42", 0.8, ((60, 0), (90, 0), (90, 20), (60, 20))))
+        return Document((Page("image", 1, 100, 30, (Block((Line(tuple(words)),)),)),))
+
+
+def write_split(folder):
+    for part in ("gt", "images"):
+        (folder / part).mkdir(parents=True)
+    for number in (1, 2):
+        Image.new("RGB", (100, 30)).save(folder / "images" / f"img_{number}.png")
+        (folder / "gt" / f"gt_img_{number}.txt").write_text('0, 0, 50, 20, "Exit!"\n60, 0, 90, 20, "42"')
+
+
+@pytest.fixture(autouse=True)
+def split(tmp_path, monkeypatch):
+    monkeypatch.setattr(ocr_tf, "Reader", FakeReader, raising=False)
+    monkeypatch.chdir(tmp_path)
+    write_split(tmp_path)
+    Path("words.txt").write_text("EXIT")
+
+
+def run(command):
+    return CliRunner().invoke(app, command.split(), catch_exceptions=False)
+
+
+def scores(options):
+    return json.loads(run(f"evaluate --json {options}").stdout)
+
+
+def test_the_command_offers_every_protocol():
+    assert set(get_args(Protocol)) == set(PROTOCOLS)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "lexicon", "expected"),
+    [
+        ("end-to-end", "", 0.5),
+        ("end-to-end", "--lexicon words.txt", 1),
+        ("word-spotting", "--lexicon words.txt", 1),
+    ],
+)
+def test_reading_and_scoring_in_one_step_equals_scoring_the_submission(protocol, lexicon, expected):
+    mode = "--word-spotting" if protocol == "word-spotting" else ""
+    assert run(f"submit images --challenge 1 --task 4 --output s.zip {lexicon} {mode}").exit_code == 0
+    assert run("submit --check s.zip --challenge 1 --task 4 --images images").exit_code == 0
+    assert scores(f"--protocol {protocol} --gt gt --results s.zip")["hmean"] == expected
+    assert (
+        scores(f"--protocol {protocol} --gt gt --model latin --images images {lexicon}")["hmean"] == expected
+    )
+
+
+def test_word_spotting_submits_only_the_lexicons_words():
+    Path("words.txt").write_text("ENTRANCE")
+    run("submit images --challenge 4 --task 4 --word-spotting --lexicon words.txt --output s.zip")
+    with zipfile.ZipFile("s.zip") as archive:
+        assert archive.read("res_img_1.txt") == b""
+
+
+def test_cropped_words():
+    Path("crops").mkdir()
+    Path("crops/word_1.png").touch()
+    Path("crops/gt.txt").write_text('word_1.png, "Exit!"')
+    run("submit crops --challenge 2 --task 3 --output s.txt")
+    assert Path("s.txt").read_text() == 'word_1.png, "Exlt!"\n'
+    assert scores("--protocol word-recognition --gt crops --results s.txt")["ted"] == 0.2
+    assert "'i' -> 'l'" in run("evaluate --protocol cer --gt crops --model latin").stdout
+
+
+def test_scores_go_to_stdout_and_notes_to_stderr():
+    Path("res_img_1.txt").write_text("0,0,50,20")
+    result = run("evaluate --protocol iou --gt gt --results res_img_1.txt --report out")
+    assert result.stdout.split()[:6] == ["Precision", "100.00%", "Recall", "25.00%", "H-mean", "40.00%"]
+    assert "1 of 2 images have no result" in result.stderr
+    assert "data:image/jpeg" in Path("out/index.html").read_text("utf-8")
+
+
+def test_a_missing_image_gives_no_score():
+    Path("images/img_2.png").unlink()
+    with pytest.raises(InputError, match="img_2"):
+        run("evaluate --protocol iou --gt gt --model latin")
+
+
+def test_a_rejected_submission_fails_the_check():
+    with zipfile.ZipFile("s.zip", "w") as archive:
+        archive.writestr("res_img_1.txt", "0,0,5.5,9")
+    result = run("submit --check s.zip --challenge 1 --task 1")
+    assert (result.exit_code, result.stdout) == (
+        1,
+        "s.zip/res_img_1.txt:1: the coordinate '5.5' is not an integer\n",
+    )
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "evaluate --protocol iou --gt gt",
+        "evaluate --protocol best --gt gt --results gt",
+        "evaluate --protocol iou --gt gt --results gt --lexicon words.txt",
+        "submit images --challenge 3 --task 1 --output s.zip",
+        "submit images --challenge 4 --task 1",
+        "submit images --challenge 4 --task 3 --output s.zip",
+        "submit images --challenge 4 --task 1 --output s.zip --word-spotting",
+        "submit images --challenge 4 --task 4 --output s.zip --coordinates 4",
+    ],
+)
+def test_wrong_usage(command):
+    assert run(command).exit_code == 2
+
+
+def test_scoring_loads_no_network_runtime():
+    code = (
+        "import sys; from pathlib import Path; from ocr_tf.cli.evaluate import evaluate;"
+        "evaluate('iou', Path('gt'), Path('gt'), report=Path('out'));"
+        "sys.exit(bool({'tensorflow', 'keras', 'onnxruntime'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def test_the_study_fills_in_the_docs(monkeypatch):
+    for name in ("born-digital", "icdar2015"):
+        write_split(Path("sets", name, "dev"))
+    Path("sets/icdar2015/GenericVocabulary.txt").write_text("OTHER")
+    Path("page.md").write_text("above\n<!-- figures -->\nstale\n<!-- end of figures -->\n")
+    monkeypatch.setattr(sys, "argv", ["icdar.py", "sets", "--docs", "page.md", "--lexicons", "made"])
+    runpy.run_path(str(Path(__file__).parents[2] / "evaluation" / "icdar.py"), run_name="__main__")
+    page = Path("page.md").read_text()
+    assert "stale" not in page
+    assert "| icdar2015 | ocr-tf | none |  | 50.00 / 50.00 / 50.00 | 0.00 / 0.00 / 0.00 |" in page
+    assert "| icdar2015 | ocr-tf | strong | ctc | 100.00 / 100.00 / 100.00 |" in page
+    assert Path("made/icdar2015/strong/voc_img_1.txt").read_text() == "EXIT\n"
