@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from ocr_tf.cli.train import train
 from ocr_tf.errors import OcrError
 
 app = typer.Typer(
@@ -12,6 +13,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+for command in (train,):
+    app.command()(command)
+app.callback()(lambda: None)
 
 
 def main() -> None:

@@ -1,0 +1,31 @@
+"""Greedy CTC decoding, with each character's place and probability."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crnn.alphabet import BLANK, Alphabet
+
+
+class Reading(NamedTuple):
+    text: str
+    starts: np.ndarray
+    """The first frame of each character."""
+    ends: np.ndarray
+    """The frame after each character's last."""
+    probabilities: np.ndarray
+
+
+def log_softmax(logits: np.ndarray) -> np.ndarray:
+    shifted = logits - logits.max(-1, keepdims=True)
+    return shifted - np.log(np.exp(shifted).sum(-1, keepdims=True))
+
+
+def decode_greedy(log_probs: np.ndarray, alphabet: Alphabet, allowed: np.ndarray | None = None) -> Reading:
+    """The best path through [frames, classes], among the `allowed` classes if a mask is given."""
+    path = (log_probs if allowed is None else np.where(allowed, log_probs, -np.inf)).argmax(1)
+    starts = np.flatnonzero(np.diff(path, prepend=-1))
+    ends = np.append(starts[1:], len(path))
+    peaks = np.maximum.reduceat(log_probs[np.arange(len(path)), path], starts)
+    inked = path[starts] != BLANK
+    return Reading(alphabet.decode(path[starts].tolist()), starts[inked], ends[inked], np.exp(peaks[inked]))

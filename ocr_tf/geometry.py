@@ -1,0 +1,45 @@
+"""Quadrilaterals and homographies. Pixel (0, 0) covers the square from (0, 0) to (1, 1)."""
+
+import cv2
+import numpy as np
+
+_CORNERS = np.array([[0, 1], [2, 1], [2, 3], [0, 3]])
+
+
+def box_quads(boxes: np.ndarray) -> np.ndarray:
+    """[..., 4] left, top, right and bottom as [..., 4, 2] corners."""
+    return boxes[..., _CORNERS].astype(np.float64)
+
+
+def quad_sizes(quads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Lengths along and across the text."""
+    along = quads[..., 1, :] - quads[..., 0, :] + quads[..., 2, :] - quads[..., 3, :]
+    across = quads[..., 3, :] - quads[..., 0, :] + quads[..., 2, :] - quads[..., 1, :]
+    return np.hypot(along[..., 0], along[..., 1]) / 2, np.hypot(across[..., 0], across[..., 1]) / 2
+
+
+def translation(x: float, y: float) -> np.ndarray:
+    return np.array([[1.0, 0, x], [0, 1, y], [0, 0, 1]])
+
+
+def homography(source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    return cv2.getPerspectiveTransform(source.astype(np.float32), target.astype(np.float32))
+
+
+def transform(points: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    if not points.size:
+        return points
+    return cv2.perspectiveTransform(np.asarray(points, np.float64).reshape(1, -1, 2), matrix).reshape(
+        points.shape
+    )
+
+
+def rectify(image: np.ndarray, quad: np.ndarray, width: int, height: int) -> np.ndarray:
+    """The part of `image` in `quad`, upright at the given size. Edge pixels continue past the border."""
+    # Warping does not filter, so a large region is sampled finely and then averaged down.
+    fineness = int(np.clip(float(quad_sizes(quad)[1]) / height + 0.6, 1, 6))
+    size = width * fineness, height * fineness
+    matrix = homography(box_quads(np.array([0, 0, *size])) - 0.5, quad - 0.5)
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    crop = cv2.warpPerspective(image, matrix, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
+    return crop if fineness == 1 else cv2.resize(crop, (width, height), interpolation=cv2.INTER_AREA)

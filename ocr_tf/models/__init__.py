@@ -1,0 +1,1 @@
+"""Model folders: describing, loading and writing them."""

@@ -1,0 +1,31 @@
+"""The model card: what a folder's weights were trained on, for how long, and how they score."""
+
+from ocr_tf.models.folder import ModelFolder, RecognizerSpec, Spec
+
+
+def model_card(folder: ModelFolder) -> str:
+    lines = [f"# {folder.path.resolve().name}", "", "An ocr-tf model. This card is made from `model.json`."]
+    for spec in (folder.detector, folder.recognizer):
+        if spec:
+            lines += ["", *_part(spec)]
+    if folder.scores:
+        lines += ["", "## Scores", "", "| Set | Figure | Value |", "|---|---|---|"]
+        for name, figures in folder.scores.items():
+            lines += [f"| {name} | {figure} | {value} |" for figure, value in figures.items()]
+    return "\n".join(lines) + "\n"
+
+
+def _part(spec: Spec) -> list[str]:
+    lines = [f"## {spec.part.capitalize()}", ""]
+    if isinstance(spec, RecognizerSpec):
+        lines += [f"It knows {len(spec.alphabet):,} characters, the space included.", ""]
+    lines += ["| Recipe | Samples seen | CPU hours | Font faces | Validation |", "|---|---|---|---|---|"]
+    for run in spec.training:
+        validation = ", ".join(f"{name} {value:.3g}" for name, value in run["validation"].items())
+        lines.append(
+            f"| {run['recipe']} | {run['samples']:,} | {run['cpu_hours']:.2f} | {run['faces']:,} | {validation} |"
+        )
+    if data := {name: terms for run in spec.training for name, terms in run["data"].items()}:
+        lines += ["", "| Data | Credit and terms |", "|---|---|"]
+        lines += [f"| {name} | {terms or 'not stated in the recipe'} |" for name, terms in data.items()]
+    return lines

@@ -1,0 +1,103 @@
+"""A model folder and the `model.json` that describes it."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from ocr_tf.errors import ModelError
+from ocr_tf.resources import SAVED_MODELS
+
+FORMAT_VERSION = 1
+DEFAULT_MODEL = "latin"
+MANIFEST = "model.json"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DetectorSpec:
+    part: ClassVar[str] = "detector"
+    kind: str = "yolo"
+    input: str = "rgb-255"
+    cell_threshold: float = 0.4
+    """The score from which a cell proposes a box."""
+    word_threshold: float = 0.55
+    """The mean score of its cells from which a box is kept."""
+    network: dict[str, Any] = field(default_factory=dict)
+    training: list[dict[str, Any]] = field(default_factory=list)
+    """The runs that made these weights, oldest first."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecognizerSpec:
+    part: ClassVar[str] = "recognizer"
+    kind: str = "crnn"
+    input: str = "rgb-standardised"
+    alphabet: str
+    """Class 0 is the CTC blank, and these characters follow."""
+    height: int = 32
+    stride: int = 4
+    network: dict[str, Any] = field(default_factory=dict)
+    training: list[dict[str, Any]] = field(default_factory=list)
+
+
+Spec = DetectorSpec | RecognizerSpec
+
+
+@dataclass(frozen=True)
+class ModelFolder:
+    """A folder may lack one part; reading then takes the default model's."""
+
+    path: Path
+    detector: DetectorSpec | None = None
+    recognizer: RecognizerSpec | None = None
+    scores: dict[str, Any] = field(default_factory=dict)
+
+    def file(self, part: str, suffix: str) -> Path:
+        return self.path / f"{part}{suffix}"
+
+    def holding(self, part: str) -> "ModelFolder":
+        """This folder if it has the part, or else the default model's."""
+        return self if getattr(self, part) else open_model(DEFAULT_MODEL)
+
+    def manifest(self) -> str:
+        parts = {spec.part: asdict(spec) for spec in (self.detector, self.recognizer) if spec}
+        content = {"format_version": FORMAT_VERSION, **parts, "scores": self.scores}
+        return json.dumps(content, ensure_ascii=False, indent=2) + "\n"
+
+
+def shipped_models() -> list[str]:
+    return sorted(path.parent.name for path in SAVED_MODELS.glob(f"*/{MANIFEST}"))
+
+
+def open_model(model: str | Path) -> ModelFolder:
+    """A shipped model by its name, or a folder. Write `./latin` for a folder that has a shipped name."""
+    path = SAVED_MODELS / model if isinstance(model, str) and model in shipped_models() else Path(model)
+    manifest = path / MANIFEST
+    if not manifest.is_file():
+        shipped = ", ".join(shipped_models())
+        raise ModelError(f"{model}: neither a shipped model ({shipped}) nor a folder with a {MANIFEST}")
+    try:
+        content = json.loads(manifest.read_bytes())
+        version = content["format_version"]
+        if version > FORMAT_VERSION:
+            raise ModelError(
+                f"{manifest}: format version {version} is newer than this release reads ({FORMAT_VERSION}); upgrade ocr-tf"
+            )
+        detector, recognizer = (_spec(kind, content, manifest) for kind in (DetectorSpec, RecognizerSpec))
+    except KeyError as error:
+        raise ModelError(f"{manifest}: {error} is missing") from error
+    except (OSError, ValueError, TypeError) as error:
+        raise ModelError(f"{manifest}: not a model description ({error})") from error
+    if not (detector or recognizer):
+        raise ModelError(f"{manifest}: describes neither a detector nor a recognizer")
+    return ModelFolder(path, detector, recognizer, content.get("scores", {}))
+
+
+def _spec(kind: type[Spec], content: dict[str, Any], manifest: Path) -> Any:
+    if kind.part not in content:
+        return None
+    spec = kind(**content[kind.part])
+    for name in ("kind", "input"):
+        if (value := getattr(spec, name)) != getattr(kind, name):
+            raise ModelError(f"{manifest}: this release knows no {kind.part} whose {name} is {value!r}")
+    return spec

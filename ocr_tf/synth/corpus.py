@@ -1,0 +1,129 @@
+"""Seed text: sentences from corpora, steered toward rare characters and mixed with figures."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+
+from ocr_tf.errors import InputError
+from ocr_tf.resources import DATA
+from ocr_tf.synth import tokens
+from ocr_tf.synth.dice import Dice
+from ocr_tf.text_files import read_text
+
+_QUOTES = ("“”", "‘’", "„“", "«»", '""', "''", "()", "()", "[]", "{}", "<>", "‚‘", "¿?", "¡!", "**")
+_EXAMPLES_PER_CHARACTER = 300
+
+
+class Corpus:
+    def __init__(self, files: Mapping[Path, float], characters: str) -> None:
+        """`files` maps text files, a sentence a line, to how often each is drawn from."""
+        self._characters = characters.replace(" ", "")
+        files = files or {DATA / "text" / "sample.txt": 1.0}
+        self._texts = [_read_words(path, set(characters)) for path in files]
+        self._weights = list(files.values())
+        distinct = sorted({word for text in self._texts for word in text})
+        self._vocabulary = (
+            sorted({w for word in distinct for w in re.findall(r"[^\W\d_]{2,16}", word)}) or distinct
+        )
+        self._examples: dict[str, list[str]] = defaultdict(list)
+        Dice(0).shuffle(distinct)
+        for word in distinct:
+            for character in set(word):
+                if len(self._examples[character]) < _EXAMPLES_PER_CHARACTER:
+                    self._examples[character].append(word)
+
+    def prose(self, dice: Dice, count: int) -> str:
+        """`count` running words, with the typography that plain-text corpora lose."""
+        text = dice.choices(self._texts, self._weights)[0]
+        start = dice.randrange(max(len(text) - count, 1))
+        prose = " ".join(text[start : start + count])
+        if dice.chance(0.5):
+            prose = re.sub(r'(^| )"', r"\1“", prose).replace('"', "”").replace("'", "’").replace("--", "—")
+        return self._known(prose) or self.word(dice)
+
+    def word(self, dice: Dice) -> str:
+        """A word without punctuation; rare ones are as likely as common ones."""
+        return dice.choice(self._vocabulary)
+
+    def title(self, dice: Dice, count: int) -> str:
+        """Words as on a sign, a heading or a form's label."""
+        running = re.sub(r"[^\w\s'’&-]", "", self.prose(dice, count)).strip() if dice.chance(0.55) else ""
+        text = running or " ".join(self.word(dice) for _ in range(count))
+        case = dice.choice((str.upper, str.upper, str.upper, _capitalised, _capitalised, str))
+        return self._known(case(text)) or text
+
+    def mixed(self, dice: Dice, count: int) -> str:
+        """About `count` words of any kind."""
+        parts: list[str] = []
+        while (left := count - len(parts)) > 0:
+            parts += self._run(dice, left).split()
+        return " ".join(parts)
+
+    def figure(self, dice: Dice) -> str:
+        return self._known(tokens.figure(dice)) or self.word(dice)
+
+    def knows(self, character: str) -> bool:
+        return character in self._characters
+
+    def _run(self, dice: Dice, most: int) -> str:
+        roll = dice.random()
+        if roll < 0.33:
+            text = self.prose(dice, dice.randint(1, most))
+        elif roll < 0.58:
+            text = self.title(dice, dice.randint(1, most)) + dice.choice(
+                ("",) * 7 + (":", ":", " :", ".", ",", "!")
+            )
+        elif roll < 0.81:
+            text = tokens.figure(dice)
+        elif roll < 0.83:
+            text = tokens.address(dice, lambda: self.word(dice))
+        elif roll < 0.86:
+            text = (
+                self.title(dice, 1)
+                + dice.choice(("-", "-", "/", "&", " & ", " - ", "—", ", "))
+                + self.title(dice, 1)
+            )
+        elif roll < 0.88:
+            opening, closing = dice.choice(_QUOTES)
+            text = opening + self.title(dice, 1) + closing
+        elif roll < 0.90:
+            text = "".join(
+                dice.choices(dice.choice((self._characters, self._characters[:94])), k=dice.randint(1, 7))
+            )
+        elif roll < 0.93:
+            text = "".join(dice.choice(self.word(dice)) for _ in range(dice.randint(1, 7)))
+            text = text.upper() if dice.chance(0.6) else text
+        else:
+            text = self._with_character(dice, dice.choice(self._characters))
+        return self._known(text) or self.word(dice)
+
+    def _with_character(self, dice: Dice, character: str) -> str:
+        """A word that holds `character`: a real one if the corpus has a few, or else a made-up one."""
+        examples = self._examples.get(character, [])
+        if dice.chance(min(len(examples) / 20, 0.9)):
+            return dice.choice(examples)
+        if not character.isalpha():
+            neighbour = self.word(dice) if dice.chance(0.4) else tokens.digits(dice, 1, 3)
+            return dice.choice(("{0}{1}", "{0}{1}", "{1}{0}", "{0} {1} {0}")).format(neighbour, character)
+        word = self.word(dice).upper() if character.isupper() else self.word(dice).lower()
+        place = word.find(unicodedata.normalize("NFD", character)[0])
+        place = place if place >= 0 else dice.randrange(len(word))
+        return word[:place] + character + word[place + 1 :]
+
+    def _known(self, text: str) -> str:
+        return " ".join("".join(c for c in text if c == " " or c in self._characters).split())
+
+
+def _capitalised(text: str) -> str:
+    return " ".join(word.capitalize() for word in text.split())
+
+
+def _read_words(path: Path, characters: set[str]) -> list[str]:
+
+    text = unicodedata.normalize("NFC", read_text(path))
+    words = [word for word in text.split() if len(word) <= 30 and characters.issuperset(word)]
+    if not words:
+        raise InputError(f"{path}: no word in this text is written in the alphabet")
+    return words

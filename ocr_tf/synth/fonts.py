@@ -1,0 +1,113 @@
+"""Finding font files, and choosing among their faces."""
+
+import hashlib
+import json
+import os
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import accumulate
+from pathlib import Path
+
+from ocr_tf.errors import InputError
+from ocr_tf.files import write_atomically
+from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.faces import Face, inspect_face
+
+_SUFFIXES = {".ttf", ".otf", ".ttc", ".woff", ".woff2"}
+_INDEX_VERSION = 1
+
+# These put symbols or ornaments at the code points of letters, which no glyph check can see.
+_NOT_TEXT = re.compile(
+    r"symbol|ding|marlett|d050000l|math|initials|keyboard|lastresort|libertine_i|biolinum_k|keyfont"
+    r"|^cm(ex|mi|sy|r|b|ss|ti|tt)10|stix(nonuni|siz|int|var)",
+    re.IGNORECASE,
+)
+_HAIRLINE = re.compile(r"thin|hair|(extra|ultra) ?light", re.IGNORECASE)
+_PLAIN = re.compile(r"(regular|book|roman|normal|medium)?$", re.IGNORECASE)
+
+# Free twins of Arial, Times, Courier, Verdana and the other faces that most real documents use.
+_EVERYDAY = re.compile(
+    r"arimo|tinos|cousine|liberation|nimbus|dejavu|free(sans|serif|mono)|tex ?gyre ?(heros|termes|cursor"
+    r"|schola|pagella|bonum)|carlito|caladea|tahoma|gelasio|open sans|^roboto$|courier|old ?standard"
+    r"|cmu serif$|c059|p052|century|baskerv|stix",
+    re.IGNORECASE,
+)
+
+
+class FontLibrary:
+    """The usable faces under some folders, or those that matplotlib ships if none is given."""
+
+    def __init__(self, folders: Sequence[Path], characters: str) -> None:
+        folders = folders or [_matplotlib_fonts()]
+        faces = [face for folder in folders for face in _inspect_folder(folder, characters)]
+        letters = {c for c in characters if c.isalpha()} or set(characters)
+        most = max((len(face.characters & letters) for face in faces), default=0)
+        # Web fonts come in subsets for other scripts, which hold a stray letter or two of ours.
+        self.faces = [face for face in faces if len(face.characters & letters) > most / 3]
+        if not self.faces:
+            raise InputError(f"{', '.join(map(str, folders))}: no font here draws the alphabet's letters")
+        groups = {
+            "any": self.faces,
+            "everyday": [face for face in self.faces if _EVERYDAY.search(face.family)],
+            "monospaced": [face for face in self.faces if face.monospaced],
+        }
+        self._groups = {name: _with_weights(group or self.faces) for name, group in groups.items()}
+
+    def pick(self, dice: Dice, group: str = "any", text: str = "") -> Face:
+        """A face of the group, if possible one that draws all of `text`."""
+        faces, weights = self._groups[group]
+        for _ in range(30):
+            face = dice.choices(faces, cum_weights=weights)[0]
+            if face.draws(text):
+                break
+        return face
+
+
+def _with_weights(faces: list[Face]) -> tuple[list[Face], list[float]]:
+    """Favour plain styles, and keep a family of 18 weights from crowding out a family of one."""
+
+    def family(face: Face) -> str:
+        return face.family.split()[0]
+
+    def weight(face: Face) -> float:
+        name = f"{face.family} {face.style}"
+        style = 0.15 if _HAIRLINE.search(name) else 0.3 if re.search("Ital|Obl", name) else 1.0
+        return style * (1.5 if _PLAIN.match(face.style) else 1.0) / sizes[family(face)] ** 0.6
+
+    sizes = Counter(map(family, faces))
+    return faces, list(accumulate(map(weight, faces)))
+
+
+def _matplotlib_fonts() -> Path:
+    import matplotlib
+
+    return Path(matplotlib.get_data_path(), "fonts", "ttf")
+
+
+def _inspect_folder(folder: Path, characters: str) -> list[Face]:
+    """Inspecting a thousand faces takes a minute, so the findings are kept in the user's cache."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder of fonts")
+    found = (p for p in folder.resolve().rglob("*") if p.suffix.lower() in _SUFFIXES and p.is_file())
+    # One file for each face, where a folder holds it in several formats.
+    paths = {p.with_suffix(""): p for p in sorted(found, reverse=True) if not _NOT_TEXT.search(p.stem)}
+    files = sorted(paths.values())
+    stamp = repr((_INDEX_VERSION, characters, [(str(p), p.stat().st_size, p.stat().st_mtime) for p in files]))
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ocr-tf")
+    index = cache / f"fonts-{hashlib.sha256(stamp.encode()).hexdigest()[:16]}.json"
+    with suppress(OSError, ValueError):
+        rows = json.loads(index.read_bytes())
+        return [Face(Path(p), family, style, frozenset(c), *flags) for p, family, style, c, *flags in rows]
+
+    faces = []
+    for path in files:
+        with suppress(OSError):  # Bitmap-only and damaged files, which any large font folder has.
+            faces.append(inspect_face(path, characters))
+    rows = [
+        (str(f.path), f.family, f.style, "".join(f.characters), f.monospaced, f.capitals_only) for f in faces
+    ]
+    with suppress(OSError):
+        write_atomically(index, json.dumps(rows))
+    return faces

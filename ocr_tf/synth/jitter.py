@@ -1,0 +1,37 @@
+"""The looseness of real boxes: margins, tilt and perspective."""
+
+import math
+
+import numpy as np
+
+from ocr_tf.geometry import box_quads, homography, quad_sizes, transform
+from ocr_tf.synth.augment import Augmentation
+from ocr_tf.synth.dice import Dice
+
+
+def loosened(
+    quad: np.ndarray, dice: Dice, augmentation: Augmentation, unruliness: float, slack: float = 1.0
+) -> np.ndarray:
+    """A window that holds the text in `quad`. `unruliness` scales its distortion and `slack` its margins."""
+    width, height = (max(float(side), 1.0) for side in quad_sizes(quad))
+    box = box_quads(np.array([0, 0, width, height]))
+
+    pose = np.eye(3)
+    if augmentation.rotation and dice.chance(0.25 + 0.35 * unruliness):
+        # A long line cannot tilt far before it leaves its crop.
+        angle = dice.gauss(0, min(0.09 * unruliness, (0.08 + 0.14 * unruliness) * height / width))
+        pose[:2, :2] = [[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]]
+    if augmentation.perspective and dice.chance(0.5 * unruliness):
+        pose[0, 1] += dice.gauss(0, 0.18 * unruliness)
+        pose[2, 0] = dice.uniform(-0.2, 0.25) * unruliness / width
+    posed = transform(box - (width / 2, height / 2), pose)
+    (left, top), (right, bottom) = posed.min(0), posed.max(0)
+
+    margins = [0.2, 0.12, 0.2, 0.12]
+    if augmentation.padding:
+        widest = 0.08 if dice.chance(0.12) else 0.33
+        margins = [dice.triangular(-0.04, widest * side, widest * side * 0.35) for side in (1.5, 1, 1.5, 1)]
+    window = np.array([left, top, right, bottom]) + np.multiply(margins, (-1, -1, 1, 1)) * height * slack
+    return transform(
+        transform(box_quads(window), np.linalg.inv(pose)) + (width / 2, height / 2), homography(box, quad)
+    )

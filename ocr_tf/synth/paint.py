@@ -1,0 +1,133 @@
+"""Colours and backgrounds, and laying ink on them."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from ocr_tf.samples import Sample
+from ocr_tf.synth.augment import Augmentation
+from ocr_tf.synth.dice import Dice
+
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+_PHOTO_PATCH = 256
+_PHOTO_PATCHES = 1000
+
+
+class Painter:
+    def __init__(self, augmentation: Augmentation, photos: Sequence[Sample] = ()) -> None:
+        """Parts of `photos` that hold no labelled text serve as textures, beside made-up ones."""
+        self._augmentation = augmentation
+        self._patches = _patches_without_text(photos)
+
+    def colour(self, dice: Dice) -> np.ndarray:
+        """A background colour; a light grey when colour and inversion are off."""
+        low = 0 if self._augmentation.inversion else 150
+        if not self._augmentation.colour or dice.chance(0.3):
+            return np.full(3, dice.choice((255, 255, low, dice.uniform(low, 255))), np.float32)
+        colour = np.array([dice.uniform(low, 255) for _ in range(3)], np.float32)
+        return colour + (colour.mean() - colour) * dice.uniform(0, 0.6)
+
+    def ink_for(self, ground: np.ndarray, dice: Dice) -> np.ndarray:
+        """A colour that stands out on `ground`, now and then by its hue alone."""
+        by_hue = self._augmentation.colour and dice.chance(0.06)
+        for _ in range(20):
+            ink = np.array([dice.uniform(0, 255) for _ in range(3)], np.float32)
+            if not by_hue and (not self._augmentation.colour or dice.chance(0.55)):
+                ink[:] = dice.choice((0, 255, ink[0]))
+            lighter = float((ink - ground) @ _LUMA)
+            if by_hue and abs(lighter) < 25 and np.abs(ink - ground).max() > 110:
+                return ink
+            if not by_hue and (lighter < -55 or (lighter > 55 and self._augmentation.inversion)):
+                return ink
+        return np.full(3, 0 if ground.mean() > 127 else 255, np.float32)
+
+    def ground(self, height: int, width: int, colour: np.ndarray, dice: Dice, unrest: float) -> np.ndarray:
+        """A float RGB surface of `colour`, whose texture varies by about `unrest` grey levels."""
+        surface = np.empty((height, width, 3), np.float32)
+        surface[:] = np.tile(colour, (width, 1))
+        if self._augmentation.textures and unrest > 0:
+            texture = self.texture(height, width, dice).astype(np.float32)
+            mean, spread = cv2.meanStdDev(texture)
+            gain = unrest / (float(spread.mean()) + 5)
+            surface += cv2.transform(texture, np.column_stack([np.eye(3) * gain, -mean * gain]))
+        return surface
+
+    def texture(self, height: int, width: int, dice: Dice) -> np.ndarray:
+        if self._patches and dice.chance(0.65):
+            patch = dice.choice(self._patches)
+            zoom = max(dice.log_uniform(0.6, 3), height / _PHOTO_PATCH / 2)
+            turn = cv2.getRotationMatrix2D((0, 0), dice.choice((0, 0, 90, dice.uniform(0, 360))), zoom)
+            turn[:, 2] = -dice.uniform(0, 200), -dice.uniform(0, 200)
+            texture = cv2.warpAffine(patch, turn, (width, height), borderMode=cv2.BORDER_REFLECT)
+        else:
+            grain = dice.log_uniform(2, 200), dice.log_uniform(2, 200)
+            rows, columns = int(height / grain[0]) + 2, int(width / grain[1]) + 2
+            coarse = (
+                128 + 40 * dice.noise(rows, columns, 1) + dice.uniform(0, 30) * dice.noise(rows, columns, 3)
+            )
+            smoothness = dice.choice((cv2.INTER_CUBIC, cv2.INTER_LINEAR, cv2.INTER_LINEAR, cv2.INTER_NEAREST))
+            texture = cv2.resize(to_pixels(coarse), (width, height), interpolation=smoothness)
+        if self._augmentation.colour:
+            return texture
+        return cv2.cvtColor(cv2.cvtColor(texture, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
+
+    def print_on_paper(self, coverage: np.ndarray, dice: Dice) -> np.ndarray:
+        height, width = coverage.shape
+        paper = np.full(3, 255 if dice.chance(0.5) else dice.uniform(170, 255), np.float32)
+        ink = paper * (dice.uniform(0, 0.25) if dice.chance(0.75) else dice.uniform(0.25, 0.85))
+        if self._augmentation.colour and dice.chance(0.25):
+            paper, ink = paper + 9 * dice.noise(3), ink + 20 * dice.noise(3)
+        unrest = dice.uniform(0.01, 0.1) * float((paper - ink).mean()) if dice.chance(0.4) else 0
+        image = self.ground(height, width, paper, dice, unrest)
+        blend(image, coverage, ink)
+        inverted = self._augmentation.inversion and dice.chance(0.07)
+        return to_pixels(255 - image if inverted else image)
+
+    def letter_sign(self, image: np.ndarray, coverage: np.ndarray, dice: Dice, size: float) -> None:
+        """Letter a float RGB surface as signs and banners are: with outlines, shadows and shaded fills."""
+        ground = np.array(cv2.mean(image)[:3], np.float32)
+        ink = self.ink_for(ground, dice)
+        reach, roll = max(round(size * dice.uniform(0.025, 0.07)), 1), dice.random()
+        if size > 18 and roll < 0.1:
+            outline = cv2.dilate(coverage, np.ones((2 * reach + 1,) * 2, np.uint8))
+            ink = ground if dice.chance(0.25) else ink
+            blend(image, outline, self.ink_for(ink, dice))
+        elif size > 18 and roll < 0.24:
+            shift = np.array([[1, 0, dice.randint(-reach, reach)], [0, 1, reach]], np.float32)
+            shadow = cv2.warpAffine(coverage, shift, coverage.shape[::-1])
+            blend(
+                image,
+                cv2.blur(shadow, (reach, reach)),
+                ground * 0.3 if ink.mean() > 90 else ground * 0.5 + 127,
+            )
+        if dice.chance(0.25):
+            ink = self.ground(
+                *coverage.shape, ink, dice, dice.uniform(0.05, 0.2) * np.abs(ink - ground).mean()
+            )
+        blend(image, coverage, ink)
+
+
+def blend(image: np.ndarray, coverage: np.ndarray, ink: np.ndarray) -> None:
+    """Alpha-composite `ink`, a colour or a surface, into a float RGB image."""
+    alpha = cv2.cvtColor(coverage.astype(np.float32) * (1 / 255), cv2.COLOR_GRAY2RGB)
+    surface = np.tile(ink.astype(np.float32), (image.shape[1], 1)) if ink.ndim == 1 else ink
+    image += (surface - image) * alpha
+
+
+def to_pixels(image: np.ndarray) -> np.ndarray:
+    return np.clip(image, 0, 255).astype(np.uint8)
+
+
+def _patches_without_text(photos: Sequence[Sample]) -> list[np.ndarray]:
+    dice, patches = Dice(0), []
+    for photo in dice.sample(list(photos), min(len(photos), _PHOTO_PATCHES)):
+        pixels = photo.pixels()
+        room = np.array(pixels.shape[1::-1]) - _PHOTO_PATCH
+        quads = np.array([region.quad for region in photo.words + photo.lines]).reshape(-1, 4, 2)
+        for _ in range(8 if room.min() >= 0 else 0):
+            x, y = corner = np.array([dice.randint(0, side) for side in room])
+            if not ((quads.max(1) > corner - 8) & (quads.min(1) < corner + _PHOTO_PATCH + 8)).all(1).any():
+                patches.append(pixels[y : y + _PHOTO_PATCH, x : x + _PHOTO_PATCH].copy())
+                break
+    return patches

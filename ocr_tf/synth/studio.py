@@ -1,0 +1,50 @@
+"""The materials that every kind of sample is made from."""
+
+from dataclasses import dataclass
+
+from ocr_tf.synth.augment import Augmentation
+from ocr_tf.synth.corpus import Corpus
+from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.fonts import FontLibrary
+from ocr_tf.synth.paint import Painter
+from ocr_tf.synth.typeset import Style
+
+
+@dataclass(frozen=True)
+class Studio:
+    fonts: FontLibrary
+    corpus: Corpus
+    painter: Painter
+    augmentation: Augmentation
+
+    def print_style(self, dice: Dice, size: float, text: str = "", monospaced: float = 0.25) -> Style:
+        group = "monospaced" if dice.chance(monospaced) else "everyday" if dice.chance(0.6) else "any"
+        face = self.fonts.pick(dice, group, text)
+        return Style(
+            face,
+            size,
+            tracking=dice.uniform(-0.04, 0.1) if dice.chance(0.35) else 0,
+            word_spacing=dice.uniform(-0.03, 0.55) if dice.chance(0.4) else 0,
+            stretch=dice.log_uniform(0.62 if face.monospaced else 0.8, 1.2) if dice.chance(0.5) else 1,
+            jitter=dice.uniform(0.005, 0.022) if dice.chance(0.15) else 0,
+            ligatures=not face.monospaced and dice.chance(0.5),
+            small_capitals=dice.chance(0.05),
+        )
+
+    def screen_style(self, dice: Dice, size: float, text: str = "") -> Style:
+        """Small type, fitted to the pixel grid."""
+        everyday = dice.chance(0.75)
+        face = self.fonts.pick(dice, "everyday" if everyday else "any", text)
+        size = size if everyday else max(size, 12)
+        return Style(face, size, hinted=True, antialiased=not (everyday and size >= 11 and dice.chance(0.25)))
+
+    def sign_style(self, dice: Dice, size: float, text: str = "") -> Style:
+        return Style(
+            self.fonts.pick(dice, "everyday" if dice.chance(0.15) else "any", text),
+            size,
+            tracking=dice.uniform(-0.05, 0.1) if dice.chance(0.85) else dice.uniform(0.1, 0.4),
+            stretch=dice.log_uniform(0.75, 1.3),
+            jitter=0.03 if dice.chance(0.04) else 0,
+            arch=dice.uniform(-0.5, 0.5) if len(text) > 3 and dice.chance(0.07) else 0,
+            small_capitals=dice.chance(0.08),
+        )

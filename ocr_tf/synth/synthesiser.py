@@ -1,0 +1,62 @@
+"""The one entry to synthesis."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ocr_tf.samples import Sample
+from ocr_tf.synth.augment import Augmentation
+from ocr_tf.synth.corpus import Corpus
+from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.documents import make_form, make_page, make_receipt
+from ocr_tf.synth.fonts import FontLibrary
+from ocr_tf.synth.lines import make_line
+from ocr_tf.synth.paint import Painter
+from ocr_tf.synth.scenes import make_scene
+from ocr_tf.synth.studio import Studio
+from ocr_tf.synth.typeset import LIGATURES
+
+_LAYOUTS = {"page": make_page, "form": make_form, "receipt": make_receipt, "scene": make_scene}
+_SIZES = {
+    "line": (0, 32),
+    "page": (850, 1100),
+    "form": (850, 1100),
+    "receipt": (560, 1000),
+    "scene": (800, 600),
+}
+KINDS = tuple(_SIZES)
+
+
+class Synthesiser:
+    """Makes labelled images. The same materials, kind and seed always give the same sample."""
+
+    def __init__(
+        self,
+        characters: str,
+        *,
+        fonts: Sequence[Path] = (),
+        texts: Mapping[Path, float] | None = None,
+        photos: Sequence[Sample] = (),
+        augmentation: Augmentation | None = None,
+    ) -> None:
+        """`fonts` are folders, `texts` maps seed text files to weights, and `photos` lend backgrounds."""
+        augmentation = augmentation or Augmentation()
+        self._studio = Studio(
+            FontLibrary(fonts, characters + LIGATURES),
+            Corpus(texts or {}, characters),
+            Painter(augmentation, photos),
+            augmentation,
+        )
+
+    @property
+    def face_count(self) -> int:
+        return len(self._studio.fonts.faces)
+
+    def sample(self, kind: str, seed: int, *, width: int | None = None, height: int | None = None) -> Sample:
+        """A sample of one of `KINDS`. A line is as wide as its text, whatever `width` says."""
+        if kind not in KINDS:
+            raise ValueError(f"no kind of sample is called {kind!r}; there are {', '.join(KINDS)}")
+        name, dice = f"{kind}_{seed}", Dice(f"{kind} {seed}")
+        width, height = width or _SIZES[kind][0], height or _SIZES[kind][1]
+        if kind == "line":
+            return make_line(self._studio, dice, name, height)
+        return _LAYOUTS[kind](self._studio, dice, name, width, height)

@@ -1,0 +1,141 @@
+"""Setting a line of text from cached glyphs, which gives every character's exact box."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.faces import Face, Glyph, glyph, kerning
+
+MASTER_SIZE = 40
+"""Glyphs are drawn at this size and scaled, so that the cache serves every size."""
+_POSTER_SIZE = 96
+_KERNED = frozenset("AFLPTVWYfry")
+_LIGATURES = {"fi": "ﬁ", "fl": "ﬂ"}
+LIGATURES = "".join(_LIGATURES.values())
+
+
+@dataclass(frozen=True)
+class Style:
+    """Lengths other than `size` are in ems."""
+
+    face: Face
+    size: float = MASTER_SIZE
+    tracking: float = 0.0
+    word_spacing: float = 0.0
+    stretch: float = 1.0
+    jitter: float = 0.0
+    """How far each character strays from its place, as on a typewriter."""
+    arch: float = 0.0
+    hinted: bool = False
+    """Fitted to the pixel grid, as on a screen."""
+    antialiased: bool = True
+    ligatures: bool = False
+    small_capitals: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Lettering:
+    text: str
+    coverage: np.ndarray
+    """0 to 255, cut to the ink and the band between baseline and x-height."""
+    boxes: np.ndarray
+    """Left, top, right and bottom of each character of `text`."""
+    baseline: float
+    x_height: float
+
+    @property
+    def width(self) -> int:
+        return self.coverage.shape[1]
+
+    @property
+    def height(self) -> int:
+        return self.coverage.shape[0]
+
+
+def drawable(text: str, face: Face) -> str:
+    """`text` as the face can truly show it; never empty."""
+    if face.capitals_only:
+        text = text.upper()
+    if not face.draws(text):
+        text = "".join(character for character in text if character in face.characters)
+    return " ".join(text.split()) or max(face.characters.difference(LIGATURES))
+
+
+def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) -> Lettering:
+    """Set as many whole words of `text` as fit in `max_width`, and at least one."""
+    size = round(style.size) if style.hinted else MASTER_SIZE if style.size < 64 else _POSTER_SIZE
+    scale_y = 1.0 if style.hinted else style.size / size
+    scale_x = 1.0 if style.hinted else scale_y * style.stretch
+    text = drawable(text, style.face)
+    placed = _place_glyphs(text, style, size, dice, max_width / scale_x)
+    text = text[: len(placed)]
+
+    boxes = np.array([(x, y, x + g.coverage.shape[1], y + g.coverage.shape[0]) for g, x, y in placed])
+    x_height = len(glyph(style.face.path, size, "x").coverage) if "x" in style.face.characters else size // 2
+    left, top = boxes[:, 0].min(), min(boxes[:, 1].min(), -x_height)
+    boxes -= (left, top, left, top)
+    coverage = np.zeros((max(boxes[:, 3].max(), -top), boxes[:, 2].max()), np.uint8)
+    for (shape, _, _), (x0, y0, x1, y1) in zip(placed, boxes.tolist(), strict=True):
+        window = coverage[y0:y1, x0:x1]
+        np.maximum(window, shape.coverage, out=window)
+
+    height, width = coverage.shape
+    target = max(round(width * scale_x), 1), max(round(height * scale_y), 1)
+    if target != (width, height):
+        coverage = cv2.resize(
+            coverage, target, interpolation=cv2.INTER_AREA if scale_y < 1 else cv2.INTER_LINEAR
+        )
+    scale_x, scale_y = target[0] / width, target[1] / height
+    return Lettering(
+        text, coverage, boxes * (scale_x, scale_y, scale_x, scale_y), -top * scale_y, x_height * scale_y
+    )
+
+
+def _place_glyphs(
+    text: str, style: Style, size: int, dice: Dice, max_width: float
+) -> list[tuple[Glyph, int, int]]:
+    path, placed, pen, last_space = style.face.path, [], 0.0, 0
+    for index, character in enumerate(text):
+        shape = _shape(text, index, style, size)
+        if character == " ":
+            last_space = index
+            placed.append((shape, round(pen), -1))
+            pen += max(shape.advance + (style.word_spacing + 2 * style.tracking) * size, 0.2 * size)
+            continue
+        x, y = pen + shape.left, float(shape.top)
+        if style.jitter:
+            x, y = x + dice.gauss(0, style.jitter * size), y + dice.gauss(0, style.jitter * size)
+        if style.arch:
+            y -= style.arch * size * math.sin(math.pi * (index + 0.5) / len(text))
+        placed.append((shape, round(x), round(y)))
+        pen += shape.advance + style.tracking * size
+        if character in _KERNED and index + 1 < len(text) and not style.hinted:
+            pen += kerning(path, size, text[index : index + 2])
+        if pen > max_width and last_space:
+            return placed[:last_space]
+    return placed
+
+
+def _shape(text: str, index: int, style: Style, size: int) -> Glyph:
+    face, character = style.face, text[index]
+    if style.small_capitals and character.isupper() and index and text[index - 1].isalpha():
+        return glyph(face.path, round(0.78 * size), character, style.antialiased)
+    if style.ligatures and character in "fil":
+        start = index if character == "f" else max(index - 1, 0)
+        ligature = _LIGATURES.get(text[start : start + 2])
+        if ligature in face.characters:
+            return _half(glyph(face.path, size, ligature, style.antialiased), second=index > start)
+    return glyph(face.path, size, character, style.antialiased)
+
+
+def _half(ligature: Glyph, second: bool) -> Glyph:
+    """Each letter of a ligature keeps a box of its own."""
+    middle = max(ligature.coverage.shape[1] // 2, 1)
+    if second:
+        return Glyph(
+            ligature.coverage[:, middle - 1 :], ligature.left - 1, ligature.top, ligature.advance - middle
+        )
+    return Glyph(ligature.coverage[:, :middle], ligature.left, ligature.top, middle)

@@ -1,0 +1,52 @@
+"""A run's whole state in one file, replaced atomically."""
+
+import json
+import zipfile
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ocr_tf.errors import ModelError
+from ocr_tf.files import atomic_path
+
+FORMAT_VERSION = 1
+
+
+@dataclass
+class Progress:
+    step: int = 0
+    samples: int = 0
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    position: tuple[int, int] = (0, 0)
+    """The round and batch from which the data goes on."""
+    history: list[dict[str, Any]] = field(default_factory=list)
+
+
+def save_checkpoint(
+    path: Path, variables: Sequence[Any], progress: Progress, identity: dict[str, Any]
+) -> None:
+    """`identity` is what a run must share with this one to resume it."""
+    state = {"format_version": FORMAT_VERSION, "identity": identity, "progress": asdict(progress)}
+    with atomic_path(path) as partial:
+        np.savez(partial, *(variable.numpy() for variable in variables), state=json.dumps(state))
+
+
+def restore_checkpoint(path: Path, variables: Sequence[Any], identity: dict[str, Any]) -> Progress:
+    try:
+        with np.load(path, allow_pickle=False) as stored:
+            state = json.loads(str(stored["state"]))
+            if state["format_version"] > FORMAT_VERSION:
+                raise ModelError(f"{path}: a newer release wrote this checkpoint; upgrade ocr-tf")
+            if changed := [name for name, value in identity.items() if state["identity"].get(name) != value]:
+                raise ModelError(
+                    f"{path}: belongs to a run with another {changed[0]}; delete it or choose another output"
+                )
+            for index, variable in enumerate(variables):
+                variable.assign(stored[f"arr_{index}"])
+            return Progress(**{**state["progress"], "position": tuple(state["progress"]["position"])})
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+        raise ModelError(f"{path}: a damaged checkpoint ({error}); delete it to start afresh") from error

@@ -1,0 +1,159 @@
+"""Batches for a recognizer: synthetic lines and real crops, grouped by width."""
+
+import logging
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from crnn.crops import HEIGHT, STRIDE, frames_needed, standardised_batch
+from ocr_tf.errors import InputError
+from ocr_tf.geometry import box_quads, quad_sizes, rectify
+from ocr_tf.samples import Sample
+from ocr_tf.synth import Augmentation
+from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.jitter import loosened
+from ocr_tf.training.materials import Materials
+
+COLUMNS_PER_CROP = 128
+"""A batch holds as many columns as `batch` crops of this width, so every step costs about the same."""
+_BATCHES_PER_ROUND = 24
+_WIDTH_STEP = 16
+_VALIDATION_CROPS = 600
+_STILL = Augmentation.without(Augmentation.names())
+
+_log = logging.getLogger(__name__)
+
+
+class CropBatch(NamedTuple):
+    images: np.ndarray
+    labels: np.ndarray
+    cased: np.ndarray
+
+
+class _Crop(NamedTuple):
+    pixels: np.ndarray
+    text: str
+    cased: bool = True
+
+
+class _Source(NamedTuple):
+    sample: Sample
+    quad: np.ndarray | None
+    """None where the image is already the crop."""
+    text: str
+
+
+class CropFeed:
+    def __init__(self, materials: Materials) -> None:
+        self._materials, recipe = materials, materials.recipe
+        self._columns = recipe.schedule.batch * COLUMNS_PER_CROP
+        self._pools = [
+            self._sources(samples, d.path)
+            for samples, d in zip(materials.datasets, recipe.datasets, strict=True)
+        ]
+        self._weights = [recipe.synthetic.weight, *(dataset.weight for dataset in recipe.datasets)]
+
+    def round(self, number: int) -> list[CropBatch]:
+        """Some batches, which depend on nothing but the seed and `number`."""
+        dice, crops, columns = Dice(f"{self._materials.recipe.seed} {number}"), [], 0
+        while columns < _BATCHES_PER_ROUND * self._columns:
+            pool = dice.choices([None, *self._pools], self._weights)[0]
+            crops.append(
+                self._real(dice.choice(pool), dice) if pool else self._synthetic(dice.getrandbits(60))
+            )
+            columns += crops[-1].pixels.shape[1]
+        batches = self._batches(crops, dice)
+        dice.shuffle(batches)
+        return batches
+
+    def validation(self) -> list[CropBatch]:
+        dice = Dice(0)
+        if not self._materials.validation:
+            return self._batches([self._synthetic(-seed) for seed in range(1, _VALIDATION_CROPS // 2)], None)
+        sources = self._sources(self._materials.validation, "validation")
+        chosen = dice.sample(sources, min(len(sources), _VALIDATION_CROPS))
+        return self._batches([self._real(source, None) for source in chosen], None)
+
+    def _sources(self, samples: Sequence[Sample], name: str) -> list[_Source]:
+        found = []
+        for sample in samples:
+            regions = sample.words + sample.lines
+            if not regions and sample.text and "\n" not in sample.text.strip():
+                found.append(_Source(sample, None, sample.text))
+            for region in regions:
+                width, height = quad_sizes(region.quad)
+                # Boxes far higher than wide hold stacked or turned letters, which no reader would crop so.
+                if (
+                    not region.ignore
+                    and min(width, height) > 2
+                    and (height < 1.5 * width or len(region.text) < 3)
+                ):
+                    found.append(_Source(sample, region.quad, region.text))
+        found = [
+            s._replace(text=" ".join((s.text if s.sample.cased else s.text.upper()).split())) for s in found
+        ]
+        usable = [source for source in found if source.text and source.text in self._materials.alphabet]
+        if not usable:
+            raise InputError(f"{name}: no word or line here is labelled with characters of the alphabet")
+        if len(usable) < len(found):
+            _log.warning(
+                "%s: %d of %d labels are left out: empty, or not in the alphabet",
+                name,
+                len(found) - len(usable),
+                len(found),
+            )
+        return usable
+
+    def _synthetic(self, seed: int) -> _Crop:
+        sample = self._materials.synthesiser.sample("line", seed, height=HEIGHT)
+        return _Crop(sample.pixels(), sample.lines[0].text)
+
+    def _real(self, source: _Source, dice: Dice | None) -> _Crop:
+        """Augmented, unless there are no dice."""
+        image, augmentation = (
+            self._materials.pixels(source.sample),
+            self._materials.augmentation if dice else _STILL,
+        )
+        dice = dice or Dice(0)
+        if source.quad is None:
+            whole = box_quads(np.array([0, 0, *image.shape[1::-1]]))
+            window = whole if augmentation is _STILL else loosened(whole, dice, augmentation, 0.5, slack=0.35)
+        else:
+            window = loosened(source.quad, dice, augmentation, 0.5, slack=0.85)
+        width, height = quad_sizes(window)
+        stretch = dice.log_uniform(0.8, 1.25) if augmentation.perspective else 1
+        crop = rectify(image, window, max(round(HEIGHT * stretch * width / height), STRIDE), HEIGHT)
+        crop = augmentation.recolour(augmentation.ripple(crop, dice, HEIGHT, chance=0.3), dice)
+        if height > 20 and dice.chance(0.6):
+            crop = augmentation.capture(crop, dice, 0.45, harshness=0.5)
+        return _Crop(crop, source.text, source.sample.cased)
+
+    def _batches(self, crops: list[_Crop], dice: Dice | None) -> list[CropBatch]:
+        def width(crop: _Crop) -> int:
+            needed = max(crop.pixels.shape[1], STRIDE * (frames_needed(crop.text) + 1))
+            return -(-needed // _WIDTH_STEP) * _WIDTH_STEP
+
+        crops, batches = sorted(crops, key=width), []
+        while crops:
+            columns = width(crops[-1])
+            count = max(self._columns // columns, 1)
+            # A few left-over crops would make a noisy step, so they join the last full batch.
+            count = len(crops) if len(crops) < 1.4 * count else count
+            crops, chosen = crops[:-count], crops[-count:]
+            batches.append(self._batch(chosen, columns, dice))
+        return batches
+
+    def _batch(self, crops: list[_Crop], columns: int, dice: Dice | None) -> CropBatch:
+        images, labels = [], np.zeros((len(crops), max(len(crop.text) for crop in crops)), np.int32)
+        for row, (pixels, text, _) in zip(labels, crops, strict=True):
+            row[: len(text)] = self._materials.alphabet.encode(text)
+            cramped = pixels.shape[1] < STRIDE * (frames_needed(text) + 1)
+            # Most crops are stretched to fill the batch; the rest teach that padding is not text.
+            if cramped or (dice and dice.chance(0.6) and columns < 1.4 * pixels.shape[1]):
+                pixels = cv2.resize(pixels, (columns, HEIGHT))
+            images.append(pixels)
+        return CropBatch(
+            standardised_batch(images, columns), labels, np.array([crop.cased for crop in crops])
+        )

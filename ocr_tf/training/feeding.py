@@ -1,0 +1,57 @@
+"""An endless, resumable stream of batches, made in this process or in several."""
+
+import itertools
+import multiprocessing
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+import cv2
+
+from ocr_tf.training.crop_feed import CropFeed
+from ocr_tf.training.materials import Materials, Sources
+from ocr_tf.training.tile_feed import TileFeed
+
+Feed = CropFeed | TileFeed
+_worker_feed: Feed
+
+
+def make_feed(materials: Materials) -> Feed:
+    return TileFeed(materials) if materials.recipe.part == "detector" else CropFeed(materials)
+
+
+def stream(
+    feed: Feed, sources: Sources, workers: int, start: tuple[int, int], stride: int = 1
+) -> Generator[tuple[tuple[int, int], Any]]:
+    """Each batch from `start` on, after the (round, batch) position from which to resume behind it."""
+    first, skipped = start
+    numbers = itertools.count(first, stride)
+    rounds = _rounds_in_parallel(sources, workers, numbers) if workers else map(feed.round, numbers)
+    for number, batches in zip(itertools.count(first, stride), rounds):
+        for index in range(skipped if number == first else 0, len(batches)):
+            yield (number, index + 1), batches[index]
+
+
+def _rounds_in_parallel(sources: Sources, workers: int, numbers: Iterator[int]) -> Iterator[list[Any]]:
+    share = replace(sources, cache_bytes=sources.cache_bytes // workers)
+    # Forking a process that has started TensorFlow can deadlock.
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (share,))
+    try:
+        pending = deque(pool.submit(_round, number) for number in itertools.islice(numbers, workers))
+        for number in numbers:
+            pending.append(pool.submit(_round, number))
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker(sources: Sources) -> None:
+    global _worker_feed
+    cv2.setNumThreads(1)
+    _worker_feed = make_feed(Materials(sources))
+
+
+def _round(number: int) -> list[Any]:
+    return _worker_feed.round(number)

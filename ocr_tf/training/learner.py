@@ -1,0 +1,74 @@
+"""A network with its optimizer: one training step, or one prediction."""
+
+from typing import Any
+
+import keras
+import numpy as np
+import tensorflow as tf
+
+from ocr_tf.training.acceleration import has_quick_bfloat16, training_twin
+from ocr_tf.training.muon import Muon
+from ocr_tf.training.recipe import Schedule
+from ocr_tf.training.tasks import Task
+
+
+class Learner:
+    def __init__(
+        self,
+        network: keras.Model,
+        task: Task,
+        schedule: Schedule,
+        example: Any,
+        strategy: tf.distribute.Strategy,
+    ) -> None:
+        """`example` is a batch, which shows the types that every batch will have."""
+        self._task, self._strategy = task, strategy
+        bfloat16 = has_quick_bfloat16()
+        with strategy.scope():
+            self._network = training_twin(network, bfloat16)
+            settings = {
+                "learning_rate": schedule.learning_rate,
+                "weight_decay": schedule.weight_decay,
+                "global_clipnorm": 5.0,
+            }
+            if schedule.optimizer == "muon":
+                self._optimizer = Muon(
+                    network.layers[-1].name, "bfloat16" if bfloat16 else "float32", **settings
+                )
+            else:
+                self._optimizer = keras.optimizers.AdamW(**settings)
+            self._optimizer.exclude_from_weight_decay(var_names=["bias", "gamma", "beta"])
+            self._optimizer.build(self._network.trainable_variables)
+
+        types = tf.nest.map_structure(lambda array: tf.TensorSpec([None] * array.ndim, array.dtype), example)
+        images = tf.TensorSpec(network.input_shape, example.images.dtype)
+        self._step = tf.function(self._replicated_step, input_signature=[types._replace(images=images)])
+        self._predict = tf.function(
+            lambda batch: self._network(tf.cast(batch, tf.float32)), input_signature=[images]
+        )
+
+    @property
+    def variables(self) -> list[keras.Variable]:
+        """All that a checkpoint must hold."""
+        return self._network.weights + self._optimizer.variables
+
+    def weights(self) -> list[np.ndarray]:
+        return self._network.get_weights()
+
+    def learn(self, batch: Any, learning_rate: float) -> float:
+        self._optimizer.learning_rate.assign(learning_rate)
+        return float(self._step(batch))
+
+    def predict(self, images: np.ndarray) -> np.ndarray:
+        return self._predict(images).numpy()
+
+    def _replicated_step(self, batch: Any) -> tf.Tensor:
+        return self._strategy.reduce("SUM", self._strategy.run(self._replica_step, (batch,)), axis=None)
+
+    def _replica_step(self, batch: Any) -> tf.Tensor:
+        with tf.GradientTape() as tape:
+            outputs = self._network(tf.cast(batch.images, tf.float32), training=True)
+            loss = self._task.loss(outputs, batch) / self._strategy.num_replicas_in_sync
+        variables = self._network.trainable_variables
+        self._optimizer.apply_gradients(zip(tape.gradient(loss, variables), variables, strict=True))
+        return loss

@@ -1,0 +1,114 @@
+"""Recipes: TOML files that say what to train, on what, and for how long."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, field_validator
+
+from ocr_tf.errors import InputError
+from ocr_tf.resources import DATA
+from ocr_tf.synth.augment import Augmentation
+from ocr_tf.text_files import read_text
+
+FORMAT_VERSION = 1
+
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(gt=0)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+
+class Schedule(_Table):
+    minutes: Positive | None = None
+    steps: Count | None = None
+    """The run ends with whichever of `minutes` and `steps` runs out first."""
+    batch: Count = 16
+    optimizer: Literal["muon", "adamw"] = "muon"
+    learning_rate: Positive = 3e-3
+    weight_decay: Share = 0.05
+    warmup_steps: Annotated[int, Field(ge=0)] = 100
+    decay_share: Share = 0.6
+    """The last part of the run, over which the learning rate falls to zero."""
+    validate_minutes: Positive = 5
+
+
+class Synthetic(_Table):
+    weight: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 1
+    texts: dict[str, Positive] = {}
+    terms: str = ""
+
+
+class Dataset(_Table):
+    path: str
+    weight: Positive = 1
+    backgrounds: bool = False
+    """Whether the parts of its images without text also serve as backgrounds for synthetic text."""
+    terms: str = ""
+
+
+class Recipe(_Table):
+    format_version: Literal[1]
+    part: Literal["detector", "recognizer"]
+    alphabet: str = "latin"
+    seed: int = 0
+    without: list[str] = []
+    """Augmentations to switch off."""
+    validation: list[str] = []
+    network: dict[str, Any] = {}
+    schedule: Schedule = Schedule()
+    synthetic: Synthetic = Synthetic()
+    datasets: list[Dataset] = []
+    _path: Path = PrivateAttr(Path("recipe.toml"))
+
+    @field_validator("without")
+    @classmethod
+    def _known_augmentations(cls, names: list[str]) -> list[str]:
+        Augmentation.without(names)
+        return names
+
+    @property
+    def path(self) -> Path:
+        return self._path
+
+    def with_budget(self, minutes: float | None, steps: int | None) -> "Recipe":
+        """A budget given here replaces the recipe's whole budget."""
+        if minutes is None and steps is None:
+            return self
+        schedule = self.schedule.model_copy(update={"minutes": minutes, "steps": steps})
+        return self.model_copy(update={"schedule": schedule})
+
+
+def shipped_recipes() -> list[str]:
+    return sorted(path.stem for path in (DATA / "recipes").glob("*.toml"))
+
+
+def load_recipe(name: str | Path) -> Recipe:
+    """A shipped recipe by its name, or a file."""
+    path = DATA / "recipes" / f"{name}.toml" if name in shipped_recipes() else Path(name)
+    if not path.exists():
+        raise InputError(f"{name}: neither a file nor a shipped recipe ({', '.join(shipped_recipes())})")
+    try:
+        content = tomllib.loads(read_text(path))
+        version = content.get("format_version")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(
+                f"{path}: format version {version} is newer than this release reads; upgrade ocr-tf"
+            )
+        recipe = Recipe.model_validate(content)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from error
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = (
+            "no such setting"
+            if first["type"] == "extra_forbidden"
+            else re.sub("^Value error, ", "", first["msg"])
+        )
+        raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {cause}") from error
+    recipe._path = path
+    return recipe

@@ -1,0 +1,85 @@
+"""From the grid's cells to word boxes, with no Python loop over cells."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from yolo_text import grid
+
+CORNER_SIDES = np.array([[0, 1], [2, 1], [2, 3], [0, 3]])
+CORNER_SIGNS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]], np.float32)
+NEARNESS_POWER = 3
+LINK_REACH = 0.9 * grid.STRIDE
+
+
+class Detections(NamedTuple):
+    quads: np.ndarray
+    """[words, 4, 2] rectangles, clockwise from the corner that is top left on screen."""
+    scores: np.ndarray
+    turns: np.ndarray
+    """[words, 4] probabilities that the text is turned by 0 to 3 clockwise quarter turns."""
+
+    def select(self, chosen: np.ndarray) -> "Detections":
+        return Detections(*(field[chosen] for field in self))
+
+    @staticmethod
+    def joined(parts: "list[Detections]") -> "Detections":
+        return Detections(*(np.concatenate(fields) for fields in zip(*parts, strict=True)))
+
+
+def decode_cells(cells: np.ndarray, threshold: float) -> Detections:
+    """Every cell above `threshold` proposes its word's box, and the cells of one word are averaged."""
+    rows, columns = np.nonzero(cells[..., grid.SCORE] > np.log(threshold / (1 - threshold)))
+    if not len(rows):
+        return Detections(np.zeros((0, 4, 2)), np.zeros(0), np.zeros((0, 4)))
+    chosen = cells[rows, columns]
+    scores = 1 / (1 + np.exp(-chosen[:, grid.SCORE]))
+    sides = grid.SIDE_UNIT * np.exp(np.minimum(chosen[:, grid.SIDES], 6))
+    words = _group_cells(rows, columns, sides, cells.shape[:2])
+
+    offsets = sides[:, CORNER_SIDES] * CORNER_SIGNS
+    cos, sin = np.cos(chosen[:, grid.ANGLE, None]), np.sin(chosen[:, grid.ANGLE, None])
+    x = (columns[:, None] + 0.5) * grid.STRIDE + offsets[..., 0] * cos - offsets[..., 1] * sin
+    y = (rows[:, None] + 0.5) * grid.STRIDE + offsets[..., 0] * sin + offsets[..., 1] * cos
+    # A cell sees the near end of a long word well and only guesses at the far one.
+    trust = scores[:, None] / ((offsets.astype(np.float64) ** 2).sum(2) + grid.STRIDE**2) ** NEARNESS_POWER
+    turns = np.exp(chosen[:, grid.TURNS] - chosen[:, grid.TURNS].max(1, keepdims=True))
+    turns /= turns.sum(1, keepdims=True)
+
+    def total(values: np.ndarray) -> np.ndarray:
+        return np.stack([np.bincount(words, column) for column in values.T], axis=1)
+
+    quads = np.stack([total(x * trust), total(y * trust)], axis=2) / total(trust)[..., None]
+    counts = np.bincount(words)
+    return Detections(_squared(quads), np.bincount(words, scores) / counts, total(turns) / counts[:, None])
+
+
+def _group_cells(
+    rows: np.ndarray, columns: np.ndarray, sides: np.ndarray, shape: tuple[int, ...]
+) -> np.ndarray:
+    """Number the words. Neighbouring cells belong to one word if each lies in the other's box."""
+    # On a grid of twice the size, the places between cells hold the links; each end casts one vote.
+    votes = np.zeros((2 * shape[0] + 1, 2 * shape[1] + 1), np.uint8)
+    y, x = 2 * rows + 1, 2 * columns + 1
+    votes[y, x] = 2
+    for side, (down, right) in enumerate(((0, -1), (-1, 0), (0, 1), (1, 0))):
+        votes[y + down, x + right] += sides[:, side] > LINK_REACH
+    return cv2.connectedComponents(votes >> 1, connectivity=4)[1][y, x] - 1
+
+
+def _squared(quads: np.ndarray) -> np.ndarray:
+    """The nearest rectangles; the longer pair of sides has most say in the direction."""
+    along = (quads[:, 1] - quads[:, 0] + quads[:, 2] - quads[:, 3]) / 2
+    across = (quads[:, 3] - quads[:, 0] + quads[:, 2] - quads[:, 1]) / 2
+    width, height = (np.linalg.norm(side, axis=1, keepdims=True) for side in (along, across))
+    right = along * width + across[:, ::-1] * (1, -1) * height
+    right /= np.linalg.norm(right, axis=1, keepdims=True) + 1e-9
+    down = right[:, ::-1] * (-1, 1)
+    halves = (
+        np.stack(
+            [axis * (side * axis).sum(1, keepdims=True) for axis, side in ((right, along), (down, across))], 1
+        )
+        / 2
+    )
+    return quads.mean(1, keepdims=True) + CORNER_SIGNS @ halves
