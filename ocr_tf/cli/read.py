@@ -100,7 +100,7 @@ def read(
         return read_page
 
     report = Report()
-    with _ending_cleanly(), find_inputs(inputs, report.fail) as files:
+    with _ending_cleanly(), _quiet_decoders(), find_inputs(inputs, report.fail) as files:
         try:
             plan = make_plan(
                 files, format, output, draw, layout=layout, characters=characters, skip_existing=skip_existing
@@ -114,12 +114,20 @@ def read(
 
 
 @contextmanager
+def _quiet_decoders() -> Iterator[None]:
+    """They remark on odd metadata and large images. What stops us reading gets a line of our own."""
+    from ocr_tf.images.raster import silence_libtiff
+
+    silence_libtiff()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=r"PIL\.")
+        yield
+
+
+@contextmanager
 def _ending_cleanly() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            # Pillow warns of odd metadata and of large images, neither of which stops us reading.
-            warnings.filterwarnings("ignore", module=r"PIL\.")
-            yield
+        yield
     except KeyboardInterrupt:
         raise typer.Exit(_INTERRUPTED) from None
     except BrokenPipeError:

@@ -1,7 +1,9 @@
 """Image files, decoded by Pillow."""
 
+import ctypes
 import importlib
 import io
+from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
@@ -81,10 +83,16 @@ def recorded_dpi(image: Image.Image) -> float | None:
     return round(dpi, 1) if _LOWEST_PLAUSIBLE_DPI <= dpi <= MAX_DPI else None
 
 
+def silence_libtiff() -> None:
+    """It prints a line to stderr for each damaged row. This holds for the whole process."""
+    with suppress(OSError, AttributeError):  # A Pillow that links it statically, or not at all.
+        ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler(None)
+
+
 def _plugin(kind: str) -> type[ImageFile.ImageFile]:
     if kind != "HEIC":
         module = importlib.import_module(f"PIL.{_PLUGINS[kind]}ImagePlugin")
-        return getattr(module, f"{_PLUGINS[kind].replace('2K', '2k')}ImageFile")
+        return getattr(module, f"{_PLUGINS[kind]}ImageFile")
     try:
         from pillow_heif import HeifImageFile
     except ImportError:

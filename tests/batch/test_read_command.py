@@ -42,7 +42,7 @@ def readers(monkeypatch, tmp_path):
         started.append(WidthReader(*arguments, **options))
         return started[-1]
 
-    monkeypatch.setattr(ocr_tf, "Reader", start, raising=False)
+    monkeypatch.setattr(ocr_tf, "Reader", start)
     monkeypatch.chdir(tmp_path)
     return started
 
@@ -86,6 +86,15 @@ def test_each_failure_gets_a_line_and_the_batch_goes_on():
         "ocr-tf: empty.png: the file is empty",
         "ocr-tf: a.tif, page 2: reading failed with RuntimeError: out of luck",
     ]
+
+
+def test_decoders_add_no_lines_of_their_own(capfd):
+    Image.radial_gradient("L").save("a.tif", compression="tiff_lzw")
+    with Path("a.tif").open("r+b") as file:
+        file.seek(20)
+        file.write(b"\xff" * 50)
+    assert len(run("a.tif", status=1).stderr.splitlines()) == 1
+    assert capfd.readouterr().err == ""
 
 
 def test_stdin_and_pages():
