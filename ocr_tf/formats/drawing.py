@@ -57,6 +57,7 @@ def draw(page: Page, pixels: np.ndarray) -> Image.Image:
 def _letter(canvas: Image.Image, word: Word, quad: Quad, colour: tuple[int, int, int]) -> None:
     """Stretch the word's ink over its quad."""
     width, height = (max(round(math.dist(quad[0], corner)), 1) for corner in (quad[1], quad[3]))
+    width = max(width - height // 4, width // 2, 1)  # Boxes may touch, and words should not.
     font = _font(48, cjk=max(word.text, default="") >= _FIRST_CJK)
     left, top, right, bottom = map(round, font.getbbox(word.text))
     ink = Image.new("L", (max(right - left, 1), max(bottom - top, 1)))

@@ -8,10 +8,12 @@ import pypdfium2 as pdfium
 import pytest
 from PIL import ExifTags, Image
 
+from ocr_tf import Block, Line, Page, Word
 from ocr_tf.images import load_image, open_pages
 
 TEXT = "Größe of the œuvre is 5 €\nПривет 收据 𠮷 (a\\b) ſ\nTotal 9.50 due today"
 WHITE = Image.new("RGB", (600, 600), "white")
+needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext from Poppler")
 
 
 def saved(image, format, **options):
@@ -60,7 +62,14 @@ def test_invisible_text_lies_on_the_words(angle, make_page, written):
     assert pikepdf.open(io.BytesIO(data)).check_pdf_syntax() == []
 
 
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext from Poppler")
+@needs_poppler
+def test_words_whose_boxes_touch_stay_apart(written):
+    words = [Word("close", 1.0, ((x, 9), (x + 60, 9), (x + 60, 29), (x, 29))) for x in (10, 70, 128)]
+    data = written([Page("a", 1, 600, 600, (Block((Line(tuple(words)),)),))], "pdf", original=WHITE)
+    assert subprocess.check_output(["pdftotext", "-layout", "-", "-"], input=data).split() == [b"close"] * 3
+
+
+@needs_poppler
 @pytest.mark.parametrize("angle", [0, 0.7, -3, 8, 90, 180, -90])
 def test_pdftotext_gives_the_words_in_order(angle, make_page, written):
     data = written([make_page(TEXT, angle=angle)], "pdf", original=WHITE)

@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Iterator
-from statistics import fmean
+from statistics import fmean, median
 
 import pikepdf
 from pikepdf import Matrix, Name
@@ -16,6 +16,7 @@ _INVISIBLE = 3
 # Text extractors break a word whose baseline slopes, so slightly skewed words are set level.
 _MAX_LEVELLED_DEGREES = 10
 _SAME_BASELINE = 0.4
+_SPACE_WIDTH = 0.2
 
 
 def add_text_layer(
@@ -42,11 +43,15 @@ def _set_line(line: Line, font: InvisibleFont, font_name: Name) -> Iterator[str]
     size = max(1.0, *(math.dist(word.quad[0], word.quad[3]) for word in line.words))
     yield f"{font_name} {size:.2f} Tf"
 
-    middle = math.inf
-    for word in line.words:
-        along = [x * cos + y * sin for x, y in word.quad]
-        start, end = (along[0] + along[3]) / 2, (along[1] + along[2]) / 2
-        own_middle = fmean(y * cos - x * sin for x, y in word.quad)
+    starts = [fmean(x * cos + y * sin for x, y in word.quad[::3]) for word in line.words]
+    middles = [fmean(y * cos - x * sin for x, y in word.quad) for word in line.words]
+    middle = median(middles)
+    for word, start, next_start, own_middle in zip(
+        line.words, starts, [*starts[1:], math.inf], middles, strict=True
+    ):
+        end = fmean(x * cos + y * sin for x, y in word.quad[1:3])
+        # Poppler joins words whose boxes touch, space or no space.
+        end = max(min(end, next_start - _SPACE_WIDTH * size), (start + end) / 2)
         if abs(own_middle - middle) > _SAME_BASELINE * size:
             middle = own_middle
         baseline = middle + size * (ASCENT + DESCENT) / 2 / EM
@@ -54,4 +59,5 @@ def _set_line(line: Line, font: InvisibleFont, font_name: Name) -> Iterator[str]
         stretch = 100 * max(end - start, 1) / (max(len(word.text), 1) * size * ADVANCE / EM)
         # Pixels count downwards, so the text is flipped here and flipped back by the page's matrix.
         yield f"{cos:.5f} {sin:.5f} {sin:.5f} {-cos:.5f} {x:.2f} {y:.2f} Tm"
-        yield f"{stretch:.2f} Tz {font.encode(word.text)} Tj 40 Tz {font.encode(' ')} Tj"
+        yield f"{stretch:.2f} Tz {font.encode(word.text)} Tj"
+        yield f"{100 * _SPACE_WIDTH * EM / ADVANCE:.0f} Tz {font.encode(' ')} Tj"
