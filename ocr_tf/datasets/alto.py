@@ -12,14 +12,16 @@ from ocr_tf.samples import Region, Sample
 def read_alto(file: SourceFile, root: Element, images: ImageIndex) -> list[Sample]:
     image_name = clean_text(root.findtext(".//{*}sourceImageInformation/{*}fileName")) or file.relative.name
     name, image = sample_name(image_name), images.named_in(file, image_name)
-    # Millimetres and inches cannot be turned into pixels without the scan's resolution.
-    in_pixels = clean_text(root.findtext(".//{*}MeasurementUnit")) in ("pixel", "")
+    unit = clean_text(root.findtext(".//{*}MeasurementUnit")).lower() or "pixel"
+    if unit not in ("pixel", "mm10", "inch1200"):
+        raise file.error(f"the MeasurementUnit {unit!r} is not pixel, mm10 or inch1200")
     samples = []
     for number, page in enumerate(root.iter("{*}Page"), start=1):
         sample = Sample(name, image) if number == 1 else Sample(f"{name}#{number}")
         blocks = ["\n".join(map(_text, block.iter("{*}TextLine"))) for block in page.iter("{*}TextBlock")]
         sample.text = "\n\n".join(filter(None, blocks))
-        if in_pixels:
+        # The other units cannot be turned into pixels without the scan's resolution.
+        if unit == "pixel":
             _add_regions(file, page, sample)
         samples.append(sample)
     return samples

@@ -7,7 +7,7 @@ import numpy as np
 
 from ocr_tf.datasets.names import ImageIndex, sample_name
 from ocr_tf.datasets.quads import clockwise, rectangle
-from ocr_tf.datasets.quoting import unquote
+from ocr_tf.datasets.quoting import check_text_fields, unquote
 from ocr_tf.datasets.sources import SourceFile
 from ocr_tf.samples import Region, Sample
 
@@ -26,7 +26,7 @@ def _line_pattern(count: int) -> re.Pattern[str]:
 
 
 _LINES = {4: _line_pattern(4), 8: _line_pattern(8)}
-_CONFIDENCE = re.compile(rf"({_NUMBER})(?:{_COMMA}(.*))?")
+_CONFIDENCE = re.compile(rf"({_NUMBER})(?:\s*[,\t]\s*(.*))?")
 _MORE_COORDINATES = {
     4: re.compile(rf"(?:{_NUMBER}{_COMMA}){{2}}|(?:{_NUMBER}\s+){{3}}{_NUMBER}"),
     8: re.compile(rf"(?:{_NUMBER}{_COMMA}){{4}}"),
@@ -52,10 +52,7 @@ def read_box_files(
     rows = [{number: _parse(file, number, line, count) for number, line in file.lines()} for file in files]
     if confidences is None:
         confidences = _hold_confidences([rest for found in rows for _, rest in found.values()])
-    regions = [
-        [_region(file, number, row, confidences) for number, row in found.items()]
-        for file, found in zip(files, rows, strict=True)
-    ]
+    regions = [_regions(file, found, confidences) for file, found in zip(files, rows, strict=True)]
     phrases = count == 8 and _are_receipt_phrases([region.text for found in regions for region in found])
     samples = []
     for file, found in zip(files, regions, strict=True):
@@ -86,15 +83,18 @@ def _parse(file: SourceFile, number: int, line: str, count: int) -> _Row:
     return rectangle(left, top, right, bottom), rest
 
 
-def _region(file: SourceFile, number: int, row: _Row, has_confidence: bool) -> Region:
-    quad, rest = row
-    confidence = None
-    if has_confidence:
-        if not (match := _CONFIDENCE.fullmatch(rest)):
-            raise file.error(f"expected a confidence after the coordinates, found {rest[:40]!r}", number)
-        confidence, rest = float(match[1]), match[2] or ""
-    text = unquote(rest)
-    return Region(quad, text, ignore=text == DONT_CARE, confidence=confidence)
+def _regions(file: SourceFile, rows: dict[int, _Row], with_confidences: bool) -> list[Region]:
+    regions, fields = [], {}
+    for number, (quad, rest) in rows.items():
+        confidence = None
+        if with_confidences:
+            if not (match := _CONFIDENCE.fullmatch(rest)):
+                raise file.error(f"expected a confidence after the coordinates, found {rest[:40]!r}", number)
+            confidence, rest = float(match[1]), match[2] or ""
+        fields[number], text = rest, unquote(rest)
+        regions.append(Region(quad, text, ignore=text == DONT_CARE, confidence=confidence))
+    check_text_fields(file, fields)
+    return regions
 
 
 def _hold_confidences(rests: Sequence[str]) -> bool:
@@ -102,7 +102,7 @@ def _hold_confidences(rests: Sequence[str]) -> bool:
     found = [match for rest in rests if (match := _CONFIDENCE.fullmatch(rest))]
     before_text = sum(not (match[2] or "0")[0].isdigit() for match in found)
     fractions = [match[1] for match in found if 0 <= float(match[1]) <= 1]
-    most = 0.8 * len(rests)
+    most = len(rests) / 2
     if len(fractions) > most and any("." in fraction for fraction in fractions):
         return True
     return len(found) > most and 2 * before_text > len(found)

@@ -17,7 +17,7 @@ _MARKS = (
 _LINE_BREAK = re.compile(r"\r*\n|\r")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # Western words have few accents in a row; Cyrillic, Greek or Chinese read as Windows-1252 have nothing else.
-_OTHER_CODE_PAGE = re.compile(r"[\xa1-\xff]{4}")
+_OTHER_CODE_PAGE = re.compile(r"[^\x00-\x7f\xa0]{4}")
 _DOS_END_OF_FILE = "\x1a"
 
 

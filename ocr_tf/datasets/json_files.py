@@ -39,7 +39,7 @@ def _read_value(file: SourceFile, content: Any, images: ImageIndex, split: str |
             return [read_funsd(file, content, images)]
         case {"anns": _}:
             return read_coco_text(file, content, images, split)
-        case {"format_version": version} if version > FORMAT_VERSION:
+        case {"format_version": version} if int(version) > FORMAT_VERSION:
             raise file.error(f"format version {version} needs a newer ocr-tf")
         case {"source": source}:
             sample = sample_of_record(content)

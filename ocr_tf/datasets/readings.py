@@ -30,7 +30,7 @@ def sample_of_record(record: dict[str, Any]) -> Sample:
 
 def _word(record: dict[str, Any]) -> Word:
     a, b, c, d = points_of(record["quad"]).tolist()
-    return Word(record.get("text", ""), float(record.get("confidence", 1)), (a, b, c, d))
+    return Word(record.get("text", "").strip(), float(record.get("confidence", 1)), (a, b, c, d))
 
 
 def _sample(name: str, lines: Sequence[Line], text: str, confidences: bool) -> Sample:

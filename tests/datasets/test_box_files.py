@@ -94,6 +94,9 @@ def test_a_bad_line_is_named(tmp_path, line, cause):
         ("50,60,10,10,word", "right is less than left"),
         ("1,2,3,4,5,6,7,word", "more than 4"),
         ("1;2;3;4;word", "expected"),
+        ('1,2,3,4,"32"""', "the text has doubled quotes"),
+        ('1,2,3,4,"a",note\n1,2,3,4,"b",note', "the line does not end with"),
+        ("1,2,3,4,word,\n" * 3, "every line ends in a comma"),
         ("1,2,3,4,Москва".encode("cp1251"), "not text in UTF-8"),
     ],
 )
@@ -114,6 +117,7 @@ def test_upper_case_phrases_are_lines_of_a_receipt(tmp_path):
     [
         ("1,2,3,4,0.9\n1,2,3,4,1", None, [(0.9, ""), (1, "")]),
         ("1,2,3,4,87,EXIT\n1,2,3,4,60,12", True, [(87, "EXIT"), (60, "12")]),
+        ("1\t2\t3\t4\t0.5\tEXIT", None, [(0.5, "EXIT")]),
         ("1,2,3,4,87.5,EXIT", None, [(87.5, "EXIT")]),
         ("1,2,3,4,0.9\n1,2,3,4,EXIT", None, [(None, "0.9"), (None, "EXIT")]),
         ("1,2,3,4,12,50", None, [(None, "12,50")]),
