@@ -123,7 +123,9 @@ def _box_fault(line: str, count: int, with_text: bool) -> str | None:
             return f"the coordinate {field.strip()[:30]!r} is not an integer"
     if with_text and len(fields) == count:
         return "task 4 needs text after the coordinates"
-    if not with_text and len(fields) > count:
+    # The portal overlooks a final comma, though only after a rectangle.
+    final_comma = count == 4 and len(fields) == 5 and not fields[4].strip()
+    if not with_text and len(fields) > count and not final_comma:
         return f"task 1 takes {count} coordinates and nothing after them"
     values = [int(field) for field in fields[:count]]
     if count == 8:

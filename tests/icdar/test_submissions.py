@@ -91,6 +91,11 @@ def test_a_space_before_the_text_is_a_warning(tmp_path):
     assert [(problem.line, problem.fatal) for problem in problems] == [(1, False), (3, True), (4, True)]
 
 
+def test_only_a_rectangle_may_end_in_a_comma(tmp_path):
+    assert not check(tmp_path, {"res_img_1.txt": "0,0,9,9,"}, challenge=1)
+    assert check(tmp_path, {"res_img_1.txt": "0,0,9,0,9,9,0,9,"}, challenge=4)
+
+
 def test_task_3_lines_are_checked(tmp_path):
     (tmp_path / "s.txt").write_text('word_1.png, "a"\nword_1.png, "b"\nword_2.png, c\nword_3.png, "d"e"')
     assert [problem.line for problem in check_submission(tmp_path / "s.txt", challenge=1, task=3)] == [
