@@ -1,6 +1,7 @@
 """The recognizer's input convention."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -26,4 +27,4 @@ def standardised_batch(crops: Sequence[np.ndarray], width: int) -> np.ndarray:
 
 def frames_needed(text: str) -> int:
     """CTC needs a frame for each character, and a blank between equal neighbours."""
-    return len(text) + sum(a == b for a, b in zip(text, text[1:], strict=False))
+    return len(text) + sum(a == b for a, b in pairwise(text))

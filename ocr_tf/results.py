@@ -10,6 +10,14 @@ Quad = tuple[Point, Point, Point, Point]
 
 
 @dataclass(frozen=True, slots=True)
+class Box:
+    """A word that was found but not read."""
+
+    quad: Quad
+    confidence: float
+
+
+@dataclass(frozen=True, slots=True)
 class Character:
     text: str
     confidence: float

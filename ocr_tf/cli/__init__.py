@@ -1,9 +1,16 @@
 """The `ocr-tf` command. Each command imports what is heavy only when it runs, so that `read` starts fast."""
 
 import sys
+from typing import Annotated
 
 import typer
 
+from ocr_tf import __version__
+from ocr_tf.cli.evaluate import evaluate
+from ocr_tf.cli.models import models
+from ocr_tf.cli.read import read
+from ocr_tf.cli.submit import submit
+from ocr_tf.cli.synth import synth
 from ocr_tf.cli.train import train
 from ocr_tf.errors import OcrError
 
@@ -13,9 +20,23 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (train,):
+for command in (read, evaluate, submit, train, synth, models):
     app.command()(command)
-app.callback()(lambda: None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"ocr-tf {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Holds the options that come before a command."""
 
 
 def main() -> None:
@@ -23,4 +44,8 @@ def main() -> None:
         app()
     except OcrError as error:
         print(f"ocr-tf: {error}", file=sys.stderr)
+        sys.exit(1)
+    except OSError as error:
+        cause = f"{error.filename}: {error.strerror}" if error.filename else error
+        print(f"ocr-tf: {cause}", file=sys.stderr)
         sys.exit(1)

@@ -47,7 +47,7 @@ def train(
     log.propagate = False
     with Progress(console=console, transient=True) as bar:
         task = bar.add_task("Loading fonts and data", total=1)
-        folder = run(
+        progress = run(
             plan,
             output,
             data_root=data_root,
@@ -58,7 +58,10 @@ def train(
                 task, completed=done, description=f"Step {at.step:,}, loss {loss:.3f}"
             ),
         )
-    typer.echo(folder.path)
+    first, last = progress.history[0], progress.history[-1]
+    for name, value in last["validation"].items():
+        before = f"{first['validation'][name]} before, " if first["step"] == 0 else ""
+        typer.echo(f"{name}: {before}{value} after {progress.step:,} steps")
 
 
 def _start_tensorflow(threads: int | None) -> None:

@@ -11,6 +11,8 @@ from ocr_tf.resources import SAVED_MODELS
 FORMAT_VERSION = 1
 DEFAULT_MODEL = "latin"
 MANIFEST = "model.json"
+CARD = "README.md"
+PARTS = ("detector", "recognizer")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,24 +5,39 @@ from pathlib import Path
 
 import keras
 
+from ocr_tf.errors import InputError
 from ocr_tf.files import atomic_path, write_atomically
 from ocr_tf.models.card import model_card
-from ocr_tf.models.folder import MANIFEST, ModelFolder, Spec, open_model
+from ocr_tf.models.folder import CARD, MANIFEST, PARTS, ModelFolder, Spec, open_model
 from ocr_tf.models.onnx_export import to_onnx
 
 
-def write_part(path: Path, spec: Spec, network: keras.Model) -> ModelFolder:
-    """Put the part into the folder, beside its other part if it has one."""
-    before = open_model(path) if (path / MANIFEST).exists() else ModelFolder(path)
-    folder = replace(before, **{spec.part: spec, "scores": {}})  # type: ignore[arg-type]
+def check_writable(path: Path) -> None:
+    """Fail now what would otherwise fail, or overwrite a stranger's file, after hours of training."""
+    if (path / MANIFEST).exists():
+        open_model(path)
+    elif (path / CARD).exists():
+        raise InputError(f"{path}: has a {CARD} but is not a model folder; choose another output")
+    path.mkdir(parents=True, exist_ok=True)
+
+
+def write_part(path: Path, spec: Spec, network: keras.Model, companion: ModelFolder | None = None) -> None:
+    """The folder keeps its other part if it has one, and else takes that of `companion`."""
+    folder = open_model(path) if (path / MANIFEST).exists() else ModelFolder(path)
+    parts = {spec.part: spec}
+    for part in PARTS:
+        if part != spec.part and companion and getattr(companion, part) and not getattr(folder, part):
+            parts[part] = getattr(companion, part)
+            for file in companion.path.glob(f"{part}.*"):
+                write_atomically(path / file.name, file.read_bytes())
+
     graph = to_onnx(network).SerializeToString()
     with atomic_path(folder.file(spec.part, ".keras")) as partial:
         network.save(partial)
     write_atomically(folder.file(spec.part, ".onnx"), graph)
-    describe(folder)
-    return folder
+    describe(replace(folder, scores={}, **parts))  # type: ignore[arg-type]
 
 
 def describe(folder: ModelFolder) -> None:
     write_atomically(folder.path / MANIFEST, folder.manifest())
-    write_atomically(folder.path / "README.md", model_card(folder))
+    write_atomically(folder.path / CARD, model_card(folder))

@@ -30,6 +30,8 @@ class Augmentation:
 
     @classmethod
     def without(cls, names: list[str]) -> "Augmentation":
+        """With the named parts switched off; "all" names every part."""
+        names = cls.names() if "all" in names else names
         if unknown := sorted(set(names) - set(cls.names())):
             raise ValueError(f"no augmentation is called {unknown[0]!r}; there are {', '.join(cls.names())}")
         return cls(**dict.fromkeys(names, False))
@@ -41,21 +43,21 @@ class Augmentation:
         height, width = coverage.shape
         roll = dice.random()
         if roll < 0.45:
-            soft = cv2.GaussianBlur(coverage, (0, 0), max(size * dice.uniform(0.012, 0.035), 0.4))
-            level = dice.uniform(0.16, 0.6) * min(float(soft.max()), 255)
+            soft = cv2.GaussianBlur(coverage, (0, 0), max(size * dice.uniform(0.012, 0.042), 0.4))
+            level = dice.uniform(0.1, 0.62) * min(float(soft.max()), 255)
             grain = dice.smooth_noise(height, width, max(size * dice.uniform(0.03, 0.1), 1))
-            rough = soft * (1 + grain * dice.uniform(0.03, 0.3))
+            rough = soft * (1 + grain * dice.uniform(0.03, 0.36))
             return cv2.convertScaleAbs(np.maximum(rough - level + 16, 0), alpha=8 if size > 20 else 4)
-        if roll < 0.53 and size > 16:  # The coarse raster of a fax or a thermal printer.
-            step = dice.uniform(1.3, max(size / 15, 1.4))
+        if roll < 0.57 and size > 16:  # The coarse raster of a fax or a thermal printer.
+            step = dice.uniform(1.3, max(size / 12, 1.4))
             coarse = _resize(coverage, width / step, height / step / dice.choice((1, 1, 1.3)), cv2.INTER_AREA)
             dots = np.where(coarse > dice.uniform(0.25, 0.45) * coarse.max(), 255, 0).astype(np.uint8)
             return _resize(dots, width, height, cv2.INTER_NEAREST)
-        if roll < 0.57 and size > 16:  # The pins of a dot matrix.
+        if roll < 0.61 and size > 16:  # The pins of a dot matrix.
             pitch = 2 * np.pi / (size * dice.uniform(0.08, 0.12))
             pins = np.outer(np.sin(np.arange(height) * pitch) + 1.2, np.sin(np.arange(width) * pitch) + 1.7)
             return (cv2.dilate(coverage, np.ones((2, 2))) * np.minimum(pins / 2, 1)).astype(np.uint8)
-        if roll < 0.67:  # Fading, in patches or in the streaks of a dead print head.
+        if roll < 0.73:  # Fading, in patches or in the streaks of a dead print head.
             fade = dice.smooth_noise(
                 height if dice.chance(0.6) else 1, width, size * dice.uniform(0.06, 0.6) + 1
             )
@@ -93,7 +95,7 @@ class Augmentation:
         height, width = image.shape[:2]
         scale = 1.0
         if self.downscaling and lowest_scale < 0.95 and dice.chance(0.3 + 0.4 * harshness):
-            scale = dice.log_uniform(lowest_scale, 0.95)
+            scale = lowest_scale * (0.95 / lowest_scale) ** dice.random() ** 1.6
             image = _resize(image, width * scale, height * scale, cv2.INTER_AREA)
         room = scale / min(lowest_scale, 1)  # How much more detail can go before the text does.
         if self.blur and dice.chance(0.6 * harshness):

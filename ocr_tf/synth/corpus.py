@@ -39,7 +39,11 @@ class Corpus:
         text = dice.choices(self._texts, self._weights)[0]
         start = dice.randrange(max(len(text) - count, 1))
         prose = " ".join(text[start : start + count])
-        if dice.chance(0.5):
+        if dice.chance(0.1):
+            prose = dice.choice(('"{}', '{}"', '{},"', '{}?"', "{};", "{}?", "{}:")).format(
+                prose.rstrip(".,")
+            )
+        if dice.chance(0.6):
             prose = re.sub(r'(^| )"', r"\1“", prose).replace('"', "”").replace("'", "’").replace("--", "—")
         return self._known(prose) or self.word(dice)
 

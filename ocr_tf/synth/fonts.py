@@ -34,6 +34,11 @@ _EVERYDAY = re.compile(
     r"|cmu serif$|c059|p052|century|baskerv|stix",
     re.IGNORECASE,
 )
+_BOOKISH = re.compile(
+    r"old ?standard|baskerv|caslon|garamond|century|schola|c059|bonum|goudy|bodoni|im fell|cmu (serif$|classical)"
+    r"|cardo|crimson|libertine|termes|fanwood|linden|berenis|playfair|essays",
+    re.IGNORECASE,
+)
 
 
 class FontLibrary:
@@ -51,6 +56,7 @@ class FontLibrary:
         groups = {
             "any": self.faces,
             "everyday": [face for face in self.faces if _EVERYDAY.search(face.family)],
+            "bookish": [face for face in self.faces if _BOOKISH.search(face.family)],
             "monospaced": [face for face in self.faces if face.monospaced],
         }
         self._groups = {name: _with_weights(group or self.faces) for name, group in groups.items()}

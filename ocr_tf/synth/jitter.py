@@ -19,7 +19,7 @@ def loosened(
     pose = np.eye(3)
     if augmentation.rotation and dice.chance(0.25 + 0.35 * unruliness):
         # A long line cannot tilt far before it leaves its crop.
-        angle = dice.gauss(0, min(0.09 * unruliness, (0.08 + 0.14 * unruliness) * height / width))
+        angle = dice.gauss(0, min(0.13 * unruliness, (0.08 + 0.22 * unruliness) * height / width))
         pose[:2, :2] = [[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]]
     if augmentation.perspective and dice.chance(0.5 * unruliness):
         pose[0, 1] += dice.gauss(0, 0.18 * unruliness)
@@ -29,7 +29,7 @@ def loosened(
 
     margins = [0.2, 0.12, 0.2, 0.12]
     if augmentation.padding:
-        widest = 0.08 if dice.chance(0.12) else 0.33
+        widest = 0.07 if dice.chance(0.22) else 0.33
         margins = [dice.triangular(-0.04, widest * side, widest * side * 0.35) for side in (1.5, 1, 1.5, 1)]
     window = np.array([left, top, right, bottom]) + np.multiply(margins, (-1, -1, 1, 1)) * height * slack
     return transform(

@@ -112,7 +112,7 @@ def _paint(studio: Studio, dice: Dice, look: str, coverage: np.ndarray, text_hei
     painter, augmentation = studio.painter, studio.augmentation
     if look == "print":
         return augmentation.capture(
-            painter.print_on_paper(coverage, dice), dice, 8.5 / text_height, harshness=0.45
+            painter.print_on_paper(coverage, dice), dice, 7.5 / text_height, harshness=0.55
         )
     unrest = (
         dice.uniform(2, 20 if look == "sign" else 8) if dice.chance(0.7 if look == "sign" else 0.25) else 0
@@ -121,4 +121,4 @@ def _paint(studio: Studio, dice: Dice, look: str, coverage: np.ndarray, text_hei
     painter.letter_sign(surface, coverage, dice, text_height)
     if look == "screen":
         return augmentation.capture(to_pixels(surface), dice, 1.0, harshness=0.1)
-    return augmentation.capture(to_pixels(surface), dice, 7.5 / text_height, harshness=0.9)
+    return augmentation.capture(to_pixels(surface), dice, 9 / text_height, harshness=0.85)

@@ -24,7 +24,7 @@ def make_scene(studio: Studio, dice: Dice, name: str, width: int, height: int) -
         _draw_shape(image, studio, dice)
 
     taken, placements = np.zeros((height, width), np.uint8), []
-    for _ in range(0 if dice.chance(0.05) else max(width * height // dice.randint(8_000, 25_000), 3)):
+    for _ in range(0 if dice.chance(0.03) else max(width * height // dice.randint(9_000, 20_000), 3)):
         placements += _add_sign(image, taken, studio, dice, photographed)
     smallest = min((placement.lettering.height for placement in placements), default=20)
     pixels = augmentation.capture(to_pixels(image), dice, min(7 / smallest, 1), 0.9 if photographed else 0.2)
@@ -53,7 +53,7 @@ def _draw_shape(image: np.ndarray, studio: Studio, dice: Dice) -> None:
 def _add_sign(
     image: np.ndarray, taken: np.ndarray, studio: Studio, dice: Dice, photographed: bool
 ) -> list[Placement]:
-    """Letter a few lines at a free spot, if the first one tried is free."""
+    """Letter a few lines at a free spot, if there is one."""
     height, width = taken.shape
     size = dice.log_uniform(11, 48) if dice.chance(0.85) else dice.log_uniform(48, max(0.4 * height, 49))
     coverage, lines = _set_sign(studio, dice, size, 0.9 * width, hinted=not photographed and size < 17)
@@ -62,9 +62,12 @@ def _add_sign(
     across, down = np.ceil(np.ptp(corners, axis=0)).astype(int).tolist()
     if across > width or down > height:
         return []
-    x, y = dice.randint(0, width - across), dice.randint(0, height - down)
-    area = np.s_[y : y + down, x : x + across]
-    if taken[area].any():
+    for _ in range(12):
+        x, y = dice.randint(0, width - across), dice.randint(0, height - down)
+        area = np.s_[y : y + down, x : x + across]
+        if not taken[area].any():
+            break
+    else:
         return []
     taken[area] = 1
 

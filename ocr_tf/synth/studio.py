@@ -9,6 +9,8 @@ from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.synth.paint import Painter
 from ocr_tf.synth.typeset import Style
 
+_PRINT_FACES = {"everyday": 45, "bookish": 25, "any": 30}
+
 
 @dataclass(frozen=True)
 class Studio:
@@ -18,8 +20,9 @@ class Studio:
     augmentation: Augmentation
 
     def print_style(self, dice: Dice, size: float, text: str = "", monospaced: float = 0.25) -> Style:
-        group = "monospaced" if dice.chance(monospaced) else "everyday" if dice.chance(0.6) else "any"
+        group = "monospaced" if dice.chance(monospaced) else dice.weighted(_PRINT_FACES)
         face = self.fonts.pick(dice, group, text)
+        bookish = group == "bookish"
         return Style(
             face,
             size,
@@ -29,6 +32,8 @@ class Studio:
             jitter=dice.uniform(0.005, 0.022) if dice.chance(0.15) else 0,
             ligatures=not face.monospaced and dice.chance(0.5),
             small_capitals=dice.chance(0.05),
+            old_style_figures=bookish and dice.chance(0.35),
+            punctuation_gap=dice.uniform(0.08, 0.26) if bookish and dice.chance(0.6) else 0,
         )
 
     def screen_style(self, dice: Dice, size: float, text: str = "") -> Style:
@@ -45,6 +50,6 @@ class Studio:
             tracking=dice.uniform(-0.05, 0.1) if dice.chance(0.85) else dice.uniform(0.1, 0.4),
             stretch=dice.log_uniform(0.75, 1.3),
             jitter=0.03 if dice.chance(0.04) else 0,
-            arch=dice.uniform(-0.5, 0.5) if len(text) > 3 and dice.chance(0.07) else 0,
+            arch=dice.uniform(-0.12, 0.2) * min(len(text), 9) if dice.chance(0.08) else 0,
             small_capitals=dice.chance(0.08),
         )

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from ocr_tf.samples import Sample
 from ocr_tf.synth.augment import Augmentation
 from ocr_tf.synth.corpus import Corpus
@@ -50,6 +52,10 @@ class Synthesiser:
     @property
     def face_count(self) -> int:
         return len(self._studio.fonts.faces)
+
+    def texture(self, seed: int, width: int, height: int) -> np.ndarray:
+        """RGB pixels that hold no text."""
+        return self._studio.painter.texture(height, width, Dice(f"texture {seed}"))
 
     def sample(self, kind: str, seed: int, *, width: int | None = None, height: int | None = None) -> Sample:
         """A sample of one of `KINDS`. A line is as wide as its text, whatever `width` says."""

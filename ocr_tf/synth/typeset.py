@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from PIL import Image
 
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.faces import Face, Glyph, glyph, kerning
@@ -34,6 +35,9 @@ class Style:
     antialiased: bool = True
     ligatures: bool = False
     small_capitals: bool = False
+    old_style_figures: bool = False
+    punctuation_gap: float = 0.0
+    """The thin space that older print puts before ; : ? ! and inside quotes, and that is no space."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,11 +109,17 @@ def _place_glyphs(
             placed.append((shape, round(pen), -1))
             pen += max(shape.advance + (style.word_spacing + 2 * style.tracking) * size, 0.2 * size)
             continue
+        if index and (character in ";:?!”" or text[index - 1] in "“‘"):
+            pen += style.punctuation_gap * size
         x, y = pen + shape.left, float(shape.top)
         if style.jitter:
             x, y = x + dice.gauss(0, style.jitter * size), y + dice.gauss(0, style.jitter * size)
         if style.arch:
-            y -= style.arch * size * math.sin(math.pi * (index + 0.5) / len(text))
+            phase = math.pi * (index + 0.5) / len(text)
+            slope = style.arch * math.pi * math.cos(phase) / (0.6 * len(text))
+            upright, shape = shape.coverage.shape, _tilted(shape, math.degrees(math.atan(slope)))
+            x -= (shape.coverage.shape[1] - upright[1]) / 2
+            y -= (shape.coverage.shape[0] - upright[0]) / 2 + style.arch * size * math.sin(phase)
         placed.append((shape, round(x), round(y)))
         pen += shape.advance + style.tracking * size
         if character in _KERNED and index + 1 < len(text) and not style.hinted:
@@ -123,12 +133,29 @@ def _shape(text: str, index: int, style: Style, size: int) -> Glyph:
     face, character = style.face, text[index]
     if style.small_capitals and character.isupper() and index and text[index - 1].isalpha():
         return glyph(face.path, round(0.78 * size), character, style.antialiased)
+    if style.old_style_figures and character in "01234579":
+        return _old_style(face, size, character)
     if style.ligatures and character in "fil":
         start = index if character == "f" else max(index - 1, 0)
         ligature = _LIGATURES.get(text[start : start + 2])
         if ligature in face.characters:
             return _half(glyph(face.path, size, ligature, style.antialiased), second=index > start)
     return glyph(face.path, size, character, style.antialiased)
+
+
+def _old_style(face: Face, size: int, figure: str) -> Glyph:
+    """Figures as old books set them: 0, 1 and 2 as low as an x, the 1 like a small I, and others hanging."""
+    lining = glyph(face.path, size, figure)
+    if len(glyph(face.path, size, "0").coverage) < 0.85 * len(glyph(face.path, size, "8").coverage):
+        return lining  # The face's own figures are old-style already.
+    if figure in "012":
+        return glyph(face.path, round(0.74 * size), "I" if figure == "1" and face.draws("I") else figure)
+    return lining._replace(top=lining.top + round(0.19 * size))
+
+
+def _tilted(shape: Glyph, degrees: float) -> Glyph:
+    turned = Image.fromarray(shape.coverage).rotate(degrees, Image.Resampling.BILINEAR, expand=True)
+    return shape._replace(coverage=np.asarray(turned.crop(turned.getbbox())))
 
 
 def _half(ligature: Glyph, second: bool) -> Glyph:

@@ -27,12 +27,12 @@ class Progress:
 
 
 def save_checkpoint(
-    path: Path, variables: Sequence[Any], progress: Progress, identity: dict[str, Any]
+    path: Path, values: Sequence[np.ndarray], progress: Progress, identity: dict[str, Any]
 ) -> None:
     """`identity` is what a run must share with this one to resume it."""
     state = {"format_version": FORMAT_VERSION, "identity": identity, "progress": asdict(progress)}
     with atomic_path(path) as partial:
-        np.savez(partial, *(variable.numpy() for variable in variables), state=json.dumps(state))
+        np.savez(partial, *values, state=json.dumps(state))
 
 
 def restore_checkpoint(path: Path, variables: Sequence[Any], identity: dict[str, Any]) -> Progress:

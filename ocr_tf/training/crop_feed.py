@@ -21,7 +21,9 @@ COLUMNS_PER_CROP = 128
 _BATCHES_PER_ROUND = 24
 _WIDTH_STEP = 16
 _VALIDATION_CROPS = 600
-_STILL = Augmentation.without(Augmentation.names())
+_ONE_BLANK_IN = 50
+"""Crops without text teach the network to read nothing where the detector errs."""
+_STILL = Augmentation.without(["all"])
 
 _log = logging.getLogger(__name__)
 
@@ -48,6 +50,7 @@ class _Source(NamedTuple):
 class CropFeed:
     def __init__(self, materials: Materials) -> None:
         self._materials, recipe = materials, materials.recipe
+        self._warned: set[str] = set()
         self._columns = recipe.schedule.batch * COLUMNS_PER_CROP
         self._pools = [
             self._sources(samples, d.path)
@@ -106,7 +109,15 @@ class CropFeed:
             )
         return usable
 
+    def _warn_if_cramped(self, source: _Source, width: int) -> None:
+        """Far more characters than the image has room for usually means a wrong label."""
+        if width < 0.7 * STRIDE * frames_needed(source.text) and source.sample.name not in self._warned:
+            self._warned.add(source.sample.name)
+            _log.warning("%s: the label %r is too long for its image", source.sample.image, source.text)
+
     def _synthetic(self, seed: int) -> _Crop:
+        if seed % _ONE_BLANK_IN == 0:
+            return _Crop(self._materials.synthesiser.texture(seed, 24 + seed % 97, HEIGHT), "")
         sample = self._materials.synthesiser.sample("line", seed, height=HEIGHT)
         return _Crop(sample.pixels(), sample.lines[0].text)
 
@@ -119,10 +130,12 @@ class CropFeed:
         dice = dice or Dice(0)
         if source.quad is None:
             whole = box_quads(np.array([0, 0, *image.shape[1::-1]]))
-            window = whole if augmentation is _STILL else loosened(whole, dice, augmentation, 0.5, slack=0.35)
+            as_cut = augmentation is _STILL or dice.chance(0.3)
+            window = whole if as_cut else loosened(whole, dice, augmentation, 0.5, slack=0.3)
         else:
             window = loosened(source.quad, dice, augmentation, 0.5, slack=0.85)
         width, height = quad_sizes(window)
+        self._warn_if_cramped(source, round(HEIGHT * width / height))
         stretch = dice.log_uniform(0.8, 1.25) if augmentation.perspective else 1
         crop = rectify(image, window, max(round(HEIGHT * stretch * width / height), STRIDE), HEIGHT)
         crop = augmentation.recolour(augmentation.ripple(crop, dice, HEIGHT, chance=0.3), dice)
@@ -146,7 +159,7 @@ class CropFeed:
         return batches
 
     def _batch(self, crops: list[_Crop], columns: int, dice: Dice | None) -> CropBatch:
-        images, labels = [], np.zeros((len(crops), max(len(crop.text) for crop in crops)), np.int32)
+        images, labels = [], np.zeros((len(crops), max(1, *(len(crop.text) for crop in crops))), np.int32)
         for row, (pixels, text, _) in zip(labels, crops, strict=True):
             row[: len(text)] = self._materials.alphabet.encode(text)
             cramped = pixels.shape[1] < STRIDE * (frames_needed(text) + 1)

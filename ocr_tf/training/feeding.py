@@ -23,13 +23,13 @@ def make_feed(materials: Materials) -> Feed:
 
 
 def stream(
-    feed: Feed, sources: Sources, workers: int, start: tuple[int, int], stride: int = 1
+    feed: Feed, sources: Sources, workers: int, start: tuple[int, int]
 ) -> Generator[tuple[tuple[int, int], Any]]:
     """Each batch from `start` on, after the (round, batch) position from which to resume behind it."""
     first, skipped = start
-    numbers = itertools.count(first, stride)
+    numbers = itertools.count(first)
     rounds = _rounds_in_parallel(sources, workers, numbers) if workers else map(feed.round, numbers)
-    for number, batches in zip(itertools.count(first, stride), rounds):
+    for number, batches in zip(itertools.count(first), rounds):
         for index in range(skipped if number == first else 0, len(batches)):
             yield (number, index + 1), batches[index]
 

@@ -1,5 +1,6 @@
 """A network with its optimizer: one training step, or one prediction."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import keras
@@ -7,6 +8,7 @@ import numpy as np
 import tensorflow as tf
 
 from ocr_tf.training.acceleration import has_quick_bfloat16, training_twin
+from ocr_tf.training.cluster import Cluster
 from ocr_tf.training.muon import Muon
 from ocr_tf.training.recipe import Schedule
 from ocr_tf.training.tasks import Task
@@ -14,35 +16,20 @@ from ocr_tf.training.tasks import Task
 
 class Learner:
     def __init__(
-        self,
-        network: keras.Model,
-        task: Task,
-        schedule: Schedule,
-        example: Any,
-        strategy: tf.distribute.Strategy,
+        self, network: keras.Model, task: Task, schedule: Schedule, example: Any, cluster: Cluster
     ) -> None:
         """`example` is a batch, which shows the types that every batch will have."""
-        self._task, self._strategy = task, strategy
+        self._task, self._strategy = task, cluster.strategy
         bfloat16 = has_quick_bfloat16()
-        with strategy.scope():
+        with self._strategy.scope():
             self._network = training_twin(network, bfloat16)
-            settings = {
-                "learning_rate": schedule.learning_rate,
-                "weight_decay": schedule.weight_decay,
-                "global_clipnorm": 5.0,
-            }
-            if schedule.optimizer == "muon":
-                self._optimizer = Muon(
-                    network.layers[-1].name, "bfloat16" if bfloat16 else "float32", **settings
-                )
-            else:
-                self._optimizer = keras.optimizers.AdamW(**settings)
-            self._optimizer.exclude_from_weight_decay(var_names=["bias", "gamma", "beta"])
+            self._optimizer = _optimizer(schedule, network.layers[-1].name, bfloat16)
             self._optimizer.build(self._network.trainable_variables)
 
-        types = tf.nest.map_structure(lambda array: tf.TensorSpec([None] * array.ndim, array.dtype), example)
         images = tf.TensorSpec(network.input_shape, example.images.dtype)
-        self._step = tf.function(self._replicated_step, input_signature=[types._replace(images=images)])
+        types = tf.nest.map_structure(lambda array: tf.TensorSpec([None] * array.ndim, array.dtype), example)
+        batches = [types._replace(images=images)] * cluster.local_replicas
+        self._step = tf.function(self._replicated_step, input_signature=[batches])
         self._predict = tf.function(
             lambda batch: self._network(tf.cast(batch, tf.float32)), input_signature=[images]
         )
@@ -55,15 +42,18 @@ class Learner:
     def weights(self) -> list[np.ndarray]:
         return self._network.get_weights()
 
-    def learn(self, batch: Any, learning_rate: float) -> float:
+    def learn(self, batches: Sequence[Any], learning_rate: float) -> float:
+        """One step on a batch for each of this machine's replicas; returns the loss."""
         self._optimizer.learning_rate.assign(learning_rate)
-        return float(self._step(batch))
+        return float(self._step(list(batches)))
 
     def predict(self, images: np.ndarray) -> np.ndarray:
         return self._predict(images).numpy()
 
-    def _replicated_step(self, batch: Any) -> tf.Tensor:
-        return self._strategy.reduce("SUM", self._strategy.run(self._replica_step, (batch,)), axis=None)
+    def _replicated_step(self, batches: list[Any]) -> tf.Tensor:
+        dealt = iter(batches)
+        spread = self._strategy.experimental_distribute_values_from_function(lambda _: next(dealt))
+        return self._strategy.reduce("SUM", self._strategy.run(self._replica_step, (spread,)), axis=None)
 
     def _replica_step(self, batch: Any) -> tf.Tensor:
         with tf.GradientTape() as tape:
@@ -72,3 +62,17 @@ class Learner:
         variables = self._network.trainable_variables
         self._optimizer.apply_gradients(zip(tape.gradient(loss, variables), variables, strict=True))
         return loss
+
+
+def _optimizer(schedule: Schedule, output_layer: str, bfloat16: bool) -> keras.Optimizer:
+    settings = {
+        "learning_rate": schedule.learning_rate,
+        "weight_decay": schedule.weight_decay,
+        "global_clipnorm": 5.0,
+    }
+    if schedule.optimizer == "muon":
+        optimizer = Muon(output_layer, "bfloat16" if bfloat16 else "float32", **settings)
+    else:
+        optimizer = keras.optimizers.AdamW(**settings)
+    optimizer.exclude_from_weight_decay(var_names=["bias", "gamma", "beta"])
+    return optimizer

@@ -54,7 +54,10 @@ class Dataset(_Table):
 class Recipe(_Table):
     format_version: Literal[1]
     part: Literal["detector", "recognizer"]
-    alphabet: str = "latin"
+    start_from: str | None = None
+    alphabet: str | None = None
+    """By default that of the model to start from, or else latin."""
+    add_label_characters: bool = False
     seed: int = 0
     without: list[str] = []
     """Augmentations to switch off."""

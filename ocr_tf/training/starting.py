@@ -1,6 +1,8 @@
 """The network that a run starts with: new, or taken from a model folder."""
 
+import logging
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import keras
@@ -8,11 +10,14 @@ import numpy as np
 
 from crnn.alphabet import Alphabet
 from ocr_tf.alphabets import load_alphabet
+from ocr_tf.datasets import load_dataset
 from ocr_tf.errors import InputError
 from ocr_tf.models.folder import ModelFolder, RecognizerSpec, Spec
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.training.recipe import Recipe
 from ocr_tf.training.tasks import Detection, Recognition, Task
+
+_log = logging.getLogger(__name__)
 
 
 class Start(NamedTuple):
@@ -22,13 +27,11 @@ class Start(NamedTuple):
     spec: Spec
 
 
-def starting_point(recipe: Recipe, model: ModelFolder | None) -> Start:
+def starting_point(recipe: Recipe, model: ModelFolder | None, data_root: Path) -> Start:
     """A model's network keeps its own shape, and its alphabet grows by the recipe's new characters."""
-    alphabet = load_alphabet(recipe.alphabet, recipe.path.parent)
     model = model and model.holding(recipe.part)
     before: Spec | None = getattr(model, recipe.part, None)
-    if isinstance(before, RecognizerSpec):
-        alphabet = Alphabet(before.alphabet).extended(alphabet.characters)
+    alphabet = _alphabet(recipe, before.alphabet if isinstance(before, RecognizerSpec) else "", data_root)
     task: Task = Detection() if recipe.part == "detector" else Recognition(alphabet)
 
     spec = before or replace(task.spec(), network=recipe.network)
@@ -42,6 +45,25 @@ def starting_point(recipe: Recipe, model: ModelFolder | None) -> Start:
     if model:
         _copy_weights(load_network(model.file(recipe.part, ".keras")), network)
     return Start(task, alphabet, network, spec)
+
+
+def _alphabet(recipe: Recipe, known: str, data_root: Path) -> Alphabet:
+    alphabet = Alphabet(known)
+    if recipe.alphabet or not known:
+        alphabet = alphabet.extended(load_alphabet(recipe.alphabet or "latin", recipe.path.parent).characters)
+    if recipe.add_label_characters:
+        samples = (sample for dataset in recipe.datasets for sample in load_dataset(data_root / dataset.path))
+        labels = (
+            text
+            for s in samples
+            for text in (s.text or "", *(r.text for r in s.words + s.lines if not r.ignore))
+        )
+        if new := "".join(
+            sorted({c for text in labels for c in text if not c.isspace() and c not in alphabet})
+        ):
+            _log.info("New characters from the labels: %s", new)
+            alphabet = alphabet.extended(new)
+    return alphabet
 
 
 def _copy_weights(source: keras.Model, target: keras.Model) -> None:

@@ -75,7 +75,7 @@ class Recognition:
     def loss(self, outputs: tf.Tensor, batch: CropBatch) -> tf.Tensor:
         """For each character, so that batches of short words and of long lines weigh the same."""
         losses = ctc_loss(outputs, batch.labels, batch.cased, self._alphabet.upper_case_classes())
-        return tf.reduce_sum(losses) / tf.math.count_nonzero(batch.labels, dtype=tf.float32)
+        return tf.reduce_sum(losses) / (tf.math.count_nonzero(batch.labels, dtype=tf.float32) + 1)
 
     def validate(self, predict: Predict, batches: Sequence[CropBatch]) -> dict[str, float]:
         pairs = []

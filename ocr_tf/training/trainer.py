@@ -1,5 +1,6 @@
 """Running a recipe to the end of its budget, from its checkpoint if there is one."""
 
+import hashlib
 import logging
 import math
 import time
@@ -7,13 +8,13 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-
-import tensorflow as tf
+from typing import Any
 
 from ocr_tf.errors import InputError, ModelError
-from ocr_tf.models.folder import ModelFolder, open_model
-from ocr_tf.models.writing import write_part
+from ocr_tf.models.folder import open_model
+from ocr_tf.models.writing import check_writable, write_part
 from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_checkpoint
+from ocr_tf.training.cluster import Cluster
 from ocr_tf.training.curves import write_curves
 from ocr_tf.training.feeding import make_feed, stream
 from ocr_tf.training.learner import Learner
@@ -22,6 +23,9 @@ from ocr_tf.training.recipe import Recipe, Schedule
 from ocr_tf.training.starting import starting_point
 
 CHECKPOINT_SECONDS = 30
+
+OnStep = Callable[[float, Progress, float], None]
+"""Gets the share of the budget that is spent, the progress, and the step's loss."""
 
 _log = logging.getLogger(__name__)
 
@@ -34,31 +38,101 @@ def train(
     fonts: Sequence[Path] = (),
     start_from: str | Path | None = None,
     workers: int = 0,
-    on_step: Callable[[float, Progress, float], None] | None = None,
-) -> ModelFolder:
-    """Train the recipe's part into the model folder `output`. `on_step` gets the share done and the loss."""
-    schedule = recipe.schedule
-    if not (schedule.minutes or schedule.steps):
+    on_step: OnStep | None = None,
+) -> Progress:
+    """Train the recipe's part into the model folder `output`."""
+    if not (recipe.schedule.minutes or recipe.schedule.steps):
         raise InputError(f"{recipe.path}: schedule: give the run a budget in minutes or steps")
-    task, alphabet, network, spec = starting_point(recipe, open_model(start_from) if start_from else None)
-    sources = Sources(recipe, alphabet.characters, data_root, tuple(fonts))
-    materials = Materials(sources)
-    feed = make_feed(materials)
-    validation = feed.validation()
-    learner = Learner(network, task, schedule, validation[0], tf.distribute.get_strategy())
+    check_writable(output)
+    run = _Run(recipe, output, data_root, tuple(fonts), start_from or recipe.start_from)
+    run.learn(workers, on_step)
+    run.finish()
+    return run.progress
 
-    checkpoint = output / "training" / f"{recipe.part}-checkpoint.npz"
-    identity = {"network": spec.network, "alphabet": alphabet.characters, "optimizer": schedule.optimizer}
-    progress = Progress()
-    if checkpoint.exists():
-        progress = restore_checkpoint(checkpoint, learner.variables, identity)
-        _log.info("Resuming at step %d", progress.step)
 
-    def validate() -> None:
-        figures = {
-            name: round(value, 2) for name, value in task.validate(learner.predict, validation).items()
+class _Run:
+    def __init__(
+        self, recipe: Recipe, output: Path, root: Path, fonts: tuple[Path, ...], start_from: str | Path | None
+    ) -> None:
+        self._recipe, self._output, self._cluster = recipe, output, Cluster()
+        self._origin = open_model(start_from) if start_from else None
+        self._task, alphabet, self._network, self._spec = starting_point(recipe, self._origin, root)
+        own_data = recipe.model_copy(update={"seed": recipe.seed + 1_000_003 * self._cluster.worker})
+        self._sources = Sources(own_data, alphabet.characters, root, fonts)
+        self._materials = Materials(self._sources)
+        self._feed = make_feed(self._materials)
+        self._validation = self._feed.validation()
+        self._learner = Learner(
+            self._network, self._task, recipe.schedule, self._validation[0], self._cluster
+        )
+        self._losses: list[float] = []
+
+        self._checkpoint = output / "training" / f"{recipe.part}-checkpoint.npz"
+        self._identity = {
+            "network": self._spec.network,
+            "alphabet": alphabet.characters,
+            "optimizer": recipe.schedule.optimizer,
         }
-        loss = sum(losses) / len(losses) if losses else None
+        self.progress = Progress()
+        if self._checkpoint.exists():
+            self.progress = restore_checkpoint(self._checkpoint, self._learner.variables, self._identity)
+            _log.info("Resuming at step %d", self.progress.step)
+        elif self._origin:
+            self._validate()
+        if self._cluster.mean(self.progress.step) != self.progress.step:
+            raise ModelError(
+                f"{self._checkpoint}: the workers see different checkpoints; copy the first one's to all"
+            )
+
+    def learn(self, workers: int, on_step: OnStep | None) -> None:
+        schedule, progress = self._recipe.schedule, self.progress
+        saved_at = validated_at = progress.seconds
+        wall, cpu = time.monotonic() - progress.seconds, time.process_time() - progress.cpu_seconds
+        with closing(stream(self._feed, self._sources, workers, progress.position)) as feed:
+            while (done := _share_done(schedule, progress)) < 1:
+                positions, batches = zip(
+                    *(next(feed) for _ in range(self._cluster.local_replicas)), strict=True
+                )
+                loss = self._learner.learn(batches, _learning_rate(schedule, progress.step, done))
+                if not math.isfinite(loss):
+                    raise ModelError(
+                        f"{self._recipe.path}: the loss diverged at step {progress.step}; lower the learning rate"
+                    )
+                self._losses.append(loss)
+                progress.step, progress.position = progress.step + 1, positions[-1]
+                progress.samples += round(self._cluster.mean(len(batches[0].images)) * self._cluster.replicas)
+                progress.seconds = self._cluster.mean(time.monotonic() - wall)
+                progress.cpu_seconds = time.process_time() - cpu
+                if progress.seconds - validated_at > 60 * schedule.validate_minutes:
+                    validated_at = progress.seconds
+                    self._validate()
+                if progress.seconds - saved_at > CHECKPOINT_SECONDS:
+                    saved_at = progress.seconds
+                    self._save()
+                if on_step:
+                    on_step(_share_done(schedule, progress), progress, loss)
+
+    def finish(self) -> None:
+        self._validate()
+        self._save()
+        weights = self._learner.weights()
+        _log.info(
+            "Digest of the final weights: %s",
+            hashlib.sha256(b"".join(w.tobytes() for w in weights)).hexdigest()[:16],
+        )
+        if self._cluster.worker == 0:
+            self._network.set_weights(weights)
+            spec = replace(self._spec, training=[*self._spec.training, self._record()])
+            write_part(self._output, spec, self._network, companion=self._origin)
+            self._checkpoint.unlink()
+
+    def _validate(self) -> None:
+        progress, losses = self.progress, self._losses
+        figures = {
+            k: round(v, 2) for k, v in self._task.validate(self._learner.predict, self._validation).items()
+        }
+        loss = round(sum(losses) / len(losses), 5) if losses else None
+        losses.clear()
         point = {
             "step": progress.step,
             "samples": progress.samples,
@@ -66,48 +140,29 @@ def train(
             "loss": loss,
         }
         progress.history.append({**point, "validation": figures})
-        write_curves(output / "training" / f"{recipe.part}-curves", progress.history)
-        _log.info("Step %d, %d samples, loss %.4f: %s", progress.step, progress.samples, loss or 0, figures)
-        losses.clear()
+        shown = ", ".join(
+            f"{name} {value}" for name, value in {"loss": loss, **figures}.items() if value is not None
+        )
+        _log.info("Step %d, %d samples: %s", progress.step, progress.samples, shown)
+        if self._cluster.worker == 0:
+            write_curves(self._output / "training" / f"{self._recipe.part}-curves", progress.history)
 
-    losses: list[float] = []
-    saved_at = validated_at = progress.seconds
-    wall, cpu = time.monotonic() - progress.seconds, time.process_time() - progress.cpu_seconds
-    with closing(stream(feed, sources, workers, progress.position)) as batches:
-        while (done := _share_done(schedule, progress)) < 1:
-            position, batch = next(batches)
-            losses.append(learner.learn(batch, _learning_rate(schedule, progress.step, done)))
-            if not math.isfinite(losses[-1]):
-                raise ModelError(
-                    f"{recipe.path}: the loss diverged at step {progress.step}; lower the learning rate"
-                )
-            progress.step, progress.samples = progress.step + 1, progress.samples + len(batch.images)
-            progress.seconds, progress.cpu_seconds = time.monotonic() - wall, time.process_time() - cpu
-            progress.position = position
-            if on_step:
-                on_step(_share_done(schedule, progress), progress, losses[-1])
-            if progress.seconds - validated_at > 60 * schedule.validate_minutes:
-                validated_at = progress.seconds
-                validate()
-            if progress.seconds - saved_at > CHECKPOINT_SECONDS:
-                saved_at = progress.seconds
-                save_checkpoint(checkpoint, learner.variables, progress, identity)
-    validate()
-    save_checkpoint(checkpoint, learner.variables, progress, identity)
+    def _save(self) -> None:
+        values = [variable.numpy() for variable in self._learner.variables]
+        if self._cluster.worker == 0:
+            save_checkpoint(self._checkpoint, values, self.progress, self._identity)
 
-    network.set_weights(learner.weights())
-    data = {dataset.path: dataset.terms for dataset in recipe.datasets}
-    run = {
-        "recipe": recipe.path.stem,
-        "samples": progress.samples,
-        "cpu_hours": round(progress.cpu_seconds / 3600, 3),
-        "faces": materials.synthesiser.face_count,
-        "data": {"synthetic": recipe.synthetic.terms, **data} if recipe.synthetic.weight else data,
-        "validation": progress.history[-1]["validation"],
-    }
-    folder = write_part(output, replace(spec, training=[*spec.training, run]), network)
-    checkpoint.unlink()
-    return folder
+    def _record(self) -> dict[str, Any]:
+        recipe = self._recipe
+        synthetic = {"synthetic": recipe.synthetic.terms} if recipe.synthetic.weight else {}
+        return {
+            "recipe": recipe.path.stem,
+            "samples": self.progress.samples,
+            "cpu_hours": round(self.progress.cpu_seconds / 3600, 3),
+            "faces": self._materials.synthesiser.face_count if synthetic else 0,
+            "data": synthetic | {dataset.path: dataset.terms for dataset in recipe.datasets},
+            "validation": self.progress.history[-1]["validation"],
+        }
 
 
 def _share_done(schedule: Schedule, progress: Progress) -> float:

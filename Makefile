@@ -1,0 +1,32 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: install demo test lint fonts
+
+install: $(VENV)/installed
+
+$(VENV)/installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --no-compile -r requirements.txt -e ".[dev]"
+	touch $@
+
+demo: install
+	$(BIN)/ocr-tf read data/samples/receipt.jpg
+
+test: install
+	$(BIN)/pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Unpacks the shipped models' fonts into ./fonts, without root. Needs apt-get (Debian 12) and npm.
+fonts:
+	mkdir -p fonts/debian fonts/npm
+	cd fonts/debian && grep -v '^#' ../../data/fonts/debian.txt | xargs apt-get download
+	cd fonts/debian && for deb in *.deb; do dpkg-deb -x "$$deb" "$${deb%%_*}" && rm "$$deb"; done
+	grep -v '^#' data/fonts/npm.txt | xargs npm install --prefix fonts/download --no-save --no-audit --ignore-scripts
+	find fonts/download -name '*-latin-[3-9]00-*.woff' -exec cp {} fonts/npm \;
+	rm -r fonts/download

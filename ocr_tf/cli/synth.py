@@ -1,0 +1,62 @@
+"""`ocr-tf synth`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+_SHEET_SAMPLES = {"line": 200}
+_SEEDS_PER_RUN = 10**9
+
+
+def synth(
+    output: Annotated[Path, Argument(help="The folder for the images and their PAGE XML labels.")],
+    kind: Annotated[
+        Literal["line", "page", "form", "receipt", "scene"], Option(help="What to make.")
+    ] = "line",
+    count: Annotated[int, Option(min=1, help="How many.")] = 100,
+    seed: Annotated[int, Option(min=0, help="The same seed gives the same files.")] = 0,
+    fonts: Annotated[list[Path] | None, Option(help="A folder of fonts; may be repeated.")] = None,
+    text: Annotated[list[Path] | None, Option(help="Seed text, a sentence a line; may be repeated.")] = None,
+    alphabet: Annotated[str, Option(metavar="NAME|FILE", help="The characters to use.")] = "latin",
+    backgrounds: Annotated[
+        Path | None, Option(help="A labelled data set, for its parts without text.")
+    ] = None,
+    without: Annotated[
+        list[str] | None, Option(help="An augmentation to switch off, or all; may be repeated.")
+    ] = None,
+    width: Annotated[int | None, Option(min=128, max=8000, help="In pixels; lines ignore it.")] = None,
+    height: Annotated[int | None, Option(min=16, max=8000, help="In pixels.")] = None,
+    sheet: Annotated[
+        Path | None, Option(help="Also draw the first samples and their labels to this PNG.")
+    ] = None,
+) -> None:
+    """Render labelled synthetic images."""
+    from rich.console import Console
+    from rich.progress import track
+
+    from ocr_tf.alphabets import load_alphabet
+    from ocr_tf.datasets import load_dataset
+    from ocr_tf.synth import Augmentation, Synthesiser
+    from ocr_tf.synth.saving import save_contact_sheet, save_sample
+
+    try:
+        augmentation = Augmentation.without(without or [])
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--without") from None
+    synthesiser = Synthesiser(
+        load_alphabet(alphabet).characters,
+        fonts=fonts or (),
+        texts=dict.fromkeys(text or (), 1.0),
+        photos=load_dataset(backgrounds) if backgrounds else (),
+        augmentation=augmentation,
+    )
+    shown = []
+    for number in track(range(count), "Rendering", console=Console(stderr=True), transient=True):
+        sample = synthesiser.sample(kind, seed * _SEEDS_PER_RUN + number, width=width, height=height)
+        save_sample(sample, output)
+        if sheet and number < _SHEET_SAMPLES.get(kind, 6):
+            shown.append(sample)
+    if sheet:
+        save_contact_sheet(shown, sheet)

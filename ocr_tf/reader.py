@@ -1,0 +1,153 @@
+"""The library's way in: `read`, and `Reader` for those who read more than once."""
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ocr_tf.errors import InputError
+from ocr_tf.geometry import box_quads
+from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
+from ocr_tf.layout import arrange
+from ocr_tf.models.folder import DEFAULT_MODEL, open_model
+from ocr_tf.reading.chaining import cut_strips
+from ocr_tf.reading.engines import Engine, Network, open_network
+from ocr_tf.reading.finding import WordFinder
+from ocr_tf.reading.pipeline import Pipeline, text_angle
+from ocr_tf.reading.recognising import Recognizer
+from ocr_tf.reading.spelling import Spelled, Speller
+from ocr_tf.results import Block, Box, Character, Document, Line, Page, Quad, Word
+
+if TYPE_CHECKING:
+    from crnn.lexicon import Lexicon
+
+
+class Reader:
+    """A loaded model. Threads may share one."""
+
+    def __init__(
+        self, model: str | Path = DEFAULT_MODEL, *, engine: Engine = "onnx", threads: int | None = None
+    ) -> None:
+        """`model` is a shipped model's name or a folder. `threads` limits ONNX Runtime's cores for a page."""
+        folder = open_model(model)
+
+        def load(part: str) -> tuple[Network, Any]:
+            holder = folder.holding(part)
+            return open_network(holder, part, engine, threads), getattr(holder, part)
+
+        recognizer = Recognizer(*load("recognizer"))
+        self._alphabet = recognizer.alphabet
+        self._pipeline = Pipeline(WordFinder(*load("detector")), recognizer)
+
+    def read(
+        self,
+        source: Source,
+        *,
+        crop: bool = False,
+        lexicon: "Lexicon | None" = None,
+        allow: str | None = None,
+        pages: PageSelection | None = None,
+        dpi: float | None = None,
+    ) -> Document:
+        """Read a path, bytes, file object, PIL image or RGB array.
+
+        `crop` takes each page as one word or line, `lexicon` corrects words, `allow` restricts the
+        alphabet, `pages` selects pages (such as "1-3,7"), and `dpi` is the resolution for rendering a PDF.
+        """
+        images = open_pages(source, pages=pages, dpi=dpi)
+        return Document(
+            tuple(self.read_page(image, crop=crop, lexicon=lexicon, allow=allow) for image in images)
+        )
+
+    def read_page(
+        self,
+        image: PageImage,
+        *,
+        crop: bool = False,
+        lexicon: "Lexicon | None" = None,
+        allow: str | None = None,
+    ) -> Page:
+        """Read one page from `ocr_tf.images.open_pages`, for documents too long to hold whole."""
+        pixels, speller = image.pixels, self._speller(lexicon, allow)
+        height, width = pixels.shape[:2]
+        blocks: tuple[Block, ...]
+        if crop:
+            whole = cut_strips(box_quads(np.array([[0, 0, width, height]])), np.ones(1))
+            blank = not np.ptp(pixels, axis=(0, 1)).any()
+            words = (
+                [] if blank else self._pipeline.read_strips(pixels, whole, speller, margins=np.zeros(4))[0]
+            )
+            angle, blocks = 0.0, (Block((_line(words, width, height),)),) if words else ()
+        else:
+            lines = self._pipeline.read(pixels, speller)
+            angle = text_angle(lines)
+            blocks = arrange([_line(words, width, height) for words in lines], angle)
+        return Page(image.source, image.number, width, height, blocks, angle, image.dpi)
+
+    def detect(self, source: Source) -> list[Box]:
+        """Find the words on the first page without reading them, in no particular order."""
+        pixels = load_image(source)
+        quads, scores = self._pipeline.locate(pixels)
+        rounded = _as_quads(quads, *pixels.shape[1::-1])
+        return [Box(quad, round(score, 4)) for quad, score in zip(rounded, scores.tolist(), strict=True)]
+
+    def recognize(
+        self,
+        source: Source,
+        quads: Iterable[Box | ArrayLike],
+        *,
+        lexicon: "Lexicon | None" = None,
+        allow: str | None = None,
+    ) -> list[Line]:
+        """Read the given regions of the first page: one `Line` for each, without words if it reads empty."""
+        pixels, strips = load_image(source), []
+        for region in quads:
+            quad = np.asarray(region.quad if isinstance(region, Box) else region, float)
+            if quad.shape != (4, 2) or not np.isfinite(quad).all():
+                raise ValueError(f"a quad is four (x, y) points, not {region!r}")
+            strips += cut_strips(quad[None], np.ones(1))
+        readings = self._pipeline.read_strips(pixels, strips, self._speller(lexicon, allow))
+        return [_line(words, *pixels.shape[1::-1]) for words in readings]
+
+    def _speller(self, lexicon: "Lexicon | None", allow: str | None) -> Speller:
+        if allow is not None and not any(c in self._alphabet for c in allow.strip()):
+            raise InputError(f"allow: the model knows none of the characters {allow!r}")
+        return Speller(self._alphabet, lexicon, allow)
+
+
+def read(
+    source: Source,
+    *,
+    model: str | Path = DEFAULT_MODEL,
+    crop: bool = False,
+    lexicon: "Lexicon | None" = None,
+    allow: str | None = None,
+    pages: PageSelection | None = None,
+    dpi: float | None = None,
+) -> Document:
+    """`Reader(model).read(source)`, with the default model kept loaded between calls."""
+    reader = _default_reader() if model == DEFAULT_MODEL else Reader(model)
+    return reader.read(source, crop=crop, lexicon=lexicon, allow=allow, pages=pages, dpi=dpi)
+
+
+@cache
+def _default_reader() -> Reader:
+    return Reader()
+
+
+def _line(words: list[Spelled], width: int, height: int) -> Line:
+    def word(spelled: Spelled) -> Word:
+        quad, *boxes = _as_quads(spelled.quads, width, height)
+        confidences = (round(probability, 4) for probability in spelled.probabilities)
+        characters = tuple(map(Character, spelled.text, confidences, boxes))
+        return Word(spelled.text, round(spelled.confidence, 4), quad, characters)
+
+    return Line(tuple(map(word, words)))
+
+
+def _as_quads(quads: np.ndarray, width: int, height: int) -> list[Quad]:
+    inside = np.minimum(np.maximum(quads, 0), (width, height)).round(1).reshape(-1, 8).tolist()
+    return [((x0, y0), (x1, y1), (x2, y2), (x3, y3)) for x0, y0, x1, y1, x2, y2, x3, y3 in inside]

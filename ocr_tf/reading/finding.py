@@ -1,0 +1,88 @@
+"""Finding words of every size: choosing the scales at which the detector looks, and merging what it sees."""
+
+import math
+
+import cv2
+import numpy as np
+
+from ocr_tf.geometry import quad_sizes
+from ocr_tf.models.folder import DetectorSpec
+from ocr_tf.reading.engines import Network
+from ocr_tf.reading.tiling import predict_cells
+from yolo_text.decoding import Detections, decode_cells
+from yolo_text.nms import suppress
+
+FIRST_LOOK_PIXELS = 1_000_000
+FIRST_LOOK_SCALES = (0.25, 2.0)
+FIRST_LOOK_SHORT_SIDE = 560
+"""A long strip is not shrunk below this, whatever its area."""
+
+SMALL_TEXT = 9.0
+"""If a quarter of the words are lower than this at the first look, the detector looks closer."""
+COMFORTABLE_TEXT = 14.0
+LARGE_TEXT = 64.0
+"""From this height on, the look from further away is trusted more."""
+STEP_BACK = 4
+MAX_OVERLAP = 0.6
+_MAX_SCALE = 3.0
+_MAX_PIXELS = 40_000_000
+
+
+class WordFinder:
+    def __init__(self, network: Network, spec: DetectorSpec) -> None:
+        self._network, self._spec = network, spec
+
+    def find(self, image: np.ndarray) -> Detections:
+        height, width = image.shape[:2]
+        closest = min(_MAX_SCALE, math.sqrt(_MAX_PIXELS / (height * width)))
+        scale = min(first_scale(height, width), closest)
+        words = self._look(image, scale)
+        while (closer := min(_wanted_scale(words, scale), closest)) > 1.2 * scale:
+            scale, words = closer, self._look(image, closer)
+
+        found, ranks = [words], [_rank(words, scale)]
+        # Each step back costs a sixteenth of the last, and ends when text as high as the image would fit.
+        while min(height, width) * scale > 2 * LARGE_TEXT:
+            scale /= STEP_BACK
+            words = self._look(image, scale)
+            found.append(words.select(text_heights(words) * scale * STEP_BACK > 0.75 * LARGE_TEXT))
+            ranks.append(_rank(found[-1], scale))
+        words = Detections.joined(found)
+        return words.select(suppress(words.quads, np.concatenate(ranks), MAX_OVERLAP))
+
+    def _look(self, image: np.ndarray, scale: float) -> Detections:
+        scaled = resized(image, scale)
+        words = decode_cells(predict_cells(self._network, scaled), self._spec.cell_threshold)
+        words = words.select(words.scores >= self._spec.word_threshold)
+        return words._replace(quads=words.quads * np.divide(image.shape[1::-1], scaled.shape[1::-1]))
+
+
+def first_scale(height: int, width: int) -> float:
+    by_area = np.clip(math.sqrt(FIRST_LOOK_PIXELS / (height * width)), *FIRST_LOOK_SCALES)
+    return max(float(by_area), min(FIRST_LOOK_SHORT_SIDE / min(height, width), 1.0))
+
+
+def text_heights(words: Detections) -> np.ndarray:
+    widths, heights = quad_sizes(words.quads)
+    return np.where(words.turns[:, 1::2].sum(1) > 0.5, widths, heights)
+
+
+def resized(image: np.ndarray, scale: float) -> np.ndarray:
+    size = tuple(max(round(side * scale), 1) for side in image.shape[1::-1])
+    # Halving by area is many times quicker than shrinking by any other ratio.
+    while image.shape[1] >= 1.6 * size[0] and min(image.shape[:2]) >= 2:
+        height, width = (side // 2 for side in image.shape[:2])
+        image = cv2.resize(image[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA)
+    return cv2.resize(image, size, interpolation=cv2.INTER_LINEAR)
+
+
+def _wanted_scale(words: Detections, scale: float) -> float:
+    if not len(words.scores):
+        return max(scale, min(2.5 * scale, 1.0)) if scale < 0.5 else scale
+    small = float(np.quantile(text_heights(words), 0.25))
+    return COMFORTABLE_TEXT / max(small, 1.0) if small * scale < SMALL_TEXT else scale
+
+
+def _rank(words: Detections, scale: float) -> np.ndarray:
+    """The score, lowered for words that were too large at this scale to be seen whole."""
+    return words.scores * np.minimum(LARGE_TEXT / (text_heights(words) * scale + 1e-6), 1) ** 0.5

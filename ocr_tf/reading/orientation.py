@@ -1,0 +1,49 @@
+"""Which way up a page and each of its words lie."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ocr_tf.geometry import quad_sizes
+from yolo_text.decoding import Detections
+
+_SURELY_UPRIGHT = 0.7
+_TRIAL_WORDS = 8
+_UPRIGHT_BONUS = 0.08
+SIDEWAYS_ASPECT = 1.8
+
+
+def turned(quads: np.ndarray, quarter_turns: np.ndarray | int) -> np.ndarray:
+    """The same boxes, starting from the top left corner of text that is turned clockwise."""
+    order = (np.arange(4) + np.reshape(quarter_turns, (-1, 1))) % 4
+    return quads[np.arange(len(quads))[:, None], order]
+
+
+def page_turns(words: Detections, legibility: Callable[[np.ndarray], float]) -> int:
+    """Clockwise quarter turns of the page. The detector's vote decides, or else a trial reading."""
+    if not len(words.scores):
+        return 0
+    sizes = np.stack(quad_sizes(words.quads))
+    lengths = sizes.max(0) / np.maximum(sizes.min(0), 1)
+    weights = words.scores * np.minimum(lengths, 6)
+    vote = weights @ words.turns / weights.sum()
+    # A lone 6 or N says nothing of the page.
+    if vote[0] > _SURELY_UPRIGHT or weights.sum() < 2:
+        return 0
+    sample = words.quads[np.argsort(-weights)[:_TRIAL_WORDS]]
+    merits = [legibility(turned(sample, turns)) + 0.2 * vote[turns] for turns in range(4)]
+    return int(np.argmax(np.add(merits, (_UPRIGHT_BONUS, 0, 0, 0))))
+
+
+def sideways(words: Detections) -> np.ndarray:
+    """Which words run up or down an upright page."""
+    widths, heights = quad_sizes(words.quads)
+    return (words.turns[:, 1::2].sum(1) > 0.5) & (heights > SIDEWAYS_ASPECT * widths)
+
+
+def turn_back(points: np.ndarray, quarter_turns: int, height: int, width: int) -> np.ndarray:
+    """From an image turned upright, of the given size, to the image as it was given."""
+    for _ in range(quarter_turns):
+        points = np.stack([height - points[..., 1], points[..., 0]], axis=-1)
+        height, width = width, height
+    return points

@@ -1,0 +1,90 @@
+"""From an image's pixels to its lines of words."""
+
+import math
+
+import numpy as np
+
+from ocr_tf.geometry import box_quads, quad_sizes
+from ocr_tf.reading.chaining import Strip, chain_lines, cut_strips
+from ocr_tf.reading.finding import WordFinder
+from ocr_tf.reading.orientation import page_turns, sideways, turn_back, turned
+from ocr_tf.reading.recognising import MARGINS, Recognizer
+from ocr_tf.reading.spelling import Spelled, Speller
+from yolo_text.decoding import Detections
+
+MIN_EVIDENCE = 0.75
+CONFIDENCE_WEIGHT = 0.4
+
+
+class Pipeline:
+    def __init__(self, finder: WordFinder, recognizer: Recognizer) -> None:
+        self._finder, self._recognizer = finder, recognizer
+
+    def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Word quads, each from its text's top left, and their scores."""
+        upright, turns, words = self._upright(image)
+        return turn_back(words.quads, turns, *upright.shape[:2]), words.scores
+
+    def read(self, image: np.ndarray, speller: Speller) -> list[list[Spelled]]:
+        upright, turns, words = self._upright(image)
+        lines = [cut_strips(words.quads[line], words.scores[line]) for line in chain_lines(words.quads)]
+        readings = iter(self.read_strips(upright, [strip for line in lines for strip in line], speller))
+        spelled = (
+            [word for _ in line for word in next(readings) if _is_text(word, len(line))] for line in lines
+        )
+        size = upright.shape[:2]
+        return [
+            [w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in spelled if line
+        ]
+
+    def read_strips(
+        self, image: np.ndarray, strips: list[Strip], speller: Speller, margins: np.ndarray = MARGINS
+    ) -> list[list[Spelled]]:
+        windows = [_window(strip, margins) for strip in strips]
+        quads = np.array([box_quads(w) @ strip.axes for w, strip in zip(windows, strips, strict=True)])
+        frames = self._recognizer.log_probs(image, quads.reshape(-1, 4, 2))
+        return [speller.words(*parts) for parts in zip(frames, strips, windows, strict=True)]
+
+    def _upright(self, image: np.ndarray) -> tuple[np.ndarray, int, Detections]:
+        """The image turned upright, the quarter turns that this undid, and the words in it."""
+        words = self._finder.find(image)
+        turns = page_turns(words, lambda quads: float(self._legibilities(image, quads).mean()))
+        if turns:
+            # The detector knows upright text best, so a turned page is worth a second look.
+            image = np.ascontiguousarray(np.rot90(image, turns))
+            words = self._finder.find(image)
+        if (upended := sideways(words)).any():
+            down, up = (turned(words.quads[upended], way) for way in (1, 3))
+            reads_down = self._legibilities(image, down) > self._legibilities(image, up)
+            words.quads[upended] = np.where(reads_down[:, None, None], down, up)
+        return image, turns, words
+
+    def _legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
+        strips = [cut_strips(quad[None], np.ones(1))[0] for quad in quads]
+        windows = np.array([box_quads(_window(strip, MARGINS)) @ strip.axes for strip in strips])
+        return np.array(
+            [self._recognizer.legibility(frames) for frames in self._recognizer.log_probs(image, windows)]
+        )
+
+
+def text_angle(lines: list[list[Spelled]]) -> float:
+    """Degrees clockwise in which most of the text runs."""
+    quads = np.array([word.quads[0] for line in lines for word in line]).reshape(-1, 4, 2)
+    if not len(quads):
+        return 0.0
+    along, (widths, heights) = quads[:, 1] - quads[:, 0], quad_sizes(quads)
+    angles, lengths = np.arctan2(along[:, 1], along[:, 0]), widths / np.maximum(heights, 1)
+    mean = math.atan2(lengths @ np.sin(angles), lengths @ np.cos(angles))
+    offsets = (angles - mean + np.pi) % (2 * np.pi) - np.pi
+    median = np.quantile(offsets, 0.5, weights=lengths + 1e-6, method="inverted_cdf")
+    return round(math.degrees(math.remainder(mean + median, math.tau)), 2) + 0.0
+
+
+def _window(strip: Strip, margins: np.ndarray) -> np.ndarray:
+    bounds = strip.bounds
+    return bounds + margins * (bounds[3] - bounds[1])
+
+
+def _is_text(word: Spelled, company: int) -> bool:
+    """A doubtful box that also reads badly is most likely a pattern or a smudge."""
+    return word.score + CONFIDENCE_WEIGHT * word.confidence ** (1 / len(word.text)) > MIN_EVIDENCE
