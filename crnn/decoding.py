@@ -21,9 +21,9 @@ def log_softmax(logits: np.ndarray) -> np.ndarray:
     return shifted - np.log(np.exp(shifted).sum(-1, keepdims=True))
 
 
-def decode_greedy(log_probs: np.ndarray, alphabet: Alphabet, allowed: np.ndarray | None = None) -> Reading:
-    """The best path through [frames, classes], among the `allowed` classes if a mask is given."""
-    path = (log_probs if allowed is None else np.where(allowed, log_probs, -np.inf)).argmax(1)
+def decode_greedy(log_probs: np.ndarray, alphabet: Alphabet, bias: np.ndarray | float = 0.0) -> Reading:
+    """The best path through [frames, classes], steered by `bias`, which leaves the probabilities as they are."""
+    path = (log_probs + bias).argmax(1)
     starts = np.flatnonzero(np.diff(path, prepend=-1))
     ends = np.append(starts[1:], len(path))
     peaks = np.maximum.reduceat(log_probs[np.arange(len(path)), path], starts)

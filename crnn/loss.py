@@ -19,6 +19,8 @@ def ctc_loss(
     scores = tf.cond(tf.reduce_all(cased), lambda: logits, folded)
     frames = tf.fill(tf.shape(logits)[:1], tf.shape(logits)[1])
     # Sparse labels select TensorFlow's native kernel, several times quicker on a CPU than the dense one.
-    return tf.nn.ctc_loss(
-        tf.sparse.from_dense(labels), scores, None, frames, logits_time_major=False, blank_index=BLANK
-    )
+    # It refuses empty labels, whose one path is all blanks, so those get a stand-in and their own loss.
+    filled = tf.sparse.from_dense(tf.concat([tf.maximum(labels[:, :1], 1), labels[:, 1:]], 1))
+    losses = tf.nn.ctc_loss(filled, scores, None, frames, logits_time_major=False, blank_index=BLANK)
+    all_blanks = tf.reduce_sum(tf.reduce_logsumexp(logits, 2) - logits[..., BLANK], 1)
+    return tf.where(labels[:, 0] == BLANK, all_blanks, losses)

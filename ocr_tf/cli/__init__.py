@@ -7,6 +7,7 @@ import typer
 
 from ocr_tf import __version__
 from ocr_tf.cli.evaluate import evaluate
+from ocr_tf.cli.export import export
 from ocr_tf.cli.models import models
 from ocr_tf.cli.read import read
 from ocr_tf.cli.submit import submit
@@ -20,7 +21,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (read, evaluate, submit, train, synth, models):
+for command in (read, evaluate, submit, export, train, synth, models):
     app.command()(command)
 
 

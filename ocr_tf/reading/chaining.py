@@ -9,11 +9,11 @@ from ocr_tf.geometry import quad_sizes
 
 MAX_GAP = 1.2
 """In text heights."""
-_MIN_SHARED_HEIGHT = 0.55
-_MAX_HEIGHT_RATIO = 2.1
-_MAX_BEND = np.radians(15)
-_MAX_STRIP_SWELL = 1.3
-_STRIP_LENGTH = 24
+MIN_SHARED_HEIGHT = 0.55
+MAX_HEIGHT_RATIO = 2.1
+MAX_BEND = np.radians(15)
+MAX_STRIP_SWELL = 1.3
+STRIP_LENGTH = 24
 
 
 class Strip(NamedTuple):
@@ -32,7 +32,7 @@ def chain_lines(quads: np.ndarray) -> list[list[int]]:
     """Each word's number once, in lines, in reading direction."""
     widths, heights = quad_sizes(quads)
     centres, along = quads.mean(1), _directions(quads)
-    reach = quads + along[:, None] * (MAX_GAP * _MAX_HEIGHT_RATIO * heights)[:, None, None] * [
+    reach = quads + along[:, None] * (MAX_GAP * MAX_HEIGHT_RATIO * heights)[:, None, None] * [
         [0],
         [1],
         [1],
@@ -50,9 +50,9 @@ def chain_lines(quads: np.ndarray) -> list[list[int]]:
     fitting = np.flatnonzero(
         (ahead > np.maximum(widths[left], widths[right]) / 2)
         & (gap < MAX_GAP * high)
-        & ((low + high) / 2 - aside > _MIN_SHARED_HEIGHT * low)
-        & (high < _MAX_HEIGHT_RATIO * low)
-        & ((along[left] * along[right]).sum(1) > np.cos(_MAX_BEND))
+        & ((low + high) / 2 - aside > MIN_SHARED_HEIGHT * low)
+        & (high < MAX_HEIGHT_RATIO * low)
+        & ((along[left] * along[right]).sum(1) > np.cos(MAX_BEND))
     )
 
     following: dict[int, int] = {}
@@ -86,7 +86,7 @@ def cut_strips(quads: np.ndarray, scores: np.ndarray) -> list[Strip]:
     left, top, right, bottom = strip.bounds
     tallest = quad_sizes(quads)[1].max()
     if len(quads) == 1 or (
-        bottom - top < _MAX_STRIP_SWELL * tallest and right - left < _STRIP_LENGTH * tallest
+        bottom - top < MAX_STRIP_SWELL * tallest and right - left < STRIP_LENGTH * tallest
     ):
         return [strip]
     gaps = strip.boxes[1:, 0] - strip.boxes[:-1, 2]

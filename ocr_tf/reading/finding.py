@@ -20,11 +20,11 @@ FIRST_LOOK_SHORT_SIDE = 560
 SMALL_TEXT = 9.0
 """If a quarter of the words are lower than this at the first look, the detector looks closer."""
 COMFORTABLE_TEXT = 14.0
-LARGE_TEXT = 64.0
+LARGE_TEXT = 96.0
 """From this height on, the look from further away is trusted more."""
 STEP_BACK = 4
 MAX_OVERLAP = 0.6
-_MAX_SCALE = 3.0
+MAX_SCALE = 3.0
 _MAX_PIXELS = 40_000_000
 
 
@@ -34,7 +34,7 @@ class WordFinder:
 
     def find(self, image: np.ndarray) -> Detections:
         height, width = image.shape[:2]
-        closest = min(_MAX_SCALE, math.sqrt(_MAX_PIXELS / (height * width)))
+        closest = min(MAX_SCALE, math.sqrt(_MAX_PIXELS / (height * width)))
         scale = min(first_scale(height, width), closest)
         words = self._look(image, scale)
         while (closer := min(_wanted_scale(words, scale), closest)) > 1.2 * scale:
@@ -42,7 +42,7 @@ class WordFinder:
 
         found, ranks = [words], [_rank(words, scale)]
         # Each step back costs a sixteenth of the last, and ends when text as high as the image would fit.
-        while min(height, width) * scale > 2 * LARGE_TEXT:
+        while min(height, width) * scale > LARGE_TEXT:
             scale /= STEP_BACK
             words = self._look(image, scale)
             found.append(words.select(text_heights(words) * scale * STEP_BACK > 0.75 * LARGE_TEXT))

@@ -1,6 +1,7 @@
 """From an image's pixels to its lines of words."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from ocr_tf.reading.recognising import MARGINS, Recognizer
 from ocr_tf.reading.spelling import Spelled, Speller
 from yolo_text.decoding import Detections
 
-MIN_EVIDENCE = 0.75
-CONFIDENCE_WEIGHT = 0.4
+MIN_EVIDENCE = 1.4
+"""A word is kept if the detector's score and its characters' mean probability add up to more."""
 
 
 class Pipeline:
@@ -28,10 +29,9 @@ class Pipeline:
     def read(self, image: np.ndarray, speller: Speller) -> list[list[Spelled]]:
         upright, turns, words = self._upright(image)
         lines = [cut_strips(words.quads[line], words.scores[line]) for line in chain_lines(words.quads)]
+        speller = replace(speller, trusts_boxes=True)
         readings = iter(self.read_strips(upright, [strip for line in lines for strip in line], speller))
-        spelled = (
-            [word for _ in line for word in next(readings) if _is_text(word, len(line))] for line in lines
-        )
+        spelled = ([word for _ in line for word in next(readings) if _is_text(word)] for line in lines)
         size = upright.shape[:2]
         return [
             [w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in spelled if line
@@ -85,6 +85,6 @@ def _window(strip: Strip, margins: np.ndarray) -> np.ndarray:
     return bounds + margins * (bounds[3] - bounds[1])
 
 
-def _is_text(word: Spelled, company: int) -> bool:
+def _is_text(word: Spelled) -> bool:
     """A doubtful box that also reads badly is most likely a pattern or a smudge."""
-    return word.score + CONFIDENCE_WEIGHT * word.confidence ** (1 / len(word.text)) > MIN_EVIDENCE
+    return word.score + word.confidence ** (1 / len(word.text)) > MIN_EVIDENCE

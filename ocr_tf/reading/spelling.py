@@ -14,6 +14,11 @@ from ocr_tf.reading.chaining import Strip
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
 
+SPACE_IN_GAP_BONUS = 2.0
+SPACE_IN_BOX_PENALTY = 1.0
+HALF_SPACE = 0.12
+"""In text heights."""
+
 
 class Spelled(NamedTuple):
     text: str
@@ -30,10 +35,12 @@ class Speller:
     alphabet: Alphabet
     lexicon: "Lexicon | None" = None
     allow: str | None = None
+    trusts_boxes: bool = False
+    """Whether the strips' boxes are single words from the detector."""
 
     def words(self, log_probs: np.ndarray, strip: Strip, window: np.ndarray) -> list[Spelled]:
         """Cut at the spaces that were read. `window` is the box, on the strip's axes, that the frames span."""
-        reading = decode_greedy(log_probs, self.alphabet, self._allowed())
+        reading = decode_greedy(log_probs, self.alphabet, self._bias(log_probs, strip, window))
         spans = [match.span() for match in re.finditer(r"\S+", reading.text)]
         middles = (reading.starts + reading.ends) / 2
         cuts = [0, *(middles[end] for _, end in spans[:-1]), len(log_probs)]
@@ -59,10 +66,20 @@ class Speller:
             words.append(Spelled(text, confidence, score, box_quads(boxes) @ strip.axes, probabilities))
         return words
 
-    def _allowed(self) -> np.ndarray | None:
-        if self.allow is None:
-            return None
-        return np.array([True, *(c == " " or c in self.allow for c in self.alphabet.characters)])
+    def _bias(self, log_probs: np.ndarray, strip: Strip, window: np.ndarray) -> np.ndarray:
+        """Rules out what is not allowed, and gives the detector a vote on where the spaces are."""
+        bias = np.zeros_like(log_probs)
+        if self.allow is not None:
+            bias[:, 1:] = [0 if c == " " or c in self.allow else -np.inf for c in self.alphabet.characters]
+        if self.trusts_boxes and " " in self.alphabet:
+            (space,) = self.alphabet.encode(" ")
+            bias[:, space] = -SPACE_IN_BOX_PENALTY
+            frames = (strip.boxes[:, [0, 2]] - window[0]) / (window[2] - window[0]) * len(log_probs)
+            for gap in np.sort(np.column_stack([frames[:-1, 1], frames[1:, 0]])).tolist():
+                first, last = max(int(gap[0]) - 1, 0), int(gap[1]) + 2
+                bias[first:last, space] = 0
+                bias[first + log_probs[first:last, space].argmax(), space] = SPACE_IN_GAP_BONUS
+        return bias
 
     def _corrected(self, text: str, log_probs: np.ndarray) -> str:
         assert self.lexicon is not None
@@ -76,7 +93,7 @@ def _word_box(strip: Strip, left: float, right: float, places: np.ndarray) -> tu
     distances = np.maximum(boxes[:, 0] - places[:, None], places[:, None] - boxes[:, 2])
     own = np.unique(distances.argmin(1))
     box = np.concatenate([boxes[own, :2].min(0), boxes[own, 2:].max(0)])
-    half_space = 0.12 * (box[3] - box[1])
+    half_space = HALF_SPACE * (box[3] - box[1])
     if box[0] < left - half_space:
         box[0] = left + half_space
     if box[2] > right + half_space:

@@ -1,0 +1,94 @@
+"""Rectified crops, and the recognizer's frames for them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import tensorflow as tf
+
+from crnn.alphabet import BLANK, Alphabet
+from crnn.crops import SPREAD_FLOOR
+from ocr_tf.export.tensors import count, image_size, indices, loop, pick, sides, sizes
+from ocr_tf.models.folder import RecognizerSpec
+from ocr_tf.reading.recognising import MAX_CROP_WIDTH
+
+_BATCH_COLUMNS = 4096
+_MAX_FINENESS = 4
+
+
+class Frames(NamedTuple):
+    """The frames of all windows in one sequence, with only what greedy decoding needs of each."""
+
+    window: tf.Tensor
+    best: tf.Tensor
+    """The likeliest class other than the space."""
+    best_log_prob: tf.Tensor
+    space_log_prob: tf.Tensor
+
+
+def read_frames(
+    network: Callable[[tf.Tensor], tf.Tensor], spec: RecognizerSpec, image: tf.Tensor, windows: tf.Tensor
+) -> Frames:
+    lengths, heights = sizes(windows)
+    natural = lengths / tf.maximum(heights, 1e-3) * spec.height
+    step = tf.maximum(2 ** tf.floor(tf.math.log(tf.maximum(natural, 1) / 6) / tf.math.log(2.0)), 8)
+    widths = tf.cast(tf.clip_by_value(tf.math.ceil(natural / step) * step, 16, MAX_CROP_WIDTH), tf.int32)
+    fineness = tf.clip_by_value(tf.cast(heights / spec.height + 0.6, tf.int32), 1, _MAX_FINENESS)
+    kinds = widths * (_MAX_FINENESS + 1) + fineness
+    order = tf.argsort(kinds)
+    alphabet = Alphabet(spec.alphabet)
+    is_space = tf.constant([alphabet.decode([number]) == " " for number in range(alphabet.class_count)])
+
+    def read_batch(done: tf.Tensor, frames: Frames) -> tuple[tf.Tensor, Frames]:
+        first = order[done]
+        chosen = order[done : done + tf.maximum(_BATCH_COLUMNS // widths[first] // fineness[first], 1)]
+        chosen = tf.gather(chosen, indices(tf.gather(kinds, chosen) == kinds[first]))
+        crops = _rectify(image, tf.gather(windows, chosen), widths[first], spec.height, fineness[first])
+        log_probs = tf.nn.log_softmax(network(_standardised(crops)))
+        others = tf.where(is_space, -1e9, log_probs)
+        batch = Frames(
+            tf.broadcast_to(chosen[:, None], tf.shape(log_probs)[:2]),
+            tf.argmax(others, 2, tf.int32),
+            tf.reduce_max(others, 2),
+            tf.reduce_max(tf.where(is_space, log_probs, -1e9), 2),
+        )
+        joined = (tf.concat([old, tf.reshape(new, [-1])], 0) for old, new in zip(frames, batch, strict=True))
+        return done + count(chosen), Frames(*joined)
+
+    nothing = Frames(tf.zeros([0], tf.int32), tf.fill([0], BLANK), tf.zeros([0]), tf.zeros([0]))
+    frames = loop(lambda done, _: done < count(order), read_batch, tf.constant(0), nothing)[1]
+    return pick(frames, tf.argsort(frames.window, stable=True))
+
+
+def _rectify(
+    image: tf.Tensor, windows: tf.Tensor, width: tf.Tensor, height: int, fineness: tf.Tensor
+) -> tf.Tensor:
+    """Bilinear samples on a grid `fineness` times as fine as the crop, averaged down."""
+
+    def steps(number: tf.Tensor) -> tf.Tensor:
+        return (tf.range(number, dtype=tf.float32) + 0.5) / tf.cast(number, tf.float32)
+
+    along, across = (side[:, None, None] for side in sides(windows))
+    u, v = steps(width * fineness)[:, None], steps(height * fineness)[:, None, None]
+    last = image_size(image) - 1
+    points = tf.clip_by_value(
+        windows[:, None, None, 0] + u * along + v * across - 0.5, 0, tf.cast(last, tf.float32)
+    )
+    low = tf.cast(points, tf.int32)
+    high, share = tf.minimum(low + 1, last), points - tf.floor(points)
+    flat = tf.reshape(image, [-1, 3])
+
+    def row(y: tf.Tensor) -> tf.Tensor:
+        left, right = (
+            tf.cast(tf.gather(flat, y * (last[0] + 1) + x[..., 0]), tf.float32) for x in (low, high)
+        )
+        return left + (right - left) * share[..., :1]
+
+    top, bottom = row(low[..., 1]), row(high[..., 1])
+    fine = top + (bottom - top) * share[..., 1:]
+    crops = tf.cond(fineness > 1, lambda: tf.image.resize(fine, [height, width], "area"), lambda: fine)
+    return tf.ensure_shape(crops, [None, height, None, 3])
+
+
+def _standardised(crops: tf.Tensor) -> tf.Tensor:
+    centred = crops - tf.reduce_mean(crops, (1, 2), keepdims=True)
+    return centred / (tf.sqrt(tf.reduce_mean(centred**2, (1, 2, 3), keepdims=True)) + SPREAD_FLOOR)

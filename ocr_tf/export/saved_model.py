@@ -1,0 +1,70 @@
+"""Writing the next version of a SavedModel, as TF Serving expects to find it."""
+
+import errno
+import secrets
+import shutil
+from pathlib import Path
+
+import keras
+import tensorflow as tf
+
+from ocr_tf.export.signatures import Signatures
+from ocr_tf.export.warmup import write_warmup
+from ocr_tf.models.folder import DEFAULT_MODEL, ModelFolder, open_model
+from ocr_tf.models.keras_files import load_network
+
+
+def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Path:
+    """Write the model to the next numbered folder in `directory`, and return that folder."""
+    directory, folder = Path(directory), open_model(model)
+    detector, recognizer = folder.holding("detector"), folder.holding("recognizer")
+    assert detector.detector and recognizer.recognizer
+    networks = _portable(detector, "detector"), _portable(recognizer, "recognizer")
+    signatures = Signatures(networks[0], detector.detector, networks[1], recognizer.recognizer)
+    endpoints = {
+        "serving_default": signatures.read,
+        "detect": signatures.detect,
+        "recognize": signatures.recognize,
+    }
+
+    archive = keras.export.ExportArchive()
+    for network in networks:
+        archive.track(network)
+    for name, endpoint in endpoints.items():
+        images = tf.TensorSpec([None], tf.string, name="images")
+        archive.add_endpoint(name, tf.function(endpoint, input_signature=[images], autograph=False))
+
+    # TF Serving loads any numbered folder as soon as it appears, so it must appear whole.
+    partial = directory / f".partial-{secrets.token_hex(6)}"
+    partial.mkdir(parents=True)
+    try:
+        archive.write_out(str(partial), verbose=False)
+        write_warmup(partial, endpoints)
+        return _rename_to_next_version(partial)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+
+
+def _portable(folder: ModelFolder, part: str) -> keras.Model:
+    """On a machine with a GPU, Keras would otherwise trace cuDNN operations that no CPU can run."""
+    network = load_network(folder.file(part, ".keras"))
+    for layer in network.layers:
+        halves = (
+            (layer.forward_layer, layer.backward_layer)
+            if isinstance(layer, keras.layers.Bidirectional)
+            else (layer,)
+        )
+        for half in halves:
+            if isinstance(half, keras.layers.RNN):
+                half.use_cudnn = False
+    return network
+
+
+def _rename_to_next_version(partial: Path) -> Path:
+    while True:
+        versions = (int(path.name) for path in partial.parent.iterdir() if path.name.isdecimal())
+        try:
+            return partial.rename(partial.with_name(str(max(versions, default=0) + 1)))
+        except OSError as error:
+            if error.errno not in (errno.EEXIST, errno.ENOTEMPTY):  # Another export took the number first.
+                raise

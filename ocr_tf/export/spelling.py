@@ -1,0 +1,84 @@
+"""Greedy CTC decoding of all strips at once, and cutting the result into words."""
+
+from typing import NamedTuple
+
+import tensorflow as tf
+
+from crnn.alphabet import BLANK
+from ocr_tf.export.chaining import Strips
+from ocr_tf.export.recognising import Frames
+from ocr_tf.export.tensors import box_quads, changes, count, enclosing, indices, is_best, pick, run_numbers
+from ocr_tf.reading.spelling import HALF_SPACE, SPACE_IN_BOX_PENALTY, SPACE_IN_GAP_BONUS
+
+_SPACE = -1
+_STRIP_SPAN = 1e6
+"""Laying the strips end to end at this distance lets one sorted search serve them all."""
+
+
+class Spelled(NamedTuple):
+    texts: tf.Tensor
+    confidences: tf.Tensor
+    scores: tf.Tensor
+    quads: tf.Tensor
+    lines: tf.Tensor
+
+
+def spell(frames: Frames, strips: Strips, windows: tf.Tensor, alphabet: str, trusts_boxes: bool) -> Spelled:
+    """`windows` holds the box, on each strip's axes, that its frames span."""
+    strip, numbers = frames.window, tf.range(count(frames.window))
+    lengths = tf.cast(tf.math.segment_sum(tf.ones_like(strip), strip), tf.float32)
+    pitch = tf.gather((windows[:, 2] - windows[:, 0]) / lengths, strip)
+    within = tf.cast(numbers - tf.gather(tf.math.segment_min(numbers, strip), strip), tf.float32)
+    x = tf.gather(windows[:, 0], strip) + (within + 0.5) * pitch
+    box = _nearest_boxes(strips, strip, x)
+
+    bias = _space_bias(frames, strips, box, x, pitch) if trusts_boxes else 0.0
+    path = tf.where(frames.space_log_prob + bias > frames.best_log_prob, _SPACE, frames.best)
+    word = run_numbers(changes(strip) | (changes(path) & (path == _SPACE)))
+    run = run_numbers(changes(strip) | changes(path))
+    run_class, run_word = tf.math.segment_max(path, run), tf.math.segment_max(word, run)
+    peaks, places = tf.math.segment_max(frames.best_log_prob, run), tf.math.segment_mean(x, run)
+    classes, owner, peaks, places = pick((run_class, run_word, peaks, places), indices(run_class > BLANK))
+
+    inked, member = tf.unique(owner)
+    characters = tf.gather(tf.constant(["", *alphabet]), classes)
+    texts = tf.strings.unsorted_segment_join(characters, member, count(inked))
+    weakest_blank = tf.math.segment_min(tf.where(path == BLANK, frames.best_log_prob, 0.0), word)
+    confidences = tf.exp(tf.math.segment_sum(peaks, member) + tf.gather(weakest_blank, inked) / 2)
+
+    word_strip = tf.gather(tf.math.segment_max(strip, word), inked)
+    holder = _nearest_boxes(strips, tf.gather(word_strip, member), places)
+    left, top, right, bottom = tf.unstack(enclosing(tf.gather(strips.boxes, holder), member), 4, axis=1)
+    start, end = pick((tf.math.segment_min(x, word), tf.math.segment_max(x + pitch, word)), inked)
+    half_space = HALF_SPACE * (bottom - top)
+    left = tf.where(left < start - half_space, start + half_space, left)
+    right = tf.where(right > end + half_space, end - half_space, right)
+    left = tf.minimum(left, tf.math.segment_min(places, member) - half_space)
+    right = tf.maximum(right, tf.math.segment_max(places, member) + half_space)
+    quads = box_quads(tf.stack([left, top, right, bottom], 1)) @ tf.gather(strips.axes, word_strip)
+    scores, lines = (
+        tf.math.segment_max(tf.gather(values, holder), member) for values in (strips.scores, strips.line)
+    )
+    return Spelled(texts, confidences, scores, quads, lines)
+
+
+def _nearest_boxes(strips: Strips, strip: tf.Tensor, x: tf.Tensor) -> tf.Tensor:
+    def laid_out(number: tf.Tensor, place: tf.Tensor) -> tf.Tensor:
+        return tf.cast(number, tf.float64) * _STRIP_SPAN + tf.cast(place, tf.float64)
+
+    borders = (
+        laid_out(strips.strip, strips.boxes[:, 2])[:-1] + laid_out(strips.strip, strips.boxes[:, 0])[1:]
+    ) / 2
+    return tf.searchsorted(tf.concat([borders, [float("inf")]], 0), laid_out(strip, x))
+
+
+def _space_bias(frames: Frames, strips: Strips, box: tf.Tensor, x: tf.Tensor, pitch: tf.Tensor) -> tf.Tensor:
+    """Against spaces inside the detector's boxes, and for one in each gap between them."""
+    left, right = tf.gather(strips.boxes[:, 0], box), tf.gather(strips.boxes[:, 2], box)
+    first = changes(strips.strip)
+    last = tf.concat([first[1:], first[:1]], 0)
+    before = (x < left + 1.5 * pitch) & ~tf.gather(first, box)
+    after = (x > right - 1.5 * pitch) & ~tf.gather(last, box)
+    in_gap, gap = before | after, tf.where(after, box + 1, box)
+    likeliest = is_best(tf.where(in_gap, frames.space_log_prob, -1e10), gap, count(first))
+    return tf.where(in_gap, tf.where(likeliest, SPACE_IN_GAP_BONUS, 0.0), -SPACE_IN_BOX_PENALTY)
