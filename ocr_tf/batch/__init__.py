@@ -1,1 +1,1 @@
-"""Reading many files: what to read (`inputs`), in order (`ordering`), to where (`targets`, `run`)."""
+"""Reading many files in order, here (`local`) or on Dask (`cluster`). `run` ties the parts together."""

@@ -4,9 +4,10 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 from ocr_tf.batch.inputs import Input, cause_of
-from ocr_tf.errors import InputError, ModelError
+from ocr_tf.errors import InputError, OcrError
 from ocr_tf.images import PageFile, PageImage
 from ocr_tf.images.sources import printable
 from ocr_tf.results import Page
@@ -25,19 +26,23 @@ class Task:
 
 
 Outcome = tuple[Task, Page | InputError]
+LoadPage = Callable[[], PageImage]
+"""Decodes a task's page. A reader that sends the file elsewhere need not call it."""
 
 
 def read_in_order(
     inputs: Iterable[Input],
     open_input: Callable[[Input], PageFile],
-    read: Callable[[Task, PageImage], Page],
+    read: Callable[[Task, LoadPage], Page],
     *,
     jobs: int,
     is_done: Callable[[Task], bool] = lambda task: False,
+    cancel: Callable[[], None] = lambda: None,
 ) -> Generator[Outcome, None, None]:
     """Yield each page's result or error, with at most `jobs` pages in memory.
 
     `read` is called from `jobs` threads, and may as well wait for another machine as do the work itself.
+    `cancel` tells it to stop waiting, when no more results are wanted.
     """
     pool = ThreadPoolExecutor(jobs, "ocr-tf-page")
     open_files: dict[Input, PageFile] = {}
@@ -65,7 +70,9 @@ def read_in_order(
             previous = task.input
             yield task, future.result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
+        cancel()
+        pool.shutdown()
         for file in open_files.values():
             file.close()
 
@@ -79,14 +86,14 @@ def _run_ahead(submissions: Iterator[tuple[Task, Future]], count: int) -> Iterat
     yield from queue
 
 
-def _attempt(read: Callable[[Task, PageImage], Page], task: Task, file: PageFile) -> Page | InputError:
+def _attempt(read: Callable[[Task, LoadPage], Page], task: Task, file: PageFile) -> Page | InputError:
     try:
-        return read(task, file.load(task.number))
-    except ModelError:
-        raise
+        return read(task, partial(file.load, task.number))
     except InputError as error:
         # A copy, since the traceback would keep the page's pixels alive.
         return InputError(str(error))
+    except OcrError:  # Of the model or the cluster, so no other page would fare better.
+        raise
     except Exception as error:  # One odd page must not end a night's batch.
         place = f"{printable(file.name)}, page {task.number}"
         return InputError(f"{place}: reading failed with {type(error).__name__}: {cause_of(error)}")

@@ -1,7 +1,7 @@
 """Writing a batch's results as they come: all to one stream, or to a file for each input."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, groupby
@@ -20,6 +20,8 @@ from ocr_tf.images.sources import printable
 from ocr_tf.results import Page
 
 Results = Iterator[tuple[Task, Page]]
+Incomplete = Container[Path | None]
+"""The outputs of which a page failed. It grows as the results are consumed."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,13 @@ class Style:
         write(pages, stream, self.format, original=originals, layout=self.layout, characters=self.characters)
 
 
-def write_together(results: Results, path: Path | None, style: Style, inputs: Sequence[Input]) -> None:
+def write_together(
+    results: Results, path: Path | None, style: Style, inputs: Sequence[Input], incomplete: Incomplete
+) -> None:
     """To `path` or stdout. If nothing could be read, nothing is written, and an older file stays."""
     if (first := next(results, None)) is None:
         return
-    with _opened(path) as stream:
+    with _opened(path, incomplete) as stream:
 
         def flushing_pages() -> Iterator[Page]:
             for _, page in chain([first], results):
@@ -48,13 +52,19 @@ def write_together(results: Results, path: Path | None, style: Style, inputs: Se
         stream.flush()
 
 
-def write_apart(results: Results, targets: Targets, style: Style, report: Report) -> None:
+def write_apart(
+    results: Results, targets: Targets, style: Style, report: Report, incomplete: Incomplete
+) -> None:
     for (item, path), group in groupby(results, lambda result: (result[0].input, targets.path(result[0]))):
         try:
-            with _opened(path) as stream:
+            with _opened(path, incomplete) as stream:
                 style.write((page for _, page in group), stream, [item])
         except InputError as error:
             report.fail(error)
+
+
+def is_complete(output: Path) -> bool:
+    return output.is_file() and not _gap_marker(output).exists()
 
 
 def save_drawing(page: Page, image: PageImage, path: Path) -> None:
@@ -65,7 +75,7 @@ def save_drawing(page: Page, image: PageImage, path: Path) -> None:
 
 
 @contextmanager
-def _opened(path: Path | None) -> Iterator[IO[bytes]]:
+def _opened(path: Path | None, incomplete: Incomplete) -> Iterator[IO[bytes]]:
     with _writing(path or "stdout"):
         if path is None:
             yield sys.stdout.buffer
@@ -76,6 +86,15 @@ def _opened(path: Path | None) -> Iterator[IO[bytes]]:
         else:
             with atomic_path(path.resolve()) as partial, partial.open("wb") as stream:
                 yield stream
+                # Marked before it appears and cleared after, so that no crash passes it off as complete.
+                if path in incomplete:
+                    _gap_marker(path).touch()
+            if path not in incomplete:
+                _gap_marker(path).unlink(missing_ok=True)
+
+
+def _gap_marker(output: Path) -> Path:
+    return output.with_name(f".{output.name}.gaps")
 
 
 @contextmanager

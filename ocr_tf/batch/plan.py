@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ocr_tf.batch.inputs import Input
 from ocr_tf.batch.ordering import Task
-from ocr_tf.batch.outputs import Style
+from ocr_tf.batch.outputs import Style, is_complete
 from ocr_tf.batch.targets import Targets, first_overwritten
 from ocr_tf.errors import OcrError
 from ocr_tf.formats import Format
@@ -35,10 +35,11 @@ class Plan:
     drawings: Targets | None
     skip_existing: bool
 
+    def destination(self, task: Task) -> Path | None:
+        return self.output.path(task) if isinstance(self.output, Targets) else self.output
+
     def is_done(self, task: Task) -> bool:
-        if not self.skip_existing or self.output is None:
-            return False
-        return (self.output.path(task) if isinstance(self.output, Targets) else self.output).is_file()
+        return self.skip_existing and (path := self.destination(task)) is not None and is_complete(path)
 
 
 def make_plan(

@@ -6,18 +6,13 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 from typer import Argument, Option
 
 from ocr_tf.errors import InputError
 from ocr_tf.formats import Format
-
-if TYPE_CHECKING:
-    from ocr_tf.batch.run import ReadPage
-    from ocr_tf.images import PageImage
-    from ocr_tf.results import Page
 
 _WRONG_USAGE, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
@@ -63,7 +58,7 @@ def read(
         float | None, Option(callback=_checked_dpi, help="Render PDFs at this resolution.")
     ] = None,
     skip_existing: Annotated[
-        bool, Option("--skip-existing", help="Resume: pass over inputs whose output exists.")
+        bool, Option("--skip-existing", help="Resume: pass over inputs whose output is complete.")
     ] = False,
     allow: Annotated[str | None, Option(metavar="CHARACTERS", help="Read only these characters.")] = None,
     lexicon: Annotated[
@@ -73,7 +68,14 @@ def read(
         Literal["ctc", "nearest"], Option(help="How a word is chosen from the lexicon.")
     ] = "ctc",
     jobs: Annotated[
-        int | None, Option(min=1, help="Pages read at once. By default one for each core.")
+        int | None,
+        Option(
+            min=1,
+            help="Pages read at once. By default one for each core, or two for each thread of a cluster.",
+        ),
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Read on the workers of this Dask scheduler.")
     ] = None,
 ) -> None:
     """Read the text in images and PDFs."""
@@ -81,34 +83,28 @@ def read(
     from ocr_tf.batch.plan import UsageError, make_plan
     from ocr_tf.batch.report import Report
     from ocr_tf.batch.run import run_batch
+    from ocr_tf.batch.settings import Settings
 
-    def start_reader(pages_at_once: int) -> "ReadPage":
-        from ocr_tf import Reader
-
-        lexicons = None
-        if lexicon is not None:
-            from ocr_tf.lexicons import open_lexicons
-
-            lexicons = open_lexicons(lexicon, lexicon_method)
-        # A page for each core is quicker than all cores on each page in turn.
-        reader = Reader(model, engine=engine, threads=1 if pages_at_once > 1 else jobs)
-
-        def read_page(image: "PageImage") -> "Page":
-            words = None if lexicons is None else lexicons.for_image(image.source)
-            return reader.read_page(image, crop=crop, lexicon=words, allow=allow)
-
-        return read_page
-
+    settings = Settings(
+        model=model,
+        engine=engine,
+        crop=crop,
+        allow=allow,
+        lexicon=lexicon,
+        lexicon_method=lexicon_method,
+        pages=pages,
+        dpi=dpi,
+    )
     report = Report()
     with _ending_cleanly(), _quiet_decoders(), find_inputs(inputs, report.fail) as files:
         try:
             plan = make_plan(
                 files, format, output, draw, layout=layout, characters=characters, skip_existing=skip_existing
             )
+            run_batch(plan, settings, report, jobs=jobs, scheduler=scheduler)
         except UsageError as error:
             report.fail(error)
             raise typer.Exit(_WRONG_USAGE) from None
-        run_batch(plan, start_reader, report, pages=pages, dpi=dpi, jobs=jobs)
     if report.failures:
         raise typer.Exit(1)
 

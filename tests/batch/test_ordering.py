@@ -23,7 +23,8 @@ def open_blank(item):
 def test_a_slow_page_keeps_its_place():
     overtaken = threading.Event()
 
-    def read(task, image):
+    def read(task, load):
+        image = load()
         if image.source == "0":
             assert overtaken.wait(60)
         if image.source == "2":
@@ -44,8 +45,7 @@ def test_few_files_are_open_at_once_and_none_at_the_end(monkeypatch):
         return file
 
     assert (
-        len(list(read_in_order(inputs_named(range(100)), open_input, lambda task, image: None, jobs=2)))
-        == 100
+        len(list(read_in_order(inputs_named(range(100)), open_input, lambda task, load: None, jobs=2))) == 100
     )
     assert max(counts) <= 8
     assert not open_files

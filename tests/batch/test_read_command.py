@@ -13,7 +13,7 @@ from PIL import Image
 from typer.testing import CliRunner
 
 import ocr_tf
-from ocr_tf import Block, Line, Page, Word
+from ocr_tf import Block, Line, Page, Reader, Word
 from ocr_tf.cli.read import read
 
 app = typer.Typer()
@@ -24,6 +24,9 @@ UNLUCKY_WIDTH = 13
 class WidthReader:
     def __init__(self, model, *, engine, threads):
         self.threads, self.calls = threads, []
+
+    def read(self, source, **options):
+        """Only the check of --allow calls this."""
 
     def read_page(self, image, **options):
         self.calls.append(options)
@@ -147,6 +150,26 @@ def test_skip_existing_resumes(format, expected, readers):
     run(*arguments, "--skip-existing")
     assert files("out") == expected
     assert len(readers[1].calls) == (1 if format == "page" else 2)
+
+
+@pytest.mark.parametrize(("output", "written"), [("out", "out/b.txt"), ("out/all.txt", "out/all.txt")])
+def test_an_output_that_lacks_a_page_is_kept_but_not_skipped(output, written, readers):
+    arguments = image("a.png", 20), image("b.tif", 21, UNLUCKY_WIDTH), "--output", output, "--skip-existing"
+    run(*arguments, status=1)
+    assert Path(written).read_text().split()[-1] == "w21"
+    image("b.tif", 21, 22)
+    run(*arguments)
+    assert Path(written).read_text().split()[-2:] == ["w21", "w22"]
+    assert len(readers[1].calls) == (2 if output == "out" else 3)
+    run(*arguments)
+    assert len(readers) == 2
+    assert not list(Path("out").glob(".*"))
+
+
+def test_allowing_only_unknown_characters_fails_once(monkeypatch):
+    monkeypatch.setattr(ocr_tf, "Reader", Reader)
+    result = run(image("a.tif", 20, 21, 22), "--allow", "漢字", status=2)
+    assert result.stderr == "ocr-tf: --allow: the model knows none of the characters '漢字'\n"
 
 
 def test_one_file_takes_its_format_from_its_suffix_and_survives_a_failed_run():
