@@ -10,6 +10,7 @@ from ocr_tf.cli.evaluate import evaluate
 from ocr_tf.cli.export import export
 from ocr_tf.cli.models import models
 from ocr_tf.cli.read import read
+from ocr_tf.cli.serve import serve
 from ocr_tf.cli.submit import submit
 from ocr_tf.cli.synth import synth
 from ocr_tf.cli.train import train
@@ -21,7 +22,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (read, evaluate, submit, export, train, synth, models):
+for command in (read, evaluate, submit, export, serve, train, synth, models):
     app.command()(command)
 
 

@@ -1,0 +1,1 @@
+"""`ocr-tf serve`: TF Serving's REST API, file uploads and a page, over one `Reader`."""
