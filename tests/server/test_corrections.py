@@ -1,0 +1,53 @@
+import io
+import json
+import zipfile
+
+import numpy as np
+import pytest
+
+from ocr_tf.datasets import load_dataset
+from ocr_tf.images import load_image
+
+
+def read(client, content):
+    response = client.post("/read?format=json", files={"file": content})
+    return [json.loads(row) for row in response.text.splitlines()]
+
+
+def send(client, route, content, pages, name="scan.png"):
+    results = "\n".join(map(json.dumps, pages)).encode()
+    return client.post(f"/page/{route}", files={"file": (name, content), "results": results})
+
+
+def test_zips_unpack_into_one_data_set(client, scan, tmp_path):
+    files = [scan(kind="TIFF", pages=2), scan(kind="JPEG")]
+    for content in files:
+        page = read(client, content)[-1]
+        page["words"][0]["text"], page["words"][1]["text"] = '1,2,3,4,\n"Total"', ""
+        response = send(client, "training-data", content, [page], name="../gt_счёт 7.tif")
+        zipfile.ZipFile(io.BytesIO(response.content)).extractall(tmp_path)
+
+    samples = sorted(load_dataset(tmp_path), key=lambda sample: sample.name[-2:], reverse=True)
+    assert [sample.name[-2:] for sample in samples] == ["p2", "p1"]
+    for sample, content in zip(samples, files, strict=True):
+        first, removed, untouched = sample.words
+        assert (first.text, removed.ignore) == ('1,2,3,4, "Total"', True)
+        assert untouched.text == page["words"][2]["text"]
+        np.testing.assert_array_equal(first.quad, page["words"][0]["quad"])
+        np.testing.assert_array_equal(sample.pixels(), load_image(content))
+
+
+def test_a_result_leaves_out_removed_words_and_their_empty_lines(client, scan):
+    (page,) = read(client, scan())
+    page["words"][0]["text"], page["words"][2]["text"] = "Total", ""
+    assert send(client, "result?format=text", scan(), [page]).text == "Total 9.20\n"
+    assert send(client, "result?format=alto", scan(), [page]).text.count("<TextLine") == 1
+
+
+@pytest.mark.parametrize("route", ["training-data", "result?format=pdf"])
+def test_results_of_another_file_are_refused(client, scan, route):
+    (page,) = read(client, scan())
+    for pages in ([], [page, page], [page | {"page": 2}], [page | {"width": 0}], [page | {"height": 20}]):
+        response = send(client, route, scan(), pages)
+        assert response.json() == {"error": "scan.png: the results do not belong to this file"}
+    assert send(client, route, scan(), [{}]).json()["error"].startswith("results, line 1: ")

@@ -1,0 +1,79 @@
+import io
+import json
+from urllib.parse import unquote
+
+import pypdfium2
+import pytest
+
+from ocr_tf.formats import Format, load_json
+from ocr_tf.server.workers import MAX_PAGES
+
+
+def read(client, content, name="scan.png", **options):
+    return client.post("/read", params=options, files={"file": (name, content)})
+
+
+@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("kind", ["JPEG", "PDF"])
+def test_every_output_format(client, scan, kind, format):
+    response = read(client, scan(kind=kind), format=format.value)
+    assert response.headers["content-type"] == format.media_type
+    assert response.headers["content-disposition"] == f"attachment; filename*=UTF-8''scan{format.suffix}"
+    if format is Format.PDF:
+        assert "Totel" in pypdfium2.PdfDocument(response.content)[0].get_textpage().get_text_range()
+    else:
+        assert "Totel" in response.text
+
+
+def test_options_reach_the_reader(client, scan, fake_reader):
+    response = read(client, scan(kind="TIFF", pages=3), format="json", pages="2-", crop=True, allow="019")
+    assert [page.number for page in load_json(io.BytesIO(response.content)).pages] == [2, 3]
+    assert fake_reader.options == {"crop": True, "allow": "019"}
+    assert read(client, scan(kind="PDF"), format="json", dpi=144).json()["width"] == 400
+
+
+def test_a_bad_file_is_named_with_its_cause(client, scan):
+    for content, options, cause in [
+        (b"", {}, "the file is empty"),
+        (b"<html>", {}, "not an image"),
+        (scan()[:-40], {}, "the file is cut short"),
+        (scan(), {"pages": "2"}, "no such page"),
+        (scan(kind="TIFF", pages=2), {"format": "page"}, "a PAGE file holds one page"),
+        (scan(0, "TIFF", pages=MAX_PAGES + 1), {}, f"{MAX_PAGES + 1} pages is over the limit"),
+    ]:
+        response = read(client, content, **options)
+        assert response.status_code == 400
+        assert response.json()["error"].startswith(f"scan.png: {cause}")
+
+
+@pytest.mark.parametrize("option", [{"format": "docx"}, {"pages": "x"}, {"dpi": "nan"}, {"lexicon": "a.txt"}])
+def test_a_bad_option_is_named(client, scan, option):
+    response = read(client, scan(), **option)
+    assert response.status_code == 400
+    assert response.json()["error"].startswith(f"{next(iter(option))}: ")
+
+
+def test_a_path_is_no_upload(client, scan, tmp_path):
+    (path := tmp_path / "scan.png").write_bytes(scan())
+    for response in (client.post("/read", data={"file": str(path)}), read(client, b"", str(path))):
+        assert response.status_code == 400
+
+
+def test_a_file_name_stays_text(client, scan):
+    name = "<b>счёт; 'x'\u2028"
+    response = read(client, scan(), f"../../{name}.png", format="json")
+    label = name.replace("\u2028", "\\u2028")
+    assert json.loads(response.text)["source"] == f"{label}.png"
+    encoded = response.headers["content-disposition"].removeprefix("attachment; filename*=UTF-8''")
+    assert unquote(encoded) == f"{label}.json"
+    assert not set(encoded) & set("<>;' \\")
+
+
+def test_openapi_lists_the_public_routes_and_no_page_loads_a_cdn(client):
+    models = ["/v1/models/{name}", "/v1/models/{name}/versions/{version}"]
+    expected = {"/read", "/health"} | {
+        model + end for model in models for end in ("", "/metadata", ":predict")
+    }
+    assert set(client.get("/openapi.json").json()["paths"]) == expected
+    for path in ("/docs", "/redoc", "/page/corrections.py"):
+        assert client.get(path).json() == {"error": "Not Found"}
