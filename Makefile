@@ -8,16 +8,20 @@ install: $(VENV)/installed
 
 $(VENV)/installed: requirements.txt pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --no-compile -r requirements.txt -e ".[dev]"
+	$(BIN)/pip install --quiet --constraint requirements.txt --editable .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(BIN)/pip install --quiet --constraint requirements.txt --editable ".[dev]"
 	touch $@
 
 demo: install
 	$(BIN)/ocr-tf read data/samples/receipt.jpg
 
-test: install
+test: $(VENV)/installed-dev
 	$(BIN)/pytest
 
-lint: install
+lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

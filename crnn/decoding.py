@@ -22,7 +22,7 @@ def log_softmax(logits: np.ndarray) -> np.ndarray:
 
 
 def decode_greedy(log_probs: np.ndarray, alphabet: Alphabet, bias: np.ndarray | float = 0.0) -> Reading:
-    """The best path through [frames, classes], steered by `bias`, which leaves the probabilities as they are."""
+    """The best path through [frames, classes]; `bias` steers it, but not the probabilities."""
     path = (log_probs + bias).argmax(1)
     starts = np.flatnonzero(np.diff(path, prepend=-1))
     ends = np.append(starts[1:], len(path))

@@ -19,11 +19,6 @@ VOCABULARY = "garden window letter market seven bridge yellow winter paper table
 MAX_ERROR_RATE = 0.02
 
 
-@pytest.fixture(scope="module")
-def reader():
-    return ocr_tf.Reader()
-
-
 def printed(text=NOTE, size=26, margin=24):
     """Black on white, in grey."""
     options = {"font": ImageFont.truetype(FONT, size), "spacing": size * 0.6}

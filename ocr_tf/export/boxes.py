@@ -30,7 +30,7 @@ def decode_cells(cells: tf.Tensor, threshold: float) -> Words:
     offsets = tf.gather(distances, CORNER_SIDES, axis=1) * CORNER_SIGNS
     angles = chosen[:, grid.ANGLE]
     axes = axes_along(tf.stack([tf.cos(angles), tf.sin(angles)], 1))
-    corners = (tf.cast(places[:, None, ::-1], tf.float32) + 0.5) * grid.STRIDE + offsets @ axes
+    corners = (tf.cast(tf.reverse(places, [1])[:, None], tf.float32) + 0.5) * grid.STRIDE + offsets @ axes
     remoteness = tf.reduce_sum(offsets**2, 2, keepdims=True) + grid.STRIDE**2
     trust = scores[:, None, None] / remoteness**NEARNESS_POWER
 
@@ -73,7 +73,7 @@ def suppress(quads: tf.Tensor, ranks: tf.Tensor, max_overlap: float) -> tf.Tenso
 
 
 def _group_cells(places: tf.Tensor, distances: tf.Tensor, shape: tf.Tensor) -> tf.Tensor:
-    """Connected components: each cell takes the lowest label among its linked neighbours, until none changes."""
+    """Connected components: each cell takes its linked neighbours' lowest label, until none changes."""
     own = tf.range(count(places))
     numbers = tf.scatter_nd(places + 1, own + 1, shape + 2) - 1
     neighbours = []
@@ -94,6 +94,6 @@ def _group_cells(places: tf.Tensor, distances: tf.Tensor, shape: tf.Tensor) -> t
 
 def _squared(quads: tf.Tensor) -> tf.Tensor:
     (along, across), (width, height) = sides(quads), sizes(quads)
-    axes = axes_along(along * width[:, None] + across[:, ::-1] * [1.0, -1.0] * height[:, None])
+    axes = axes_along(along * width[:, None] + tf.reverse(across, [1]) * [1.0, -1.0] * height[:, None])
     halves = axes * tf.reduce_sum(tf.stack([along, across], 1) * axes, 2, keepdims=True) / 2
     return tf.reduce_mean(quads, 1, keepdims=True) + CORNER_SIGNS @ halves

@@ -20,7 +20,7 @@ _MAX_DETECTOR_PIXELS = 10_000_000
 def find_words(
     network: Callable[[tf.Tensor], tf.Tensor], spec: DetectorSpec, image: tf.Tensor
 ) -> tuple[Words, tf.Tensor]:
-    """The words, each from its text's top left, and whether there were too many, in which case none is given."""
+    """The words, each from its text's top left, and whether there were too many to give any."""
     size = tf.cast(tf.shape(image)[:2], tf.float32)
     area, short_side = tf.reduce_prod(size), tf.reduce_min(size)
 
@@ -33,7 +33,7 @@ def find_words(
         rows, columns = tf.unstack(-(-shape // grid.STRIDE))
         words = decode_cells(network(padded[None])[0, :rows, :columns], spec.cell_threshold)
         words = pick(words, indices(words.scores >= spec.word_threshold))
-        return words._replace(quads=words.quads * (size / tf.cast(shape, tf.float32))[::-1])
+        return words._replace(quads=words.quads * tf.reverse(size / tf.cast(shape, tf.float32), [0]))
 
     closest = tf.minimum(finding.MAX_SCALE, tf.sqrt(_MAX_DETECTOR_PIXELS / area))
     by_area = tf.clip_by_value(tf.sqrt(finding.FIRST_LOOK_PIXELS / area), *finding.FIRST_LOOK_SCALES)

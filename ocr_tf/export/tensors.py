@@ -59,7 +59,7 @@ def sizes(quads: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
 def axes_along(vectors: tf.Tensor) -> tf.Tensor:
     """[rows, 2, 2]: each vector at unit length, then the same turned clockwise."""
     right = tf.math.l2_normalize(vectors, axis=1)
-    return tf.stack([right, right[:, ::-1] * [-1.0, 1.0]], axis=1)
+    return tf.stack([right, tf.reverse(right, [1]) * [-1.0, 1.0]], axis=1)
 
 
 def box_quads(boxes: tf.Tensor) -> tf.Tensor:

@@ -26,7 +26,7 @@ def _sample(kind: str) -> bytes:
 
 
 def _prediction_log(signature: str, images: bytes) -> bytes:
-    """A PredictionLog, spelled out because tensorflow-serving-api would pin TensorFlow to its own version."""
+    """A PredictionLog, spelled out so that exporting does not need tensorflow-serving-api."""
     model_spec = _field(3, signature.encode())
     inputs = _field(1, b"images") + _field(2, images)
     request = _field(1, model_spec) + _field(2, inputs)

@@ -22,9 +22,8 @@ def _part(spec: Spec) -> list[str]:
     lines += ["| Recipe | Samples seen | CPU hours | Font faces | Validation |", "|---|---|---|---|---|"]
     for run in spec.training:
         validation = ", ".join(f"{name} {value:.3g}" for name, value in run["validation"].items())
-        lines.append(
-            f"| {run['recipe']} | {run['samples']:,} | {run['cpu_hours']:.2f} | {run['faces']:,} | {validation} |"
-        )
+        effort = f"{run['samples']:,} | {run['cpu_hours']:.2f} | {run['faces']:,}"
+        lines.append(f"| {run['recipe']} | {effort} | {validation} |")
     if data := {name: terms for run in spec.training for name, terms in run["data"].items()}:
         lines += ["", "| Data | Credit and terms |", "|---|---|"]
         lines += [f"| {name} | {terms or 'not stated in the recipe'} |" for name, terms in data.items()]

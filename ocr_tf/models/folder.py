@@ -83,7 +83,7 @@ def open_model(model: str | Path) -> ModelFolder:
         version = content["format_version"]
         if version > FORMAT_VERSION:
             raise ModelError(
-                f"{manifest}: format version {version} is newer than this release reads ({FORMAT_VERSION}); upgrade ocr-tf"
+                f"{manifest}: format version {version} is newer than this release reads; upgrade ocr-tf"
             )
         detector, recognizer = (_spec(kind, content, manifest) for kind in (DetectorSpec, RecognizerSpec))
     except KeyError as error:

@@ -7,6 +7,7 @@ import numpy as np
 from crnn.alphabet import Alphabet
 from crnn.crops import standardised_batch
 from crnn.decoding import decode_greedy, log_softmax
+from ocr_tf.errors import ModelError
 from ocr_tf.geometry import quad_sizes, rectify
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.reading.engines import Network
@@ -36,9 +37,7 @@ class Recognizer:
             for start in range(0, len(numbers), size):
                 chosen = numbers[start : start + size]
                 crops = [rectify(image, windows[number], width, self._spec.height) for number in chosen]
-                results.update(
-                    zip(chosen, log_softmax(self._network(standardised_batch(crops, width))), strict=True)
-                )
+                results.update(zip(chosen, self._predict(standardised_batch(crops, width)), strict=True))
         return [results[number] for number in range(len(windows))]
 
     def legibility(self, log_probs: np.ndarray) -> float:
@@ -48,6 +47,14 @@ class Recognizer:
             p**2 for p, c in zip(reading.probabilities.tolist(), reading.text, strict=True) if c.isalnum()
         )
         return sure / (len(reading.text.replace(" ", "")) + 1)
+
+    def _predict(self, batch: np.ndarray) -> np.ndarray:
+        logits, wanted = self._network(batch), self.alphabet.class_count
+        if logits.shape[-1] != wanted:
+            raise ModelError(
+                f"model.json: the alphabet makes {wanted} classes, but the network has {logits.shape[-1]}"
+            )
+        return log_softmax(logits)
 
     @staticmethod
     def _widths(natural: np.ndarray) -> np.ndarray:

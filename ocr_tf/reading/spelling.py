@@ -39,7 +39,7 @@ class Speller:
     """Whether the strips' boxes are single words from the detector."""
 
     def words(self, log_probs: np.ndarray, strip: Strip, window: np.ndarray) -> list[Spelled]:
-        """Cut at the spaces that were read. `window` is the box, on the strip's axes, that the frames span."""
+        """Cut at the spaces that were read. The frames span `window`, a box on the strip's axes."""
         reading = decode_greedy(log_probs, self.alphabet, self._bias(log_probs, strip, window))
         spans = [match.span() for match in re.finditer(r"\S+", reading.text)]
         middles = (reading.starts + reading.ends) / 2

@@ -90,8 +90,7 @@ class Corpus:
                 + self.title(dice, 1)
             )
         elif roll < 0.88:
-            opening, closing = dice.choice(_QUOTES)
-            text = opening + self.title(dice, 1) + closing
+            text = self.title(dice, 1).join(dice.choice(_QUOTES))
         elif roll < 0.90:
             text = "".join(
                 dice.choices(dice.choice((self._characters, self._characters[:94])), k=dice.randint(1, 7))

@@ -35,8 +35,8 @@ _EVERYDAY = re.compile(
     re.IGNORECASE,
 )
 _BOOKISH = re.compile(
-    r"old ?standard|baskerv|caslon|garamond|century|schola|c059|bonum|goudy|bodoni|im fell|cmu (serif$|classical)"
-    r"|cardo|crimson|libertine|termes|fanwood|linden|berenis|playfair|essays",
+    r"old ?standard|baskerv|caslon|garamond|century|schola|c059|bonum|goudy|bodoni|im fell"
+    r"|cmu (serif$|classical)|cardo|crimson|libertine|termes|fanwood|linden|berenis|playfair|essays",
     re.IGNORECASE,
 )
 

@@ -14,7 +14,7 @@ def loosened(
 ) -> np.ndarray:
     """A window that holds the text in `quad`. `unruliness` scales its distortion and `slack` its margins."""
     width, height = (max(float(side), 1.0) for side in quad_sizes(quad))
-    box = box_quads(np.array([0, 0, width, height]))
+    centred = box_quads(np.array([-width, -height, width, height]) / 2)
 
     pose = np.eye(3)
     if augmentation.rotation and dice.chance(0.25 + 0.35 * unruliness):
@@ -24,7 +24,7 @@ def loosened(
     if augmentation.perspective and dice.chance(0.5 * unruliness):
         pose[0, 1] += dice.gauss(0, 0.18 * unruliness)
         pose[2, 0] = dice.uniform(-0.2, 0.25) * unruliness / width
-    posed = transform(box - (width / 2, height / 2), pose)
+    posed = transform(centred, pose)
     (left, top), (right, bottom) = posed.min(0), posed.max(0)
 
     margins = [0.2, 0.12, 0.2, 0.12]
@@ -32,6 +32,4 @@ def loosened(
         widest = 0.07 if dice.chance(0.22) else 0.33
         margins = [dice.triangular(-0.04, widest * side, widest * side * 0.35) for side in (1.5, 1, 1.5, 1)]
     window = np.array([left, top, right, bottom]) + np.multiply(margins, (-1, -1, 1, 1)) * height * slack
-    return transform(
-        transform(box_quads(window), np.linalg.inv(pose)) + (width / 2, height / 2), homography(box, quad)
-    )
+    return transform(box_quads(window), homography(centred, quad) @ np.linalg.inv(pose))

@@ -117,7 +117,7 @@ def _paint(studio: Studio, dice: Dice, look: str, coverage: np.ndarray, text_hei
     unrest = (
         dice.uniform(2, 20 if look == "sign" else 8) if dice.chance(0.7 if look == "sign" else 0.25) else 0
     )
-    surface = painter.ground(*coverage.shape, painter.colour(dice), dice, unrest)
+    surface = painter.ground(len(coverage), coverage.shape[1], painter.colour(dice), dice, unrest)
     painter.letter_sign(surface, coverage, dice, text_height)
     if look == "screen":
         return augmentation.capture(to_pixels(surface), dice, 1.0, harshness=0.1)

@@ -103,7 +103,7 @@ class Painter:
             )
         if dice.chance(0.25):
             ink = self.ground(
-                *coverage.shape, ink, dice, dice.uniform(0.05, 0.2) * np.abs(ink - ground).mean()
+                len(image), image.shape[1], ink, dice, dice.uniform(0.05, 0.2) * np.abs(ink - ground).mean()
             )
         blend(image, coverage, ink)
 

@@ -22,7 +22,7 @@ class Sheet:
     def write(
         self, text: str, style: Style, left: float, right: float, baseline: float, align: float = 0
     ) -> float:
-        """Set what fits between `left` and `right`, aligned from 0 (left) to 1 (right); return where it ends."""
+        """Set what fits between `left` and `right` and return where it ends. `align` 1 is flush right."""
         lettering = typeset(text, style, self.dice, right - left)
         x, y = round(left + align * (right - left - lettering.width)), round(baseline - lettering.baseline)
         if lettering.width > right - left or not self._holds(lettering, x, y):

@@ -28,6 +28,7 @@ def stream(
     """Each batch from `start` on, after the (round, batch) position from which to resume behind it."""
     first, skipped = start
     numbers = itertools.count(first)
+    rounds: Iterator[list[Any]]
     rounds = _rounds_in_parallel(sources, workers, numbers) if workers else map(feed.round, numbers)
     for number, batches in zip(itertools.count(first), rounds):
         for index in range(skipped if number == first else 0, len(batches)):

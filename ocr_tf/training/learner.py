@@ -40,7 +40,17 @@ class Learner:
         return self._network.weights + self._optimizer.variables
 
     def weights(self) -> list[np.ndarray]:
-        return self._network.get_weights()
+        """The same on every worker: each replica keeps its own batch statistics, so these are averaged."""
+        if self._strategy.num_replicas_in_sync == 1:
+            return self._network.get_weights()
+
+        def own(variable: keras.Variable) -> tf.Tensor:
+            return self._strategy.run(lambda: tf.identity(variable.value))
+
+        return [
+            (v if v.trainable else self._strategy.reduce("MEAN", own(v), axis=None)).numpy()
+            for v in self._network.weights
+        ]
 
     def learn(self, batches: Sequence[Any], learning_rate: float) -> float:
         """One step on a batch for each of this machine's replicas; returns the loss."""

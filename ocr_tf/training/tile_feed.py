@@ -43,7 +43,8 @@ class TileFeed:
 
     def round(self, number: int) -> list[TileBatch]:
         """Some batches, which depend on nothing but the seed and `number`."""
-        dice, tiles = Dice(f"{self._materials.recipe.seed} {number}"), []
+        dice = Dice(f"{self._materials.recipe.seed} {number}")
+        tiles: list[Tile] = []
         count = _BATCHES_PER_ROUND * self._materials.recipe.schedule.batch
         while len(tiles) < count:
             pool = dice.choices([None, *self._materials.datasets], self._weights)[0]

@@ -96,7 +96,7 @@ class _Run:
                 loss = self._learner.learn(batches, _learning_rate(schedule, progress.step, done))
                 if not math.isfinite(loss):
                     raise ModelError(
-                        f"{self._recipe.path}: the loss diverged at step {progress.step}; lower the learning rate"
+                        f"{self._recipe.path}: diverged at step {progress.step}; lower the learning rate"
                     )
                 self._losses.append(loss)
                 progress.step, progress.position = progress.step + 1, positions[-1]

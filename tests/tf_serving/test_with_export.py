@@ -2,8 +2,6 @@
 
 import base64
 import io
-import os
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,19 +11,6 @@ from tensorflow.core.protobuf import saved_model_pb2
 from tensorflow_serving.apis import get_model_metadata_pb2, prediction_log_pb2
 
 from ocr_tf.export.warmup import WARMUP_FILE
-
-
-@pytest.fixture(scope="module")
-def exported():
-    if not (ready := os.environ.get("OCR_TF_TEST_EXPORT")):
-        pytest.skip("needs OCR_TF_TEST_EXPORT to name a version folder of `ocr-tf export`")
-    return Path(ready)
-
-
-@pytest.fixture(scope="module")
-def signatures(exported):
-    model = tf.saved_model.load(str(exported))
-    yield model.signatures
 
 
 def test_the_warmup_requests_run(exported, signatures):

@@ -1,0 +1,122 @@
+import io
+import shutil
+
+import numpy as np
+import pytest
+import tensorflow as tf
+from PIL import Image, ImageOps
+from tensorflow.core.protobuf import saved_model_pb2
+
+from crnn.networks import build_crnn
+from ocr_tf.export import export_model
+from ocr_tf.export.boxes import decode_cells, suppress
+from ocr_tf.models.folder import RecognizerSpec
+from ocr_tf.models.writing import write_part
+from yolo_text import decoding, nms
+
+NOTE = "Coffee and bread\nTotal due 18.40\nGrüße aus München"
+
+
+def encoded(image, format="PNG"):
+    stream = io.BytesIO()
+    image.save(stream, format)
+    return stream.getvalue()
+
+
+def call(signature, *images):
+    return {name: value.numpy() for name, value in signature(images=tf.constant(images, tf.string)).items()}
+
+
+def texts(outputs, row):
+    return [text.decode() for text in outputs["texts"][row, : outputs["count"][row]]]
+
+
+def test_it_reads_as_python_does(signatures, reader, printed):
+    images = [
+        printed(NOTE),
+        printed("small print under the bridge", size=12),
+        printed(NOTE).rotate(7, fillcolor="white"),
+    ]
+    outputs = call(signatures["serving_default"], *map(encoded, images))
+    assert texts(outputs, 0) == NOTE.split()
+    assert outputs["lines"][0, :9].tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
+    for row, image in enumerate(images):
+        words = reader.read(image).pages[0].words
+        assert texts(outputs, row) == [word.text for word in words]
+        np.testing.assert_allclose(outputs["quads"][row, : len(words)], [word.quad for word in words], atol=3)
+    assert {value.shape[0] for value in outputs.values()} == {3}
+
+
+def test_a_bad_image_spoils_no_other(signatures, printed):
+    good = encoded(printed("Harbour office"))
+    corrupt = good[:60] + bytes(200) + good[260:]
+    huge = good[:16] + (30_000).to_bytes(4) * 2 + good[24:]
+    blank = encoded(Image.new("RGB", (300, 200), "white"))
+    outputs = call(
+        signatures["serving_default"], b"", b"<html>", good[:100], corrupt, b"\xff\xd8\xff", huge, blank, good
+    )
+    errors = [error.decode() for error in outputs["error"]]
+    for error, cause in zip(errors, ["not a JPEG"] * 2 + ["damaged"] * 3 + ["over the limit"], strict=False):
+        assert cause in error
+    assert errors[6:] == ["", ""]
+    assert outputs["count"].tolist() == [0] * 7 + [2]
+    assert texts(outputs, 7) == ["Harbour", "office"]
+
+
+def test_every_format_and_channel_count(signatures, printed):
+    image = printed("Harbour office")
+    on_nothing = Image.new("LA", image.size, 255)
+    on_nothing.putalpha(ImageOps.invert(image.convert("L")))
+    files = [encoded(image, kind) for kind in ("JPEG", "GIF", "BMP")]
+    files += [encoded(variant) for variant in (image.convert("L"), on_nothing, on_nothing.convert("RGBA"))]
+    outputs = call(signatures["serving_default"], *files)
+    assert [texts(outputs, row) for row in range(len(files))] == [["Harbour", "office"]] * len(files)
+
+
+def test_detection_alone_and_crops_alone(signatures, printed):
+    found = call(signatures["detect"], encoded(printed(NOTE)), b"")
+    assert found["count"].tolist() == [9, 0]
+    assert found["quads"].shape == (2, 9, 4, 2)
+    read = call(signatures["recognize"], encoded(printed("Total due 18.40", margin=4)), b"")
+    assert read["text"].tolist() == [b"Total due 18.40", b""]
+    assert read["confidence"][0] > 0.5
+    assert read["error"][1]
+
+
+def operations(folder):
+    model = saved_model_pb2.SavedModel.FromString((folder / "saved_model.pb").read_bytes())
+    graph = model.meta_graphs[0].graph_def
+    return {node.op for node in graph.node} | {n.op for f in graph.library.function for n in f.node_def}
+
+
+def test_it_keeps_tf_servings_contract(exported, signatures):
+    assert not [op for op in operations(exported) if "PyFunc" in op or "Cudnn" in op or "Xla" in op]
+    for signature in signatures.values():
+        for name, output in signature.structured_outputs.items():
+            assert not name.endswith("_bytes")
+            assert output.dtype in (tf.string, tf.float32, tf.int32)
+            assert output.shape[0] is None
+
+
+def test_a_gru_model_becomes_the_next_version(exported, printed, tmp_path):
+    network = build_crnn(4, rnn="gru", channels=(4, 4, 4), blocks=(0, 0), features=8, units=4)
+    network.get_layer("logits").bias.assign([0, 0, 50, 0])
+    write_part(tmp_path / "gru", RecognizerSpec(alphabet=" жb"), network)
+    shutil.copytree(exported, tmp_path / "served" / "7")
+
+    assert export_model(tmp_path / "served", tmp_path / "gru") == tmp_path / "served" / "8"
+    assert sorted(path.name for path in (tmp_path / "served").iterdir()) == ["7", "8"]
+    model = tf.saved_model.load(str(tmp_path / "served" / "8"))
+    assert texts(call(model.signatures["serving_default"], encoded(printed("Harbour"))), 0) == ["ж"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_graphs_decoding_and_nms_equal_numpys(seed):
+    cells = np.random.default_rng(seed).normal(0, 0.6, (30, 40, 10)).astype(np.float32)
+    ours, theirs = decode_cells(tf.constant(cells), 0.6), decoding.decode_cells(cells, 0.6)
+    order, their_order = np.argsort(ours.scores), np.argsort(theirs.scores)
+    np.testing.assert_allclose(ours.quads.numpy()[order], theirs.quads[their_order], atol=0.01)
+    kept = set(suppress(ours.quads, ours.scores, 0.6).numpy())
+    exact = set(nms.suppress(ours.quads.numpy(), ours.scores.numpy(), 0.6))
+    assert len(exact) < len(order)
+    assert len(kept & exact) > 0.8 * len(kept | exact)

@@ -1,0 +1,66 @@
+import cv2
+import numpy as np
+
+from crnn.alphabet import Alphabet
+from crnn.decoding import log_softmax
+from ocr_tf.geometry import box_quads
+from ocr_tf.reading.chaining import chain_lines, cut_strips
+from ocr_tf.reading.orientation import turn_back
+from ocr_tf.reading.spelling import Speller
+from ocr_tf.reading.tiling import predict_cells
+
+ALPHABET = Alphabet(" ab")
+
+
+def quads(*boxes):
+    return box_quads(np.array(boxes))
+
+
+def test_tiles_join_without_a_seam():
+    def blur(batch):
+        return np.repeat(cv2.blur(batch[0, ..., 0], (41, 41))[None, ::4, ::4, None], 10, axis=3)
+
+    image = np.random.default_rng(0).integers(0, 256, (1344, 2112, 3), np.uint8)
+    np.testing.assert_allclose(predict_cells(blur, image), blur(image[None].astype(np.float32))[0], atol=1e-3)
+
+
+def test_words_chain_along_lines_and_break_at_wide_gaps():
+    page = quads((60, 0, 100, 20), (0, 24, 50, 44), (0, 2, 50, 20), (200, 0, 260, 20), (58, 28, 90, 44))
+    cos, sin = np.cos(0.5), np.sin(0.5)
+    for pose in (np.eye(2), [[cos, sin], [-sin, cos]]):
+        assert sorted(chain_lines(page @ pose)) == [[1, 4], [2, 0], [3]]
+
+
+def test_a_bent_line_is_cut_into_straight_strips():
+    bent = quads(*((60 * n, 5 * max(n - 2, 0), 60 * n + 50, 20 + 5 * max(n - 2, 0)) for n in range(6)))
+    strips = cut_strips(bent, np.ones(6))
+    assert len(strips) > 1
+    assert sum(len(strip.boxes) for strip in strips) == 6
+
+
+def spell(frames, boxes):
+    classes = [0 if frame == "-" else ALPHABET.encode(frame)[0] for frame in frames]
+    (strip,) = cut_strips(quads(*boxes), np.ones(len(boxes)))
+    window = np.array([0, 0, 10 * len(frames), 20])
+    return Speller(ALPHABET, trusts_boxes=True).words(log_softmax(12 * np.eye(4)[classes]), strip, window)
+
+
+def test_a_read_space_splits_a_box_and_its_absence_joins_two():
+    first, second = spell("-a-b- -a--", [(5, 0, 95, 20)])
+    assert (first.text, second.text) == ("ab", "a")
+    assert first.quads[0, 1, 0] < 55 < second.quads[0, 0, 0]
+    (joined,) = spell("-a-b---a--", [(5, 0, 45, 20), (60, 0, 95, 20)])
+    assert joined.text == "aba"
+    np.testing.assert_allclose(joined.quads[0], quads((5, 0, 95, 20))[0])
+
+
+def test_blank_readings_give_no_words():
+    assert spell("---- -----", [(5, 0, 95, 20)]) == []
+
+
+def test_turning_back_finds_the_same_pixel():
+    image = np.arange(15).reshape(3, 5)
+    for turns in range(4):
+        upright = np.rot90(image, turns)
+        x, y = turn_back(np.array([1.5, 0.5]), turns, *upright.shape).astype(int)
+        assert image[y, x] == upright[0, 1]

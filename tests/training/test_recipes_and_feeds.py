@@ -1,0 +1,78 @@
+import itertools
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from ocr_tf import InputError
+from ocr_tf.geometry import box_quads
+from ocr_tf.samples import Region
+from ocr_tf.synth import Synthesiser
+from ocr_tf.synth.saving import save_sample
+from ocr_tf.training.feeding import make_feed, stream
+from ocr_tf.training.materials import Materials, Sources
+from ocr_tf.training.phrases import split_into_words
+from ocr_tf.training.recipe import load_recipe, shipped_recipes
+
+HEAD = 'format_version = 1\npart = "recognizer"\n'
+
+
+@pytest.mark.parametrize("name", shipped_recipes())
+def test_shipped_recipes_train_on_no_dev_split(name):
+    recipe = load_recipe(name)
+    assert recipe.schedule.minutes
+    assert not [dataset.path for dataset in recipe.datasets if "dev" in dataset.path]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (HEAD + "[schedule]\nminuts = 3", "schedule.minuts: no such setting"),
+        (HEAD + '[schedule]\nminutes = "3"', "schedule.minutes"),
+        (HEAD + "[schedule]\nbatch = 0", "schedule.batch"),
+        (HEAD + 'without = ["fog"]', "no augmentation is called 'fog'"),
+        (HEAD + "seed =\n", "line 3"),
+        ('format_version = 2\npart = "x"', "upgrade ocr-tf"),
+        ("format_version = 1", "part"),
+    ],
+)
+def test_a_bad_recipe_is_named_with_its_cause(content, cause, tmp_path):
+    (tmp_path / "mine.toml").write_text(content)
+    with pytest.raises(InputError, match=rf"mine\.toml: .*{cause}"):
+        load_recipe(tmp_path / "mine.toml")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_recipe_saved_on_windows(encoding, tmp_path):
+    (tmp_path / "mine.toml").write_text(HEAD + "seed = 5\n", encoding, newline="\r\n")
+    assert load_recipe(tmp_path / "mine.toml").seed == 5
+
+
+@pytest.mark.parametrize("part", ["recognizer", "detector"])
+def test_worker_processes_feed_the_same_batches_and_validation_is_held_out(part, tmp_path):
+    alphabet = "".join(map(chr, range(32, 127)))
+    for seed in range(10):
+        save_sample(Synthesiser(alphabet).sample("receipt", seed, width=300, height=200), tmp_path / "set")
+    (tmp_path / "r.toml").write_text(
+        f'format_version = 1\npart = "{part}"\n[schedule]\nbatch = 2\n[[datasets]]\npath = "set"'
+    )
+    sources = Sources(load_recipe(tmp_path / "r.toml"), alphabet, tmp_path)
+    materials = Materials(sources)
+    assert (
+        len({sample.name for sample in materials.validation} - {s.name for s in materials.datasets[0]}) == 1
+    )
+
+    def images(workers):
+        with closing(stream(make_feed(materials), sources, workers, start=(3, 9))) as batches:
+            return [batch.images.tobytes() for _, batch in itertools.islice(batches, 20)]
+
+    assert images(workers=1) == images(workers=0)
+
+
+def test_phrases_are_split_at_their_gaps_or_ignored(printed):
+    image = np.asarray(printed("TOTAL DUE 12.50", margin=3))
+    quad = box_quads(np.array([0, 0, *image.shape[1::-1]]))
+    words = split_into_words(image, Region(quad, "TOTAL DUE 12.50"))
+    assert [word.text for word in words] == ["TOTAL", "DUE", "12.50"]
+    assert all(a.quad[1, 0] + 4 < b.quad[0, 0] for a, b in itertools.pairwise(words))
+    assert [word.ignore for word in split_into_words(image, Region(quad, "A MISFIT"))] == [True]
