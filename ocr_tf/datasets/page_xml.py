@@ -65,7 +65,15 @@ def _region(file: SourceFile, element: Element, baseline: np.ndarray | None, is_
         raise file.error("this element has no <Coords>", element.sourceline)
     text = _text(element)
     quad = fitted_quad(_points(file, outline), baseline)
-    return Region(quad, text, ignore=not text, baseline=baseline if is_line else None)
+    style = element.find("{*}TextStyle")
+    x_height = "" if style is None else style.get("xHeight", "")
+    return Region(
+        quad,
+        text,
+        ignore=not text,
+        baseline=baseline if is_line else None,
+        x_height=int(x_height) if x_height.isdecimal() else None,
+    )
 
 
 def _points(file: SourceFile, element: Element) -> np.ndarray:

@@ -1,6 +1,13 @@
 """The model card: what a folder's weights were trained on, for how long, and how they score."""
 
-from ocr_tf.models.folder import ModelFolder, RecognizerSpec, Spec
+from ocr_tf.files import write_atomically
+from ocr_tf.models.folder import CARD, MANIFEST, ModelFolder, RecognizerSpec, Spec
+
+
+def describe(folder: ModelFolder) -> None:
+    """Write the folder's `model.json`, and the card that is made from it."""
+    write_atomically(folder.path / MANIFEST, folder.manifest())
+    write_atomically(folder.path / CARD, model_card(folder))
 
 
 def model_card(folder: ModelFolder) -> str:

@@ -7,7 +7,7 @@ import keras
 
 from ocr_tf.errors import InputError
 from ocr_tf.files import atomic_path, write_atomically
-from ocr_tf.models.card import model_card
+from ocr_tf.models.card import describe
 from ocr_tf.models.folder import CARD, MANIFEST, PARTS, ModelFolder, Spec, open_model
 from ocr_tf.models.onnx_export import to_onnx
 
@@ -36,8 +36,3 @@ def write_part(path: Path, spec: Spec, network: keras.Model, companion: ModelFol
         network.save(partial)
     write_atomically(folder.file(spec.part, ".onnx"), graph)
     describe(replace(folder, scores={}, **parts))  # type: ignore[arg-type]
-
-
-def describe(folder: ModelFolder) -> None:
-    write_atomically(folder.path / MANIFEST, folder.manifest())
-    write_atomically(folder.path / CARD, model_card(folder))

@@ -99,6 +99,7 @@ def test_the_command_writes_the_same_readable_files_each_time(tmp_path, synthesi
     loaded, made = load_dataset(tmp_path / "a")[1], synthesiser.sample("form", 1, height=300)
     np.testing.assert_array_equal(loaded.pixels(), made.pixels())
     assert [word.text for word in loaded.words] == [word.text for word in made.words]
+    assert [line.x_height for line in loaded.lines] == [round(line.x_height) for line in made.lines]
     assert len(loaded.characters) == len(made.characters)
 
 
