@@ -17,7 +17,7 @@ class BuildWithBundledFolders(build_py):
         for folder in BUNDLED_FOLDERS:
             target = Path(self.build_lib, "ocr_tf", "bundled", folder)
             shutil.rmtree(target, ignore_errors=True)
-            shutil.copytree(folder, target)
+            shutil.copytree(folder, target, ignore=shutil.ignore_patterns("training"))
 
 
 setup(

@@ -115,6 +115,8 @@ class Reader:
     def _speller(self, lexicon: "Lexicon | None", allow: str | None) -> Speller:
         if allow is not None and not any(c in self._alphabet for c in allow.strip()):
             raise InputError(f"allow: the model knows none of the characters {allow!r}")
+        if lexicon is not None and not hasattr(lexicon, "correct"):
+            raise TypeError("lexicon must be an ocr_tf.Lexicon; make one with ocr_tf.Lexicon(words)")
         return Speller(self._alphabet, lexicon, allow)
 
 

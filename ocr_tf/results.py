@@ -101,6 +101,8 @@ class Document:
 
 def _enclosing_quad(quads: Sequence[Quad]) -> Quad:
     """The smallest rectangle around `quads` that runs in their mean direction."""
+    if not quads:
+        raise ValueError("a line or block without words has no quad")
     angle = math.atan2(sum(q[1][1] - q[0][1] for q in quads), sum(q[1][0] - q[0][0] for q in quads))
     cos, sin = math.cos(angle), math.sin(angle)
     along = [x * cos + y * sin for quad in quads for x, y in quad]

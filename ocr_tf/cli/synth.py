@@ -37,7 +37,7 @@ def synth(
     from rich.progress import track
 
     from ocr_tf.alphabets import load_alphabet
-    from ocr_tf.datasets import load_dataset
+    from ocr_tf.datasets.loading import load_with_images
     from ocr_tf.synth import Augmentation, Synthesiser
     from ocr_tf.synth.saving import save_contact_sheet, save_sample
 
@@ -49,7 +49,7 @@ def synth(
         load_alphabet(alphabet).characters,
         fonts=fonts or (),
         texts=dict.fromkeys(text or (), 1.0),
-        photos=load_dataset(backgrounds) if backgrounds else (),
+        photos=load_with_images(backgrounds) if backgrounds else (),
         augmentation=augmentation,
     )
     shown = []

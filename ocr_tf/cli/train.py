@@ -21,6 +21,7 @@ def train(
     start_from: Annotated[
         str | None, Option(help="A model name or folder whose weights to start from.")
     ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace this part if the output has it.")] = False,
     minutes: Annotated[
         float | None, Option(min=0.001, help="The time budget, in place of the recipe's.")
     ] = None,
@@ -53,6 +54,7 @@ def train(
             data_root=data_root,
             fonts=fonts or (),
             start_from=start_from,
+            overwrite=overwrite,
             workers=min((os.cpu_count() or 1) // 4, 8) if workers is None else workers,
             on_step=lambda done, at, loss: bar.update(
                 task, completed=done, description=f"Step {at.step:,}, loss {loss:.3f}"

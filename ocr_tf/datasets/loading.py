@@ -35,6 +35,13 @@ def load_dataset(
     return samples
 
 
+def load_with_images(path: Path) -> list[Sample]:
+    samples = load_dataset(path)
+    if missing := next((sample for sample in samples if sample.image is None), None):
+        raise InputError(f"{path}: there are labels for {missing.name}, but no image")
+    return samples
+
+
 def load_results(path: str | Path, *, confidences: bool | None = None) -> list[Sample]:
     """A system's output in a folder, zip or file, in any format that `load_dataset` reads.
 

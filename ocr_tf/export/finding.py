@@ -53,7 +53,7 @@ def find_words(
     def step_back(scale: tf.Tensor, found: Words, ranks: tf.Tensor) -> tuple[tf.Tensor, Words, tf.Tensor]:
         further = scale / finding.STEP_BACK
         words = look(further)
-        words = pick(words, indices(_text_heights(words) * scale > 0.75 * finding.LARGE_TEXT))
+        words = pick(words, indices(_text_heights(words) * scale > finding.STEP_BACK_TEXT))
         joined = Words(*(tf.concat(fields, 0) for fields in zip(found, words, strict=True)))
         return further, joined, tf.concat([ranks, _rank(words, further)], 0)
 
@@ -88,14 +88,14 @@ def _is_sideways(words: Words) -> tf.Tensor:
 
 def _wanted_scale(words: Words, scale: tf.Tensor) -> tf.Tensor:
     def by_text() -> tf.Tensor:
-        small = tf.sort(_text_heights(words))[count(words.scores) // 4]
+        heights = tf.sort(_text_heights(words))
+        small, tiny = heights[count(heights) // 4], count(indices(heights * scale < finding.TINY_TEXT))
+        otherwise = tf.where(tiny >= finding.TINY_WORDS, tf.maximum(scale, 1), scale)
         return tf.where(
-            small * scale < finding.SMALL_TEXT, finding.COMFORTABLE_TEXT / tf.maximum(small, 1), scale
+            small * scale < finding.SMALL_TEXT, finding.COMFORTABLE_TEXT / tf.maximum(small, 1), otherwise
         )
 
-    return tf.cond(
-        count(words.scores) > 0, by_text, lambda: tf.where(scale < 0.5, tf.minimum(2.5 * scale, 1), scale)
-    )
+    return tf.cond(count(words.scores) > 0, by_text, lambda: scale)
 
 
 def _rank(words: Words, scale: tf.Tensor) -> tf.Tensor:

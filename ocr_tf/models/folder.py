@@ -28,6 +28,10 @@ class DetectorSpec:
     training: list[dict[str, Any]] = field(default_factory=list)
     """The runs that made these weights, oldest first."""
 
+    def __post_init__(self) -> None:
+        if not (0 < self.cell_threshold < 1 and 0 <= self.word_threshold < 1):
+            raise ValueError("thresholds lie between 0 and 1")
+
 
 @dataclass(frozen=True, kw_only=True)
 class RecognizerSpec:
@@ -37,7 +41,6 @@ class RecognizerSpec:
     alphabet: str
     """Class 0 is the CTC blank, and these characters follow."""
     height: int = 32
-    stride: int = 4
     network: dict[str, Any] = field(default_factory=dict)
     training: list[dict[str, Any]] = field(default_factory=list)
 
@@ -98,8 +101,7 @@ def open_model(model: str | Path) -> ModelFolder:
 def _spec(kind: type[Spec], content: dict[str, Any], manifest: Path) -> Any:
     if kind.part not in content:
         return None
-    spec = kind(**content[kind.part])
     for name in ("kind", "input"):
-        if (value := getattr(spec, name)) != getattr(kind, name):
+        if (value := dict(content[kind.part]).get(name, getattr(kind, name))) != getattr(kind, name):
             raise ModelError(f"{manifest}: this release knows no {kind.part} whose {name} is {value!r}")
-    return spec
+    return kind(**content[kind.part])

@@ -13,16 +13,21 @@ from yolo_text.decoding import Detections, decode_cells
 from yolo_text.nms import suppress
 
 FIRST_LOOK_PIXELS = 1_000_000
-FIRST_LOOK_SCALES = (0.25, 2.0)
+FIRST_LOOK_SCALES = (0.5, 2.0)
+"""Below a half, the text of a screenshot would be too small to notice."""
 FIRST_LOOK_SHORT_SIDE = 560
 """A long strip is not shrunk below this, whatever its area."""
 
 SMALL_TEXT = 9.0
 """If a quarter of the words are lower than this at the first look, the detector looks closer."""
+TINY_TEXT, TINY_WORDS = 6.5, 2
+"""In a shrunken image it also does for this many words that are this low, such as a footnote's."""
 COMFORTABLE_TEXT = 14.0
 LARGE_TEXT = 96.0
 """From this height on, the look from further away is trusted more."""
 STEP_BACK = 4
+STEP_BACK_TEXT = 60.0
+"""A step back adds only words that were at least this high before it."""
 MAX_OVERLAP = 0.6
 MAX_SCALE = 3.0
 _MAX_PIXELS = 40_000_000
@@ -45,7 +50,7 @@ class WordFinder:
         while min(height, width) * scale > LARGE_TEXT:
             scale /= STEP_BACK
             words = self._look(image, scale)
-            found.append(words.select(text_heights(words) * scale * STEP_BACK > 0.75 * LARGE_TEXT))
+            found.append(words.select(text_heights(words) * scale * STEP_BACK > STEP_BACK_TEXT))
             ranks.append(_rank(found[-1], scale))
         words = Detections.joined(found)
         return words.select(suppress(words.quads, np.concatenate(ranks), MAX_OVERLAP))
@@ -77,10 +82,12 @@ def resized(image: np.ndarray, scale: float) -> np.ndarray:
 
 
 def _wanted_scale(words: Detections, scale: float) -> float:
-    if not len(words.scores):
-        return max(scale, min(2.5 * scale, 1.0)) if scale < 0.5 else scale
-    small = float(np.quantile(text_heights(words), 0.25))
-    return COMFORTABLE_TEXT / max(small, 1.0) if small * scale < SMALL_TEXT else scale
+    if not (heights := np.sort(text_heights(words)).tolist()):
+        return scale
+    if (small := heights[len(heights) // 4]) * scale < SMALL_TEXT:
+        return COMFORTABLE_TEXT / max(small, 1.0)
+    tiny = sum(height * scale < TINY_TEXT for height in heights)
+    return max(scale, 1.0) if tiny >= TINY_WORDS else scale
 
 
 def _rank(words: Detections, scale: float) -> np.ndarray:

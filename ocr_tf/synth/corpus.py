@@ -20,9 +20,10 @@ class Corpus:
     def __init__(self, files: Mapping[Path, float], characters: str) -> None:
         """`files` maps text files, a sentence a line, to how often each is drawn from."""
         self._characters = characters.replace(" ", "")
-        files = files or {DATA / "text" / "sample.txt": 1.0}
-        self._texts = [_read_words(path, set(characters)) for path in files]
-        self._weights = list(files.values())
+        self._texts = [_read_words(path, self._characters) for path in files] or [
+            _own_words(self._characters)
+        ]
+        self._weights = list(files.values()) or [1.0]
         distinct = sorted({word for text in self._texts for word in text})
         self._vocabulary = (
             sorted({w for word in distinct for w in re.findall(r"[^\W\d_]{2,16}", word)}) or distinct
@@ -123,10 +124,24 @@ def _capitalised(text: str) -> str:
     return " ".join(word.capitalize() for word in text.split())
 
 
-def _read_words(path: Path, characters: set[str]) -> list[str]:
-
-    text = unicodedata.normalize("NFC", read_text(path))
-    words = [word for word in text.split() if len(word) <= 30 and characters.issuperset(word)]
-    if not words:
+def _read_words(path: Path, characters: str) -> list[str]:
+    if not (words := _spellable(read_text(path), characters)):
         raise InputError(f"{path}: no word in this text is written in the alphabet")
     return words
+
+
+def _own_words(characters: str) -> list[str]:
+    """Our sample text, or random strings for an alphabet that cannot spell it."""
+    text, dice = read_text(DATA / "text" / "sample.txt"), Dice(0)
+    if 2 * len(words := _spellable(text, characters)) > len(text.split()):
+        return words
+    return ["".join(dice.choices(characters, k=dice.randint(1, 8))) for _ in range(20_000)]
+
+
+def _spellable(text: str, characters: str) -> list[str]:
+    """The words that the alphabet can spell, in its own case if it has only one."""
+    if characters.isupper() or characters.islower():
+        text = text.upper() if characters.isupper() else text.lower()
+    known = set(characters)
+    # The limit on length cuts up the sentences of scripts that use no spaces.
+    return [word for word in re.findall(r"\S{1,24}", text) if known.issuperset(word)]

@@ -30,7 +30,7 @@ def make_page(studio: Studio, dice: Dice, name: str, width: int, height: int) ->
     """Running text in columns, with headings, pictures and tables."""
     on_screen = dice.chance(0.2)
     size = dice.randint(10, 18) if on_screen else dice.log_uniform(10, 40)
-    sheet = Sheet(studio, dice, width, height, size)
+    sheet = Sheet(studio, dice, width, height, size, on_screen)
     style = studio.screen_style(dice, size) if on_screen else studio.print_style(dice, size, monospaced=0.15)
     leading = style.size * dice.triangular(1.02, 1.8, 1.15)
     columns = dice.randint(1, int(np.clip(width / size / 16, 1, 3)))
@@ -40,7 +40,7 @@ def make_page(studio: Studio, dice: Dice, name: str, width: int, height: int) ->
         while y < height - size:
             part = dice.weighted({_paragraph: 7, _heading: 2, _table: 0.7, _picture: 0.6})
             y = part(sheet, style, left, right, y, leading) + leading * dice.choice((0, 0, 0.5, 1))
-    return sheet.scan(name, on_screen)
+    return sheet.scan(name)
 
 
 def make_form(studio: Studio, dice: Dice, name: str, width: int, height: int) -> Sample:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import os
 import re
 from collections import Counter
@@ -14,6 +15,9 @@ from ocr_tf.errors import InputError
 from ocr_tf.files import write_atomically
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.faces import Face, inspect_face
+from ocr_tf.synth.typeset import LIGATURES
+
+_log = logging.getLogger(__name__)
 
 _SUFFIXES = {".ttf", ".otf", ".ttc", ".woff", ".woff2"}
 _INDEX_VERSION = 1
@@ -46,13 +50,18 @@ class FontLibrary:
 
     def __init__(self, folders: Sequence[Path], characters: str) -> None:
         folders = folders or [_matplotlib_fonts()]
-        faces = [face for folder in folders for face in _inspect_folder(folder, characters)]
-        letters = {c for c in characters if c.isalpha()} or set(characters)
-        most = max((len(face.characters & letters) for face in faces), default=0)
+        faces = [face for folder in folders for face in _inspect_folder(Path(folder), characters + LIGATURES)]
+        wanted = set(characters) - {" "}
+        letters = {c for c in wanted if c.isalpha()} or wanted
         # Web fonts come in subsets for other scripts, which hold a stray letter or two of ours.
-        self.faces = [face for face in faces if len(face.characters & letters) > most / 3]
-        if not self.faces:
+        self.faces = [face for face in faces if len(face.characters & letters) > min(len(letters) / 3, 25)]
+        undrawn = wanted.difference(*(face.characters for face in self.faces))
+        if 2 * len(undrawn) > len(wanted):
             raise InputError(f"{', '.join(map(str, folders))}: no font here draws the alphabet's letters")
+        if undrawn:
+            _log.warning(
+                "No font draws %d of the characters: %s", len(undrawn), "".join(sorted(undrawn))[:80]
+            )
         groups = {
             "any": self.faces,
             "everyday": [face for face in self.faces if _EVERYDAY.search(face.family)],

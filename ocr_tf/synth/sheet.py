@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ocr_tf.geometry import translation
+from ocr_tf.geometry import box_quads, transform, translation
 from ocr_tf.samples import Sample
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.labels import Placement, labelled_sample
@@ -13,9 +13,13 @@ from ocr_tf.synth.typeset import Lettering, Style, typeset
 
 
 class Sheet:
-    def __init__(self, studio: Studio, dice: Dice, width: int, height: int, text_size: float) -> None:
+    def __init__(
+        self, studio: Studio, dice: Dice, width: int, height: int, text_size: float, on_screen: bool = False
+    ) -> None:
         self.studio, self.dice = studio, dice
         self.width, self.height, self.text_size = width, height, text_size
+        self._on_screen = on_screen
+        self._pose = np.eye(3) if on_screen else self._skew()
         self._coverage = np.zeros((height, width), np.uint8)
         self._placements: list[Placement] = []
 
@@ -27,9 +31,13 @@ class Sheet:
         x, y = round(left + align * (right - left - lettering.width)), round(baseline - lettering.baseline)
         if lettering.width > right - left or not self._holds(lettering, x, y):
             return left
-        window = self._coverage[y : y + lettering.height, x : x + lettering.width]
-        np.maximum(window, lettering.coverage, out=window)
-        self._placements.append(Placement(lettering, translation(x, y)))
+        # Text that the scan's skew would push off the image is left out, so that every label is whole.
+        place = self._pose @ translation(x, y)
+        corners = transform(box_quads(np.array([0, 0, lettering.width, lettering.height])), place)
+        if ((corners >= 0) & (corners <= (self.width, self.height))).all():
+            window = self._coverage[y : y + lettering.height, x : x + lettering.width]
+            np.maximum(window, lettering.coverage, out=window)
+            self._placements.append(Placement(lettering, place))
         return x + lettering.width
 
     def rule(self, left: float, top: float, right: float, bottom: float, dashed: bool = False) -> None:
@@ -73,9 +81,9 @@ class Sheet:
                     window, [curve.astype(np.int32)], False, (255,), dice.randint(1, 2), cv2.LINE_AA
                 )
 
-    def scan(self, name: str, on_screen: bool = False) -> Sample:
+    def scan(self, name: str) -> Sample:
         dice, painter, augmentation = self.dice, self.studio.painter, self.studio.augmentation
-        if on_screen:
+        if self._on_screen:
             surface = painter.ground(self.height, self.width, painter.colour(dice), dice, 0)
             painter.letter_sign(surface, self._coverage, dice, size=0)
             return labelled_sample(
@@ -87,14 +95,11 @@ class Sheet:
         coverage = (
             augmentation.wear(self._coverage, dice, self.text_size) if self.text_size > 13 else self._coverage
         )
-        matrix = self._pose()
-        if not np.array_equal(matrix, np.eye(3)):
-            coverage = cv2.warpPerspective(coverage, matrix, (self.width, self.height))
+        if not np.array_equal(self._pose, np.eye(3)):
+            coverage = cv2.warpPerspective(coverage, self._pose, (self.width, self.height))
         coverage = augmentation.ripple(coverage, dice, self.text_size, chance=0.1)
         image = augmentation.capture(painter.print_on_paper(coverage, dice), dice, 10 / self.text_size, 0.5)
-        return labelled_sample(
-            name, image, [Placement(text, matrix @ place) for text, place in self._placements]
-        )
+        return labelled_sample(name, image, self._placements)
 
     def _holds(self, lettering: Lettering, x: int, y: int) -> bool:
         return min(x, y) >= 0 and x + lettering.width <= self.width and y + lettering.height <= self.height
@@ -123,7 +128,7 @@ class Sheet:
                     -1,
                 )
 
-    def _pose(self) -> np.ndarray:
+    def _skew(self) -> np.ndarray:
         dice, augmentation, pose = self.dice, self.studio.augmentation, np.eye(3)
         if augmentation.rotation and dice.chance(0.5):
             degrees = dice.gauss(0, 1.2) if dice.chance(0.7) else dice.gauss(0, 14)

@@ -15,7 +15,6 @@ from ocr_tf.synth.lines import make_line
 from ocr_tf.synth.paint import Painter
 from ocr_tf.synth.scenes import make_scene
 from ocr_tf.synth.studio import Studio
-from ocr_tf.synth.typeset import LIGATURES
 
 _LAYOUTS = {"page": make_page, "form": make_form, "receipt": make_receipt, "scene": make_scene}
 _SIZES = {
@@ -43,8 +42,8 @@ class Synthesiser:
         """`fonts` are folders, `texts` maps seed text files to weights, and `photos` lend backgrounds."""
         augmentation = augmentation or Augmentation()
         self._studio = Studio(
-            FontLibrary(fonts, characters + LIGATURES),
-            Corpus(texts or {}, characters),
+            FontLibrary(fonts, characters),
+            Corpus({Path(path): weight for path, weight in (texts or {}).items()}, characters),
             Painter(augmentation, photos),
             augmentation,
         )

@@ -63,9 +63,10 @@ class CropFeed:
         dice, crops, columns = Dice(f"{self._materials.recipe.seed} {number}"), [], 0
         while columns < _BATCHES_PER_ROUND * self._columns:
             pool = dice.choices([None, *self._pools], self._weights)[0]
-            crops.append(
-                self._real(dice.choice(pool), dice) if pool else self._synthetic(dice.getrandbits(60))
-            )
+            source = dice.choice(pool) if pool else None
+            if source and not self._materials.readable(source.sample):
+                continue
+            crops.append(self._real(source, dice) if source else self._synthetic(dice.getrandbits(60)))
             columns += crops[-1].pixels.shape[1]
         batches = self._batches(crops, dice)
         dice.shuffle(batches)
@@ -77,14 +78,16 @@ class CropFeed:
             return self._batches([self._synthetic(-seed) for seed in range(1, _VALIDATION_CROPS // 2)], None)
         sources = self._sources(self._materials.validation, "validation")
         chosen = dice.sample(sources, min(len(sources), _VALIDATION_CROPS))
-        return self._batches([self._real(source, None) for source in chosen], None)
+        return self._batches(
+            [self._real(source, None) for source in chosen if self._materials.readable(source.sample)], None
+        )
 
     def _sources(self, samples: Sequence[Sample], name: str) -> list[_Source]:
         found = []
         for sample in samples:
             regions = sample.words + sample.lines
-            if not regions and sample.text and "\n" not in sample.text.strip():
-                found.append(_Source(sample, None, sample.text))
+            if not regions and sample.text:
+                found.append(_Source(sample, None, "" if "\n" in sample.text.strip() else sample.text))
             for region in regions:
                 width, height = quad_sizes(region.quad)
                 # Boxes far higher than wide hold stacked or turned letters, which no reader would crop so.
@@ -102,7 +105,7 @@ class CropFeed:
             raise InputError(f"{name}: no word or line here is labelled with characters of the alphabet")
         if len(usable) < len(found):
             _log.warning(
-                "%s: %d of %d labels are left out: empty, or not in the alphabet",
+                "%s: %d of %d labels are left out: empty, several lines, or not in the alphabet",
                 name,
                 len(found) - len(usable),
                 len(found),

@@ -2,6 +2,9 @@
 
 import itertools
 import multiprocessing
+import os
+import signal
+import threading
 from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -50,8 +53,17 @@ def _rounds_in_parallel(sources: Sources, workers: int, numbers: Iterator[int]) 
 
 def _start_worker(sources: Sources) -> None:
     global _worker_feed
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the trainer's to handle.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     cv2.setNumThreads(1)
     _worker_feed = make_feed(Materials(sources))
+
+
+def _end_with_parent() -> None:
+    """A killed trainer cannot stop its workers, which hold gigabytes of images."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _round(number: int) -> list[Any]:

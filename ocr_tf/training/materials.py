@@ -1,14 +1,17 @@
 """The data that a recipe names, loaded."""
 
+import logging
+import math
 import zlib
 from collections import OrderedDict
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from crnn.alphabet import Alphabet
-from ocr_tf.datasets import load_dataset
+from ocr_tf.datasets.loading import load_with_images
 from ocr_tf.errors import InputError
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation, Synthesiser
@@ -17,6 +20,8 @@ from ocr_tf.training.recipe import Recipe
 _CACHE_BYTES = 4 * 2**30
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 500
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -35,11 +40,13 @@ class Materials:
         recipe = self.recipe = sources.recipe
         self.alphabet = Alphabet(sources.alphabet)
         self.augmentation = Augmentation.without(recipe.without)
-        self.validation = [sample for path in recipe.validation for sample in _load(sources.root / path)]
+        self.validation = [
+            sample for path in recipe.validation for sample in load_with_images(sources.root / path)
+        ]
         self.datasets: list[list[Sample]] = []
         photos = []
         for dataset in recipe.datasets:
-            samples = _load(sources.root / dataset.path)
+            samples = load_with_images(sources.root / dataset.path)
             if not recipe.validation:
                 samples, held_out = _hold_out(samples)
                 self.validation += held_out
@@ -48,15 +55,32 @@ class Materials:
         if not (recipe.synthetic.weight or recipe.datasets):
             raise InputError(f"{recipe.path}: names no data set, and gives synthetic data no weight")
 
-        self.synthesiser = Synthesiser(
-            sources.alphabet,
-            fonts=sources.fonts,
-            texts={sources.root / path: weight for path, weight in recipe.synthetic.texts.items()},
-            photos=photos,
-            augmentation=self.augmentation,
-        )
+        self._sources, self._photos = sources, photos
         self._cache: OrderedDict[Sample, np.ndarray] = OrderedDict()
         self._room = sources.cache_bytes
+        self._damaged: set[Sample] = set()
+
+    @cached_property
+    def synthesiser(self) -> Synthesiser:
+        return Synthesiser(
+            self._sources.alphabet,
+            fonts=self._sources.fonts,
+            texts={self._sources.root / path: weight for path, weight in self.recipe.synthetic.texts.items()},
+            photos=self._photos,
+            augmentation=self.augmentation,
+        )
+
+    def readable(self, sample: Sample) -> bool:
+        """Large public sets hold a few damaged files, which should not end a long run."""
+        if sample not in self._damaged:
+            try:
+                self.pixels(sample)
+            except InputError as error:
+                self._damaged.add(sample)
+                if 2 * len(self._damaged) > sum(map(len, self.datasets)):
+                    raise
+                _log.warning("%s; passed over", error)
+        return sample not in self._damaged
 
     def pixels(self, sample: Sample) -> np.ndarray:
         """The sample's image, kept decoded while there is room."""
@@ -69,15 +93,9 @@ class Materials:
         return self._cache[sample]
 
 
-def _load(path: Path) -> list[Sample]:
-    samples = load_dataset(path)
-    if missing := next((sample for sample in samples if sample.image is None), None):
-        raise InputError(f"{path}: there are labels for {missing.name}, but no image")
-    return samples
-
-
 def _hold_out(samples: list[Sample]) -> tuple[list[Sample], list[Sample]]:
     """Split by a hash of the name, so that a later run holds out the same samples."""
     shuffled = sorted(samples, key=lambda sample: zlib.crc32(sample.name.encode(errors="replace")))
-    count = min(round(len(samples) * _HELD_OUT_SHARE), _MOST_HELD_OUT)
+    shuffled.sort(key=lambda sample: not (sample.text or sample.words or sample.lines))
+    count = min(math.ceil(len(samples) * _HELD_OUT_SHARE), _MOST_HELD_OUT, len(samples) - 1)
     return shuffled[count:], shuffled[:count]

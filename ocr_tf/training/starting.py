@@ -1,5 +1,7 @@
 """The network that a run starts with: new, or taken from a model folder."""
 
+import inspect
+import json
 import logging
 from dataclasses import replace
 from pathlib import Path
@@ -34,12 +36,15 @@ def starting_point(recipe: Recipe, model: ModelFolder | None, data_root: Path) -
     alphabet = _alphabet(recipe, before.alphabet if isinstance(before, RecognizerSpec) else "", data_root)
     task: Task = Detection() if recipe.part == "detector" else Recognition(alphabet)
 
+    # Every setting is stored, so that the folder does not depend on a later release's defaults.
+    defaults = {name: option.default for name, option in inspect.signature(task.build).parameters.items()}
     spec = before or replace(task.spec(), network=recipe.network)
+    spec = replace(spec, network=json.loads(json.dumps(defaults | spec.network, default=str)))
     if isinstance(spec, RecognizerSpec):
         spec = replace(spec, alphabet=alphabet.characters)
     keras.utils.set_random_seed(recipe.seed % 2**32)
     try:
-        network = task.build(spec.network)
+        network = task.build(**spec.network)
     except (TypeError, ValueError, IndexError) as error:
         raise InputError(f"{recipe.path}: network: {str(error).splitlines()[0]}") from error
     if model:

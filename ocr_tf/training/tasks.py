@@ -1,6 +1,7 @@
 """What differs between training a detector and training a recognizer."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Protocol
 
 import editdistance
@@ -23,7 +24,8 @@ Predict = Callable[[np.ndarray], np.ndarray]
 
 
 class Task(Protocol):
-    def build(self, settings: dict[str, Any]) -> keras.Model: ...
+    build: Callable[..., keras.Model]
+    """Takes the recipe's network settings as keyword arguments."""
 
     def spec(self) -> Spec: ...
 
@@ -34,8 +36,8 @@ class Task(Protocol):
 
 
 class Detection:
-    def build(self, settings: dict[str, Any]) -> keras.Model:
-        return build_pyramid_yolo(**settings)
+    def __init__(self) -> None:
+        self.build: Callable[..., keras.Model] = build_pyramid_yolo
 
     def spec(self) -> Spec:
         return DetectorSpec()
@@ -65,9 +67,7 @@ class Detection:
 class Recognition:
     def __init__(self, alphabet: Alphabet) -> None:
         self._alphabet = alphabet
-
-    def build(self, settings: dict[str, Any]) -> keras.Model:
-        return build_crnn(self._alphabet.class_count, **settings)
+        self.build: Callable[..., keras.Model] = partial(build_crnn, alphabet.class_count)
 
     def spec(self) -> Spec:
         return RecognizerSpec(alphabet=self._alphabet.characters)

@@ -48,9 +48,10 @@ class TileFeed:
         count = _BATCHES_PER_ROUND * self._materials.recipe.schedule.batch
         while len(tiles) < count:
             pool = dice.choices([None, *self._materials.datasets], self._weights)[0]
-            tiles += (
-                [self._real(dice.choice(pool), dice)] if pool else self._synthetic(dice.getrandbits(60), dice)
-            )
+            if not pool:
+                tiles += self._synthetic(dice.getrandbits(60), dice)
+            elif self._materials.readable(sample := dice.choice(pool)):
+                tiles.append(self._real(sample, dice))
         dice.shuffle(tiles)
         return self._batches([_turned(tile, dice.weighted(_QUARTER_TURNS)) for tile in tiles[:count]])
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ocr_tf.errors import InputError, ModelError
-from ocr_tf.models.folder import open_model
+from ocr_tf.models.folder import MANIFEST, ModelFolder, open_model
 from ocr_tf.models.writing import check_writable, write_part
 from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_checkpoint
 from ocr_tf.training.cluster import Cluster
@@ -37,6 +37,7 @@ def train(
     data_root: Path = Path(),
     fonts: Sequence[Path] = (),
     start_from: str | Path | None = None,
+    overwrite: bool = False,
     workers: int = 0,
     on_step: OnStep | None = None,
 ) -> Progress:
@@ -44,7 +45,13 @@ def train(
     if not (recipe.schedule.minutes or recipe.schedule.steps):
         raise InputError(f"{recipe.path}: schedule: give the run a budget in minutes or steps")
     check_writable(output)
-    run = _Run(recipe, output, data_root, tuple(fonts), start_from or recipe.start_from)
+    start_from = start_from or recipe.start_from
+    origin = open_model(start_from) if start_from else None
+    if not overwrite and _would_discard_weights(output, recipe.part, origin):
+        raise InputError(
+            f"{output}: already holds a {recipe.part}; start from it, overwrite it or choose another output"
+        )
+    run = _Run(recipe, output, data_root, tuple(fonts), origin)
     run.learn(workers, on_step)
     run.finish()
     return run.progress
@@ -52,26 +59,32 @@ def train(
 
 class _Run:
     def __init__(
-        self, recipe: Recipe, output: Path, root: Path, fonts: tuple[Path, ...], start_from: str | Path | None
+        self, recipe: Recipe, output: Path, root: Path, fonts: tuple[Path, ...], origin: ModelFolder | None
     ) -> None:
         self._recipe, self._output, self._cluster = recipe, output, Cluster()
-        self._origin = open_model(start_from) if start_from else None
+        self._origin = origin
         self._task, alphabet, self._network, self._spec = starting_point(recipe, self._origin, root)
         own_data = recipe.model_copy(update={"seed": recipe.seed + 1_000_003 * self._cluster.worker})
         self._sources = Sources(own_data, alphabet.characters, root, fonts)
         self._materials = Materials(self._sources)
         self._feed = make_feed(self._materials)
         self._validation = self._feed.validation()
+        real = len(self._materials.validation)
+        _log.info(
+            "Validating on %s", f"{real} images that are not trained on" if real else "synthetic samples"
+        )
         self._learner = Learner(
             self._network, self._task, recipe.schedule, self._validation[0], self._cluster
         )
         self._losses: list[float] = []
 
-        self._checkpoint = output / "training" / f"{recipe.part}-checkpoint.npz"
+        self._checkpoint = _checkpoint_path(output, recipe.part)
         self._identity = {
             "network": self._spec.network,
             "alphabet": alphabet.characters,
             "optimizer": recipe.schedule.optimizer,
+            "starting model": self._spec.training,
+            "list of data sets": [dataset.path for dataset in recipe.datasets],
         }
         self.progress = Progress()
         if self._checkpoint.exists():
@@ -163,6 +176,16 @@ class _Run:
             "data": synthetic | {dataset.path: dataset.terms for dataset in recipe.datasets},
             "validation": self.progress.history[-1]["validation"],
         }
+
+
+def _checkpoint_path(output: Path, part: str) -> Path:
+    return output / "training" / f"{part}-checkpoint.npz"
+
+
+def _would_discard_weights(output: Path, part: str, origin: ModelFolder | None) -> bool:
+    finished = (output / MANIFEST).exists() and getattr(open_model(output), part) is not None
+    continued = _checkpoint_path(output, part).exists() or (origin and origin.path.samefile(output))
+    return finished and not continued
 
 
 def _share_done(schedule: Schedule, progress: Progress) -> float:

@@ -63,6 +63,14 @@ def test_a_bad_image_spoils_no_other(signatures, printed):
     assert texts(outputs, 7) == ["Harbour", "office"]
 
 
+def test_a_picture_without_text(signatures):
+    picture = encoded(Image.linear_gradient("L"))
+    for name in ("serving_default", "detect"):
+        outputs = call(signatures[name], picture)
+        assert (outputs["count"].tolist(), outputs["error"].tolist()) == ([0], [b""])
+    assert call(signatures["recognize"], picture)["text"].tolist() == [b""]
+
+
 def test_every_format_and_channel_count(signatures, printed):
     image = printed("Harbour office")
     on_nothing = Image.new("LA", image.size, 255)

@@ -30,10 +30,13 @@ def test_the_reader_finds_its_own_scale(size, reader, printed):
     assert reader.read(printed(NOTE, size, margin=size)).text.split() == NOTE.split()
 
 
-def test_small_text_on_a_large_page(reader, printed):
+def test_small_text_beside_a_heading_on_a_large_screen(reader, printed):
     page = Image.new("RGB", (2600, 1800), "white")
     page.paste(printed(NOTE, size=13), (1900, 1200))
-    assert reader.read(page).text.split() == NOTE.split()
+    page.paste(
+        printed("Annual Report of the Harbour Office for the Year and the Town Below It", size=60), (50, 50)
+    )
+    assert reader.read(page).text.split()[14:] == NOTE.split()
 
 
 def test_accents_and_signs(reader, printed):

@@ -74,7 +74,7 @@ def test_fonts_are_checked_for_their_glyphs(tmp_path):
     (tmp_path / "broken.ttf").write_bytes(b"no font")
     for _ in ("inspected", "from the cache"):
         (face,) = FontLibrary([tmp_path], "abcжы中").faces
-        assert (face.path.name, face.characters) == ("DejaVuSans.ttf", set("abcжы "))
+        assert (face.path.name, face.characters) == ("DejaVuSans.ttf", set("abcжы ﬁﬂ"))
     with pytest.raises(InputError, match="no font here draws"):
         FontLibrary([tmp_path], "中文")
 
@@ -86,6 +86,22 @@ def test_another_script_from_its_own_text(tmp_path):
     text = "".join(made.sample(kind, seed).text for kind in ("line", "receipt") for seed in range(5))
     assert "реке" in text
     assert set(text) <= {*alphabet, "\n"}
+
+
+@pytest.mark.parametrize("alphabet", [" 0123456789", " ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-", " абвгдежзик"])
+def test_narrow_alphabets_need_no_text(alphabet):
+    made = Synthesiser(alphabet)
+    texts = {made.sample("line", seed).text for seed in range(40)}
+    assert len(texts) > 30
+    assert set("".join(texts)) <= set(alphabet)
+
+
+def test_no_label_lies_outside_a_turned_page(synthesiser):
+    for seed in range(25):
+        quads = np.array(
+            [word.quad for word in synthesiser.sample("page", seed, width=300, height=300).words]
+        )
+        assert ((quads > -0.01) & (quads < 300.01)).all()
 
 
 def test_the_command_writes_the_same_readable_files_each_time(tmp_path, synthesiser):

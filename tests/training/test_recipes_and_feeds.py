@@ -69,6 +69,19 @@ def test_worker_processes_feed_the_same_batches_and_validation_is_held_out(part,
     assert images(workers=1) == images(workers=0)
 
 
+def test_a_damaged_image_is_passed_over(tmp_path, printed, caplog):
+    for number in range(8):
+        printed(str(number), margin=3).save(tmp_path / f"{number}.png")
+        (tmp_path / f"{number}.gt.txt").write_text(str(number))
+    (tmp_path / "r.toml").write_text(HEAD + '[synthetic]\nweight = 0\n[[datasets]]\npath = "."')
+    materials = Materials(Sources(load_recipe(tmp_path / "r.toml"), "0123456789", tmp_path))
+    damaged = materials.datasets[0][0].image
+    damaged.write_bytes(damaged.read_bytes()[:50])
+    labels = {label for batch in make_feed(materials).round(0) for label in batch.labels.ravel()}
+    assert len(labels) == 6
+    assert caplog.text.count(damaged.name) == 1
+
+
 def test_phrases_are_split_at_their_gaps_or_ignored(printed):
     image = np.asarray(printed("TOTAL DUE 12.50", margin=3))
     quad = box_quads(np.array([0, 0, *image.shape[1::-1]]))

@@ -43,6 +43,8 @@ def test_a_killed_run_resumes_and_ends_as_an_unbroken_one(
     for a, b in zip(whole, broken, strict=True):
         np.testing.assert_allclose(a, b, atol=1e-3)
     folder = tmp_path / "broken"
+    with pytest.raises(ocr_tf.InputError, match="already holds"):
+        trainer.train(recipe, folder, data_root=tmp_path)
     assert sorted(path.name for path in (folder / "training").iterdir()) == [
         f"{part}-curves.json",
         f"{part}-curves.png",
