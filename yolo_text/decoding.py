@@ -10,6 +10,7 @@ from yolo_text import grid
 CORNER_SIDES = np.array([[0, 1], [2, 1], [2, 3], [0, 3]])
 CORNER_SIGNS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]], np.float32)
 NEARNESS_POWER = 3
+CORE_INSET = 0.3
 LINK_REACH = 0.9 * grid.STRIDE
 
 
@@ -43,7 +44,8 @@ def decode_cells(cells: np.ndarray, threshold: float) -> Detections:
     x = (columns[:, None] + 0.5) * grid.STRIDE + offsets[..., 0] * cos - offsets[..., 1] * sin
     y = (rows[:, None] + 0.5) * grid.STRIDE + offsets[..., 0] * sin + offsets[..., 1] * cos
     # A cell sees the near end of a long word well and only guesses at the far one.
-    trust = scores[:, None] / ((offsets.astype(np.float64) ** 2).sum(2) + grid.STRIDE**2) ** NEARNESS_POWER
+    remoteness = _remoteness(np.stack([columns, rows], axis=1), chosen[:, grid.ANGLE], sides, words)
+    trust = scores[:, None] / remoteness**NEARNESS_POWER
     turns = np.exp(chosen[:, grid.TURNS] - chosen[:, grid.TURNS].max(1, keepdims=True))
     turns /= turns.sum(1, keepdims=True)
 
@@ -66,6 +68,25 @@ def _group_cells(
     for side, (down, right) in enumerate(((0, -1), (-1, 0), (0, 1), (1, 0))):
         votes[y + down, x + right] += sides[:, side] > LINK_REACH
     return cv2.connectedComponents(votes >> 1, connectivity=4)[1][y, x] - 1
+
+
+def _remoteness(places: np.ndarray, angles: np.ndarray, sides: np.ndarray, words: np.ndarray) -> np.ndarray:
+    """Each cell's squared distances to its word's corners.
+
+    They come from the cell's place among the word's cells. By its own prediction, a cell on a full stop
+    would be next to the left end too, and would cut off the word before it.
+    """
+    counts = np.bincount(words)
+    angle = (np.bincount(words, angles) / counts)[words]
+    height = (np.bincount(words, (sides[:, :2] + sides[:, 2:]).min(1)) / counts)[words]
+    x, y = places.T * float(grid.STRIDE)
+    along, across = x * np.cos(angle) + y * np.sin(angle), y * np.cos(angle) - x * np.sin(angle)
+    depths = []
+    for inward in (along, across, -along, -across):
+        outermost = np.full(len(counts), np.inf)
+        np.minimum.at(outermost, words, inward)
+        depths.append(inward - outermost[words] + CORE_INSET * height + grid.STRIDE)
+    return (np.stack(depths, axis=1)[:, CORNER_SIDES] ** 2).sum(2)
 
 
 def _squared(quads: np.ndarray) -> np.ndarray:

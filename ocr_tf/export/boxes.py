@@ -8,7 +8,7 @@ import tensorflow as tf
 
 from ocr_tf.export.tensors import axes_along, count, indices, loop, near_pairs, pick, sides, sizes
 from yolo_text import grid
-from yolo_text.decoding import CORNER_SIDES, CORNER_SIGNS, LINK_REACH, NEARNESS_POWER
+from yolo_text.decoding import CORE_INSET, CORNER_SIDES, CORNER_SIGNS, LINK_REACH, NEARNESS_POWER
 
 _PROBES = np.stack(np.meshgrid(np.arange(-9, 10, 2) / 20, np.arange(-4, 5, 2) / 10), -1).reshape(-1, 2)
 """Points spread evenly over a box, in shares of its sides from its centre."""
@@ -30,13 +30,20 @@ def decode_cells(cells: tf.Tensor, threshold: float) -> Words:
     offsets = tf.gather(distances, CORNER_SIDES, axis=1) * CORNER_SIGNS
     angles = chosen[:, grid.ANGLE]
     axes = axes_along(tf.stack([tf.cos(angles), tf.sin(angles)], 1))
-    corners = (tf.cast(tf.reverse(places, [1])[:, None], tf.float32) + 0.5) * grid.STRIDE + offsets @ axes
-    remoteness = tf.reduce_sum(offsets**2, 2, keepdims=True) + grid.STRIDE**2
-    trust = scores[:, None, None] / remoteness**NEARNESS_POWER
+    centres = (tf.cast(tf.reverse(places, [1]), tf.float32) + 0.5) * grid.STRIDE
+    corners = centres[:, None] + offsets @ axes
 
     def mean(values: tf.Tensor) -> tf.Tensor:
         return tf.math.unsorted_segment_mean(values, words, count(found))
 
+    heights = tf.reduce_min(distances[:, :2] + distances[:, 2:], 1)
+    angle, height = pick((mean(angles), mean(heights)), words)
+    position = tf.linalg.matvec(axes_along(tf.stack([tf.cos(angle), tf.sin(angle)], 1)), centres)
+    inward = tf.concat([position, -position], 1)
+    outermost = tf.gather(tf.math.unsorted_segment_min(inward, words, count(found)), words)
+    depths = inward - outermost + CORE_INSET * height[:, None] + grid.STRIDE
+    remoteness = tf.reduce_sum(tf.gather(depths, CORNER_SIDES, axis=1) ** 2, 2, keepdims=True)
+    trust = scores[:, None, None] / remoteness**NEARNESS_POWER
     quads = _squared(mean(corners * trust) / mean(trust))
     return Words(quads, mean(scores), mean(tf.nn.softmax(chosen[:, grid.TURNS])))
 

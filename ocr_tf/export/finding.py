@@ -99,7 +99,10 @@ def _wanted_scale(words: Words, scale: tf.Tensor) -> tf.Tensor:
 
 
 def _rank(words: Words, scale: tf.Tensor) -> tf.Tensor:
-    return words.scores * tf.sqrt(tf.minimum(finding.LARGE_TEXT / (_text_heights(words) * scale + 1e-6), 1))
+    heights = _text_heights(words) + 1e-6
+    lengths = tf.multiply(*sizes(words.quads)) / heights**2
+    fit = tf.sqrt(tf.minimum(finding.LARGE_TEXT / (heights * scale), 1))
+    return words.scores * fit * lengths**finding.LENGTH_FAVOUR
 
 
 def _upended(words: Words) -> Words:

@@ -9,7 +9,8 @@ from crnn.alphabet import BLANK, Alphabet
 from crnn.crops import SPREAD_FLOOR
 from ocr_tf.export.tensors import count, image_size, indices, loop, pick, sides, sizes
 from ocr_tf.models.folder import RecognizerSpec
-from ocr_tf.reading.recognising import MAX_CROP_WIDTH
+from ocr_tf.reading.recognising import EXTRA_COLUMNS, MAX_CROP_WIDTH
+from ocr_tf.reading.spelling import BLANK_PENALTY
 
 _BATCH_COLUMNS = 4096
 _MAX_FINENESS = 4
@@ -29,7 +30,7 @@ def read_frames(
     network: Callable[[tf.Tensor], tf.Tensor], spec: RecognizerSpec, image: tf.Tensor, windows: tf.Tensor
 ) -> Frames:
     lengths, heights = sizes(windows)
-    natural = lengths / tf.maximum(heights, 1e-3) * spec.height
+    natural = lengths / tf.maximum(heights, 1e-3) * spec.height + EXTRA_COLUMNS
     step = tf.maximum(2 ** tf.floor(tf.math.log(tf.maximum(natural, 1) / 6) / tf.math.log(2.0)), 8)
     widths = tf.cast(tf.clip_by_value(tf.math.ceil(natural / step) * step, 16, MAX_CROP_WIDTH), tf.int32)
     fineness = tf.clip_by_value(tf.cast(heights / spec.height + 0.6, tf.int32), 1, _MAX_FINENESS)
@@ -37,6 +38,7 @@ def read_frames(
     order = tf.argsort(kinds)
     alphabet = Alphabet(spec.alphabet)
     is_space = tf.constant([alphabet.decode([number]) == " " for number in range(alphabet.class_count)])
+    penalties = tf.one_hot(BLANK, alphabet.class_count, BLANK_PENALTY)
 
     def read_batch(done: tf.Tensor, frames: Frames) -> tuple[tf.Tensor, Frames]:
         first = order[done]
@@ -44,11 +46,11 @@ def read_frames(
         chosen = tf.gather(chosen, indices(tf.gather(kinds, chosen) == kinds[first]))
         crops = _rectify(image, tf.gather(windows, chosen), widths[first], spec.height, fineness[first])
         log_probs = tf.nn.log_softmax(network(_standardised(crops)))
-        others = tf.where(is_space, -1e9, log_probs)
+        best = tf.argmax(tf.where(is_space, -1e9, log_probs - penalties), 2, tf.int32)
         batch = Frames(
             tf.broadcast_to(chosen[:, None], tf.shape(log_probs)[:2]),
-            tf.argmax(others, 2, tf.int32),
-            tf.reduce_max(others, 2),
+            best,
+            tf.gather(log_probs, best, batch_dims=2),
             tf.reduce_max(tf.where(is_space, log_probs, -1e9), 2),
         )
         joined = (tf.concat([old, tf.reshape(new, [-1])], 0) for old, new in zip(frames, batch, strict=True))

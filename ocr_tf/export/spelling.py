@@ -8,7 +8,7 @@ from crnn.alphabet import BLANK
 from ocr_tf.export.chaining import Strips
 from ocr_tf.export.recognising import Frames
 from ocr_tf.export.tensors import box_quads, changes, count, enclosing, indices, is_best, pick, run_numbers
-from ocr_tf.reading.spelling import HALF_SPACE, SPACE_IN_BOX_PENALTY, SPACE_IN_GAP_BONUS
+from ocr_tf.reading.spelling import BLANK_PENALTY, HALF_SPACE, SPACE_IN_BOX_PENALTY, SPACE_IN_GAP_BONUS
 
 _SPACE = -1
 _STRIP_SPAN = 1e6
@@ -33,7 +33,8 @@ def spell(frames: Frames, strips: Strips, windows: tf.Tensor, alphabet: str, tru
     box = _nearest_boxes(strips, strip, x)
 
     bias = _space_bias(frames, strips, box, x, pitch) if trusts_boxes else 0.0
-    path = tf.where(frames.space_log_prob + bias > frames.best_log_prob, _SPACE, frames.best)
+    rival = frames.best_log_prob - tf.where(frames.best == BLANK, BLANK_PENALTY, 0.0)
+    path = tf.where(frames.space_log_prob + bias > rival, _SPACE, frames.best)
     word = run_numbers(changes(strip) | (changes(path) & (path == _SPACE)))
     run = run_numbers(changes(strip) | changes(path))
     run_class, run_word = tf.math.segment_max(path, run), tf.math.segment_max(word, run)

@@ -29,6 +29,7 @@ STEP_BACK = 4
 STEP_BACK_TEXT = 60.0
 """A step back adds only words that were at least this high before it."""
 MAX_OVERLAP = 0.6
+LENGTH_FAVOUR = 0.3
 MAX_SCALE = 3.0
 _MAX_PIXELS = 40_000_000
 
@@ -91,5 +92,7 @@ def _wanted_scale(words: Detections, scale: float) -> float:
 
 
 def _rank(words: Detections, scale: float) -> np.ndarray:
-    """The score, lowered for words that were too large at this scale to be seen whole."""
-    return words.scores * np.minimum(LARGE_TEXT / (text_heights(words) * scale + 1e-6), 1) ** 0.5
+    """The score, lower for words too large to see whole, and higher for a word than for its parts."""
+    heights = text_heights(words) + 1e-6
+    lengths = np.multiply(*quad_sizes(words.quads)) / heights**2
+    return words.scores * np.minimum(LARGE_TEXT / (heights * scale), 1) ** 0.5 * lengths**LENGTH_FAVOUR

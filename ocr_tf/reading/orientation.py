@@ -7,9 +7,10 @@ import numpy as np
 from ocr_tf.geometry import quad_sizes
 from yolo_text.decoding import Detections
 
-_SURELY_UPRIGHT = 0.7
-_TRIAL_WORDS = 8
+_PLAINLY_LEGIBLE = 0.72
+_TRIAL_WORDS = 6
 _UPRIGHT_BONUS = 0.08
+_VOTE_WEIGHT = 0.08
 SIDEWAYS_ASPECT = 1.8
 
 
@@ -20,19 +21,21 @@ def turned(quads: np.ndarray, quarter_turns: np.ndarray | int) -> np.ndarray:
 
 
 def page_turns(words: Detections, legibility: Callable[[np.ndarray], float]) -> int:
-    """Clockwise quarter turns of the page. The detector's vote decides, or else a trial reading."""
+    """The page's clockwise quarter turns. A trial reading decides, as the detector often misses a half turn."""
     if not len(words.scores):
         return 0
     sizes = np.stack(quad_sizes(words.quads))
     lengths = sizes.max(0) / np.maximum(sizes.min(0), 1)
     weights = words.scores * np.minimum(lengths, 6)
     vote = weights @ words.turns / weights.sum()
-    # A lone 6 or N says nothing of the page.
-    if vote[0] > _SURELY_UPRIGHT or weights.sum() < 2:
+    if weights.sum() < 2:  # A lone 6 or N says nothing of the page.
         return 0
     sample = words.quads[np.argsort(-weights)[:_TRIAL_WORDS]]
-    merits = [legibility(turned(sample, turns)) + 0.2 * vote[turns] for turns in range(4)]
-    return int(np.argmax(np.add(merits, (_UPRIGHT_BONUS, 0, 0, 0))))
+    upright = legibility(sample)
+    if upright > _PLAINLY_LEGIBLE and vote[0] > 0.5:
+        return 0
+    others = (legibility(turned(sample, turns)) for turns in (1, 2, 3))
+    return int(np.argmax(np.array([upright + _UPRIGHT_BONUS, *others]) + _VOTE_WEIGHT * vote))
 
 
 def sideways(words: Detections) -> np.ndarray:

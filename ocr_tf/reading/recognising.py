@@ -14,6 +14,8 @@ from ocr_tf.reading.engines import Network
 
 MARGINS = np.array([-0.22, -0.13, 0.22, 0.13])
 """Added to the left, top, right and bottom of a tight box, in text heights."""
+EXTRA_COLUMNS = 8
+"""Short words are often seen at a slant, which leaves their letters too few frames."""
 MAX_CROP_WIDTH = 16_384
 _BATCH_COLUMNS = 3072
 
@@ -26,7 +28,7 @@ class Recognizer:
     def log_probs(self, image: np.ndarray, windows: np.ndarray) -> list[np.ndarray]:
         """[frames, classes] for each quad of `windows`; the frames span the window evenly."""
         lengths, heights = quad_sizes(windows)
-        widths = self._widths(lengths / np.maximum(heights, 1e-3) * self._spec.height)
+        widths = self._widths(lengths / np.maximum(heights, 1e-3) * self._spec.height + EXTRA_COLUMNS)
         by_width = defaultdict(list)
         for number, width in enumerate(widths.tolist()):
             by_width[width].append(number)

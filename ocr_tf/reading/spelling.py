@@ -14,8 +14,10 @@ from ocr_tf.reading.chaining import Strip
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
 
-SPACE_IN_GAP_BONUS = 2.0
+SPACE_IN_GAP_BONUS = 3.0
 SPACE_IN_BOX_PENALTY = 1.0
+BLANK_PENALTY = 0.5
+"""A character whose probability is spread over two frames would otherwise lose both to the blank."""
 HALF_SPACE = 0.12
 """In text heights."""
 
@@ -69,6 +71,7 @@ class Speller:
     def _bias(self, log_probs: np.ndarray, strip: Strip, window: np.ndarray) -> np.ndarray:
         """Rules out what is not allowed, and gives the detector a vote on where the spaces are."""
         bias = np.zeros_like(log_probs)
+        bias[:, BLANK] = -BLANK_PENALTY
         if self.allow is not None:
             bias[:, 1:] = [0 if c == " " or c in self.allow else -np.inf for c in self.alphabet.characters]
         if self.trusts_boxes and " " in self.alphabet:

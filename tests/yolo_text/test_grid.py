@@ -53,6 +53,13 @@ def test_tightly_set_small_words_stay_apart():
     assert sorted(map(tuple, found.mean(1).round(2))) == sorted(map(tuple, np.mean(quads, 1).round(2)))
 
 
+def test_a_mark_that_touches_a_word_does_not_cut_it_short():
+    cells = perfect_cells(encode(rectangle(100, 50, 120, 20)))
+    cells[:, 38:, 1] = np.log(5 / grid.SIDE_UNIT)
+    (quad,) = decode_cells(cells, 0.5).quads
+    np.testing.assert_allclose(quad, rectangle(100, 50, 120, 20), atol=0.5)
+
+
 def test_a_word_cut_by_the_edge_ends_there():
     (quad,) = decode_cells(perfect_cells(encode(rectangle(240, 50, 100, 20))), 0.5).quads
     np.testing.assert_allclose(quad, box_quads(np.array([190, 40, 256, 60])), atol=0.01)
