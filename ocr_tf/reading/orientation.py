@@ -21,7 +21,7 @@ def turned(quads: np.ndarray, quarter_turns: np.ndarray | int) -> np.ndarray:
 
 
 def page_turns(words: Detections, legibility: Callable[[np.ndarray], float]) -> int:
-    """The page's clockwise quarter turns. A trial reading decides, as the detector often misses a half turn."""
+    """The page's clockwise quarter turns, by a trial reading: the detector often misses a half turn."""
     if not len(words.scores):
         return 0
     sizes = np.stack(quad_sizes(words.quads))
