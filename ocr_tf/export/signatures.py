@@ -72,7 +72,9 @@ class Signatures:
             windows = bounds + MARGINS.astype("float32") * (bounds[:, 3:] - bounds[:, 1:2])
             words = self._spell(image, strips, windows, trusts_boxes=True)
             lengths = tf.cast(tf.strings.length(words.texts, unit="UTF8_CHAR"), tf.float32)
-            words = pick(words, indices(words.scores + words.confidences ** (1 / lengths) > MIN_EVIDENCE))
+            words = pick(
+                words, indices(words.scores + words.confidences ** (1 / (lengths + 1)) > MIN_EVIDENCE)
+            )
             return {
                 "texts": words.texts,
                 "quads": _inside(words.quads, image),

@@ -13,7 +13,7 @@ from ocr_tf.reading.recognising import MARGINS, Recognizer
 from ocr_tf.reading.spelling import Spelled, Speller
 from yolo_text.decoding import Detections
 
-MIN_EVIDENCE = 1.4
+MIN_EVIDENCE = 1.5
 """A word is kept if the detector's score and its characters' mean probability add up to more."""
 
 
@@ -87,4 +87,5 @@ def _window(strip: Strip, margins: np.ndarray) -> np.ndarray:
 
 def _is_text(word: Spelled) -> bool:
     """A doubtful box that also reads badly is most likely a pattern or a smudge."""
-    return word.score + word.confidence ** (1 / len(word.text)) > MIN_EVIDENCE
+    # Counting one sure character more spares a lone 0 that might also be an O.
+    return word.score + word.confidence ** (1 / (len(word.text) + 1)) > MIN_EVIDENCE

@@ -69,6 +69,15 @@ class Corpus:
     def figure(self, dice: Dice) -> str:
         return self._known(tokens.figure(dice)) or self.word(dice)
 
+    def without_context(self, dice: Dice) -> str:
+        """A lone digit, as in a table's cell, or an identifier."""
+        text = (
+            tokens.identifier(dice)
+            if dice.chance(0.35)
+            else tokens.digits(dice, 1, dice.choice((1, 1, 1, 2)))
+        )
+        return self._known(text) or self.word(dice)
+
     def knows(self, character: str) -> bool:
         return character in self._characters
 

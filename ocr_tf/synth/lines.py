@@ -60,6 +60,8 @@ def _letter(studio: Studio, dice: Dice, look: str) -> Lettering:
         text = corpus.title(dice, count) if dice.chance(0.72) else corpus.mixed(dice, count)
         return typeset(text, studio.sign_style(dice, MASTER_SIZE, text), dice)
     text = corpus.prose(dice, count) if dice.chance(0.3) else corpus.mixed(dice, count)
+    if dice.chance(0.14):
+        text = corpus.without_context(dice)
     if look == "screen":
         return typeset(text, studio.screen_style(dice, dice.randint(9, 15), text), dice)
     if text[-1].islower() and dice.chance(0.04) and corpus.knows("-"):

@@ -19,6 +19,8 @@ _UNITS = (
     "oz",
     "lb",
     "°C",
+    "°",
+    "°",
     "°F",
     "µm",
     "pcs",
@@ -89,6 +91,11 @@ def code(dice: Dice) -> str:
         "".join(dice.choices(dice.choice(pools), k=dice.randint(1, 4))) for _ in range(dice.randint(1, 3))
     )
     return dice.choice(("", "", "-", "-", "/", ".", "_")).join(parts)
+
+
+def identifier(dice: Dice) -> str:
+    """Capitals and digits in no pattern, so that each must be read by its shape alone."""
+    return "".join(dice.choices(string.ascii_uppercase + 2 * string.digits, k=dice.randint(5, 18)))
 
 
 def initials(dice: Dice) -> str:
