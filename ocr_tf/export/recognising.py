@@ -9,7 +9,7 @@ from crnn.alphabet import BLANK, Alphabet
 from crnn.crops import SPREAD_FLOOR
 from ocr_tf.export.tensors import count, image_size, indices, loop, pick, sides, sizes
 from ocr_tf.models.folder import RecognizerSpec
-from ocr_tf.reading.recognising import EXTRA_COLUMNS, MAX_CROP_WIDTH
+from ocr_tf.reading.recognising import EXTRA_COLUMNS, LONE_FRAMES, MAX_CROP_WIDTH, lone_character_prior
 from ocr_tf.reading.spelling import BLANK_PENALTY
 
 _BATCH_COLUMNS = 4096
@@ -45,7 +45,9 @@ def read_frames(
         chosen = order[done : done + tf.maximum(_BATCH_COLUMNS // widths[first] // fineness[first], 1)]
         chosen = tf.gather(chosen, indices(tf.gather(kinds, chosen) == kinds[first]))
         crops = _rectify(image, tf.gather(windows, chosen), widths[first], spec.height, fineness[first])
-        log_probs = tf.nn.log_softmax(network(_standardised(crops)))
+        logits = network(_standardised(crops))
+        prior = tf.where(tf.shape(logits)[1] <= LONE_FRAMES, lone_character_prior(alphabet), 0.0)
+        log_probs = tf.nn.log_softmax(logits + prior)
         best = tf.argmax(tf.where(is_space, -1e9, log_probs - penalties), 2, tf.int32)
         batch = Frames(
             tf.broadcast_to(chosen[:, None], tf.shape(log_probs)[:2]),

@@ -16,14 +16,24 @@ MARGINS = np.array([-0.22, -0.13, 0.22, 0.13])
 """Added to the left, top, right and bottom of a tight box, in text heights."""
 EXTRA_COLUMNS = 8
 """Short words are often seen at a slant, which leaves their letters too few frames."""
+LONE_FRAMES = 10
+"""A crop this short holds one character."""
 MAX_CROP_WIDTH = 16_384
 _BATCH_COLUMNS = 3072
+
+
+def lone_character_prior(alphabet: Alphabet) -> np.ndarray:
+    """Logits to add: a lone character is far more often a digit than the letter that looks like it."""
+    return np.array(
+        [0, *(-2.0 if character in "Ool" else 0 for character in alphabet.characters)], np.float32
+    )
 
 
 class Recognizer:
     def __init__(self, network: Network, spec: RecognizerSpec) -> None:
         self._network, self._spec = network, spec
         self.alphabet = Alphabet(spec.alphabet)
+        self._lone_prior = lone_character_prior(self.alphabet)
 
     def log_probs(self, image: np.ndarray, windows: np.ndarray) -> list[np.ndarray]:
         """[frames, classes] for each quad of `windows`; the frames span the window evenly."""
@@ -56,7 +66,7 @@ class Recognizer:
             raise ModelError(
                 f"model.json: the alphabet makes {wanted} classes, but the network has {logits.shape[-1]}"
             )
-        return log_softmax(logits)
+        return log_softmax(logits + self._lone_prior if logits.shape[1] <= LONE_FRAMES else logits)
 
     @staticmethod
     def _widths(natural: np.ndarray) -> np.ndarray:
