@@ -13,7 +13,7 @@ from ocr_tf.geometry import box_quads
 from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
 from ocr_tf.layout import arrange
 from ocr_tf.models.folder import DEFAULT_MODEL, open_model
-from ocr_tf.reading.chaining import cut_strips
+from ocr_tf.reading.chaining import lone_strip
 from ocr_tf.reading.engines import Engine, Network, open_network
 from ocr_tf.reading.finding import WordFinder
 from ocr_tf.reading.pipeline import Pipeline, text_angle
@@ -75,7 +75,7 @@ class Reader:
         height, width = pixels.shape[:2]
         blocks: tuple[Block, ...]
         if crop:
-            whole = cut_strips(box_quads(np.array([[0, 0, width, height]])), np.ones(1))
+            whole = [lone_strip(box_quads(np.array([0, 0, width, height])))]
             blank = not np.ptp(pixels, axis=(0, 1)).any()
             words = (
                 [] if blank else self._pipeline.read_strips(pixels, whole, speller, margins=np.zeros(4))[0]
@@ -108,7 +108,7 @@ class Reader:
             quad = np.asarray(region.quad if isinstance(region, Box) else region, float)
             if quad.shape != (4, 2) or not np.isfinite(quad).all():
                 raise ValueError(f"a quad is four (x, y) points, not {region!r}")
-            strips += cut_strips(quad[None], np.ones(1))
+            strips.append(lone_strip(quad))
         readings = self._pipeline.read_strips(pixels, strips, self._speller(lexicon, allow))
         return [_line(words, *pixels.shape[1::-1]) for words in readings]
 

@@ -21,6 +21,11 @@ class Detections(NamedTuple):
     turns: np.ndarray
     """[words, 4] probabilities that the text is turned by 0 to 3 clockwise quarter turns."""
 
+    @property
+    def quarter_turned(self) -> np.ndarray:
+        """Which words' text more likely runs up or down than across."""
+        return self.turns[:, 1::2].sum(1) > 0.5
+
     def select(self, chosen: np.ndarray) -> "Detections":
         return Detections(*(field[chosen] for field in self))
 

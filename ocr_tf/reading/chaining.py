@@ -95,6 +95,11 @@ def cut_strips(quads: np.ndarray, scores: np.ndarray) -> list[Strip]:
     return cut_strips(quads[:cut], scores[:cut]) + cut_strips(quads[cut:], scores[cut:])
 
 
+def lone_strip(quad: np.ndarray) -> Strip:
+    """A region to read as it is given, with no doubt that it is text."""
+    return cut_strips(quad[None], np.ones(1))[0]
+
+
 def _directions(quads: np.ndarray) -> np.ndarray:
     along = quads[:, 1] - quads[:, 0] + quads[:, 2] - quads[:, 3]
     return along / (np.linalg.norm(along, axis=1, keepdims=True) + 1e-9)

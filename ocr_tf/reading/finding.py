@@ -70,7 +70,7 @@ def first_scale(height: int, width: int) -> float:
 
 def text_heights(words: Detections) -> np.ndarray:
     widths, heights = quad_sizes(words.quads)
-    return np.where(words.turns[:, 1::2].sum(1) > 0.5, widths, heights)
+    return np.where(words.quarter_turned, widths, heights)
 
 
 def resized(image: np.ndarray, scale: float) -> np.ndarray:

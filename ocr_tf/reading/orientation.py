@@ -41,7 +41,7 @@ def page_turns(words: Detections, legibility: Callable[[np.ndarray], float]) -> 
 def sideways(words: Detections) -> np.ndarray:
     """Which words run up or down an upright page."""
     widths, heights = quad_sizes(words.quads)
-    return (words.turns[:, 1::2].sum(1) > 0.5) & (heights > SIDEWAYS_ASPECT * widths)
+    return words.quarter_turned & (heights > SIDEWAYS_ASPECT * widths)
 
 
 def turn_back(points: np.ndarray, quarter_turns: int, height: int, width: int) -> np.ndarray:

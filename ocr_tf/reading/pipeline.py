@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ocr_tf.geometry import box_quads, quad_sizes
-from ocr_tf.reading.chaining import Strip, chain_lines, cut_strips
+from ocr_tf.reading.chaining import Strip, chain_lines, cut_strips, lone_strip
 from ocr_tf.reading.finding import WordFinder
 from ocr_tf.reading.orientation import page_turns, sideways, turn_back, turned
 from ocr_tf.reading.recognising import MARGINS, Recognizer
@@ -60,7 +60,7 @@ class Pipeline:
         return image, turns, words
 
     def _legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
-        strips = [cut_strips(quad[None], np.ones(1))[0] for quad in quads]
+        strips = [lone_strip(quad) for quad in quads]
         windows = np.array([box_quads(_window(strip, MARGINS)) @ strip.axes for strip in strips])
         return np.array(
             [self._recognizer.legibility(frames) for frames in self._recognizer.log_probs(image, windows)]
