@@ -20,6 +20,9 @@ class Alphabet:
     def __contains__(self, text: str) -> bool:
         return all(character in self._classes for character in text)
 
+    def names_one(self, text: str | None) -> bool:
+        return text in self._classes
+
     def encode(self, text: str) -> list[int]:
         return [self._classes[character] for character in text]
 

@@ -1,26 +1,61 @@
 """The CTC loss, which can ignore case for data sets whose labels do."""
 
+from collections.abc import Callable
+
 import numpy as np
 import tensorflow as tf
 
 from crnn.alphabet import BLANK
+
+_MANY_CLASSES = 500
 
 
 def ctc_loss(
     logits: tf.Tensor, labels: tf.Tensor, cased: tf.Tensor, upper_case_classes: np.ndarray
 ) -> tf.Tensor:
     """The loss of each sample. `labels` are padded with blanks, and in capitals where not `cased`."""
-    fold = tf.one_hot(upper_case_classes, len(upper_case_classes))
 
     def folded() -> tf.Tensor:
-        either_case = tf.math.log(tf.nn.softmax(logits) @ fold + 1e-12)
-        return tf.where(cased[:, None, None], logits, either_case)
+        by_class = tf.transpose(tf.nn.softmax(logits))
+        either_case = tf.math.unsorted_segment_sum(by_class, upper_case_classes, len(upper_case_classes))
+        return tf.where(cased[:, None, None], logits, tf.math.log(tf.transpose(either_case) + 1e-12))
 
     scores = tf.cond(tf.reduce_all(cased), lambda: logits, folded)
+    # The native kernel refuses empty labels, whose one path is all blanks, so those get a stand-in.
+    filled = tf.concat([tf.maximum(labels[:, :1], 1), labels[:, 1:]], 1)
+    if len(upper_case_classes) > _MANY_CLASSES:
+        scores, filled = _pooling_absent_classes(scores, filled)
     frames = tf.fill(tf.shape(logits)[:1], tf.shape(logits)[1])
     # Sparse labels select TensorFlow's native kernel, several times quicker on a CPU than the dense one.
-    # It refuses empty labels, whose one path is all blanks, so those get a stand-in and their own loss.
-    filled = tf.sparse.from_dense(tf.concat([tf.maximum(labels[:, :1], 1), labels[:, 1:]], 1))
-    losses = tf.nn.ctc_loss(filled, scores, None, frames, logits_time_major=False, blank_index=BLANK)
-    all_blanks = tf.reduce_sum(tf.reduce_logsumexp(logits, 2) - logits[..., BLANK], 1)
+    losses = tf.nn.ctc_loss(
+        tf.sparse.from_dense(filled), scores, None, frames, logits_time_major=False, blank_index=BLANK
+    )
+    all_blanks = tf.reduce_sum(tf.reduce_logsumexp(scores, 2) - scores[..., BLANK], 1)
     return tf.where(labels[:, 0] == BLANK, all_blanks, losses)
+
+
+def _pooling_absent_classes(scores: tf.Tensor, labels: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+    """The same loss from fewer classes, as the kernel is slow: those in no label count as one."""
+    present, numbers = tf.unique(tf.concat([[BLANK], tf.reshape(labels, [-1])], 0))
+    chosen = _log_probs_of(scores, present)
+    rest = tf.math.log(tf.maximum(1 - tf.reduce_sum(tf.exp(chosen), 2, keepdims=True), 1e-7))
+    return tf.concat([chosen, rest], 2), tf.reshape(numbers[1:], tf.shape(labels))
+
+
+def _log_probs_of(scores: tf.Tensor, classes: tf.Tensor) -> tf.Tensor:
+    """Gathered from the log-softmax, with a gradient that passes over the large tensor only twice."""
+    count = scores.shape[-1]
+    flat = tf.reshape(scores, [-1, count])
+    places = tf.range(tf.shape(flat)[0])[:, None] * count + classes
+
+    @tf.custom_gradient
+    def gathered(rows: tf.Tensor) -> tuple[tf.Tensor, Callable[[tf.Tensor], tf.Tensor]]:
+        probabilities = tf.nn.softmax(rows)
+
+        def gradient(upstream: tf.Tensor) -> tf.Tensor:
+            spread = tf.reshape(probabilities * -tf.reduce_sum(upstream, 1, keepdims=True), [-1])
+            return tf.reshape(tf.tensor_scatter_nd_add(spread, places[..., None], upstream), [-1, count])
+
+        return tf.math.log(tf.gather(tf.reshape(probabilities, [-1]), places) + 1e-30), gradient
+
+    return tf.reshape(gathered(flat), tf.concat([tf.shape(scores)[:2], [-1]], 0))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +14,9 @@ from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pag
 from ocr_tf.layout import arrange
 from ocr_tf.models.folder import DEFAULT_MODEL, open_model
 from ocr_tf.reading.chaining import lone_strip
-from ocr_tf.reading.engines import Engine, Network, open_network
-from ocr_tf.reading.finding import WordFinder
+from ocr_tf.reading.engines import Engine
+from ocr_tf.reading.loading import open_stages
 from ocr_tf.reading.pipeline import Pipeline, text_angle
-from ocr_tf.reading.recognising import Recognizer
 from ocr_tf.reading.spelling import Spelled, Speller
 from ocr_tf.results import Block, Box, Character, Document, Line, Page, Quad, Word
 
@@ -32,15 +31,8 @@ class Reader:
         self, model: str | Path = DEFAULT_MODEL, *, engine: Engine = "onnx", threads: int | None = None
     ) -> None:
         """`model` is a shipped model's name or a folder. `threads` limits ONNX Runtime's cores for a page."""
-        folder = open_model(model)
-
-        def load(part: str) -> tuple[Network, Any]:
-            holder = folder.holding(part)
-            return open_network(holder, part, engine, threads), getattr(holder, part)
-
-        recognizer = Recognizer(*load("recognizer"))
-        self._alphabet = recognizer.alphabet
-        self._pipeline = Pipeline(WordFinder(*load("detector")), recognizer)
+        finder, recognizer = open_stages(open_model(model), engine, threads)
+        self._alphabet, self._pipeline = recognizer.alphabet, Pipeline(finder, recognizer)
 
     def read(
         self,

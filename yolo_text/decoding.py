@@ -30,6 +30,11 @@ class Detections(NamedTuple):
         return Detections(*(field[chosen] for field in self))
 
     @staticmethod
+    def upright(quads: np.ndarray, scores: np.ndarray) -> "Detections":
+        """From a detector that knows no turned text."""
+        return Detections(quads, scores, np.tile(np.eye(4)[0], (len(scores), 1)))
+
+    @staticmethod
     def joined(parts: "list[Detections]") -> "Detections":
         return Detections(*(np.concatenate(fields) for fields in zip(*parts, strict=True)))
 

@@ -25,6 +25,10 @@ def train(
     minutes: Annotated[
         float | None, Option(min=0.001, help="The time budget, in place of the recipe's.")
     ] = None,
+    cpu_minutes: Annotated[
+        float | None,
+        Option(min=0.001, help="A budget of processor time, which other programs cannot use up."),
+    ] = None,
     steps: Annotated[int | None, Option(min=1, help="The step budget, in place of the recipe's.")] = None,
     threads: Annotated[int | None, Option(min=1, help="Cores for TensorFlow. Default: all.")] = None,
     workers: Annotated[
@@ -38,7 +42,7 @@ def train(
 
     from ocr_tf.training.recipe import load_recipe
 
-    plan = load_recipe(recipe).with_budget(minutes, steps)
+    plan = load_recipe(recipe).with_budget(minutes, steps, cpu_minutes)
     _start_tensorflow(threads)
     from ocr_tf.training.trainer import train as run
 

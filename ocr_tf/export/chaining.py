@@ -32,14 +32,14 @@ class Strips(NamedTuple):
     axes: tf.Tensor
 
 
-def make_strips(quads: tf.Tensor, scores: tf.Tensor) -> Strips:
+def make_strips(quads: tf.Tensor, scores: tf.Tensor, longest: float) -> Strips:
     first, place = _places_in_lines(_predecessors(quads))
     line_rank = tf.gather(_ranks_on_page(quads), first)
     order = tf.argsort(tf.cast(line_rank, tf.int64) * 2**32 + tf.cast(place, tf.int64))
     quads, scores, line_rank = pick((quads, scores, line_rank), order)
 
     def halve(starts: tf.Tensor, _: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-        cuts = _cuts(quads, starts)
+        cuts = _cuts(quads, starts, longest)
         return starts | cuts, tf.reduce_any(cuts)
 
     strip = run_numbers(loop(lambda _, changed: changed, halve, changes(line_rank), tf.constant(True))[0])
@@ -99,15 +99,13 @@ def _on_own_axes(quads: tf.Tensor, strip: tf.Tensor) -> tuple[tf.Tensor, tf.Tens
     return axes, tf.concat([tf.reduce_min(projected, 1), tf.reduce_max(projected, 1)], 1)
 
 
-def _cuts(quads: tf.Tensor, starts: tf.Tensor) -> tf.Tensor:
+def _cuts(quads: tf.Tensor, starts: tf.Tensor, longest: float) -> tf.Tensor:
     """The word before which each bent or long strip is halved."""
     strip = run_numbers(starts)
     _, boxes = _on_own_axes(quads, strip)
     left, top, right, bottom = tf.unstack(tf.gather(enclosing(boxes, strip), strip), 4, axis=1)
     tallest = tf.gather(tf.math.segment_max(sizes(quads)[1], strip), strip)
-    unfit = (bottom - top >= chaining.MAX_STRIP_SWELL * tallest) | (
-        right - left >= chaining.STRIP_LENGTH * tallest
-    )
+    unfit = (bottom - top >= chaining.MAX_STRIP_SWELL * tallest) | (right - left >= longest * tallest)
     gaps = boxes[:, 0] - tf.concat([boxes[:1, 2], boxes[:-1, 2]], 0)
     merits = tf.minimum(gaps / tallest, 0.4) - tf.abs(boxes[:, 0] - (left + right) / 2) / (right - left)
     return unfit & ~starts & is_best(tf.where(starts, -1e9, merits), strip, count(strip))

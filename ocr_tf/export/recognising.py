@@ -7,9 +7,12 @@ import tensorflow as tf
 
 from crnn.alphabet import BLANK, Alphabet
 from crnn.crops import SPREAD_FLOOR
+from crnn.normalisation import SOURCE_HEIGHT
+from crnn.shapes import ShapeDictionary
+from ocr_tf.export.normalisation import normalised
 from ocr_tf.export.tensors import count, image_size, indices, loop, pick, sides, sizes
 from ocr_tf.models.folder import RecognizerSpec
-from ocr_tf.reading.recognising import EXTRA_COLUMNS, LONE_FRAMES, MAX_CROP_WIDTH, lone_character_prior
+from ocr_tf.reading.recognising import EXTRA_COLUMNS, LONE_COLUMNS, MAX_CROP_WIDTH, lone_character_prior
 from ocr_tf.reading.spelling import BLANK_PENALTY
 
 _BATCH_COLUMNS = 4096
@@ -27,12 +30,15 @@ class Frames(NamedTuple):
 
 
 def read_frames(
-    network: Callable[[tf.Tensor], tf.Tensor], spec: RecognizerSpec, image: tf.Tensor, windows: tf.Tensor
+    network: Callable[[tf.Tensor], tf.Tensor],
+    spec: RecognizerSpec,
+    shapes: ShapeDictionary | None,
+    image: tf.Tensor,
+    windows: tf.Tensor,
 ) -> Frames:
     lengths, heights = sizes(windows)
-    natural = lengths / tf.maximum(heights, 1e-3) * spec.height + EXTRA_COLUMNS
-    step = tf.maximum(2 ** tf.floor(tf.math.log(tf.maximum(natural, 1) / 6) / tf.math.log(2.0)), 8)
-    widths = tf.cast(tf.clip_by_value(tf.math.ceil(natural / step) * step, 16, MAX_CROP_WIDTH), tf.int32)
+    aspects = lengths / tf.maximum(heights, 1e-3)
+    widths = tf.fill(tf.shape(aspects), spec.width) if spec.width else _widths(aspects * spec.height)
     fineness = tf.clip_by_value(tf.cast(heights / spec.height + 0.6, tf.int32), 1, _MAX_FINENESS)
     kinds = widths * (_MAX_FINENESS + 1) + fineness
     order = tf.argsort(kinds)
@@ -40,13 +46,27 @@ def read_frames(
     is_space = tf.constant([alphabet.decode([number]) == " " for number in range(alphabet.class_count)])
     penalties = tf.one_hot(BLANK, alphabet.class_count, BLANK_PENALTY)
 
-    def read_batch(done: tf.Tensor, frames: Frames) -> tuple[tf.Tensor, Frames]:
+    def next_crops(done: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         first = order[done]
+        if shapes:  # A line's width is known only once it is normalised, so each is read alone.
+            width = tf.cast(
+                tf.clip_by_value(tf.round(aspects[first] * SOURCE_HEIGHT), 8, MAX_CROP_WIDTH // 2), tf.int32
+            )
+            source = _rectify(image, windows[first][None], width, SOURCE_HEIGHT, fineness[first])[0]
+            line = normalised(source, shapes, spec.normalisation)
+            return first[None], tf.image.resize(
+                line[None], [spec.height, _widths(tf.cast(tf.shape(line)[1], tf.float32))]
+            )
         chosen = order[done : done + tf.maximum(_BATCH_COLUMNS // widths[first] // fineness[first], 1)]
         chosen = tf.gather(chosen, indices(tf.gather(kinds, chosen) == kinds[first]))
-        crops = _rectify(image, tf.gather(windows, chosen), widths[first], spec.height, fineness[first])
+        return chosen, _rectify(
+            image, tf.gather(windows, chosen), widths[first], spec.height, fineness[first]
+        )
+
+    def read_batch(done: tf.Tensor, frames: Frames) -> tuple[tf.Tensor, Frames]:
+        chosen, crops = next_crops(done)
         logits = network(_standardised(crops))
-        prior = tf.where(tf.shape(logits)[1] <= LONE_FRAMES, lone_character_prior(alphabet), 0.0)
+        prior = tf.where(tf.shape(crops)[2] <= LONE_COLUMNS, lone_character_prior(alphabet), 0.0)
         log_probs = tf.nn.log_softmax(logits + prior)
         best = tf.argmax(tf.where(is_space, -1e9, log_probs - penalties), 2, tf.int32)
         batch = Frames(
@@ -61,6 +81,12 @@ def read_frames(
     nothing = Frames(tf.zeros([0], tf.int32), tf.fill([0], BLANK), tf.zeros([0]), tf.zeros([0]))
     frames = loop(lambda done, _: done < count(order), read_batch, tf.constant(0), nothing)[1]
     return pick(frames, tf.argsort(frames.window, stable=True))
+
+
+def _widths(natural: tf.Tensor) -> tf.Tensor:
+    wanted = natural + EXTRA_COLUMNS
+    step = tf.maximum(2 ** tf.floor(tf.math.log(wanted / 6) / tf.math.log(2.0)), 8)
+    return tf.cast(tf.clip_by_value(tf.math.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH), tf.int32)
 
 
 def _rectify(

@@ -12,37 +12,56 @@ from ocr_tf.export.signatures import Signatures
 from ocr_tf.export.warmup import write_warmup
 from ocr_tf.models.folder import DEFAULT_MODEL, ModelFolder, open_model
 from ocr_tf.models.keras_files import load_network
+from ocr_tf.models.shape_files import load_shapes
+
+_ENDPOINTS = ("serving_default", "detect", "recognize")
 
 
 def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Path:
     """Write the model to the next numbered folder in `directory`, and return that folder."""
     directory, folder = Path(directory), open_model(model)
-    detector, recognizer = folder.holding("detector"), folder.holding("recognizer")
-    assert detector.detector and recognizer.recognizer
-    networks = _portable(detector, "detector"), _portable(recognizer, "recognizer")
-    signatures = Signatures(networks[0], detector.detector, networks[1], recognizer.recognizer)
-    endpoints = {
-        "serving_default": signatures.read,
-        "detect": signatures.detect,
-        "recognize": signatures.recognize,
-    }
-
-    archive = keras.export.ExportArchive()
-    for network in networks:
-        archive.track(network)
-    for name, endpoint in endpoints.items():
-        images = tf.TensorSpec([None], tf.string, name="images")
-        archive.add_endpoint(name, tf.function(endpoint, input_signature=[images], autograph=False))
+    classifier = folder.recognizer and folder.recognizer.kind == "characters"
+    # TensorFlow has no MSER, so a character classifier leaves as a bare network.
+    archive, warmed = (
+        (_bare_network(folder, "recognizer"), ()) if classifier else (_whole_reader(folder), _ENDPOINTS)
+    )
 
     # TF Serving loads any numbered folder as soon as it appears, so it must appear whole.
     partial = directory / f".partial-{secrets.token_hex(6)}"
     partial.mkdir(parents=True)
     try:
         archive.write_out(str(partial), verbose=False)
-        write_warmup(partial, endpoints)
+        if warmed:
+            write_warmup(partial, warmed)
         return _rename_to_next_version(partial)
     finally:
         shutil.rmtree(partial, ignore_errors=True)
+
+
+def _whole_reader(folder: ModelFolder) -> keras.export.ExportArchive:
+    detector, recognizer = folder.holding("detector"), folder.holding("recognizer")
+    assert detector.detector and recognizer.recognizer
+    networks = _portable(detector, "detector"), _portable(recognizer, "recognizer")
+    signatures = Signatures(
+        networks[0], detector.detector, networks[1], recognizer.recognizer, load_shapes(recognizer)
+    )
+    archive = keras.export.ExportArchive()
+    for network in networks:
+        archive.track(network)
+    for name, endpoint in zip(
+        _ENDPOINTS, (signatures.read, signatures.detect, signatures.recognize), strict=True
+    ):
+        images = tf.TensorSpec([None], tf.string, name="images")
+        archive.add_endpoint(name, tf.function(endpoint, input_signature=[images], autograph=False))
+    return archive
+
+
+def _bare_network(folder: ModelFolder, part: str) -> keras.export.ExportArchive:
+    network, archive = _portable(folder, part), keras.export.ExportArchive()
+    archive.track(network)
+    signature = [tf.TensorSpec(network.input_shape, name="input")]
+    archive.add_endpoint("serving_default", lambda batch: {"output": network(batch)}, signature)
+    return archive
 
 
 def _portable(folder: ModelFolder, part: str) -> keras.Model:

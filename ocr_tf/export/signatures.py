@@ -1,10 +1,13 @@
 """The three signatures: read, detect and recognize. Each takes a batch of encoded images."""
 
 from collections.abc import Callable
+from functools import partial
 
 import keras
 import tensorflow as tf
 
+from crnn.shapes import ShapeDictionary
+from ocr_tf.export.anchors import find_anchored_words
 from ocr_tf.export.chaining import Strips, make_strips
 from ocr_tf.export.finding import MAX_WORDS, find_words
 from ocr_tf.export.images import decode
@@ -22,8 +25,9 @@ from ocr_tf.export.tensors import (
     run_numbers,
 )
 from ocr_tf.models.folder import DetectorSpec, RecognizerSpec
-from ocr_tf.reading.pipeline import MIN_EVIDENCE
-from ocr_tf.reading.recognising import MARGINS
+from ocr_tf.reading.anchor_finding import AnchorFinder
+from ocr_tf.reading.finding import WordFinder
+from ocr_tf.reading.recognising import MARGINS, strip_length
 
 Outputs = dict[str, tf.Tensor]
 
@@ -40,13 +44,17 @@ class Signatures:
         detector_spec: DetectorSpec,
         recognizer: keras.Model,
         recognizer_spec: RecognizerSpec,
+        shapes: ShapeDictionary | None,
     ) -> None:
         # As functions, so that each network is stored once however many places call it.
         self._detector, self._recognizer = (
             tf.function(network, autograph=False).get_concrete_function(tf.TensorSpec(network.input_shape))
             for network in (detector, recognizer)
         )
-        self._detector_spec, self._recognizer_spec = detector_spec, recognizer_spec
+        self._recognizer_spec, self._shapes = recognizer_spec, shapes
+        anchored = detector_spec.kind == "anchor-yolo"
+        self._find = partial(find_anchored_words if anchored else find_words, self._detector, detector_spec)
+        self._min_evidence = (AnchorFinder if anchored else WordFinder).min_evidence
 
     def read(self, images: tf.Tensor) -> Outputs:
         return _for_each(images, self._read_page, _WORDS)
@@ -58,22 +66,22 @@ class Signatures:
         return _for_each(images, self._read_crop, _CROP)
 
     def _detect_page(self, image: tf.Tensor) -> tuple[Outputs, tf.Tensor]:
-        words, too_many = find_words(self._detector, self._detector_spec, image)
+        words, too_many = self._find(image)
         return {"quads": _inside(words.quads, image), "confidences": words.scores}, tf.where(
             too_many, _TOO_MANY, ""
         )
 
     def _read_page(self, image: tf.Tensor) -> tuple[Outputs, tf.Tensor]:
-        found, too_many = find_words(self._detector, self._detector_spec, image)
+        found, too_many = self._find(image)
 
         def read() -> Outputs:
-            strips = make_strips(found.quads, found.scores)
+            strips = make_strips(found.quads, found.scores, strip_length(self._recognizer_spec))
             bounds = enclosing(strips.boxes, strips.strip)
             windows = bounds + MARGINS.astype("float32") * (bounds[:, 3:] - bounds[:, 1:2])
             words = self._spell(image, strips, windows, trusts_boxes=True)
             lengths = tf.cast(tf.strings.length(words.texts, unit="UTF8_CHAR"), tf.float32)
             words = pick(
-                words, indices(words.scores + words.confidences ** (1 / (lengths + 1)) > MIN_EVIDENCE)
+                words, indices(words.scores + words.confidences ** (1 / (lengths + 1)) > self._min_evidence)
             )
             return {
                 "texts": words.texts,
@@ -99,7 +107,9 @@ class Signatures:
         }, tf.constant("")
 
     def _spell(self, image: tf.Tensor, strips: Strips, windows: tf.Tensor, trusts_boxes: bool) -> Spelled:
-        frames = read_frames(self._recognizer, self._recognizer_spec, image, box_quads(windows) @ strips.axes)
+        frames = read_frames(
+            self._recognizer, self._recognizer_spec, self._shapes, image, box_quads(windows) @ strips.axes
+        )
         return spell(frames, strips, windows, self._recognizer_spec.alphabet, trusts_boxes)
 
 

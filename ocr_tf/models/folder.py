@@ -8,7 +8,8 @@ from typing import Any, ClassVar
 from ocr_tf.errors import ModelError
 from ocr_tf.resources import SAVED_MODELS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 lacks `architecture`, `anchors`, `width` and `normalisation`, whose defaults describe it."""
 DEFAULT_MODEL = "latin"
 MANIFEST = "model.json"
 CARD = "README.md"
@@ -18,12 +19,17 @@ PARTS = ("detector", "recognizer")
 @dataclass(frozen=True, kw_only=True)
 class DetectorSpec:
     part: ClassVar[str] = "detector"
+    kinds: ClassVar[tuple[str, ...]] = ("yolo", "anchor-yolo")
     kind: str = "yolo"
+    """How the network's output is read."""
+    architecture: str = "yolo"
+    """What builds the network, from the settings in `network`."""
     input: str = "rgb-255"
     cell_threshold: float = 0.4
     """The score from which a cell proposes a box."""
     word_threshold: float = 0.55
     """The mean score of its cells from which a box is kept."""
+    anchors: list[list[float]] = field(default_factory=list)
     network: dict[str, Any] = field(default_factory=dict)
     training: list[dict[str, Any]] = field(default_factory=list)
     """The runs that made these weights, oldest first."""
@@ -31,18 +37,29 @@ class DetectorSpec:
     def __post_init__(self) -> None:
         if not (0 < self.cell_threshold < 1 and 0 <= self.word_threshold < 1):
             raise ValueError("thresholds lie between 0 and 1")
+        if self.kind == "anchor-yolo" and any(len(anchor) != 2 for anchor in self.anchors):
+            raise ValueError("an anchor is a width and a height")
 
 
 @dataclass(frozen=True, kw_only=True)
 class RecognizerSpec:
     part: ClassVar[str] = "recognizer"
+    kinds: ClassVar[tuple[str, ...]] = ("crnn", "characters")
     kind: str = "crnn"
+    architecture: str = "crnn"
     input: str = "rgb-standardised"
     alphabet: str
     """Class 0 is the CTC blank, and these characters follow."""
     height: int = 32
+    width: int | None = None
+    """Of every crop, if the network takes only one."""
+    normalisation: str = "none"
     network: dict[str, Any] = field(default_factory=dict)
     training: list[dict[str, Any]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.normalisation not in ("none", "straight", "curved"):
+            raise ValueError(f"no normalisation is called {self.normalisation!r}")
 
 
 Spec = DetectorSpec | RecognizerSpec
@@ -101,7 +118,7 @@ def open_model(model: str | Path) -> ModelFolder:
 def _spec(kind: type[Spec], content: dict[str, Any], manifest: Path) -> Any:
     if kind.part not in content:
         return None
-    for name in ("kind", "input"):
-        if (value := dict(content[kind.part]).get(name, getattr(kind, name))) != getattr(kind, name):
+    for name, known in (("kind", kind.kinds), ("input", (kind.input,))):
+        if (value := dict(content[kind.part]).get(name, known[0])) not in known:
             raise ModelError(f"{manifest}: this release knows no {kind.part} whose {name} is {value!r}")
     return kind(**content[kind.part])

@@ -8,6 +8,8 @@ os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "2")
 
 import keras
 
+import crnn.layers  # noqa: F401  # Importing these two registers their layers with Keras.
+import yolo_text.anchor_networks  # noqa: F401
 from ocr_tf.errors import ModelError
 
 

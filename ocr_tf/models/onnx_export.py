@@ -9,6 +9,7 @@ import tensorflow as tf
 import tf2onnx
 from onnx import helper, numpy_helper
 
+from crnn.layers import PeepholeLSTMCell
 from ocr_tf.models.keras_files import twin
 
 _OPSET = 17
@@ -24,55 +25,60 @@ class NearestUpSampling(keras.layers.UpSampling2D):
 
 def to_onnx(network: keras.Model) -> onnx.ModelProto:
     stand_in = twin(network, _exportable)
-    grus = [layer for layer in network.layers if _is_bidirectional_gru(layer)]
+    unusual = [layer for layer in network.layers if _has_unusual_cells(layer)]
     for source, target in zip(network.layers, stand_in.layers, strict=True):
-        if source not in grus:
+        if source not in unusual:
             target.set_weights(source.get_weights())
 
     signature = [tf.TensorSpec(network.input_shape, tf.float32, name="input")]
     function = tf.function(lambda batch: stand_in(batch, training=False), input_signature=signature)
     logging.getLogger("tf2onnx").setLevel(logging.ERROR)
     model, _ = tf2onnx.convert.from_function(function, input_signature=signature, opset=_OPSET)
-    if grus:
-        _put_back_grus(model.graph, grus)
+    if unusual:
+        _put_back(model.graph, unusual)
     onnx.checker.check_model(model)
     return model
 
 
-def _is_bidirectional_gru(layer: keras.Layer) -> bool:
-    return isinstance(layer, keras.layers.Bidirectional) and isinstance(layer.forward_layer, keras.layers.GRU)
+def _has_unusual_cells(layer: keras.Layer) -> bool:
+    return isinstance(layer, keras.layers.Bidirectional) and isinstance(
+        layer.forward_layer.cell, keras.layers.GRUCell | PeepholeLSTMCell
+    )
 
 
 def _exportable(layer: keras.Layer) -> keras.Layer | None:
     if isinstance(layer, keras.layers.UpSampling2D) and layer.interpolation == "nearest":
         return NearestUpSampling(layer.size)
-    if _is_bidirectional_gru(layer):
-        # tf2onnx turns a GRU into slow loops but an LSTM into one node, which then becomes a GRU node.
-        return keras.layers.Bidirectional(keras.layers.LSTM(layer.forward_layer.units, return_sequences=True))
+    if _has_unusual_cells(layer):
+        # tf2onnx turns a plain LSTM into one node and all else into slow loops, so that node is rewritten.
+        return keras.layers.Bidirectional(
+            keras.layers.LSTM(layer.forward_layer.cell.units, return_sequences=True)
+        )
     return None
 
 
-def _put_back_grus(graph: onnx.GraphProto, grus: list[keras.layers.Bidirectional]) -> None:
+def _put_back(graph: onnx.GraphProto, layers: list[keras.layers.Bidirectional]) -> None:
     nodes = [node for node in graph.node if node.op_type == "LSTM"]
-    for node, layer in zip(nodes, grus, strict=True):
+    for node, layer in zip(nodes, layers, strict=True):
         directions = (half.get_weights() for half in (layer.forward_layer, layer.backward_layer))
-        kernel, recurrent, bias = (np.stack(weights) for weights in zip(*directions, strict=True))
-        # Keras and ONNX order the gates alike: update, reset, candidate.
-        weights = {
-            "W": kernel.transpose(0, 2, 1),
-            "R": recurrent.transpose(0, 2, 1),
-            "B": bias.reshape(2, -1),
-        }
-        names = [f"{layer.name}/{name}" for name in weights]
-        graph.initializer.extend(map(numpy_helper.from_array, weights.values(), names))
-        settings = {
-            "direction": "bidirectional",
-            "hidden_size": layer.forward_layer.units,
-            "linear_before_reset": 1,
-        }
-        node.CopyFrom(
-            helper.make_node("GRU", [node.input[0], *names], node.output[:1], node.name, **settings)
-        )
+        kernel, recurrent, bias, *peepholes = (np.stack(weights) for weights in zip(*directions, strict=True))
+        settings = {"direction": "bidirectional", "hidden_size": recurrent.shape[1]}
+        if peepholes:
+            kernel, recurrent, bias = map(_in_onnx_gate_order, (kernel, recurrent, bias))
+            bias = np.hstack([bias, np.zeros_like(bias)])
+        else:  # Keras and ONNX order a GRU's gates alike.
+            settings["linear_before_reset"] = 1
+        weights = [kernel.transpose(0, 2, 1), recurrent.transpose(0, 2, 1), bias.reshape(2, -1), *peepholes]
+        names = [f"{layer.name}/{name}" for name in "WRBP"[: len(weights)]]
+        graph.initializer.extend(map(numpy_helper.from_array, weights, names))
+        inputs = [node.input[0], *names[:3], *(["", "", "", names[3]] if peepholes else [])]
+        kind = "LSTM" if peepholes else "GRU"
+        node.CopyFrom(helper.make_node(kind, inputs, node.output[:1], node.name, **settings))
     used = {name for node in graph.node for name in node.input}
     for unused in [weights for weights in graph.initializer if weights.name not in used]:
         graph.initializer.remove(unused)
+
+
+def _in_onnx_gate_order(weights: np.ndarray) -> np.ndarray:
+    admit, keep, candidate, show = np.split(weights, 4, axis=-1)
+    return np.concatenate([admit, show, keep, candidate], axis=-1)

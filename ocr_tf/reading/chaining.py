@@ -76,7 +76,7 @@ def chain_lines(quads: np.ndarray) -> list[list[int]]:
     return lines
 
 
-def cut_strips(quads: np.ndarray, scores: np.ndarray) -> list[Strip]:
+def cut_strips(quads: np.ndarray, scores: np.ndarray, longest: float = STRIP_LENGTH) -> list[Strip]:
     """One line's words as strips: a bent or long line is halved at a wide gap until its parts are not."""
     along = (quads[:, 1] - quads[:, 0] + quads[:, 2] - quads[:, 3]).sum(0)
     cos, sin = along / (np.hypot(*along) + 1e-9)
@@ -85,14 +85,12 @@ def cut_strips(quads: np.ndarray, scores: np.ndarray) -> list[Strip]:
     strip = Strip(axes, np.concatenate([projected.min(1), projected.max(1)], axis=1), scores)
     left, top, right, bottom = strip.bounds
     tallest = quad_sizes(quads)[1].max()
-    if len(quads) == 1 or (
-        bottom - top < MAX_STRIP_SWELL * tallest and right - left < STRIP_LENGTH * tallest
-    ):
+    if len(quads) == 1 or (bottom - top < MAX_STRIP_SWELL * tallest and right - left < longest * tallest):
         return [strip]
     gaps = strip.boxes[1:, 0] - strip.boxes[:-1, 2]
     off_centre = np.abs(strip.boxes[1:, 0] - (left + right) / 2) / (right - left)
     cut = int(np.argmax(np.minimum(gaps / tallest, 0.4) - off_centre)) + 1
-    return cut_strips(quads[:cut], scores[:cut]) + cut_strips(quads[cut:], scores[cut:])
+    return cut_strips(quads[:cut], scores[:cut], longest) + cut_strips(quads[cut:], scores[cut:], longest)
 
 
 def lone_strip(quad: np.ndarray) -> Strip:

@@ -1,6 +1,7 @@
 """Finding words of every size: choosing the scales at which the detector looks, and merging what it sees."""
 
 import math
+from typing import Protocol
 
 import cv2
 import numpy as np
@@ -34,7 +35,16 @@ MAX_SCALE = 3.0
 _MAX_PIXELS = 40_000_000
 
 
+class Finder(Protocol):
+    min_evidence: float
+    """A word is kept if its score and its characters' mean probability add up to more."""
+
+    def find(self, image: np.ndarray) -> Detections: ...
+
+
 class WordFinder:
+    min_evidence = 1.5
+
     def __init__(self, network: Network, spec: DetectorSpec) -> None:
         self._network, self._spec = network, spec
 

@@ -7,18 +7,15 @@ import numpy as np
 
 from ocr_tf.geometry import box_quads, quad_sizes
 from ocr_tf.reading.chaining import Strip, chain_lines, cut_strips, lone_strip
-from ocr_tf.reading.finding import WordFinder
+from ocr_tf.reading.finding import Finder
 from ocr_tf.reading.orientation import page_turns, sideways, turn_back, turned
 from ocr_tf.reading.recognising import MARGINS, Recognizer
 from ocr_tf.reading.spelling import Spelled, Speller
 from yolo_text.decoding import Detections
 
-MIN_EVIDENCE = 1.5
-"""A word is kept if the detector's score and its characters' mean probability add up to more."""
-
 
 class Pipeline:
-    def __init__(self, finder: WordFinder, recognizer: Recognizer) -> None:
+    def __init__(self, finder: Finder, recognizer: Recognizer) -> None:
         self._finder, self._recognizer = finder, recognizer
 
     def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -28,10 +25,13 @@ class Pipeline:
 
     def read(self, image: np.ndarray, speller: Speller) -> list[list[Spelled]]:
         upright, turns, words = self._upright(image)
-        lines = [cut_strips(words.quads[line], words.scores[line]) for line in chain_lines(words.quads)]
+        longest = self._recognizer.strip_length
+        lines = [
+            cut_strips(words.quads[line], words.scores[line], longest) for line in chain_lines(words.quads)
+        ]
         speller = replace(speller, trusts_boxes=True)
         readings = iter(self.read_strips(upright, [strip for line in lines for strip in line], speller))
-        spelled = ([word for _ in line for word in next(readings) if _is_text(word)] for line in lines)
+        spelled = ([word for _ in line for word in next(readings) if self._is_text(word)] for line in lines)
         size = upright.shape[:2]
         return [
             [w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in spelled if line
@@ -44,6 +44,11 @@ class Pipeline:
         quads = np.array([box_quads(w) @ strip.axes for w, strip in zip(windows, strips, strict=True)])
         frames = self._recognizer.log_probs(image, quads.reshape(-1, 4, 2))
         return [speller.words(*parts) for parts in zip(frames, strips, windows, strict=True)]
+
+    def _is_text(self, word: Spelled) -> bool:
+        """A doubtful box that also reads badly is most likely a pattern or a smudge."""
+        # Counting one sure character more spares a lone 0 that might also be an O.
+        return word.score + word.confidence ** (1 / (len(word.text) + 1)) > self._finder.min_evidence
 
     def _upright(self, image: np.ndarray) -> tuple[np.ndarray, int, Detections]:
         """The image turned upright, the quarter turns that this undid, and the words in it."""
@@ -83,9 +88,3 @@ def text_angle(lines: list[list[Spelled]]) -> float:
 def _window(strip: Strip, margins: np.ndarray) -> np.ndarray:
     bounds = strip.bounds
     return bounds + margins * (bounds[3] - bounds[1])
-
-
-def _is_text(word: Spelled) -> bool:
-    """A doubtful box that also reads badly is most likely a pattern or a smudge."""
-    # Counting one sure character more spares a lone 0 that might also be an O.
-    return word.score + word.confidence ** (1 / (len(word.text) + 1)) > MIN_EVIDENCE

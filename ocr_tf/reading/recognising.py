@@ -2,21 +2,25 @@
 
 from collections import defaultdict
 
+import cv2
 import numpy as np
 
 from crnn.alphabet import Alphabet
 from crnn.crops import standardised_batch
 from crnn.decoding import decode_greedy, log_softmax
+from crnn.normalisation import SOURCE_HEIGHT, normalised
+from crnn.shapes import ShapeDictionary
 from ocr_tf.errors import ModelError
 from ocr_tf.geometry import quad_sizes, rectify
 from ocr_tf.models.folder import RecognizerSpec
+from ocr_tf.reading.chaining import STRIP_LENGTH
 from ocr_tf.reading.engines import Network
 
 MARGINS = np.array([-0.22, -0.13, 0.22, 0.13])
 """Added to the left, top, right and bottom of a tight box, in text heights."""
 EXTRA_COLUMNS = 8
 """Short words are often seen at a slant, which leaves their letters too few frames."""
-LONE_FRAMES = 10
+LONE_COLUMNS = 40
 """A crop this short holds one character."""
 MAX_CROP_WIDTH = 16_384
 _BATCH_COLUMNS = 3072
@@ -29,16 +33,26 @@ def lone_character_prior(alphabet: Alphabet) -> np.ndarray:
     )
 
 
+def strip_length(spec: RecognizerSpec) -> float:
+    """A network of fixed width has frames for one word only."""
+    return 0 if spec.width else STRIP_LENGTH
+
+
 class Recognizer:
-    def __init__(self, network: Network, spec: RecognizerSpec) -> None:
-        self._network, self._spec = network, spec
+    def __init__(self, network: Network, spec: RecognizerSpec, shapes: ShapeDictionary | None = None) -> None:
+        self._network, self._spec, self._shapes = network, spec, shapes
+        self.strip_length = strip_length(spec)
         self.alphabet = Alphabet(spec.alphabet)
         self._lone_prior = lone_character_prior(self.alphabet)
 
     def log_probs(self, image: np.ndarray, windows: np.ndarray) -> list[np.ndarray]:
         """[frames, classes] for each quad of `windows`; the frames span the window evenly."""
         lengths, heights = quad_sizes(windows)
-        widths = self._widths(lengths / np.maximum(heights, 1e-3) * self._spec.height + EXTRA_COLUMNS)
+        aspects, height = lengths / np.maximum(heights, 1e-3), self._spec.height
+        lines = [
+            self._normalised(image, *pair) for pair in zip(windows, aspects, strict=True) if self._shapes
+        ]
+        widths = self._widths(np.array([line.shape[1] for line in lines]) if lines else aspects * height)
         by_width = defaultdict(list)
         for number, width in enumerate(widths.tolist()):
             by_width[width].append(number)
@@ -48,7 +62,12 @@ class Recognizer:
             size = max(_BATCH_COLUMNS // width, 1)
             for start in range(0, len(numbers), size):
                 chosen = numbers[start : start + size]
-                crops = [rectify(image, windows[number], width, self._spec.height) for number in chosen]
+                crops = [
+                    cv2.resize(lines[n], (width, height))
+                    if lines
+                    else rectify(image, windows[n], width, height)
+                    for n in chosen
+                ]
                 results.update(zip(chosen, self._predict(standardised_batch(crops, width)), strict=True))
         return [results[number] for number in range(len(windows))]
 
@@ -60,16 +79,29 @@ class Recognizer:
         )
         return sure / (len(reading.text.replace(" ", "")) + 1)
 
+    def _normalised(self, image: np.ndarray, window: np.ndarray, aspect: float) -> np.ndarray:
+        assert self._shapes
+        width = min(max(round(aspect * SOURCE_HEIGHT), 8), MAX_CROP_WIDTH // 2)
+        return normalised(
+            rectify(image, window, width, SOURCE_HEIGHT), self._shapes, self._spec.normalisation
+        )
+
     def _predict(self, batch: np.ndarray) -> np.ndarray:
+        logits = self._logits(batch)
+        return log_softmax(logits + self._lone_prior if batch.shape[2] <= LONE_COLUMNS else logits)
+
+    def _logits(self, batch: np.ndarray) -> np.ndarray:
         logits, wanted = self._network(batch), self.alphabet.class_count
         if logits.shape[-1] != wanted:
             raise ModelError(
                 f"model.json: the alphabet makes {wanted} classes, but the network has {logits.shape[-1]}"
             )
-        return log_softmax(logits + self._lone_prior if logits.shape[1] <= LONE_FRAMES else logits)
+        return logits
 
-    @staticmethod
-    def _widths(natural: np.ndarray) -> np.ndarray:
+    def _widths(self, natural: np.ndarray) -> np.ndarray:
         """Crops are stretched a little to a few common widths, so that they share batches without padding."""
-        step = np.maximum(2 ** np.floor(np.log2(np.maximum(natural, 1) / 6)), 8)
-        return np.clip(np.ceil(natural / step) * step, 16, MAX_CROP_WIDTH).astype(int)
+        if self._spec.width:
+            return np.full(len(natural), self._spec.width)
+        wanted = natural + EXTRA_COLUMNS
+        step = np.maximum(2 ** np.floor(np.log2(wanted / 6)), 8)
+        return np.clip(np.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH).astype(int)

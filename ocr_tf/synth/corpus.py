@@ -2,25 +2,38 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ocr_tf.errors import InputError
 from ocr_tf.resources import DATA
 from ocr_tf.synth import tokens
 from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.scripts import UNSPACED, closed_up
 from ocr_tf.text_files import read_text
 
 _QUOTES = ("“”", "‘’", "„“", "«»", '""', "''", "()", "()", "[]", "{}", "<>", "‚‘", "¿?", "¡!", "**")
 _EXAMPLES_PER_CHARACTER = 300
+_LARGE_ALPHABET = 1000
+_WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|[^\s{UNSPACED}]{{1,24}}")
+"""Two square characters are about as wide as a word. The limit cuts up other scripts without spaces."""
+
+Replacements = Sequence[Sequence[str]]
+"""Pairs of a regular expression and what to put in its place."""
+
+
+def respelled(text: str, replacements: Replacements) -> str:
+    for pattern, replacement in replacements:
+        text = re.sub(pattern, replacement, text)
+    return text
 
 
 class Corpus:
-    def __init__(self, files: Mapping[Path, float], characters: str) -> None:
+    def __init__(self, files: Mapping[Path, float], characters: str, replacements: Replacements = ()) -> None:
         """`files` maps text files, a sentence a line, to how often each is drawn from."""
         self._characters = characters.replace(" ", "")
-        self._texts = [_read_words(path, self._characters) for path in files] or [
+        self._texts = [_read_words(path, self._characters, replacements) for path in files] or [
             _own_words(self._characters)
         ]
         self._weights = list(files.values()) or [1.0]
@@ -34,12 +47,18 @@ class Corpus:
             for character in set(word):
                 if len(self._examples[character]) < _EXAMPLES_PER_CHARACTER:
                     self._examples[character].append(word)
+        counts = Counter(c for text in self._texts for word in text[:20_000] for c in word if c.isalpha())
+        common = [c for c, count in counts.most_common(500) if count > counts.total() / 1000]
+        foreign = [c for c in common if not unicodedata.name(c, "").startswith("LATIN")]
+        self.own_letters = "".join(foreign) if 2 * len(foreign) > len(common) else ""
+        """The common letters of a text that is mostly not in Latin script."""
+        self._own_capitals = [c for c in self.own_letters.upper() if c.isupper() and self.knows(c)]
 
     def prose(self, dice: Dice, count: int) -> str:
         """`count` running words, with the typography that plain-text corpora lose."""
         text = dice.choices(self._texts, self._weights)[0]
         start = dice.randrange(max(len(text) - count, 1))
-        prose = " ".join(text[start : start + count])
+        prose = closed_up(" ".join(text[start : start + count]))
         if dice.chance(0.1):
             prose = dice.choice(('"{}', '{}"', '{},"', '{}?"', "{};", "{}?", "{}:")).format(
                 prose.rstrip(".,")
@@ -55,19 +74,19 @@ class Corpus:
     def title(self, dice: Dice, count: int) -> str:
         """Words as on a sign, a heading or a form's label."""
         running = re.sub(r"[^\w\s'’&-]", "", self.prose(dice, count)).strip() if dice.chance(0.55) else ""
-        text = running or " ".join(self.word(dice) for _ in range(count))
+        text = running or closed_up(" ".join(self.word(dice) for _ in range(count)))
         case = dice.choice((str.upper, str.upper, str.upper, _capitalised, _capitalised, str))
         return self._known(case(text)) or text
 
     def mixed(self, dice: Dice, count: int) -> str:
         """About `count` words of any kind."""
-        parts: list[str] = []
-        while (left := count - len(parts)) > 0:
-            parts += self._run(dice, left).split()
-        return " ".join(parts)
+        text = ""
+        while (left := count - len(_WORD.findall(text))) > 0:
+            text += " " + self._run(dice, left)
+        return closed_up(text.strip()) if self.own_letters and dice.chance(0.6) else text.strip()
 
     def figure(self, dice: Dice) -> str:
-        return self._known(tokens.figure(dice)) or self.word(dice)
+        return self._known(self._in_own_capitals(tokens.figure(dice), dice)) or self.word(dice)
 
     def without_context(self, dice: Dice) -> str:
         """A lone digit, as in a table's cell, or an identifier."""
@@ -82,6 +101,9 @@ class Corpus:
         return character in self._characters
 
     def _run(self, dice: Dice, most: int) -> str:
+        if len(self._characters) > _LARGE_ALPHABET and dice.chance(0.35):
+            # No corpus shows each of thousands of characters often enough.
+            return "".join(dice.choices(self._characters, k=dice.randint(1, 2 * most + 2)))
         roll = dice.random()
         if roll < 0.33:
             text = self.prose(dice, dice.randint(1, most))
@@ -90,7 +112,7 @@ class Corpus:
                 ("",) * 7 + (":", ":", " :", ".", ",", "!")
             )
         elif roll < 0.81:
-            text = tokens.figure(dice)
+            text = self.figure(dice)
         elif roll < 0.83:
             text = tokens.address(dice, lambda: self.word(dice))
         elif roll < 0.86:
@@ -125,6 +147,12 @@ class Corpus:
         place = place if place >= 0 else dice.randrange(len(word))
         return word[:place] + character + word[place + 1 :]
 
+    def _in_own_capitals(self, text: str, dice: Dice) -> str:
+        """Initials and codes mostly in the text's script, or its А and О would be learnt as Latin."""
+        if not (self._own_capitals and dice.chance(0.8)):
+            return text
+        return re.sub("[A-Z](?![a-z])", lambda _: dice.choice(self._own_capitals), text)
+
     def _known(self, text: str) -> str:
         return " ".join("".join(c for c in text if c == " " or c in self._characters).split())
 
@@ -133,8 +161,8 @@ def _capitalised(text: str) -> str:
     return " ".join(word.capitalize() for word in text.split())
 
 
-def _read_words(path: Path, characters: str) -> list[str]:
-    if not (words := _spellable(read_text(path), characters)):
+def _read_words(path: Path, characters: str, replacements: Replacements) -> list[str]:
+    if not (words := _spellable(respelled(read_text(path), replacements), characters)):
         raise InputError(f"{path}: no word in this text is written in the alphabet")
     return words
 
@@ -152,5 +180,4 @@ def _spellable(text: str, characters: str) -> list[str]:
     if characters.isupper() or characters.islower():
         text = text.upper() if characters.isupper() else text.lower()
     known = set(characters)
-    # The limit on length cuts up the sentences of scripts that use no spaces.
-    return [word for word in re.findall(r"\S{1,24}", text) if known.issuperset(word)]
+    return [word for word in _WORD.findall(text) if known.issuperset(word)]

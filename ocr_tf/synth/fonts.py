@@ -48,13 +48,18 @@ _BOOKISH = re.compile(
 class FontLibrary:
     """The usable faces under some folders, or those that matplotlib ships if none is given."""
 
-    def __init__(self, folders: Sequence[Path], characters: str) -> None:
+    def __init__(
+        self, folders: Sequence[Path], characters: str, needed: str = "", most_faces: int | None = None
+    ) -> None:
+        """Faces that lack a tenth of the `needed` characters are left out, unless all do."""
         folders = folders or [_matplotlib_fonts()]
         faces = [face for folder in folders for face in _inspect_folder(Path(folder), characters + LIGATURES)]
         wanted = set(characters) - {" "}
         letters = {c for c in wanted if c.isalpha()} or wanted
         # Web fonts come in subsets for other scripts, which hold a stray letter or two of ours.
         self.faces = [face for face in faces if len(face.characters & letters) > min(len(letters) / 3, 25)]
+        suited = [face for face in self.faces if 10 * len(set(needed) - face.characters) <= len(needed)]
+        self.faces = _fewer(suited or self.faces, most_faces)
         undrawn = wanted.difference(*(face.characters for face in self.faces))
         if 2 * len(undrawn) > len(wanted):
             raise InputError(f"{', '.join(map(str, folders))}: no font here draws the alphabet's letters")
@@ -78,6 +83,18 @@ class FontLibrary:
             if face.draws(text):
                 break
         return face
+
+
+def _fewer(faces: list[Face], count: int | None) -> list[Face]:
+    """Plain, everyday faces of different families come first, as they would for a person."""
+    if count is None:
+        return faces
+    seen: Counter[str] = Counter()
+    ranks = {}
+    for face in sorted(Dice(0).sample(faces, len(faces)), key=lambda face: not _PLAIN.match(face.style)):
+        ranks[face] = seen[face.family], not _EVERYDAY.search(face.family), -len(face.characters)
+        seen[face.family] += 1
+    return sorted(ranks, key=ranks.__getitem__)[:count]
 
 
 def _with_weights(faces: list[Face]) -> tuple[list[Face], list[float]]:

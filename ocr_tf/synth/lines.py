@@ -1,5 +1,8 @@
 """Cropped words and lines, as a detector would cut them from print, screens and signs."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
 import cv2
 import numpy as np
 
@@ -9,10 +12,11 @@ from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.jitter import loosened
 from ocr_tf.synth.labels import Placement, labelled_sample
 from ocr_tf.synth.paint import to_pixels
+from ocr_tf.synth.scripts import DETAIL, is_unspaced
 from ocr_tf.synth.studio import Studio
 from ocr_tf.synth.typeset import MASTER_SIZE, Lettering, typeset
 
-_LOOKS = {"print": 0.47, "screen": 0.11, "sign": 0.42}
+LOOKS = {"print": 0.47, "screen": 0.11, "sign": 0.42}
 _WORD_COUNTS = {
     "print": {1: 30, 2: 30, 3: 22, 4: 11, 6: 6, 10: 1},
     "screen": {1: 40, 2: 32, 3: 20, 5: 8},
@@ -20,13 +24,23 @@ _WORD_COUNTS = {
 }
 
 
-def make_line(studio: Studio, dice: Dice, name: str, height: int) -> Sample:
-    augmentation, look = studio.augmentation, dice.weighted(_LOOKS)
-    lettering = _letter(studio, dice, look)
+@dataclass(frozen=True)
+class LineMix:
+    """Which lines to make."""
+
+    looks: Mapping[str, float] = field(default_factory=LOOKS.copy)
+    single_words: bool = False
+
+
+def make_line(studio: Studio, mix: LineMix, wording: Dice, dice: Dice, name: str, height: int) -> Sample:
+    """`wording` chooses the text and `dice` all else, so that one text can be shown in many ways."""
+    augmentation, look = studio.augmentation, wording.weighted(mix.looks)
+    text = _word_line(studio, wording, look, mix.single_words)
+    lettering, detail = _letter(studio, dice, look, text), DETAIL if is_unspaced(text) else 1
     coverage, margin = _among_neighbours(lettering, dice, look, augmentation.padding)
     if look == "print":
-        coverage = augmentation.wear(coverage, dice, MASTER_SIZE)
-    elif look == "sign" and augmentation.morphology and dice.chance(0.2):
+        coverage = augmentation.wear(coverage, dice, MASTER_SIZE / detail)
+    elif look == "sign" and augmentation.morphology and detail == 1 and dice.chance(0.2):
         coverage = cv2.dilate(coverage, np.ones((dice.randint(1, 3), dice.randint(2, 3)), np.uint8))
 
     box = box_quads(np.array([margin, margin, margin + lettering.width, margin + lettering.height]))
@@ -42,7 +56,7 @@ def make_line(studio: Studio, dice: Dice, name: str, height: int) -> Sample:
     )
     coverage = augmentation.ripple(coverage, dice, rows, chance=0.0 if look == "screen" else 0.2)
 
-    image = _paint(studio, dice, look, coverage, text_height=lettering.height * rows / down)
+    image = _paint(studio, dice, look, coverage, text_height=lettering.height * rows / down / detail)
     if rows != height:
         zoom = height / rows
         image = cv2.resize(
@@ -54,19 +68,24 @@ def make_line(studio: Studio, dice: Dice, name: str, height: int) -> Sample:
     return labelled_sample(name, image, [Placement(lettering, matrix @ translation(margin, margin))])
 
 
-def _letter(studio: Studio, dice: Dice, look: str) -> Lettering:
-    corpus, count = studio.corpus, dice.weighted(_WORD_COUNTS[look])
+def _word_line(studio: Studio, dice: Dice, look: str, single_word: bool) -> str:
+    corpus, count = studio.corpus, 1 if single_word else dice.weighted(_WORD_COUNTS[look])
     if look == "sign":
         text = corpus.title(dice, count) if dice.chance(0.72) else corpus.mixed(dice, count)
-        return typeset(text, studio.sign_style(dice, MASTER_SIZE, text), dice)
-    text = corpus.prose(dice, count) if dice.chance(0.3) else corpus.mixed(dice, count)
-    if dice.chance(0.14):
+    elif dice.chance(0.07 if corpus.own_letters else 0.14):
         text = corpus.without_context(dice)
+    else:
+        text = corpus.prose(dice, count) if dice.chance(0.3) else corpus.mixed(dice, count)
+    if look == "print" and text[-1].islower() and dice.chance(0.04) and corpus.knows("-"):
+        text += "-"
+    return max(text.split(), key=len) if single_word else text
+
+
+def _letter(studio: Studio, dice: Dice, look: str, text: str) -> Lettering:
     if look == "screen":
         return typeset(text, studio.screen_style(dice, dice.randint(9, 15), text), dice)
-    if text[-1].islower() and dice.chance(0.04) and corpus.knows("-"):
-        text += "-"
-    return typeset(text, studio.print_style(dice, MASTER_SIZE, text), dice)
+    style = studio.sign_style if look == "sign" else studio.print_style
+    return typeset(text, style(dice, MASTER_SIZE, text), dice)
 
 
 def _among_neighbours(lettering: Lettering, dice: Dice, look: str, crowded: bool) -> tuple[np.ndarray, int]:

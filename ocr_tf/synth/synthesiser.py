@@ -7,11 +7,11 @@ import numpy as np
 
 from ocr_tf.samples import Sample
 from ocr_tf.synth.augment import Augmentation
-from ocr_tf.synth.corpus import Corpus
+from ocr_tf.synth.corpus import Corpus, Replacements
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.documents import make_form, make_page, make_receipt
 from ocr_tf.synth.fonts import FontLibrary
-from ocr_tf.synth.lines import make_line
+from ocr_tf.synth.lines import LOOKS, LineMix, make_line
 from ocr_tf.synth.paint import Painter
 from ocr_tf.synth.scenes import make_scene
 from ocr_tf.synth.studio import Studio
@@ -38,15 +38,23 @@ class Synthesiser:
         texts: Mapping[Path, float] | None = None,
         photos: Sequence[Sample] = (),
         augmentation: Augmentation | None = None,
+        replacements: Replacements = (),
+        most_faces: int | None = None,
+        looks: Mapping[str, float] | None = None,
+        single_words: bool = False,
     ) -> None:
-        """`fonts` are folders, `texts` maps seed text files to weights, and `photos` lend backgrounds."""
+        """`fonts` are folders, `texts` maps seed text files to weights, and `photos` lend backgrounds.
+
+        `replacements` are pairs of a regular expression and its stand-in, which respell the seed text.
+        `looks` weighs "print", "screen" and "sign" among the lines.
+        """
         augmentation = augmentation or Augmentation()
-        self._studio = Studio(
-            FontLibrary(fonts, characters),
-            Corpus({Path(path): weight for path, weight in (texts or {}).items()}, characters),
-            Painter(augmentation, photos),
-            augmentation,
+        corpus = Corpus(
+            {Path(path): weight for path, weight in (texts or {}).items()}, characters, replacements
         )
+        library = FontLibrary(fonts, characters, corpus.own_letters, most_faces)
+        self._studio = Studio(library, corpus, Painter(augmentation, photos), augmentation)
+        self._line_mix = LineMix(looks or LOOKS, single_words)
 
     @property
     def face_count(self) -> int:
@@ -56,12 +64,24 @@ class Synthesiser:
         """RGB pixels that hold no text."""
         return self._studio.painter.texture(height, width, Dice(f"texture {seed}"))
 
-    def sample(self, kind: str, seed: int, *, width: int | None = None, height: int | None = None) -> Sample:
-        """A sample of one of `KINDS`. A line is as wide as its text, whatever `width` says."""
+    def sample(
+        self,
+        kind: str,
+        seed: int,
+        *,
+        width: int | None = None,
+        height: int | None = None,
+        text_seed: int | None = None,
+    ) -> Sample:
+        """A sample of one of `KINDS`.
+
+        A line is as wide as its text, whatever `width` says. Lines of one `text_seed` share their text.
+        """
         if kind not in KINDS:
             raise ValueError(f"no kind of sample is called {kind!r}; there are {', '.join(KINDS)}")
         name, dice = f"{kind}_{seed}", Dice(f"{kind} {seed}")
         width, height = width or _SIZES[kind][0], height or _SIZES[kind][1]
         if kind == "line":
-            return make_line(self._studio, dice, name, height)
+            wording = dice if text_seed is None else Dice(f"text {text_seed}")
+            return make_line(self._studio, self._line_mix, wording, dice, name, height)
         return _LAYOUTS[kind](self._studio, dice, name, width, height)

@@ -9,6 +9,7 @@ from PIL import Image
 
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.faces import Face, Glyph, glyph, kerning
+from ocr_tf.synth.scripts import is_unspaced
 
 MASTER_SIZE = 40
 """Glyphs are drawn at this size and scaled, so that the cache serves every size."""
@@ -101,11 +102,14 @@ def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) ->
 def _place_glyphs(
     text: str, style: Style, size: int, dice: Dice, max_width: float
 ) -> list[tuple[Glyph, int, int]]:
-    path, placed, pen, last_space = style.face.path, [], 0.0, 0
+    path, placed, pen, last_break = style.face.path, [], 0.0, 0
+    unspaced = is_unspaced(text)
     for index, character in enumerate(text):
+        if unspaced and index and text[index - 1] != " " and is_unspaced(character):
+            last_break = index
         shape = _shape(text, index, style, size)
         if character == " ":
-            last_space = index
+            last_break = index
             placed.append((shape, round(pen), -1))
             pen += max(shape.advance + (style.word_spacing + 2 * style.tracking) * size, 0.2 * size)
             continue
@@ -124,8 +128,8 @@ def _place_glyphs(
         pen += shape.advance + style.tracking * size
         if character in _KERNED and index + 1 < len(text) and not style.hinted:
             pen += kerning(path, size, text[index : index + 2])
-        if pen > max_width and last_space:
-            return placed[:last_space]
+        if pen > max_width and last_break:
+            return placed[:last_break]
     return placed
 
 

@@ -41,7 +41,11 @@ def restore_checkpoint(path: Path, variables: Sequence[Any], identity: dict[str,
             state = json.loads(str(stored["state"]))
             if state["format_version"] > FORMAT_VERSION:
                 raise ModelError(f"{path}: a newer release wrote this checkpoint; upgrade ocr-tf")
-            if changed := [name for name, value in identity.items() if state["identity"].get(name) != value]:
+            if changed := [
+                name
+                for name, value in identity.items()
+                if not _agrees(state["identity"].get(name, value), value)
+            ]:
                 raise ModelError(
                     f"{path}: belongs to a run with another {changed[0]}; delete it or choose another output"
                 )
@@ -50,3 +54,10 @@ def restore_checkpoint(path: Path, variables: Sequence[Any], identity: dict[str,
             return Progress(**{**state["progress"], "position": tuple(state["progress"]["position"])})
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
         raise ModelError(f"{path}: a damaged checkpoint ({error}); delete it to start afresh") from error
+
+
+def _agrees(stored: Any, current: Any) -> bool:
+    """A setting that an earlier release did not have counts as switched off in its checkpoints."""
+    if isinstance(stored, dict) and isinstance(current, dict):
+        return stored == {name: value for name, value in current.items() if value or name in stored}
+    return stored == current

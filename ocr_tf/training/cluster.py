@@ -23,6 +23,7 @@ class Cluster:
             self.strategy = tf.distribute.get_strategy()
         self.replicas = self.strategy.num_replicas_in_sync
         self.local_replicas = len(self.strategy.extended.worker_devices) if self.replicas > 1 else 1
+        self.workers = self.replicas // self.local_replicas
         self._mean = tf.function(self._mean_over_replicas, input_signature=[tf.TensorSpec([], tf.float64)])
 
     def mean(self, value: float) -> float:

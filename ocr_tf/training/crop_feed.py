@@ -1,17 +1,21 @@
 """Batches for a recognizer: synthetic lines and real crops, grouped by width."""
 
 import logging
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from crnn.crops import HEIGHT, STRIDE, frames_needed, standardised_batch
+from crnn.crops import STRIDE, frames_needed, standardised_batch
+from crnn.normalisation import SOURCE_HEIGHT, normalised
 from ocr_tf.errors import InputError
 from ocr_tf.geometry import box_quads, quad_sizes, rectify
+from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation
+from ocr_tf.synth.corpus import Replacements, respelled
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.jitter import loosened
 from ocr_tf.training.materials import Materials
@@ -51,9 +55,13 @@ class CropFeed:
     def __init__(self, materials: Materials) -> None:
         self._materials, recipe = materials, materials.recipe
         self._warned: set[str] = set()
-        self._columns = recipe.schedule.batch * COLUMNS_PER_CROP
+        spec = materials.sources.spec or RecognizerSpec(alphabet=materials.alphabet.characters)
+        assert isinstance(spec, RecognizerSpec)
+        self._spec, self._shapes = spec, materials.sources.shapes
+        self._height = SOURCE_HEIGHT if self._shapes else spec.height
+        self._columns = recipe.schedule.batch * (spec.width or COLUMNS_PER_CROP)
         self._pools = [
-            self._sources(samples, d.path)
+            self._sources(samples, d.path, d.replacements)
             for samples, d in zip(materials.datasets, recipe.datasets, strict=True)
         ]
         self._weights = [recipe.synthetic.weight, *(dataset.weight for dataset in recipe.datasets)]
@@ -66,8 +74,8 @@ class CropFeed:
             source = dice.choice(pool) if pool else None
             if source and not self._materials.readable(source.sample):
                 continue
-            crops.append(self._real(source, dice) if source else self._synthetic(dice.getrandbits(60)))
-            columns += crops[-1].pixels.shape[1]
+            crops.append(self._real(source, dice) if source else self._drawn(dice.getrandbits(60)))
+            columns += self._spec.width or crops[-1].pixels.shape[1]
         batches = self._batches(crops, dice)
         dice.shuffle(batches)
         return batches
@@ -82,7 +90,9 @@ class CropFeed:
             [self._real(source, None) for source in chosen if self._materials.readable(source.sample)], None
         )
 
-    def _sources(self, samples: Sequence[Sample], name: str) -> list[_Source]:
+    def _sources(
+        self, samples: Sequence[Sample], name: str, replacements: Replacements = ()
+    ) -> list[_Source]:
         found = []
         for sample in samples:
             regions = sample.words + sample.lines
@@ -97,15 +107,20 @@ class CropFeed:
                     and (height < 1.5 * width or len(region.text) < 3)
                 ):
                     found.append(_Source(sample, region.quad, region.text))
+        found = [source._replace(text=respelled(source.text.strip(), replacements)) for source in found]
         found = [
             s._replace(text=" ".join((s.text if s.sample.cased else s.text.upper()).split())) for s in found
         ]
-        usable = [source for source in found if source.text and source.text in self._materials.alphabet]
+        usable = [
+            source
+            for source in found
+            if source.text and source.text in self._materials.alphabet and self._fits(source.text)
+        ]
         if not usable:
             raise InputError(f"{name}: no word or line here is labelled with characters of the alphabet")
         if len(usable) < len(found):
             _log.warning(
-                "%s: %d of %d labels are left out: empty, several lines, or not in the alphabet",
+                "%s: %d of %d labels are left out: empty, several lines, too long, or not in the alphabet",
                 name,
                 len(found) - len(usable),
                 len(found),
@@ -118,11 +133,31 @@ class CropFeed:
             self._warned.add(source.sample.name)
             _log.warning("%s: the label %r is too long for its image", source.sample.image, source.text)
 
-    def _synthetic(self, seed: int) -> _Crop:
-        if seed % _ONE_BLANK_IN == 0:
-            return _Crop(self._materials.synthesiser.texture(seed, 24 + seed % 97, HEIGHT), "")
-        sample = self._materials.synthesiser.sample("line", seed, height=HEIGHT)
-        return _Crop(sample.pixels(), sample.lines[0].text)
+    def _columns_needed(self, text: str) -> int:
+        return math.ceil(self._materials.sources.stride * (frames_needed(text) + 1))
+
+    def _fits(self, text: str) -> bool:
+        return not self._spec.width or self._columns_needed(text) <= self._spec.width
+
+    def _drawn(self, seed: int) -> _Crop:
+        """A synthetic crop, from a finite set if the recipe asks for one."""
+        settings = self._materials.recipe.synthetic
+        if not settings.lines:
+            return self._synthetic(seed)
+        return self._synthetic(
+            seed % (settings.lines * (settings.instances or seed + 1)), seed % settings.lines
+        )
+
+    def _synthetic(self, seed: int, text_seed: int | None = None) -> _Crop:
+        synthesiser = self._materials.synthesiser
+        if seed % _ONE_BLANK_IN:
+            sample = synthesiser.sample("line", seed, height=self._height, text_seed=text_seed)
+            if self._fits(sample.lines[0].text):
+                return _Crop(self._normalised(sample.pixels()), sample.lines[0].text)
+        return _Crop(self._normalised(synthesiser.texture(seed, 24 + seed % 97, self._height)), "")
+
+    def _normalised(self, pixels: np.ndarray) -> np.ndarray:
+        return normalised(pixels, self._shapes, self._spec.normalisation) if self._shapes else pixels
 
     def _real(self, source: _Source, dice: Dice | None) -> _Crop:
         """Augmented, unless there are no dice."""
@@ -138,18 +173,20 @@ class CropFeed:
         else:
             window = loosened(source.quad, dice, augmentation, 0.5, slack=0.85)
         width, height = quad_sizes(window)
-        self._warn_if_cramped(source, round(HEIGHT * width / height))
+        self._warn_if_cramped(source, round(self._height * width / height))
         stretch = dice.log_uniform(0.8, 1.25) if augmentation.perspective else 1
-        crop = rectify(image, window, max(round(HEIGHT * stretch * width / height), STRIDE), HEIGHT)
-        crop = augmentation.recolour(augmentation.ripple(crop, dice, HEIGHT, chance=0.3), dice)
+        crop = rectify(
+            image, window, max(round(self._height * stretch * width / height), STRIDE), self._height
+        )
+        crop = augmentation.recolour(augmentation.ripple(crop, dice, self._height, chance=0.3), dice)
         if height > 20 and dice.chance(0.6):
             crop = augmentation.capture(crop, dice, 0.45, harshness=0.5)
-        return _Crop(crop, source.text, source.sample.cased)
+        return _Crop(self._normalised(crop), source.text, source.sample.cased)
 
     def _batches(self, crops: list[_Crop], dice: Dice | None) -> list[CropBatch]:
         def width(crop: _Crop) -> int:
-            needed = max(crop.pixels.shape[1], STRIDE * (frames_needed(crop.text) + 1))
-            return -(-needed // _WIDTH_STEP) * _WIDTH_STEP
+            needed = max(crop.pixels.shape[1], self._columns_needed(crop.text))
+            return self._spec.width or -(-needed // _WIDTH_STEP) * _WIDTH_STEP
 
         crops, batches = sorted(crops, key=width), []
         while crops:
@@ -165,10 +202,10 @@ class CropFeed:
         images, labels = [], np.zeros((len(crops), max(1, *(len(crop.text) for crop in crops))), np.int32)
         for row, (pixels, text, _) in zip(labels, crops, strict=True):
             row[: len(text)] = self._materials.alphabet.encode(text)
-            cramped = pixels.shape[1] < STRIDE * (frames_needed(text) + 1)
+            cramped = self._spec.width or pixels.shape[1] < self._columns_needed(text)
             # Most crops are stretched to fill the batch; the rest teach that padding is not text.
             if cramped or (dice and dice.chance(0.6) and columns < 1.4 * pixels.shape[1]):
-                pixels = cv2.resize(pixels, (columns, HEIGHT))
+                pixels = cv2.resize(pixels, (columns, self._spec.height))
             images.append(pixels)
         return CropBatch(
             standardised_batch(images, columns), labels, np.array([crop.cased for crop in crops])

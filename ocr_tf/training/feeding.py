@@ -13,15 +13,25 @@ from typing import Any
 
 import cv2
 
+from ocr_tf.training.character_feed import CharacterFeed
 from ocr_tf.training.crop_feed import CropFeed
+from ocr_tf.training.frame_feed import FrameFeed
 from ocr_tf.training.materials import Materials, Sources
 from ocr_tf.training.tile_feed import TileFeed
 
-Feed = CropFeed | TileFeed
+Feed = CropFeed | TileFeed | FrameFeed | CharacterFeed
+_FEEDS: dict[str, type[Feed]] = {
+    "crnn": CropFeed,
+    "yolo": TileFeed,
+    "anchor-yolo": FrameFeed,
+    "characters": CharacterFeed,
+}
 _worker_feed: Feed
 
 
 def make_feed(materials: Materials) -> Feed:
+    if spec := materials.sources.spec:
+        return _FEEDS[spec.kind](materials)
     return TileFeed(materials) if materials.recipe.part == "detector" else CropFeed(materials)
 
 

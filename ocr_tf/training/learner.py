@@ -82,6 +82,8 @@ def _optimizer(schedule: Schedule, output_layer: str, bfloat16: bool) -> keras.O
     }
     if schedule.optimizer == "muon":
         optimizer = Muon(output_layer, "bfloat16" if bfloat16 else "float32", **settings)
+    elif schedule.optimizer == "sgd":
+        optimizer = keras.optimizers.SGD(momentum=0.9, **settings)
     else:
         optimizer = keras.optimizers.AdamW(**settings)
     optimizer.exclude_from_weight_decay(var_names=["bias", "gamma", "beta"])

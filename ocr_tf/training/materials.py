@@ -11,8 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from crnn.alphabet import Alphabet
+from crnn.crops import STRIDE
+from crnn.shapes import ShapeDictionary
 from ocr_tf.datasets.loading import load_with_images
 from ocr_tf.errors import InputError
+from ocr_tf.models.folder import RecognizerSpec, Spec
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation, Synthesiser
 from ocr_tf.training.recipe import Recipe
@@ -33,6 +36,10 @@ class Sources:
     root: Path
     fonts: tuple[Path, ...] = ()
     cache_bytes: int = _CACHE_BYTES
+    spec: Spec | None = None
+    """What the batches are for; by default our own network."""
+    stride: float = STRIDE
+    shapes: ShapeDictionary | None = None
 
 
 class Materials:
@@ -55,19 +62,24 @@ class Materials:
         if not (recipe.synthetic.weight or recipe.datasets):
             raise InputError(f"{recipe.path}: names no data set, and gives synthetic data no weight")
 
-        self._sources, self._photos = sources, photos
+        self.sources, self._photos = sources, photos
         self._cache: OrderedDict[Sample, np.ndarray] = OrderedDict()
         self._room = sources.cache_bytes
         self._damaged: set[Sample] = set()
 
     @cached_property
     def synthesiser(self) -> Synthesiser:
+        settings, spec = self.recipe.synthetic, self.sources.spec
         return Synthesiser(
-            self._sources.alphabet,
-            fonts=self._sources.fonts,
-            texts={self._sources.root / path: weight for path, weight in self.recipe.synthetic.texts.items()},
+            self.sources.alphabet,
+            fonts=self.sources.fonts,
+            texts={self.sources.root / path: weight for path, weight in settings.texts.items()},
             photos=self._photos,
             augmentation=self.augmentation,
+            replacements=settings.replacements,
+            most_faces=settings.most_faces,
+            looks={str(look): weight for look, weight in settings.looks.items()},
+            single_words=isinstance(spec, RecognizerSpec) and spec.kind == "crnn" and bool(spec.width),
         )
 
     def readable(self, sample: Sample) -> bool:

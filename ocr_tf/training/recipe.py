@@ -5,7 +5,15 @@ import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    ValidationError,
+    field_validator,
+)
 
 from ocr_tf.errors import InputError
 from ocr_tf.resources import DATA
@@ -19,27 +27,49 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(gt=0)]
 
 
+def _checked_replacement(pair: list[str]) -> list[str]:
+    try:
+        re.sub(pair[0], pair[1], "")
+    except (re.error, IndexError) as error:
+        raise ValueError(f"not a regular expression and its replacement: {error}") from None
+    return pair
+
+
+Replacement = Annotated[list[str], Field(min_length=2, max_length=2), AfterValidator(_checked_replacement)]
+
+
 class _Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
 
 class Schedule(_Table):
     minutes: Positive | None = None
+    cpu_minutes: Positive | None = None
     steps: Count | None = None
-    """The run ends with whichever of `minutes` and `steps` runs out first."""
+    """The run ends with whichever of the three budgets runs out first."""
     batch: Count = 16
-    optimizer: Literal["muon", "adamw"] = "muon"
+    optimizer: Literal["muon", "adamw", "sgd"] = "muon"
     learning_rate: Positive = 3e-3
     weight_decay: Share = 0.05
     warmup_steps: Annotated[int, Field(ge=0)] = 100
+    decay: Literal["linear", "stepwise", "plateau"] = "linear"
     decay_share: Share = 0.6
     """The last part of the run, over which the learning rate falls to zero."""
+    decay_factor: Share = 0.1
+    decay_steps: Count = 1000
+    """The rate is multiplied by `decay_factor` after each this many steps, or at each plateau."""
     validate_minutes: Positive = 5
 
 
 class Synthetic(_Table):
     weight: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 1
     texts: dict[str, Positive] = {}
+    replacements: list[Replacement] = []
+    looks: dict[Literal["print", "screen", "sign"], Positive] = {}
+    most_faces: Count | None = None
+    lines: Count | None = None
+    """Make only this many different texts, each in `instances` ways. By default no sample recurs."""
+    instances: Count | None = None
     terms: str = ""
 
 
@@ -48,13 +78,18 @@ class Dataset(_Table):
     weight: Positive = 1
     backgrounds: bool = False
     """Whether the parts of its images without text also serve as backgrounds for synthetic text."""
+    replacements: list[Replacement] = []
     terms: str = ""
 
 
 class Recipe(_Table):
     format_version: Literal[1]
     part: Literal["detector", "recognizer"]
+    architecture: str | None = None
+    normalisation: Literal["none", "straight", "curved"] = "none"
     start_from: str | None = None
+    adapt: bool = False
+    """Use this recipe's alphabet and network, and take from the model to start from whatever fits them."""
     alphabet: str | None = None
     """By default that of the model to start from, or else latin."""
     add_label_characters: bool = False
@@ -78,12 +113,14 @@ class Recipe(_Table):
     def path(self) -> Path:
         return self._path
 
-    def with_budget(self, minutes: float | None, steps: int | None) -> "Recipe":
+    def with_budget(
+        self, minutes: float | None, steps: int | None, cpu_minutes: float | None = None
+    ) -> "Recipe":
         """A budget given here replaces the recipe's whole budget."""
-        if minutes is None and steps is None:
+        budget = {"minutes": minutes, "steps": steps, "cpu_minutes": cpu_minutes}
+        if not any(budget.values()):
             return self
-        schedule = self.schedule.model_copy(update={"minutes": minutes, "steps": steps})
-        return self.model_copy(update={"schedule": schedule})
+        return self.model_copy(update={"schedule": self.schedule.model_copy(update=budget)})
 
 
 def shipped_recipes() -> list[str]:

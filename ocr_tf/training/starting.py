@@ -4,52 +4,89 @@ import inspect
 import json
 import logging
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import keras
-import numpy as np
 
 from crnn.alphabet import Alphabet
+from crnn.crops import HEIGHT
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import load_dataset
 from ocr_tf.errors import InputError
-from ocr_tf.models.folder import ModelFolder, RecognizerSpec, Spec
+from ocr_tf.models.folder import DetectorSpec, ModelFolder, RecognizerSpec, Spec
 from ocr_tf.models.keras_files import load_network
+from ocr_tf.models.shape_files import load_shapes
+from ocr_tf.training.architectures import ARCHITECTURES, Architecture
+from ocr_tf.training.materials import Sources
 from ocr_tf.training.recipe import Recipe
-from ocr_tf.training.tasks import Detection, Recognition, Task
+from ocr_tf.training.transfer import class_sources, transfer_weights
+from yolo_text.anchors import THRESHOLD
 
 _log = logging.getLogger(__name__)
 
 
 class Start(NamedTuple):
-    task: Task
-    alphabet: Alphabet
     network: keras.Model
-    spec: Spec
+    sources: Sources
 
 
 def starting_point(recipe: Recipe, model: ModelFolder | None, data_root: Path) -> Start:
-    """A model's network keeps its own shape, and its alphabet grows by the recipe's new characters."""
+    """Unless the recipe adapts it, a model's network keeps its shape, and its alphabet only grows."""
     model = model and model.holding(recipe.part)
     before: Spec | None = getattr(model, recipe.part, None)
-    alphabet = _alphabet(recipe, before.alphabet if isinstance(before, RecognizerSpec) else "", data_root)
-    task: Task = Detection() if recipe.part == "detector" else Recognition(alphabet)
+    known = before.alphabet if isinstance(before, RecognizerSpec) else ""
+    alphabet = _alphabet(recipe, "" if recipe.adapt and recipe.alphabet else known, data_root)
+    spec = before or _new_spec(recipe)
+    architecture = _architecture(recipe, spec.architecture)
+    build = (
+        partial(architecture.build, alphabet.class_count)
+        if recipe.part == "recognizer"
+        else architecture.build
+    )
 
     # Every setting is stored, so that the folder does not depend on a later release's defaults.
-    defaults = {name: option.default for name, option in inspect.signature(task.build).parameters.items()}
-    spec = before or replace(task.spec(), network=recipe.network)
-    spec = replace(spec, network=json.loads(json.dumps(defaults | spec.network, default=str)))
-    if isinstance(spec, RecognizerSpec):
-        spec = replace(spec, alphabet=alphabet.characters)
+    defaults = {name: option.default for name, option in inspect.signature(build).parameters.items()}
+    changes = recipe.network if recipe.adapt or not before else {}
+    spec = replace(spec, network=json.loads(json.dumps(defaults | spec.network | changes, default=str)))
     keras.utils.set_random_seed(recipe.seed % 2**32)
     try:
-        network = task.build(**spec.network)
+        network = build(**spec.network)
     except (TypeError, ValueError, IndexError) as error:
         raise InputError(f"{recipe.path}: network: {str(error).splitlines()[0]}") from error
+    if isinstance(spec, RecognizerSpec):
+        _, height, width, _ = network.input_shape
+        spec = replace(spec, alphabet=alphabet.characters, height=height, width=width)
+        if spec.normalisation != "none" and (height, width) != (HEIGHT, None):
+            raise InputError(
+                f"{recipe.path}: normalisation: {spec.architecture} does not read lines of {HEIGHT} px"
+            )
     if model:
-        _copy_weights(load_network(model.file(recipe.part, ".keras")), network)
-    return Start(task, alphabet, network, spec)
+        classes = class_sources(known, alphabet.characters) if known else None
+        transfer_weights(load_network(model.file(recipe.part, ".keras")), network, classes)
+    shapes = load_shapes(model) if model and known else None
+    return Start(
+        network,
+        Sources(recipe, alphabet.characters, data_root, spec=spec, stride=architecture.stride, shapes=shapes),
+    )
+
+
+def _new_spec(recipe: Recipe) -> Spec:
+    name = recipe.architecture or ("yolo" if recipe.part == "detector" else "crnn")
+    kind = _architecture(recipe, name).kind
+    if recipe.part == "recognizer":
+        return RecognizerSpec(kind=kind, architecture=name, alphabet="", normalisation=recipe.normalisation)
+    spec = DetectorSpec(kind=kind, architecture=name)
+    return replace(spec, word_threshold=THRESHOLD) if kind == "anchor-yolo" else spec
+
+
+def _architecture(recipe: Recipe, name: str) -> Architecture:
+    if name not in (known := ARCHITECTURES[recipe.part]):
+        raise InputError(
+            f"{recipe.path}: architecture: no {recipe.part} is called {name!r}; there are {', '.join(known)}"
+        )
+    return known[name]
 
 
 def _alphabet(recipe: Recipe, known: str, data_root: Path) -> Alphabet:
@@ -69,11 +106,3 @@ def _alphabet(recipe: Recipe, known: str, data_root: Path) -> Alphabet:
             _log.info("New characters from the labels: %s", new)
             alphabet = alphabet.extended(new)
     return alphabet
-
-
-def _copy_weights(source: keras.Model, target: keras.Model) -> None:
-    """New classes start out unlikely, so that the model first reads just as it did."""
-    *hidden, kernel, bias = source.get_weights()
-    added = target.output_shape[-1] - len(bias)
-    kernel = np.pad(kernel, [(0, 0)] * (kernel.ndim - 1) + [(0, added)])
-    target.set_weights([*hidden, kernel, np.pad(bias, (0, added), constant_values=bias.min() - 5)])

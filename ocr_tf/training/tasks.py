@@ -1,47 +1,42 @@
-"""What differs between training a detector and training a recognizer."""
+"""What differs between the kinds of network in training: the loss, and the figures of validation."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, Protocol
 
 import editdistance
-import keras
 import numpy as np
 import tensorflow as tf
 
 from crnn.alphabet import Alphabet
 from crnn.decoding import decode_greedy
 from crnn.loss import ctc_loss
-from crnn.networks import build_crnn
 from ocr_tf.models.folder import DetectorSpec, RecognizerSpec, Spec
+from ocr_tf.training.character_feed import CharacterBatch
 from ocr_tf.training.crop_feed import CropBatch
+from ocr_tf.training.frame_feed import FrameBatch
 from ocr_tf.training.tile_feed import TileBatch
 from yolo_text import grid
+from yolo_text.anchor_loss import anchor_loss
+from yolo_text.anchors import CONFIDENCE
 from yolo_text.loss import detection_loss
-from yolo_text.networks import build_pyramid_yolo
 
 Predict = Callable[[np.ndarray], np.ndarray]
 
 
 class Task(Protocol):
-    build: Callable[..., keras.Model]
-    """Takes the recipe's network settings as keyword arguments."""
-
-    def spec(self) -> Spec: ...
-
     def loss(self, outputs: tf.Tensor, batch: Any) -> tf.Tensor: ...
 
     def validate(self, predict: Predict, batches: Sequence[Any]) -> dict[str, float]:
         """Figures in percent."""
 
 
+def make_task(spec: Spec) -> Task:
+    if isinstance(spec, RecognizerSpec):
+        return Classification() if spec.kind == "characters" else Recognition(Alphabet(spec.alphabet))
+    return AnchorDetection(spec) if spec.kind == "anchor-yolo" else Detection()
+
+
 class Detection:
-    def __init__(self) -> None:
-        self.build: Callable[..., keras.Model] = build_pyramid_yolo
-
-    def spec(self) -> Spec:
-        return DetectorSpec()
-
     def loss(self, outputs: tf.Tensor, batch: TileBatch) -> tf.Tensor:
         return tf.add_n(list(detection_loss(outputs, batch.targets).values()))
 
@@ -64,13 +59,44 @@ class Detection:
         }
 
 
+class AnchorDetection:
+    def __init__(self, spec: DetectorSpec) -> None:
+        self._anchors, self._least_logit = (
+            np.array(spec.anchors),
+            np.log(spec.word_threshold / (1 - spec.word_threshold)),
+        )
+
+    def loss(self, outputs: tf.Tensor, batch: FrameBatch) -> tf.Tensor:
+        """For each word, so that sparse and crowded batches weigh the same."""
+        words_an_image = tf.reduce_mean(tf.reduce_sum(batch.targets.has_object, (1, 2, 3)))
+        return tf.add_n(list(anchor_loss(outputs, batch.targets, self._anchors).values())) / (
+            words_an_image + 1
+        )
+
+    def validate(self, predict: Predict, batches: Sequence[FrameBatch]) -> dict[str, float]:
+        """How often the very cell and anchor that answer for a word claim it."""
+        hits = claims = 0
+        for images, targets in batches:
+            found = (
+                predict(images).reshape(*targets.has_object.shape, -1)[..., CONFIDENCE] > self._least_logit
+            )
+            hits += (found * targets.has_object).sum()
+            claims += (found * (targets.has_object + targets.has_no_object) + targets.has_object).sum()
+        return {"anchor_f1": float(200 * hits / max(claims, 1))}
+
+
+class Classification:
+    def loss(self, outputs: tf.Tensor, batch: CharacterBatch) -> tf.Tensor:
+        return tf.reduce_mean(tf.nn.sparse_softmax_cross_entropy_with_logits(batch.labels, outputs))
+
+    def validate(self, predict: Predict, batches: Sequence[CharacterBatch]) -> dict[str, float]:
+        right = np.concatenate([predict(images).argmax(1) == labels for images, labels in batches])
+        return {"exact": float(100 * right.mean())}
+
+
 class Recognition:
     def __init__(self, alphabet: Alphabet) -> None:
         self._alphabet = alphabet
-        self.build: Callable[..., keras.Model] = partial(build_crnn, alphabet.class_count)
-
-    def spec(self) -> Spec:
-        return RecognizerSpec(alphabet=self._alphabet.characters)
 
     def loss(self, outputs: tf.Tensor, batch: CropBatch) -> tf.Tensor:
         """For each character, so that batches of short words and of long lines weigh the same."""

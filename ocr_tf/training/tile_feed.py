@@ -5,12 +5,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ocr_tf.errors import InputError
 from ocr_tf.geometry import quad_sizes, transform, translation
-from ocr_tf.samples import Region, Sample
+from ocr_tf.samples import Sample
 from ocr_tf.synth.dice import Dice
 from ocr_tf.training.materials import Materials
-from ocr_tf.training.phrases import split_into_words
+from ocr_tf.training.word_boxes import WordBoxes, as_arrays
 from yolo_text.targets import Targets, encode_targets
 
 TILE = 256
@@ -36,10 +35,7 @@ class TileFeed:
         self._materials, recipe = materials, materials.recipe
         # One synthetic page gives four tiles.
         self._weights = [recipe.synthetic.weight / 4, *(dataset.weight for dataset in recipe.datasets)]
-        self._words: dict[Sample, list[Region]] = {}
-        for samples, dataset in zip(materials.datasets, recipe.datasets, strict=True):
-            if not any(sample.words or sample.lines for sample in samples):
-                raise InputError(f"{dataset.path}: a detector needs boxes, and this data set has none")
+        self._words = WordBoxes(materials)
 
     def round(self, number: int) -> list[TileBatch]:
         """Some batches, which depend on nothing but the seed and `number`."""
@@ -76,17 +72,13 @@ class TileFeed:
         sample = self._materials.synthesiser.sample(
             dice.weighted(_KINDS), seed, width=2 * TILE, height=2 * TILE
         )
-        pixels, (quads, ignored) = sample.pixels(), _arrays(sample.words)
+        pixels, (quads, ignored) = sample.pixels(), as_arrays(sample.words)
         corners = [(x, y) for x in (0, TILE) for y in (0, TILE)]
         return [Tile(pixels[y : y + TILE, x : x + TILE], quads - (x, y), ignored) for x, y in corners]
 
     def _real(self, sample: Sample, dice: Dice) -> Tile:
         image, augmentation = self._materials.pixels(sample), self._materials.augmentation
-        if sample not in self._words:
-            self._words[sample] = sample.words or [
-                w for line in sample.lines for w in split_into_words(image, line)
-            ]
-        quads, ignored = _arrays(self._words[sample])
+        quads, ignored = self._words.of(sample)
 
         centre = np.array([dice.uniform(0, side) for side in image.shape[1::-1]])
         scale = dice.log_uniform(0.5, 1.5)
@@ -111,12 +103,6 @@ class TileFeed:
         if dice.chance(0.3):
             pixels = augmentation.capture(pixels, dice, 0.8, harshness=0.5)
         return Tile(pixels, transform(quads, matrix), ignored)
-
-
-def _arrays(words: list[Region]) -> tuple[np.ndarray, np.ndarray]:
-    return np.array([w.quad for w in words], float).reshape(-1, 4, 2), np.array(
-        [w.ignore for w in words], bool
-    )
 
 
 def _warp(image: np.ndarray, matrix: np.ndarray, scale: float) -> np.ndarray:

@@ -12,15 +12,19 @@ from typing import Any
 
 from ocr_tf.errors import InputError, ModelError
 from ocr_tf.models.folder import MANIFEST, ModelFolder, open_model
+from ocr_tf.models.shape_files import save_shapes
 from ocr_tf.models.writing import check_writable, write_part
+from ocr_tf.training.calibration import calibrated
 from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_checkpoint
 from ocr_tf.training.cluster import Cluster
 from ocr_tf.training.curves import write_curves
 from ocr_tf.training.feeding import make_feed, stream
 from ocr_tf.training.learner import Learner
-from ocr_tf.training.materials import Materials, Sources
-from ocr_tf.training.recipe import Recipe, Schedule
+from ocr_tf.training.materials import Materials
+from ocr_tf.training.recipe import Recipe
+from ocr_tf.training.schedules import learning_rate, share_done
 from ocr_tf.training.starting import starting_point
+from ocr_tf.training.tasks import make_task
 
 CHECKPOINT_SECONDS = 30
 
@@ -42,7 +46,7 @@ def train(
     on_step: OnStep | None = None,
 ) -> Progress:
     """Train the recipe's part into the model folder `output`."""
-    if not (recipe.schedule.minutes or recipe.schedule.steps):
+    if not (recipe.schedule.minutes or recipe.schedule.cpu_minutes or recipe.schedule.steps):
         raise InputError(f"{recipe.path}: schedule: give the run a budget in minutes or steps")
     check_writable(output)
     start_from = start_from or recipe.start_from
@@ -63,10 +67,12 @@ class _Run:
     ) -> None:
         self._recipe, self._output, self._cluster = recipe, output, Cluster()
         self._origin = origin
-        self._task, alphabet, self._network, self._spec = starting_point(recipe, self._origin, root)
+        self._network, sources = starting_point(recipe, origin, root)
         own_data = recipe.model_copy(update={"seed": recipe.seed + 1_000_003 * self._cluster.worker})
-        self._sources = Sources(own_data, alphabet.characters, root, fonts)
-        self._materials = Materials(self._sources)
+        self._materials = Materials(replace(sources, recipe=own_data, fonts=fonts))
+        self._sources = self._materials.sources = calibrated(self._materials)
+        assert self._sources.spec
+        self._spec, self._task = self._sources.spec, make_task(self._sources.spec)
         self._feed = make_feed(self._materials)
         self._validation = self._feed.validation()
         real = len(self._materials.validation)
@@ -81,7 +87,8 @@ class _Run:
         self._checkpoint = _checkpoint_path(output, recipe.part)
         self._identity = {
             "network": self._spec.network,
-            "alphabet": alphabet.characters,
+            "architecture": self._spec.architecture,
+            "alphabet": sources.alphabet,
             "optimizer": recipe.schedule.optimizer,
             "starting model": self._spec.training,
             "list of data sets": [dataset.path for dataset in recipe.datasets],
@@ -102,11 +109,11 @@ class _Run:
         saved_at = validated_at = progress.seconds
         wall, cpu = time.monotonic() - progress.seconds, time.process_time() - progress.cpu_seconds
         with closing(stream(self._feed, self._sources, workers, progress.position)) as feed:
-            while (done := _share_done(schedule, progress)) < 1:
+            while share_done(schedule, progress) < 1:
                 positions, batches = zip(
                     *(next(feed) for _ in range(self._cluster.local_replicas)), strict=True
                 )
-                loss = self._learner.learn(batches, _learning_rate(schedule, progress.step, done))
+                loss = self._learner.learn(batches, learning_rate(schedule, progress))
                 if not math.isfinite(loss):
                     raise ModelError(
                         f"{self._recipe.path}: diverged at step {progress.step}; lower the learning rate"
@@ -115,7 +122,7 @@ class _Run:
                 progress.step, progress.position = progress.step + 1, positions[-1]
                 progress.samples += round(self._cluster.mean(len(batches[0].images)) * self._cluster.replicas)
                 progress.seconds = self._cluster.mean(time.monotonic() - wall)
-                progress.cpu_seconds = time.process_time() - cpu
+                progress.cpu_seconds = self._cluster.mean(time.process_time() - cpu)
                 if progress.seconds - validated_at > 60 * schedule.validate_minutes:
                     validated_at = progress.seconds
                     self._validate()
@@ -123,7 +130,7 @@ class _Run:
                     saved_at = progress.seconds
                     self._save()
                 if on_step:
-                    on_step(_share_done(schedule, progress), progress, loss)
+                    on_step(share_done(schedule, progress), progress, loss)
 
     def finish(self) -> None:
         self._validate()
@@ -136,7 +143,11 @@ class _Run:
         if self._cluster.worker == 0:
             self._network.set_weights(weights)
             spec = replace(self._spec, training=[*self._spec.training, self._record()])
-            write_part(self._output, spec, self._network, companion=self._origin)
+            if self._sources.shapes:
+                save_shapes(ModelFolder(self._output), self._sources.shapes)
+            write_part(
+                self._output, spec, self._network, companion=None if self._recipe.adapt else self._origin
+            )
             self._checkpoint.unlink()
 
     def _validate(self) -> None:
@@ -171,7 +182,7 @@ class _Run:
         return {
             "recipe": recipe.path.stem,
             "samples": self.progress.samples,
-            "cpu_hours": round(self.progress.cpu_seconds / 3600, 3),
+            "cpu_hours": round(self.progress.cpu_seconds * self._cluster.workers / 3600, 3),
             "faces": self._materials.synthesiser.face_count if synthetic else 0,
             "data": synthetic | {dataset.path: dataset.terms for dataset in recipe.datasets},
             "validation": self.progress.history[-1]["validation"],
@@ -186,15 +197,3 @@ def _would_discard_weights(output: Path, part: str, origin: ModelFolder | None) 
     finished = (output / MANIFEST).exists() and getattr(open_model(output), part) is not None
     continued = _checkpoint_path(output, part).exists() or (origin and origin.path.samefile(output))
     return finished and not continued
-
-
-def _share_done(schedule: Schedule, progress: Progress) -> float:
-    return max(
-        progress.step / (schedule.steps or math.inf), progress.seconds / 60 / (schedule.minutes or math.inf)
-    )
-
-
-def _learning_rate(schedule: Schedule, step: int, done: float) -> float:
-    """Warm up, hold, then fall to zero: a run can be lengthened until its fall begins, at no loss."""
-    warm_up = (step + 1) / (schedule.warmup_steps + 1)
-    return schedule.learning_rate * min(warm_up, 1, (1 - done) / max(schedule.decay_share, 1e-9))

@@ -62,3 +62,14 @@ def test_the_network_takes_any_width(rnn):
     network = build_crnn(7, rnn=rnn, channels=(4, 4, 4), features=8, units=4)
     for width in (16, 100):
         assert network(np.zeros((2, 32, width, 3))).shape == (2, width // 4, 7)
+
+
+def test_a_large_alphabet_has_the_loss_and_gradient_of_plain_ctc():
+    logits = tf.constant(np.random.default_rng(0).normal(0, 2, (2, 9, 700)), tf.float32)
+    labels = np.array([[650, 3, 3], [17, 0, 0]], np.int32)
+    with tf.GradientTape(persistent=True) as tape:
+        tape.watch(logits)
+        ours = ctc_loss(logits, labels, np.ones(2, bool), np.arange(700))
+        plain = tf.nn.ctc_loss(tf.sparse.from_dense(labels), logits, None, [9, 9], False, blank_index=0)
+    np.testing.assert_allclose(ours, plain, rtol=1e-4)
+    np.testing.assert_allclose(tape.gradient(ours, logits), tape.gradient(plain, logits), atol=1e-4)

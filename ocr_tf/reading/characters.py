@@ -1,0 +1,104 @@
+"""Santos's first design: MSER proposes characters, a classifier names them, and neighbours form words."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crnn.alphabet import BLANK
+from crnn.crops import standardised_batch
+from crnn.decoding import log_softmax
+from ocr_tf.geometry import box_quads, quad_sizes, rectify
+from ocr_tf.models.folder import RecognizerSpec
+from ocr_tf.reading.chaining import chain_lines
+from ocr_tf.reading.engines import Network
+from ocr_tf.reading.finding import first_scale, resized
+from ocr_tf.reading.recognising import MAX_CROP_WIDTH, Recognizer
+from yolo_text.decoding import Detections
+from yolo_text.mser import candidate_boxes, classifier_windows
+from yolo_text.nms import suppress
+
+_MIN_SCORE = 0.5
+_MAX_OVERLAP = 0.5
+_WORD_GAP = 0.28
+"""In text heights, beyond the line's usual gap."""
+_BATCH = 256
+_LINE_HEIGHT = 48
+_LEAST_SHARE_OF_LINE = 0.25
+_COLUMNS_PER_FRAME = 2
+_NEVER = -30.0
+
+
+class Characters(NamedTuple):
+    boxes: np.ndarray
+    log_probs: np.ndarray
+    """The blank's class stands for "not a character"."""
+
+    @property
+    def scores(self) -> np.ndarray:
+        return 1 - np.exp(self.log_probs[:, BLANK])
+
+
+class CharacterReader(Recognizer):
+    """Serves as the detector and as the recognizer."""
+
+    min_evidence = 0.0
+
+    def __init__(self, network: Network, spec: RecognizerSpec) -> None:
+        super().__init__(network, spec)
+        self._spaces = self.alphabet.encode(" ") if " " in self.alphabet else []
+
+    def find(self, image: np.ndarray) -> Detections:
+        scaled = resized(image, first_scale(*image.shape[:2]))
+        characters, words, scores = self._characters(scaled, candidate_boxes(scaled)), [], []
+        for line in chain_lines(box_quads(characters.boxes)):
+            for word in np.split(line, np.flatnonzero(_word_gaps(characters.boxes[line])) + 1):
+                if len(word) > 1:  # Most lone candidates are bits of pictures.
+                    words.append([*characters.boxes[word, :2].min(0), *characters.boxes[word, 2:].max(0)])
+                    scores.append(characters.scores[word].mean())
+        quads = box_quads(np.reshape(words, (-1, 4))) * np.divide(image.shape[1::-1], scaled.shape[1::-1])
+        return Detections.upright(quads, np.array(scores))
+
+    def log_probs(self, image: np.ndarray, windows: np.ndarray) -> list[np.ndarray]:
+        """Frames as CTC would give them, blank but for one at the middle of each character and space."""
+        lengths, heights = quad_sizes(windows)
+        widths = np.clip(lengths / np.maximum(heights, 1e-3) * _LINE_HEIGHT, 8, MAX_CROP_WIDTH).astype(int)
+        return [
+            self._frames(rectify(image, q, int(w), _LINE_HEIGHT))
+            for q, w in zip(windows, widths, strict=True)
+        ]
+
+    def _frames(self, line: np.ndarray) -> np.ndarray:
+        boxes = candidate_boxes(line)
+        found = self._characters(line, boxes[boxes[:, 3] - boxes[:, 1] > _LEAST_SHARE_OF_LINE * _LINE_HEIGHT])
+        boxes, log_probs = (values[np.argsort(found.boxes[:, 0])] for values in found)
+        frames = np.full(
+            (line.shape[1] // _COLUMNS_PER_FRAME + 1, self.alphabet.class_count), _NEVER, np.float32
+        )
+        frames[:, BLANK] = 0
+        gaps = ((boxes[:-1, 2] + boxes[1:, 0])[_word_gaps(boxes)] / 2 / _COLUMNS_PER_FRAME).astype(int)
+        for space in self._spaces:
+            frames[gaps, BLANK], frames[gaps, space] = _NEVER, 0
+        log_probs[:, BLANK] = _NEVER
+        frames[(boxes[:, [0, 2]].mean(1) / _COLUMNS_PER_FRAME).astype(int)] = log_softmax(log_probs)
+        return frames
+
+    def _characters(self, image: np.ndarray, boxes: np.ndarray) -> Characters:
+        side, batches = self._spec.height, [np.zeros((0, self.alphabet.class_count), np.float32)]
+        windows = box_quads(classifier_windows(boxes))
+        for start in range(0, len(windows), _BATCH):
+            crops = [rectify(image, window, side, side) for window in windows[start : start + _BATCH]]
+            batches.append(log_softmax(self._logits(standardised_batch(crops, side))))
+        found = Characters(boxes, np.concatenate(batches))
+        likely = np.flatnonzero(found.scores > _MIN_SCORE)
+        # The hole of an o looks like an o too, so the larger of two boxes is favoured.
+        ranks = found.scores[likely] * (boxes[likely, 2:] - boxes[likely, :2]).prod(1) ** 0.25
+        kept = likely[suppress(box_quads(boxes[likely]), ranks, _MAX_OVERLAP)]
+        return Characters(boxes[kept], found.log_probs[kept])
+
+
+def _word_gaps(boxes: np.ndarray) -> np.ndarray:
+    """Which gaps between one line's characters are spaces."""
+    if len(boxes) < 2:
+        return np.zeros(0, bool)
+    gaps = boxes[1:, 0] - boxes[:-1, 2]
+    return gaps > max(float(np.median(gaps)), 0) + _WORD_GAP * np.median(boxes[:, 3] - boxes[:, 1])

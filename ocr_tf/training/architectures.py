@@ -1,0 +1,40 @@
+"""The networks that a recipe can name."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import keras
+
+from crnn import classifiers, published
+from crnn.crops import STRIDE
+from crnn.networks import build_crnn
+from yolo_text.anchor_networks import build_full_yolo, build_tiny_yolo
+from yolo_text.networks import build_pyramid_yolo
+
+
+class Architecture(NamedTuple):
+    build: Callable[..., keras.Model]
+    """Takes a recognizer's number of classes, and the recipe's network settings as keyword arguments."""
+    kind: str
+    stride: float = STRIDE
+    """A recognizer's columns for each frame."""
+
+
+ARCHITECTURES = {
+    "detector": {
+        "yolo": Architecture(build_pyramid_yolo, "yolo"),
+        "tiny-yolo": Architecture(build_tiny_yolo, "anchor-yolo"),
+        "full-yolo": Architecture(build_full_yolo, "anchor-yolo"),
+    },
+    "recognizer": {
+        "crnn": Architecture(build_crnn, "crnn"),
+        "santos-crnn": Architecture(published.build_santos_crnn, "crnn"),
+        "namysl-hybrid": Architecture(published.build_namysl_hybrid, "crnn"),
+        "namysl-peephole": Architecture(published.build_namysl_peephole, "crnn", stride=2),
+        "namysl-fcn": Architecture(published.build_namysl_fcn, "crnn"),
+        "breuel-lstm": Architecture(published.build_breuel_lstm, "crnn", stride=1),
+        "etter-crnn": Architecture(published.build_etter_crnn, "crnn", stride=2.1),
+        "lenet": Architecture(classifiers.build_lenet, "characters"),
+        "vgg": Architecture(classifiers.build_vgg, "characters"),
+    },
+}
