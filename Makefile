@@ -34,3 +34,12 @@ fonts:
 	grep -v '^#' data/fonts/npm.txt | xargs npm install --prefix fonts/download --no-save --no-audit --ignore-scripts
 	find fonts/download -name '*-latin-[3-9]00-*.woff' -exec cp {} fonts/npm \;
 	rm -r fonts/download
+
+# The same for another script's model: fonts-fraktur and fonts-chinese.
+fonts-%: data/fonts/%.txt
+	rm -rf $@.partial && mkdir -p $@.partial/debian $@.partial/npm
+	cd $@.partial/debian && grep '^[a-z]' ../../$< | xargs apt-get download
+	cd $@.partial/debian && for deb in *.deb; do dpkg-deb -x "$$deb" "$${deb%%_*}" && rm "$$deb"; done
+	grep '^@' $< | xargs npm install --prefix $@.partial/download --no-save --no-audit --ignore-scripts
+	find $@.partial/download -name '*_[2-7]00*.ttf' -exec cp {} $@.partial/npm \;
+	rm -rf $@.partial/download $@ && mv $@.partial $@

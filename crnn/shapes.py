@@ -32,7 +32,7 @@ class LabelledLine(NamedTuple):
 class ShapeDictionary(NamedTuple):
     shapes: np.ndarray
     densities: np.ndarray
-    """[shapes, 2, BINS], of the baseline and of the x-line. An o and an O share a shape, so it has two peaks."""
+    """[shapes, 2, BINS], of the baseline and the x-line. The shape of o and O has two peaks."""
 
     def nearest(self, descriptions: np.ndarray) -> np.ndarray:
         return _nearest(self.shapes, descriptions)

@@ -1,5 +1,7 @@
 """`ocr-tf synth`."""
 
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -13,7 +15,8 @@ _SEEDS_PER_RUN = 10**9
 def synth(
     output: Annotated[Path, Argument(help="The folder for the images and their PAGE XML labels.")],
     kind: Annotated[
-        Literal["line", "page", "form", "receipt", "scene"], Option(help="What to make.")
+        Literal["line", "page", "form", "receipt", "scene", "web"],
+        Option(help="What to make. Chromium renders `web`."),
     ] = "line",
     count: Annotated[int, Option(min=1, help="How many.")] = 100,
     seed: Annotated[int, Option(min=0, help="The same seed gives the same files.")] = 0,
@@ -39,6 +42,7 @@ def synth(
     from ocr_tf.alphabets import load_alphabet
     from ocr_tf.datasets.loading import load_with_images
     from ocr_tf.synth import Augmentation, Synthesiser
+    from ocr_tf.synth.browser import web_pages
     from ocr_tf.synth.saving import save_contact_sheet, save_sample
 
     try:
@@ -52,11 +56,12 @@ def synth(
         photos=load_with_images(backgrounds) if backgrounds else (),
         augmentation=augmentation,
     )
-    shown = []
-    for number in track(range(count), "Rendering", console=Console(stderr=True), transient=True):
-        sample = synthesiser.sample(kind, seed * _SEEDS_PER_RUN + number, width=width, height=height)
-        save_sample(sample, output)
-        if sheet and number < _SHEET_SAMPLES.get(kind, 6):
-            shown.append(sample)
+    shown, drawn = [], partial(synthesiser.sample, kind, width=width, height=height)
+    with web_pages(synthesiser.studio, width, height) if kind == "web" else nullcontext(drawn) as render:
+        for number in track(range(count), "Rendering", console=Console(stderr=True), transient=True):
+            sample = render(seed * _SEEDS_PER_RUN + number)
+            save_sample(sample, output)
+            if sheet and number < _SHEET_SAMPLES.get(kind, 6):
+                shown.append(sample)
     if sheet:
         save_contact_sheet(shown, sheet)

@@ -41,9 +41,10 @@ def train(
     from rich.progress import Progress
 
     from ocr_tf.training.recipe import load_recipe
+    from ocr_tf.training.threads import start_tensorflow
 
     plan = load_recipe(recipe).with_budget(minutes, steps, cpu_minutes)
-    _start_tensorflow(threads)
+    start_tensorflow(threads)
     from ocr_tf.training.trainer import train as run
 
     console, log = Console(stderr=True), logging.getLogger("ocr_tf")
@@ -68,14 +69,3 @@ def train(
     for name, value in last["validation"].items():
         before = f"{first['validation'][name]} before, " if first["step"] == 0 else ""
         typer.echo(f"{name}: {before}{value} after {progress.step:,} steps")
-
-
-def _start_tensorflow(threads: int | None) -> None:
-    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "2")
-    import cv2
-    import tensorflow as tf
-
-    if threads:
-        cv2.setNumThreads(threads)
-        tf.config.threading.set_intra_op_parallelism_threads(threads)
-        tf.config.threading.set_inter_op_parallelism_threads(threads)

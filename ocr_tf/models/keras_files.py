@@ -1,16 +1,21 @@
 """Loading a folder's Keras networks, and making twins of them with some layers swapped."""
 
+import io
 import os
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "2")
 
+import h5py
 import keras
 
 import crnn.layers  # noqa: F401  # Importing these two registers their layers with Keras.
 import yolo_text.anchor_networks  # noqa: F401
 from ocr_tf.errors import ModelError
+
+_WEIGHTS = "model.weights.h5"
 
 
 def load_network(path: Path) -> keras.Model:
@@ -19,6 +24,25 @@ def load_network(path: Path) -> keras.Model:
     except Exception as error:  # Keras passes on whatever zipfile, h5py or a layer raises.
         cause = str(error).splitlines()[0] if path.is_file() else "the file is missing"
         raise ModelError(f"{path}: cannot load the network: {cause}") from error
+
+
+def halve_precision(path: Path) -> None:
+    """Store a Keras file's matrices as float16. Keras widens them again as it loads."""
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    halved = io.BytesIO()
+    with h5py.File(io.BytesIO(members[_WEIGHTS])) as old, h5py.File(halved, "w") as new:
+
+        def copy(name: str, item: h5py.Group | h5py.Dataset) -> None:
+            if isinstance(item, h5py.Group):
+                new.create_group(name).attrs.update(item.attrs)
+            else:
+                new[name] = item[()].astype("float16" if item.ndim > 1 else item.dtype)
+
+        old.visititems(copy)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in (members | {_WEIGHTS: halved.getvalue()}).items():
+            archive.writestr(name, content)
 
 
 def twin(network: keras.Model, swap: Callable[[keras.Layer], keras.Layer | None]) -> keras.Model:

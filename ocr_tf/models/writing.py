@@ -1,15 +1,19 @@
 """Writing one trained part into a model folder."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import keras
+import numpy as np
 
 from ocr_tf.errors import InputError
 from ocr_tf.files import atomic_path, write_atomically
 from ocr_tf.models.card import describe
 from ocr_tf.models.folder import CARD, MANIFEST, PARTS, ModelFolder, Spec, open_model
+from ocr_tf.models.keras_files import halve_precision
 from ocr_tf.models.onnx_export import to_onnx
+from ocr_tf.models.quantisation import quantised
 
 
 def check_writable(path: Path) -> None:
@@ -21,8 +25,17 @@ def check_writable(path: Path) -> None:
     path.mkdir(parents=True, exist_ok=True)
 
 
-def write_part(path: Path, spec: Spec, network: keras.Model, companion: ModelFolder | None = None) -> None:
-    """The folder keeps its other part if it has one, and else takes that of `companion`."""
+def write_part(
+    path: Path,
+    spec: Spec,
+    network: keras.Model,
+    companion: ModelFolder | None = None,
+    calibration: Sequence[np.ndarray] = (),
+) -> None:
+    """The folder keeps its other part if it has one, and else takes that of `companion`.
+
+    Given batches for `calibration`, the part is stored compactly.
+    """
     folder = open_model(path) if (path / MANIFEST).exists() else ModelFolder(path)
     parts = {spec.part: spec}
     for part in PARTS:
@@ -31,8 +44,10 @@ def write_part(path: Path, spec: Spec, network: keras.Model, companion: ModelFol
             for file in companion.path.glob(f"{part}.*"):
                 write_atomically(path / file.name, file.read_bytes())
 
-    graph = to_onnx(network).SerializeToString()
+    graph = quantised(to_onnx(network), calibration) if calibration else to_onnx(network)
     with atomic_path(folder.file(spec.part, ".keras")) as partial:
         network.save(partial)
-    write_atomically(folder.file(spec.part, ".onnx"), graph)
+        if calibration:
+            halve_precision(partial)
+    write_atomically(folder.file(spec.part, ".onnx"), graph.SerializeToString())
     describe(replace(folder, scores={}, **parts))  # type: ignore[arg-type]

@@ -53,16 +53,16 @@ class Synthesiser:
             {Path(path): weight for path, weight in (texts or {}).items()}, characters, replacements
         )
         library = FontLibrary(fonts, characters, corpus.own_letters, most_faces)
-        self._studio = Studio(library, corpus, Painter(augmentation, photos), augmentation)
+        self.studio = Studio(library, corpus, Painter(augmentation, photos), augmentation)
         self._line_mix = LineMix(looks or LOOKS, single_words)
 
     @property
     def face_count(self) -> int:
-        return len(self._studio.fonts.faces)
+        return len(self.studio.fonts.faces)
 
     def texture(self, seed: int, width: int, height: int) -> np.ndarray:
         """RGB pixels that hold no text."""
-        return self._studio.painter.texture(height, width, Dice(f"texture {seed}"))
+        return self.studio.painter.texture(height, width, Dice(f"texture {seed}"))
 
     def sample(
         self,
@@ -83,5 +83,5 @@ class Synthesiser:
         width, height = width or _SIZES[kind][0], height or _SIZES[kind][1]
         if kind == "line":
             wording = dice if text_seed is None else Dice(f"text {text_seed}")
-            return make_line(self._studio, self._line_mix, wording, dice, name, height)
-        return _LAYOUTS[kind](self._studio, dice, name, width, height)
+            return make_line(self.studio, self._line_mix, wording, dice, name, height)
+        return _LAYOUTS[kind](self.studio, dice, name, width, height)

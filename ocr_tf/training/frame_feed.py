@@ -1,4 +1,4 @@
-"""Batches for Tiny and Full YOLO: whole images squeezed into squares, whose size changes every ten batches."""
+"""Batches for Tiny and Full YOLO: whole images as squares, whose size changes every ten batches."""
 
 from typing import NamedTuple
 

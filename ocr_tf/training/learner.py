@@ -22,7 +22,7 @@ class Learner:
         self._task, self._strategy = task, cluster.strategy
         bfloat16 = has_quick_bfloat16()
         with self._strategy.scope():
-            self._network = training_twin(network, bfloat16)
+            self._network = training_twin(network, bfloat16, schedule.fuse_lstm)
             self._optimizer = _optimizer(schedule, network.layers[-1].name, bfloat16)
             self._optimizer.build(self._network.trainable_variables)
 

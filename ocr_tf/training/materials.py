@@ -70,6 +70,7 @@ class Materials:
     @cached_property
     def synthesiser(self) -> Synthesiser:
         settings, spec = self.recipe.synthetic, self.sources.spec
+        fixed_width = isinstance(spec, RecognizerSpec) and spec.kind == "crnn" and bool(spec.width)
         return Synthesiser(
             self.sources.alphabet,
             fonts=self.sources.fonts,
@@ -79,7 +80,7 @@ class Materials:
             replacements=settings.replacements,
             most_faces=settings.most_faces,
             looks={str(look): weight for look, weight in settings.looks.items()},
-            single_words=isinstance(spec, RecognizerSpec) and spec.kind == "crnn" and bool(spec.width),
+            single_words=settings.single_words or fixed_width,
         )
 
     def readable(self, sample: Sample) -> bool:

@@ -59,6 +59,8 @@ class Schedule(_Table):
     decay_steps: Count = 1000
     """The rate is multiplied by `decay_factor` after each this many steps, or at each plateau."""
     validate_minutes: Positive = 5
+    fuse_lstm: bool = True
+    """TensorFlow has no such kernel for a GRU, so switch it off to compare the two cells' speed."""
 
 
 class Synthetic(_Table):
@@ -66,6 +68,7 @@ class Synthetic(_Table):
     texts: dict[str, Positive] = {}
     replacements: list[Replacement] = []
     looks: dict[Literal["print", "screen", "sign"], Positive] = {}
+    single_words: bool = False
     most_faces: Count | None = None
     lines: Count | None = None
     """Make only this many different texts, each in `instances` ways. By default no sample recurs."""
@@ -93,6 +96,8 @@ class Recipe(_Table):
     alphabet: str | None = None
     """By default that of the model to start from, or else latin."""
     add_label_characters: bool = False
+    compact: bool = False
+    """Store the ONNX file in 8 bits and the Keras file in 16."""
     seed: int = 0
     without: list[str] = []
     """Augmentations to switch off."""

@@ -18,7 +18,7 @@ def share_done(schedule: Schedule, progress: Progress) -> float:
 
 
 def learning_rate(schedule: Schedule, progress: Progress) -> float:
-    """By default warm up, hold, then fall to zero: until its fall begins, a run can be lengthened at no loss."""
+    """By default warm up, hold, then fall to zero: until the fall, a run can be lengthened at no loss."""
     match schedule.decay:
         case "linear":
             decayed = (1 - share_done(schedule, progress)) / max(schedule.decay_share, 1e-9)

@@ -145,9 +145,9 @@ class _Run:
             spec = replace(self._spec, training=[*self._spec.training, self._record()])
             if self._sources.shapes:
                 save_shapes(ModelFolder(self._output), self._sources.shapes)
-            write_part(
-                self._output, spec, self._network, companion=None if self._recipe.adapt else self._origin
-            )
+            companion = None if self._recipe.adapt else self._origin
+            calibration = [batch.images for batch in self._feed.round(0)] if self._recipe.compact else []
+            write_part(self._output, spec, self._network, companion, calibration)
             self._checkpoint.unlink()
 
     def _validate(self) -> None:
@@ -161,6 +161,7 @@ class _Run:
             "step": progress.step,
             "samples": progress.samples,
             "seconds": round(progress.seconds),
+            "cpu_seconds": round(progress.cpu_seconds, 2),
             "loss": loss,
         }
         progress.history.append({**point, "validation": figures})

@@ -1,4 +1,4 @@
-"""Each paper's recipe, narrowed and cut to a few steps, passes through the trainer, the reader and the export."""
+"""Each paper's recipe, narrowed and cut to a few steps, passes through trainer, reader and export."""
 
 import io
 

@@ -20,7 +20,7 @@ HEAD = 'format_version = 1\npart = "recognizer"\n'
 @pytest.mark.parametrize("name", shipped_recipes())
 def test_shipped_recipes_train_on_no_dev_split(name):
     recipe = load_recipe(name)
-    assert recipe.schedule.minutes
+    assert recipe.schedule.minutes or recipe.schedule.cpu_minutes or recipe.schedule.steps
     assert not [dataset.path for dataset in recipe.datasets if "dev" in dataset.path]
 
 
@@ -32,6 +32,7 @@ def test_shipped_recipes_train_on_no_dev_split(name):
         (HEAD + "[schedule]\nbatch = 0", "schedule.batch"),
         (HEAD + 'without = ["fog"]', "no augmentation is called 'fog'"),
         (HEAD + "seed =\n", "line 3"),
+        (HEAD + '[synthetic]\nreplacements = [["(", ""]]', "not a regular expression"),
         ('format_version = 2\npart = "x"', "upgrade ocr-tf"),
         ("format_version = 1", "part"),
     ],

@@ -1,0 +1,40 @@
+"""Tables and plots for the studies' reports."""
+
+import statistics
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+Bars = Mapping[str, Sequence[float]]
+"""For each bar, its value in one or more runs."""
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(
+        "| " + " | ".join(str(cell).replace("|", r"\|") for cell in line) + " |" for line in lines
+    )
+
+
+def mean_and_spread(values: Sequence[float], digits: int = 1) -> str:
+    """The spread is the sample standard deviation."""
+    spread = f" ± {statistics.stdev(values):.{digits}f}" if len(values) > 1 else ""
+    return f"{statistics.mean(values):,.{digits}f}{spread}"
+
+
+def bar_panels(panels: Mapping[str, Bars]) -> Figure:
+    """Panels side by side that share their rows. A dot marks each run."""
+    names = list(dict.fromkeys(name for bars in panels.values() for name in bars))
+    figure = Figure(figsize=(2.2 + 2.5 * len(panels), 1 + 0.3 * len(names)), layout="constrained")
+    row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, (title, bars) in zip(row, panels.items(), strict=True):
+        for name, values in bars.items():
+            axes.barh(names.index(name), np.mean(values), color="#6a9fcf")
+            if len(values) > 1:
+                axes.plot(values, [names.index(name)] * len(values), "k.")
+        axes.set_title(title, fontsize=10)
+        axes.grid(axis="x", alpha=0.3)
+    row[0].set_yticks(range(len(names)), names)
+    row[0].invert_yaxis()
+    return figure

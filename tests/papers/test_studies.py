@@ -1,0 +1,32 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+EVALUATION = Path(__file__).parents[2] / "evaluation"
+
+
+def run(study, folder, *options):
+    command = [sys.executable, EVALUATION / f"{study}.py", "--quick", *options]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("study", ["compare_rnn", "compare_detectors", "compare_recognizers", "ablations"])
+def test_a_quick_study_reports_and_resumes(study, tmp_path):
+    first = run(study, tmp_path)
+    assert first.returncode == 0, first.stderr
+    results = tmp_path / "runs" / "studies" / f"{study}-quick.json"
+    arms = json.loads(results.read_text())["arms"]
+    assert len(arms) >= 3
+    assert first.stdout.strip() in results.with_suffix(".md").read_text()
+    assert Image.open(results.with_suffix(".png")).width > 400
+
+    again = run(study, tmp_path)
+    assert (again.stdout, ": done" in again.stderr) == (first.stdout, False)
+    refused = run(study, tmp_path, "--budget", "2")
+    assert refused.returncode == 1
+    assert "other conditions" in refused.stderr
+    assert json.loads(results.read_text())["arms"] == arms
