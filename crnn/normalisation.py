@@ -16,7 +16,7 @@ DEGREES = {"straight": 1, "curved": 4}
 LENGTH_PER_DEGREE = 3.5
 REACH = 0.8
 """How far the votes of a shape count along the line. Both in heights of the line."""
-X_HEIGHTS = np.arange(0.15, 0.9, 0.01, dtype=np.float32)
+X_HEIGHTS = np.arange(0.22, 0.9, 0.01, dtype=np.float32)
 USUAL_BASELINE, USUAL_X_HEIGHT = 0.72, 0.42
 """For a line without shapes. All three in heights of the line."""
 STIFFNESS = 1e-3

@@ -1,6 +1,7 @@
 """Measure a model with default settings on the dev splits, and print the table of docs/accuracy.md.
 
     python evaluation/accuracy.py DATA
+    python evaluation/accuracy.py DATA --model cyrillic --lines russian
 
 DATA holds NAME/dev for each set of the table; those that are missing are passed over.
 """
@@ -8,12 +9,13 @@ DATA holds NAME/dev for each set of the table; those that are missing are passed
 import argparse
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import editdistance
+import numpy as np
 import shapely
 
 import ocr_tf
@@ -24,13 +26,15 @@ from ocr_tf.models.folder import open_model
 
 Results = list[tuple[Sample, ocr_tf.Page]]
 
-_TYPOGRAPHY = str.maketrans("“”„«»‘’‚`–—", '"""""\'\'\'\'--')
+_TYPOGRAPHY = str.maketrans("“”„«»‘’‚`–—⸗¬", '"""""\'\'\'\'----')
 _CENTRE_SLACK = 2
+_LINES_ON_A_PAGE, _LEADING, _MARGIN = 20, 12, 60
 
 
 def plain(text: str) -> str:
     """Without the differences that transcribers do not agree on."""
-    return " ".join(unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).replace("''", '"').split())
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).replace("''", '"').split())
+    return re.sub(" ?([\u4e00-\u9fff]) ?", r"\1", text)
 
 
 def bare_words(text: str) -> list[str]:
@@ -85,28 +89,56 @@ FIGURES: dict[str, Callable[[Results], float]] = {
 CROPS = ("words", "uw3")
 
 
-def read_split(reader: ocr_tf.Reader, split: Path, crop: bool) -> Results:
-    samples = load_dataset(split)
+def stacked_into_pages(lines: list[Sample]) -> list[Sample]:
+    """For scripts of which only cropped lines are at hand, so that the detector is measured too."""
+    pages = []
+    for start in range(0, len(lines), _LINES_ON_A_PAGE):
+        chosen = lines[start : start + _LINES_ON_A_PAGE]
+        crops = [line.pixels() for line in chosen]
+        width = max(crop.shape[1] for crop in crops)
+        rows = [
+            np.pad(c, ((0, _LEADING), (0, width - c.shape[1]), (0, 0)), constant_values=255) for c in crops
+        ]
+        image = np.pad(np.vstack(rows), ((_MARGIN,) * 2, (_MARGIN,) * 2, (0, 0)), constant_values=255)
+        pages.append(Sample(f"page {len(pages)}", image, text="\n".join(line.text or "" for line in chosen)))
+    return pages
+
+
+def read_samples(reader: ocr_tf.Reader, samples: list[Sample], crop: bool) -> Results:
     with ThreadPoolExecutor(available_cores()) as pool:
         pages = pool.map(lambda sample: reader.read(sample.pixels(), crop=crop).pages[0], samples)
         return list(zip(samples, pages, strict=True))
+
+
+def trials(
+    data: Path, lines: str | None
+) -> Iterator[tuple[str, Callable[[Results], float], list[Sample], bool]]:
+    """Each row's name, figure and samples, and whether those are crops."""
+    if lines:
+        samples = load_dataset(data / lines / "dev")
+        yield lines, cer, samples, True
+        yield f"{lines} stacked into pages", cer, stacked_into_pages(samples), False
+        return
+    for name, figure in FIGURES.items():
+        if (data / name / "dev").is_dir():
+            yield name, figure, load_dataset(data / name / "dev"), name in CROPS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--model", default="latin", help="a shipped model or a model folder")
+    parser.add_argument("--lines", metavar="NAME", help="measure on this set of cropped lines instead")
     parser.add_argument("--card", action="store_true", help="also record the scores in the model's folder")
     arguments = parser.parse_args()
-    names = [name for name in FIGURES if (arguments.data / name / "dev").is_dir()]
-    if not names:
-        parser.error(f"{arguments.data} holds none of {', '.join(FIGURES)}")
+    names = [arguments.lines] if arguments.lines else list(FIGURES)
+    if not any((arguments.data / name / "dev").is_dir() for name in names):
+        parser.error(f"{arguments.data} holds no dev split of {', '.join(names)}")
 
     reader, scores = ocr_tf.Reader(arguments.model, threads=1), {}
     print("| Set | Figure | Value |\n|---|---|---|")
-    for name in names:
-        figure = FIGURES[name]
-        value = round(figure(read_split(reader, arguments.data / name / "dev", crop=name in CROPS)), 2)
+    for name, figure, samples, crop in trials(arguments.data, arguments.lines):
+        value = round(figure(read_samples(reader, samples, crop)), 2)
         scores[f"{name}, our own dev split"] = {figure.__name__: value}
         print(f"| {name} | {figure.__name__} | {value} |", flush=True)
     if arguments.card:

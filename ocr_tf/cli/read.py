@@ -79,7 +79,7 @@ def read(
     ] = None,
 ) -> None:
     """Read the text in images and PDFs."""
-    from ocr_tf.batch.allocator import return_large_blocks
+    from ocr_tf.batch.allocator import keep_freed_memory
     from ocr_tf.batch.inputs import find_inputs
     from ocr_tf.batch.plan import UsageError, make_plan
     from ocr_tf.batch.report import Report
@@ -96,7 +96,7 @@ def read(
         pages=pages,
         dpi=dpi,
     )
-    return_large_blocks()
+    keep_freed_memory()
     report = Report()
     with _ending_cleanly(), _quiet_decoders(), find_inputs(inputs, report.fail) as files:
         try:

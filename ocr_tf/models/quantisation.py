@@ -13,6 +13,8 @@ import numpy as np
 import onnx
 from onnxruntime import quantization
 
+from ocr_tf.models.pixel_stem import rewrite_stem
+
 # Without VNNI, a processor adds pairs of products in 16 bits, which weights of a full 8 bits can overflow.
 _WEIGHTS = {"per_channel": True, "reduce_range": True, "weight_type": quantization.QuantType.QInt8}
 _BETWEEN_CONVOLUTIONS = ("Conv", "Relu", "Add", "Resize")
@@ -44,7 +46,9 @@ def quantised(model: onnx.ModelProto, batches: Sequence[np.ndarray]) -> onnx.Mod
                 **_WEIGHTS,
             )
         quantization.quantize_dynamic(path, path, op_types_to_quantize=["MatMul", "LSTM"], **_WEIGHTS)
-        return onnx.load(path)
+        result = onnx.load(path)
+    rewrite_stem(result.graph)
+    return result
 
 
 def _convolutional_nodes(graph: onnx.GraphProto) -> list[str]:

@@ -1,5 +1,6 @@
 """Santos's first design: MSER proposes characters, a classifier names them, and neighbours form words."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -58,14 +59,12 @@ class CharacterReader(Recognizer):
         quads = box_quads(np.reshape(words, (-1, 4))) * np.divide(image.shape[1::-1], scaled.shape[1::-1])
         return Detections.upright(quads, np.array(scores))
 
-    def log_probs(self, image: np.ndarray, windows: np.ndarray) -> list[np.ndarray]:
+    def log_probs(self, image: np.ndarray, windows: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         """Frames as CTC would give them, blank but for one at the middle of each character and space."""
         lengths, heights = quad_sizes(windows)
         widths = np.clip(lengths / np.maximum(heights, 1e-3) * _LINE_HEIGHT, 8, MAX_CROP_WIDTH).astype(int)
-        return [
-            self._frames(rectify(image, q, int(w), _LINE_HEIGHT))
-            for q, w in zip(windows, widths, strict=True)
-        ]
+        for number, width in enumerate(widths.tolist()):
+            yield number, self._frames(rectify(image, windows[number], width, _LINE_HEIGHT))
 
     def _frames(self, line: np.ndarray) -> np.ndarray:
         boxes = candidate_boxes(line)

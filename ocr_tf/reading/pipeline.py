@@ -43,7 +43,8 @@ class Pipeline:
         windows = [_window(strip, margins) for strip in strips]
         quads = np.array([box_quads(w) @ strip.axes for w, strip in zip(windows, strips, strict=True)])
         frames = self._recognizer.log_probs(image, quads.reshape(-1, 4, 2))
-        return [speller.words(*parts) for parts in zip(frames, strips, windows, strict=True)]
+        words = {n: speller.words(log_probs, strips[n], windows[n]) for n, log_probs in frames}
+        return [words[number] for number in range(len(strips))]
 
     def _is_text(self, word: Spelled) -> bool:
         """A doubtful box that also reads badly is most likely a pattern or a smudge."""
@@ -67,9 +68,10 @@ class Pipeline:
     def _legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
         strips = [lone_strip(quad) for quad in quads]
         windows = np.array([box_quads(_window(strip, MARGINS)) @ strip.axes for strip in strips])
-        return np.array(
-            [self._recognizer.legibility(frames) for frames in self._recognizer.log_probs(image, windows)]
-        )
+        legibilities = np.zeros(len(quads))
+        for number, log_probs in self._recognizer.log_probs(image, windows):
+            legibilities[number] = self._recognizer.legibility(log_probs)
+        return legibilities
 
 
 def text_angle(lines: list[list[Spelled]]) -> float:

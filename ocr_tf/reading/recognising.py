@@ -1,6 +1,7 @@
 """Running the recognizer on regions of an image."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import cv2
 import numpy as np
@@ -45,8 +46,11 @@ class Recognizer:
         self.alphabet = Alphabet(spec.alphabet)
         self._lone_prior = lone_character_prior(self.alphabet)
 
-    def log_probs(self, image: np.ndarray, windows: np.ndarray) -> list[np.ndarray]:
-        """[frames, classes] for each quad of `windows`; the frames span the window evenly."""
+    def log_probs(self, image: np.ndarray, windows: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+        """Each window's number and its [frames, classes], which span it evenly.
+
+        They come in any order, and a few at a time: a page's frames for thousands of classes fill a gigabyte.
+        """
         lengths, heights = quad_sizes(windows)
         aspects, height = lengths / np.maximum(heights, 1e-3), self._spec.height
         lines = [
@@ -57,7 +61,6 @@ class Recognizer:
         for number, width in enumerate(widths.tolist()):
             by_width[width].append(number)
 
-        results: dict[int, np.ndarray] = {}
         for width, numbers in by_width.items():
             size = max(_BATCH_COLUMNS // width, 1)
             for start in range(0, len(numbers), size):
@@ -68,8 +71,7 @@ class Recognizer:
                     else rectify(image, windows[n], width, height)
                     for n in chosen
                 ]
-                results.update(zip(chosen, self._predict(standardised_batch(crops, width)), strict=True))
-        return [results[number] for number in range(len(windows))]
+                yield from zip(chosen, self._predict(standardised_batch(crops, width)), strict=True)
 
     def legibility(self, log_probs: np.ndarray) -> float:
         """How sure the network is of the letters and digits it reads, from 0 to 1."""

@@ -92,7 +92,8 @@ class CharacterFeed:
         labels = [
             alphabet.encode(c.text)[0] if alphabet.names_one(c.text) else BLANK for c in sample.characters
         ]
-        strays = _matching_none(candidate_boxes(pixels), boxes)[: 2 * len(boxes)]
+        strays = _matching_none(candidate_boxes(pixels), boxes)
+        strays = strays[:: 2 * len(strays) // len(boxes) + 1]  # Or most examples would be of this one class.
         return np.vstack([boxes, strays]), labels + [BLANK] * len(strays)
 
     def _distorted(self, window: np.ndarray, dice: Dice) -> np.ndarray:

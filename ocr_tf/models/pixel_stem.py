@@ -1,0 +1,89 @@
+"""The detector's first convolution, rewritten to run in 8 bits on the pixels themselves.
+
+ONNX Runtime has no quick 8-bit kernel for three channels, and in floats this one layer takes a third of the
+network's time and most of its memory. Seen four at a time, a row's pixels have twelve channels, and each such
+group yields two of the layer's outputs. Regrouping either way moves no byte.
+"""
+
+import numpy as np
+import onnx
+from onnx import helper, numpy_helper
+
+_PATTERN = ("Mul", "Add", "Transpose", "Conv", "Relu", "QuantizeLinear")
+_KERNEL, _STRIDE, _GROUP = 4, 2, 4
+_LARGEST_WEIGHT = 63
+"""Seven bits, as in `quantisation`."""
+
+
+def rewrite_stem(graph: onnx.GraphProto) -> None:
+    """Leaves a quantised graph as it is unless it begins as our detector's does."""
+    chain, constants = _chain_from_input(graph), {c.name: c for c in graph.initializer}
+    if tuple(node.op_type for node in chain) != _PATTERN:
+        return
+    scaling, shifting, _, convolution, _, quantising = chain
+    gain, offset, kernel, bias = (
+        numpy_helper.to_array(constants[name])
+        for name in (scaling.input[1], shifting.input[1], *convolution.input[1:])
+    )
+    if kernel.shape[1:] != (3, _KERNEL, _KERNEL):
+        return
+
+    grouped = _grouped(kernel)
+    steps = np.maximum(np.abs(grouped).max((1, 2, 3)), 1e-9) / _LARGEST_WEIGHT
+    values = {
+        "one": np.float32(1),
+        "zero": np.uint8(0),
+        "in_groups": np.array([0, 0, -1, 3 * _GROUP]),
+        "gain": np.float32(gain.item()),
+        "grey": np.uint8(round(-offset.item() / gain.item())),
+        "weights": np.round(grouped / steps[:, None, None, None]).astype(np.int8),
+        "steps": steps,
+        "centred": np.zeros(len(steps), np.int8),
+        "bias": np.round(np.tile(bias, _GROUP // _STRIDE) / steps / gain.item()).astype(np.int32),
+        "one_by_one": np.array([0, 0, -1, len(kernel)]),
+    }
+    graph.initializer.extend(
+        numpy_helper.from_array(np.asarray(value), name) for name, value in values.items()
+    )
+    # The output's zero point is 0, so that saturation does the work of the ReLU.
+    operands = ["gain", "grey", "weights", "steps", "centred", *quantising.input[1:], "bias"]
+    stages = [
+        ("QuantizeLinear", ["one", "zero"], {}),
+        ("Reshape", ["in_groups"], {}),
+        ("Transpose", [], {"perm": [0, 3, 1, 2]}),
+        ("QLinearConv", operands, {"strides": [_STRIDE, 1], "pads": [1] * 4}),
+        ("Transpose", [], {"perm": [0, 2, 3, 1]}),
+        ("Reshape", ["one_by_one"], {}),
+        ("Transpose", [], {"perm": [0, 3, 1, 2]}),
+    ]
+    links = [
+        graph.input[0].name,
+        *(f"stem_{number}" for number in range(1, len(stages))),
+        quantising.output[0],
+    ]
+    for node in chain:
+        graph.node.remove(node)
+    for number, (kind, inputs, settings) in enumerate(stages):
+        graph.node.insert(
+            number, helper.make_node(kind, [links[number], *inputs], [links[number + 1]], **settings)
+        )
+
+
+def _chain_from_input(graph: onnx.GraphProto) -> list[onnx.NodeProto]:
+    chain, name = [], graph.input[0].name
+    for node in graph.node:
+        if name in node.input[:1] and len(chain) < len(_PATTERN):
+            chain.append(node)
+            name = node.output[0]
+    return chain
+
+
+def _grouped(kernel: np.ndarray) -> np.ndarray:
+    """From [outputs, 3, 4, 4] to [2 * outputs, 12, 4, 3]: a kernel over a group and its two neighbours."""
+    wide = np.zeros((_GROUP // _STRIDE, *kernel.shape[:3], 3 * _GROUP), np.float32)
+    for place, each in enumerate(wide):
+        start = _GROUP + place * _STRIDE - 1
+        each[..., start : start + _KERNEL] = kernel
+    return (
+        wide.reshape(-1, 3, _KERNEL, 3, _GROUP).transpose(0, 4, 1, 2, 3).reshape(-1, 3 * _GROUP, _KERNEL, 3)
+    )

@@ -1,0 +1,32 @@
+import numpy as np
+import onnx
+import pytest
+
+from ocr_tf.models.folder import ModelFolder, open_model, shipped_models
+from ocr_tf.models.keras_files import load_network
+from ocr_tf.models.writing import write_part
+from ocr_tf.reading.engines import open_network
+
+
+@pytest.mark.parametrize("name", [name for name in shipped_models() if name != "latin"])
+def test_a_scripts_whole_folder_is_under_8_mb(name):
+    assert sum(path.stat().st_size for path in open_model(name).path.iterdir()) < 8e6
+
+
+def test_a_compact_detector_is_small_and_answers_as_the_float_one(tmp_path, printed):
+    latin = open_model("latin")
+    network = load_network(latin.file("detector", ".keras"))
+    batch = np.asarray(printed("Harbour lights\nat 9:45").resize((256, 96)), np.float32)[None]
+    write_part(tmp_path, latin.detector, network, calibration=[batch, 255 - batch])
+
+    folder = ModelFolder(tmp_path)
+    assert folder.file("detector", ".onnx").stat().st_size < 1.3 * network.count_params()
+    assert folder.file("detector", ".keras").stat().st_size < 2.2 * network.count_params()
+    assert onnx.load(folder.file("detector", ".onnx")).graph.node[0].op_type == "QuantizeLinear"
+    expected = network(batch).numpy()
+    in_words = expected[..., 0] > 0
+    assert in_words.sum() > 50
+    for engine, tolerance in (("onnx", 0.1), ("tensorflow", 0.01)):
+        cells = open_network(folder, "detector", engine, 1)(batch)
+        assert np.mean((cells[..., 0] > 0) == in_words) > 0.99
+        assert np.abs(cells - expected)[in_words][:, 1:5].mean() < tolerance

@@ -1,0 +1,46 @@
+"""What the first release stored still opens. That release itself wrote the files in `version_1`."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ocr_tf
+from ocr_tf.models.folder import FORMAT_VERSION
+from ocr_tf.models.keras_files import load_network
+from ocr_tf.training.recipe import load_recipe
+from ocr_tf.training.trainer import train
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("version_1"), tmp_path / "stored")
+
+
+@pytest.mark.parametrize("engine", ["onnx", "tensorflow"])
+def test_its_model_folder_reads(engine, stored, printed):
+    assert (
+        ocr_tf.Reader(stored / "model", engine=engine).read(printed("408", margin=3), crop=True).text == "408"
+    )
+
+
+def test_its_model_folder_trains_on_and_keeps_its_record(stored):
+    manifest = stored / "model" / "model.json"
+    before = json.loads(manifest.read_text())
+    recipe = load_recipe(stored / "recipe.toml").with_budget(None, 2)
+    train(recipe, stored / "model", data_root=stored, start_from=stored / "model")
+    after = json.loads(manifest.read_text())
+    assert (before["format_version"], after["format_version"]) == (1, FORMAT_VERSION)
+    assert after["recognizer"]["training"][:-1] == before["recognizer"]["training"]
+
+
+def test_its_checkpoint_resumes(stored):
+    steps, recipe = [], load_recipe(stored / "recipe.toml")
+    train(recipe, stored / "unfinished", data_root=stored, on_step=lambda _, at, loss: steps.append(at.step))
+    assert steps == [396, 397, 398, 399, 400]
+    resumed, whole = (
+        load_network(stored / name / "recognizer.keras").get_weights() for name in ("unfinished", "model")
+    )
+    np.testing.assert_allclose(resumed[-2], whole[-2], atol=0.01)
