@@ -21,7 +21,7 @@ class BuildWithBundledFolders(build_py):
 
 
 setup(
-    packages=find_packages(include=["ocr_tf*", "crnn*", "yolo_text*"]),
+    packages=find_packages(include=["ocr_tf*", "crnn*", "yolo_text*", "chargrid*"]),
     package_data={"": ["py.typed", "*.html", "*.css", "*.js"]},
     cmdclass={"build_py": BuildWithBundledFolders},
 )

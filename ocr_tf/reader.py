@@ -15,8 +15,8 @@ from ocr_tf.layout import arrange
 from ocr_tf.models.folder import DEFAULT_MODEL, open_model
 from ocr_tf.reading.chaining import lone_strip
 from ocr_tf.reading.engines import Engine
-from ocr_tf.reading.loading import open_stages
-from ocr_tf.reading.pipeline import Pipeline, text_angle
+from ocr_tf.reading.loading import open_pipeline
+from ocr_tf.reading.pipeline import text_angle
 from ocr_tf.reading.spelling import Spelled, Speller
 from ocr_tf.results import Block, Box, Character, Document, Line, Page, Quad, Word
 
@@ -31,8 +31,7 @@ class Reader:
         self, model: str | Path = DEFAULT_MODEL, *, engine: Engine = "onnx", threads: int | None = None
     ) -> None:
         """`model` is a shipped model's name or a folder. `threads` limits ONNX Runtime's cores for a page."""
-        finder, recognizer = open_stages(open_model(model), engine, threads)
-        self._alphabet, self._pipeline = recognizer.alphabet, Pipeline(finder, recognizer)
+        self._pipeline, self._alphabet = open_pipeline(open_model(model), engine, threads)
 
     def read(
         self,

@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-SOURCES = ("ocr_tf", "crnn", "yolo_text", "data", "saved_models", "evaluation")
+SOURCES = ("ocr_tf", "crnn", "yolo_text", "chargrid", "data", "saved_models", "evaluation")
 
 
 def test_a_wheel_reads_an_image_from_another_folder(tmp_path):
@@ -19,7 +19,12 @@ def test_a_wheel_reads_an_image_from_another_folder(tmp_path):
     site = tmp_path / "site"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
-    assert {path.name for path in site.iterdir() if not path.suffix} == {"ocr_tf", "crnn", "yolo_text"}
+    assert {path.name for path in site.iterdir() if not path.suffix} == {
+        "ocr_tf",
+        "crnn",
+        "yolo_text",
+        "chargrid",
+    }
 
     def run(*arguments):
         command, environment = (

@@ -39,15 +39,17 @@ class Detections(NamedTuple):
         return Detections(*(np.concatenate(fields) for fields in zip(*parts, strict=True)))
 
 
-def decode_cells(cells: np.ndarray, threshold: float) -> Detections:
-    """Every cell above `threshold` proposes its word's box, and the cells of one word are averaged."""
-    rows, columns = np.nonzero(cells[..., grid.SCORE] > np.log(threshold / (1 - threshold)))
+def in_words(cells: np.ndarray, threshold: float) -> np.ndarray:
+    return cells[..., grid.SCORE] > np.log(threshold / (1 - threshold))
+
+
+def decode_cells(rows: np.ndarray, columns: np.ndarray, chosen: np.ndarray) -> Detections:
+    """Each of the cells that are `in_words` proposes its word's box, and those of one word are averaged."""
     if not len(rows):
         return Detections(np.zeros((0, 4, 2)), np.zeros(0), np.zeros((0, 4)))
-    chosen = cells[rows, columns]
     scores = 1 / (1 + np.exp(-chosen[:, grid.SCORE]))
     sides = grid.SIDE_UNIT * np.exp(np.minimum(chosen[:, grid.SIDES], 6))
-    words = _group_cells(rows, columns, sides, cells.shape[:2])
+    words = _group_cells(rows, columns, sides)
 
     offsets = sides[:, CORNER_SIDES] * CORNER_SIGNS
     cos, sin = np.cos(chosen[:, grid.ANGLE, None]), np.sin(chosen[:, grid.ANGLE, None])
@@ -67,12 +69,10 @@ def decode_cells(cells: np.ndarray, threshold: float) -> Detections:
     return Detections(_squared(quads), np.bincount(words, scores) / counts, total(turns) / counts[:, None])
 
 
-def _group_cells(
-    rows: np.ndarray, columns: np.ndarray, sides: np.ndarray, shape: tuple[int, ...]
-) -> np.ndarray:
+def _group_cells(rows: np.ndarray, columns: np.ndarray, sides: np.ndarray) -> np.ndarray:
     """Number the words. Neighbouring cells belong to one word if each lies in the other's box."""
     # On a grid of twice the size, the places between cells hold the links; each end casts one vote.
-    votes = np.zeros((2 * shape[0] + 1, 2 * shape[1] + 1), np.uint8)
+    votes = np.zeros((2 * rows.max() + 3, 2 * columns.max() + 3), np.uint8)
     y, x = 2 * rows + 1, 2 * columns + 1
     votes[y, x] = 2
     for side, (down, right) in enumerate(((0, -1), (-1, 0), (0, 1), (1, 0))):

@@ -1,27 +1,22 @@
-"""Keeping a long batch's memory flat. It changes the whole process, so only the command line calls it.
-
-Memory that goes back to the system after every use costs nearly as much time to fetch again as reading takes.
-Memory that never goes back fragments, and creeps up for thousands of pages. So it goes back now and then.
-"""
+"""Keeping a long batch's memory flat. It changes the whole process, so only the command line calls it."""
 
 import ctypes
 import platform
 
 PAGES_BETWEEN_RELEASES = 12
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _MEGABYTE = 2**20
 
 
-def keep_freed_memory() -> None:
-    """All but the pixels of a very large page."""
-    _call_glibc("mallopt", _M_MMAP_THRESHOLD, 32 * _MEGABYTE)
-    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 256 * _MEGABYTE)
-    # One heap for all threads, as a release does not reach the ends of further heaps.
-    _call_glibc("mallopt", _M_ARENA_MAX, 1)
+def return_large_blocks() -> None:
+    """Left alone, glibc learns to keep page-sized blocks on its heaps, which then fragment and grow."""
+    _call_glibc("mallopt", _M_MMAP_THRESHOLD, 2 * _MEGABYTE)
+    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 8 * _MEGABYTE)
 
 
 def release_freed_memory() -> None:
+    """The holes that smaller blocks leave add up too, over thousands of pages."""
     _call_glibc("malloc_trim", 0)
 
 

@@ -67,11 +67,11 @@ def is_complete(output: Path) -> bool:
     return output.is_file() and not _gap_marker(output).exists()
 
 
-def save_drawing(page: Page, image: PageImage, path: Path) -> None:
+def save_drawing(page: Page, image: PageImage, path: Path, grid: bool) -> None:
     from ocr_tf.formats.drawing import draw
 
     with _writing(path), atomic_path(path) as partial:
-        draw(page, image.pixels).save(partial)
+        draw(page, image.pixels, grid=grid).save(partial)
 
 
 @contextmanager

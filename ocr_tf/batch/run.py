@@ -58,7 +58,7 @@ def run_batch(
         load = cache(load)
         page = reader.read(task, load, lexicon_for(task.input.name))
         try:
-            save_drawing(page, load(), plan.drawings.path(task))
+            save_drawing(page, load(), plan.drawings.path(task), settings.by_chargrid())
         except InputError as error:
             report.fail(error)
         return page

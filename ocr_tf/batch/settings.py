@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ocr_tf.batch.plan import UsageError
-from ocr_tf.errors import InputError
+from ocr_tf.errors import InputError, ModelError
+from ocr_tf.models.folder import open_model
 
 if TYPE_CHECKING:
     from crnn.lexicon import Method
@@ -25,6 +26,12 @@ class Settings:
     lexicon_method: "Method"
     pages: str | None
     dpi: float | None
+
+    def by_chargrid(self) -> bool:
+        try:
+            return open_model(self.model).chargrid is not None
+        except ModelError:  # Reading says so, unless the folder lies only on a cluster's workers.
+            return False
 
     def load_reader(self, threads: int | None) -> "Reader":
         from ocr_tf import Reader

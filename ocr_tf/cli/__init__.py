@@ -8,6 +8,7 @@ import typer
 from ocr_tf import __version__
 from ocr_tf.cli.evaluate import evaluate
 from ocr_tf.cli.export import export
+from ocr_tf.cli.label import label
 from ocr_tf.cli.models import models
 from ocr_tf.cli.read import read
 from ocr_tf.cli.serve import serve
@@ -22,7 +23,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (read, evaluate, submit, export, serve, train, synth, models):
+for command in (read, evaluate, submit, export, serve, train, synth, label, models):
     app.command()(command)
 
 

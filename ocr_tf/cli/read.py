@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -79,7 +80,7 @@ def read(
     ] = None,
 ) -> None:
     """Read the text in images and PDFs."""
-    from ocr_tf.batch.allocator import keep_freed_memory
+    from ocr_tf.batch.allocator import return_large_blocks
     from ocr_tf.batch.inputs import find_inputs
     from ocr_tf.batch.plan import UsageError, make_plan
     from ocr_tf.batch.report import Report
@@ -96,13 +97,15 @@ def read(
         pages=pages,
         dpi=dpi,
     )
-    keep_freed_memory()
+    return_large_blocks()
     report = Report()
     with _ending_cleanly(), _quiet_decoders(), find_inputs(inputs, report.fail) as files:
         try:
             plan = make_plan(
                 files, format, output, draw, layout=layout, characters=characters, skip_existing=skip_existing
             )
+            if plan.style.format is Format.JSON and settings.by_chargrid():  # True boxes are what it is for.
+                plan = replace(plan, style=replace(plan.style, characters=True))
             run_batch(plan, settings, report, jobs=jobs, scheduler=scheduler)
         except UsageError as error:
             report.fail(error)

@@ -35,7 +35,7 @@ def train(
         int | None, Option(min=0, help="Processes that make batches. Default: one for four cores.")
     ] = None,
 ) -> None:
-    """Train a detector or a recognizer by a recipe."""
+    """Train a detector, a recognizer or a chargrid by a recipe."""
     from rich.console import Console
     from rich.logging import RichHandler
     from rich.progress import Progress

@@ -60,9 +60,11 @@ def _predecessors(quads: tf.Tensor) -> tf.Tensor:
     ahead, aside = tf.unstack(tf.linalg.matvec(axes_along(along_a + along_b), centre_b - centre_a), 2, axis=1)
     gap, aside = ahead - (width_a + width_b) / 2, tf.abs(aside)
     low, high = tf.minimum(height_a, height_b), tf.maximum(height_a, height_b)
+    usual = tf.sort(heights)[count(heights) * 3 // 4]
+    understated = tf.clip_by_value(usual + tf.zeros_like(high), high, chaining.MAX_UNDERSTATEMENT * high)
     fitting = indices(
         (ahead > tf.maximum(width_a, width_b) / 2)
-        & (gap < chaining.MAX_GAP * high)
+        & (gap < chaining.MAX_GAP * tf.where(usual < chaining.MAX_HEIGHT_RATIO * high, understated, high))
         & ((low + high) / 2 - aside > chaining.MIN_SHARED_HEIGHT * low)
         & (high < chaining.MAX_HEIGHT_RATIO * low)
         & (tf.reduce_sum(along_a * along_b, 1) > math.cos(chaining.MAX_BEND) * width_a * width_b)

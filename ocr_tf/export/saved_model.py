@@ -20,19 +20,17 @@ _ENDPOINTS = ("serving_default", "detect", "recognize")
 def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Path:
     """Write the model to the next numbered folder in `directory`, and return that folder."""
     directory, folder = Path(directory), open_model(model)
-    classifier = folder.recognizer and folder.recognizer.kind == "characters"
-    # TensorFlow has no MSER, so a character classifier leaves as a bare network.
-    archive, warmed = (
-        (_bare_network(folder, "recognizer"), ()) if classifier else (_whole_reader(folder), _ENDPOINTS)
-    )
+    # TensorFlow has no MSER, and a chargrid's words are grouped in NumPy, so these leave as bare networks.
+    bare = next((spec.part for spec in folder.parts if spec.kind in ("characters", "chargrid")), None)
+    archive = _bare_network(folder, bare) if bare else _whole_reader(folder)
 
     # TF Serving loads any numbered folder as soon as it appears, so it must appear whole.
     partial = directory / f".partial-{secrets.token_hex(6)}"
     partial.mkdir(parents=True)
     try:
         archive.write_out(str(partial), verbose=False)
-        if warmed:
-            write_warmup(partial, warmed)
+        if not bare:
+            write_warmup(partial, _ENDPOINTS)
         return _rename_to_next_version(partial)
     finally:
         shutil.rmtree(partial, ignore_errors=True)

@@ -25,8 +25,11 @@ _CJK_FONTS = (
 )
 
 
-def draw(page: Page, pixels: np.ndarray) -> Image.Image:
-    """Words are boxed green, amber or red by confidence; blocks are blue, and numbered in reading order."""
+def draw(page: Page, pixels: np.ndarray, *, grid: bool = False) -> Image.Image:
+    """Words are boxed green, amber or red by confidence; blocks are blue, and numbered in reading order.
+
+    With `grid`, the second picture is the character grid: each character's box in its own colour.
+    """
     scale = min(
         max(_MIN_LONG_SIDE / max(page.width, page.height), 1),
         math.sqrt(_MAX_PIXELS / (page.width * page.height)),
@@ -45,7 +48,11 @@ def draw(page: Page, pixels: np.ndarray) -> Image.Image:
         quad = _scaled(word.quad, scale)
         colour = _GREEN if word.confidence >= _SURE else _AMBER if word.confidence >= _UNSURE else _RED
         box_pen.line([*quad, quad[0]], colour, stroke)
-        _letter(text, word, quad, (0, 0, 0) if colour == _GREEN else colour)
+        if grid:
+            for character in word.characters:
+                text_pen.polygon(_scaled(character.quad, scale), _colour_of(character.text))
+        else:
+            _letter(text, word, quad, (0, 0, 0) if colour == _GREEN else colour)
 
     offset = (0, height) if width > 2 * height else (width, 0)
     picture = Image.new("RGB", (width + offset[0], height + offset[1]))
@@ -67,6 +74,11 @@ def _letter(canvas: Image.Image, word: Word, quad: Quad, colour: tuple[int, int,
     ink = ink.rotate(-direction(quad), Image.Resampling.BILINEAR, expand=True)
     x, y = (sum(values) / 4 for values in zip(*quad, strict=True))
     canvas.paste(colour, (round(x - ink.width / 2), round(y - ink.height / 2)), ink)
+
+
+def _colour_of(character: str) -> str:
+    """Steps of the golden angle give neighbours in the alphabet very different hues."""
+    return f"hsl({ord(character[0]) * 137.5 % 360:.0f}, 80%, {35 if character.isupper() else 55}%)"
 
 
 def _scaled(quad: Quad, scale: float) -> Quad:

@@ -7,9 +7,13 @@ from itertools import accumulate, groupby, pairwise
 from statistics import median
 
 from ocr_tf.layout.prose import MIN_LINES, are_columns, is_wordy
+from ocr_tf.layout.rows import find_rows
 from ocr_tf.layout.runs import Run, text_height
 
 _MAX_GUTTERS_TRIED = 12
+_LONGEST_RIVER = 7
+_LEAST_GUTTER = 1.5
+"""In spaces between words."""
 _WIDEST_LEADING = 2.0
 _GAP_UNDER_A_HEADER = 1.4
 _GAP_OVER_A_FOOTER = 0.7
@@ -57,8 +61,17 @@ def _column_spans(runs: Sequence[Run], x: float, unit: float) -> Iterator[range]
     for crosses, indices in groupby(range(len(runs)), lambda index: runs[index].left < x < runs[index].right):
         if not crosses:
             span = _without_header_and_footer(runs, list(indices), unit)
-            if len(span) > MIN_LINES and are_columns(*_sides(runs[span.start : span.stop], x)):
+            sides = _sides(runs[span.start : span.stop], x)
+            if len(span) > MIN_LINES and are_columns(*sides) and not _is_river(*sides):
                 yield span
+
+
+def _is_river(left: Sequence[Run], right: Sequence[Run]) -> bool:
+    """The spaces of a few loosely justified lines may line up, but leave no more room than the others."""
+    pairs = (pair for run in (*left, *right) for pair in pairwise(run.words))
+    spaces = [math.dist(first.quad[2], second.quad[3]) for first, second in pairs]
+    room = min(run.left for run in right) - max(run.right for run in left)
+    return len(find_rows([*left, *right])) <= _LONGEST_RIVER and room < _LEAST_GUTTER * median(spaces or [0])
 
 
 def _without_header_and_footer(runs: Sequence[Run], indices: list[int], unit: float) -> range:

@@ -12,9 +12,8 @@ def describe(folder: ModelFolder) -> None:
 
 def model_card(folder: ModelFolder) -> str:
     lines = [f"# {folder.path.resolve().name}", "", "An ocr-tf model. This card is made from `model.json`."]
-    for spec in (folder.detector, folder.recognizer):
-        if spec:
-            lines += ["", *_part(spec)]
+    for spec in folder.parts:
+        lines += ["", *_part(spec)]
     if folder.scores:
         lines += ["", "## Scores", "", "| Set | Figure | Value |", "|---|---|---|"]
         for name, figures in folder.scores.items():

@@ -5,15 +5,16 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
+from crnn.alphabet import Alphabet
 from ocr_tf.errors import ModelError
 from ocr_tf.resources import SAVED_MODELS
 
 FORMAT_VERSION = 2
-"""Version 1 lacks `architecture`, `anchors`, `width` and `normalisation`, whose defaults describe it."""
+"""Version 2 only adds keys, whose defaults describe a folder of version 1."""
 DEFAULT_MODEL = "latin"
 MANIFEST = "model.json"
 CARD = "README.md"
-PARTS = ("detector", "recognizer")
+PARTS = ("detector", "recognizer", "chargrid")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,17 +63,44 @@ class RecognizerSpec:
             raise ValueError(f"no normalisation is called {self.normalisation!r}")
 
 
-Spec = DetectorSpec | RecognizerSpec
+@dataclass(frozen=True, kw_only=True)
+class ChargridSpec:
+    part: ClassVar[str] = "chargrid"
+    kinds: ClassVar[tuple[str, ...]] = ("chargrid",)
+    kind: str = "chargrid"
+    architecture: str = "chargrid"
+    input: str = "grey-255"
+    alphabet: str
+    """Class 0 is the background, and these characters follow."""
+    network: dict[str, Any] = field(default_factory=dict)
+    training: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def symbols(self) -> Alphabet:
+        return Alphabet(self.alphabet)
+
+    @property
+    def stride(self) -> tuple[int, int]:
+        down, across = self.network.get("stride", (2, 1))
+        return down, across
+
+
+Spec = DetectorSpec | RecognizerSpec | ChargridSpec
 
 
 @dataclass(frozen=True)
 class ModelFolder:
-    """A folder may lack one part; reading then takes the default model's."""
+    """A folder may lack a detector or a recognizer, for the default model's. A chargrid needs neither."""
 
     path: Path
     detector: DetectorSpec | None = None
     recognizer: RecognizerSpec | None = None
     scores: dict[str, Any] = field(default_factory=dict)
+    chargrid: ChargridSpec | None = None
+
+    @property
+    def parts(self) -> list[Spec]:
+        return [spec for spec in (self.detector, self.recognizer, self.chargrid) if spec]
 
     def file(self, part: str, suffix: str) -> Path:
         return self.path / f"{part}{suffix}"
@@ -82,7 +110,7 @@ class ModelFolder:
         return self if getattr(self, part) else open_model(DEFAULT_MODEL)
 
     def manifest(self) -> str:
-        parts = {spec.part: asdict(spec) for spec in (self.detector, self.recognizer) if spec}
+        parts = {spec.part: asdict(spec) for spec in self.parts}
         content = {"format_version": FORMAT_VERSION, **parts, "scores": self.scores}
         return json.dumps(content, ensure_ascii=False, indent=2) + "\n"
 
@@ -105,14 +133,16 @@ def open_model(model: str | Path) -> ModelFolder:
             raise ModelError(
                 f"{manifest}: format version {version} is newer than this release reads; upgrade ocr-tf"
             )
-        detector, recognizer = (_spec(kind, content, manifest) for kind in (DetectorSpec, RecognizerSpec))
+        detector, recognizer, chargrid = (
+            _spec(kind, content, manifest) for kind in (DetectorSpec, RecognizerSpec, ChargridSpec)
+        )
     except KeyError as error:
         raise ModelError(f"{manifest}: {error} is missing") from error
     except (OSError, ValueError, TypeError) as error:
         raise ModelError(f"{manifest}: not a model description ({error})") from error
-    if not (detector or recognizer):
+    if not (detector or recognizer or chargrid):
         raise ModelError(f"{manifest}: describes neither a detector nor a recognizer")
-    return ModelFolder(path, detector, recognizer, content.get("scores", {}))
+    return ModelFolder(path, detector, recognizer, content.get("scores", {}), chargrid)
 
 
 def _spec(kind: type[Spec], content: dict[str, Any], manifest: Path) -> Any:

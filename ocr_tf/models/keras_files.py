@@ -45,6 +45,11 @@ def halve_precision(path: Path) -> None:
             archive.writestr(name, content)
 
 
+def output_layers(network: keras.Model) -> list[keras.Layer]:
+    """The last layer, after any heads that it only joins."""
+    return [*(layer for layer in network.layers if layer.name.startswith("output_")), network.layers[-1]]
+
+
 def twin(network: keras.Model, swap: Callable[[keras.Layer], keras.Layer | None]) -> keras.Model:
     """A fresh copy of the network's structure, in which `swap` may replace any layer."""
     return keras.models.clone_model(

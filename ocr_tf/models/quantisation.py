@@ -57,7 +57,9 @@ def _convolutional_nodes(graph: onnx.GraphProto) -> list[str]:
     names: list[str] = []
     made: set[str] = set()
     outputs = {output.name for output in graph.output}
-    outputs |= {node.input[0] for node in graph.node if outputs.intersection(node.output)}
+    for node in reversed(graph.node):
+        if node.op_type in ("Transpose", "Concat") and node.output[0] in outputs:
+            outputs.update(node.input)
     for node in graph.node:
         follows = node.op_type == "Conv" or (node.op_type in _BETWEEN_CONVOLUTIONS and node.input[0] in made)
         if follows and node is not first and node.output[0] not in outputs:

@@ -9,6 +9,8 @@ from ocr_tf.geometry import quad_sizes
 
 MAX_GAP = 1.2
 """In text heights."""
+MAX_UNDERSTATEMENT = 1.5
+"""A word without ascenders and descenders, as most are in Russian, is this much lower than its type."""
 MIN_SHARED_HEIGHT = 0.55
 MAX_HEIGHT_RATIO = 2.1
 MAX_BEND = np.radians(15)
@@ -47,9 +49,13 @@ def chain_lines(quads: np.ndarray) -> list[list[int]]:
     ahead, aside = (offset * axis).sum(1), np.abs(offset[:, 1] * axis[:, 0] - offset[:, 0] * axis[:, 1])
     gap = ahead - (widths[left] + widths[right]) / 2
     low, high = np.minimum(heights[left], heights[right]), np.maximum(heights[left], heights[right])
+    usual = np.sort(heights)[len(heights) * 3 // 4] if len(heights) else 0
+    type_height = np.where(
+        usual < MAX_HEIGHT_RATIO * high, np.clip(usual, high, MAX_UNDERSTATEMENT * high), high
+    )
     fitting = np.flatnonzero(
         (ahead > np.maximum(widths[left], widths[right]) / 2)
-        & (gap < MAX_GAP * high)
+        & (gap < MAX_GAP * type_height)
         & ((low + high) / 2 - aside > MIN_SHARED_HEIGHT * low)
         & (high < MAX_HEIGHT_RATIO * low)
         & ((along[left] * along[right]).sum(1) > np.cos(MAX_BEND))

@@ -12,8 +12,9 @@ from ocr_tf.geometry import box_quads, quad_sizes, rectify
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.reading.chaining import chain_lines
 from ocr_tf.reading.engines import Network
-from ocr_tf.reading.finding import first_scale, resized
+from ocr_tf.reading.finding import first_scale
 from ocr_tf.reading.recognising import MAX_CROP_WIDTH, Recognizer
+from ocr_tf.reading.scaling import Scaled
 from yolo_text.decoding import Detections
 from yolo_text.mser import candidate_boxes, classifier_windows
 from yolo_text.nms import suppress
@@ -49,7 +50,8 @@ class CharacterReader(Recognizer):
         self._spaces = self.alphabet.encode(" ") if " " in self.alphabet else []
 
     def find(self, image: np.ndarray) -> Detections:
-        scaled = resized(image, first_scale(*image.shape[:2]))
+        view = Scaled(image, first_scale(*image.shape[:2]))
+        scaled = view.part(0, 0, view.width, view.height)
         characters, words, scores = self._characters(scaled, candidate_boxes(scaled)), [], []
         for line in chain_lines(box_quads(characters.boxes)):
             for word in np.split(line, np.flatnonzero(_word_gaps(characters.boxes[line])) + 1):

@@ -29,8 +29,8 @@ def _onnx_network(folder: ModelFolder, part: str, threads: int | None) -> Networ
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads or 0
     options.log_severity_level = 3
-    # Every image has another size, so memory plans would pile up unused and an arena would fragment.
-    options.enable_mem_pattern = options.enable_cpu_mem_arena = False
+    # Every image has another size, so memory plans would pile up unused.
+    options.enable_mem_pattern = False
     # The idle network's threads would otherwise spin on the cores that the other one needs.
     options.add_session_config_entry("session.force_spinning_stop", "1")
     path = folder.file(part, ".onnx")

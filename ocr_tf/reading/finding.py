@@ -1,16 +1,18 @@
 """Finding words of every size: choosing the scales at which the detector looks, and merging what it sees."""
 
 import math
+from functools import partial
 from typing import Protocol
 
-import cv2
 import numpy as np
 
 from ocr_tf.geometry import quad_sizes
 from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.reading.engines import Network
+from ocr_tf.reading.scaling import Scaled
 from ocr_tf.reading.tiling import predict_cells
-from yolo_text.decoding import Detections, decode_cells
+from yolo_text.decoding import Detections, decode_cells, in_words
+from yolo_text.grid import STRIDE
 from yolo_text.nms import suppress
 
 FIRST_LOOK_PIXELS = 1_000_000
@@ -33,6 +35,8 @@ MAX_OVERLAP = 0.6
 LENGTH_FAVOUR = 0.3
 MAX_SCALE = 3.0
 _MAX_PIXELS = 40_000_000
+_TILE_PIXELS = 600_000
+"""The detector needs about 40 bytes for each. Smaller tiles would spend much of their time on halos."""
 
 
 class Finder(Protocol):
@@ -67,10 +71,12 @@ class WordFinder:
         return words.select(suppress(words.quads, np.concatenate(ranks), MAX_OVERLAP))
 
     def _look(self, image: np.ndarray, scale: float) -> Detections:
-        scaled = resized(image, scale)
-        words = decode_cells(predict_cells(self._network, scaled), self._spec.cell_threshold)
+        scaled, wanted = Scaled(image, scale), partial(in_words, threshold=self._spec.cell_threshold)
+        words = decode_cells(*predict_cells(self._network, scaled, (STRIDE, STRIDE), _TILE_PIXELS, wanted))
         words = words.select(words.scores >= self._spec.word_threshold)
-        return words._replace(quads=words.quads * np.divide(image.shape[1::-1], scaled.shape[1::-1]))
+        return words._replace(
+            quads=words.quads * np.divide(image.shape[1::-1], (scaled.width, scaled.height))
+        )
 
 
 def first_scale(height: int, width: int) -> float:
@@ -81,15 +87,6 @@ def first_scale(height: int, width: int) -> float:
 def text_heights(words: Detections) -> np.ndarray:
     widths, heights = quad_sizes(words.quads)
     return np.where(words.quarter_turned, widths, heights)
-
-
-def resized(image: np.ndarray, scale: float) -> np.ndarray:
-    size = tuple(max(round(side * scale), 1) for side in image.shape[1::-1])
-    # Halving by area is many times quicker than shrinking by any other ratio.
-    while image.shape[1] >= 1.6 * size[0] and min(image.shape[:2]) >= 2:
-        height, width = (side // 2 for side in image.shape[:2])
-        image = cv2.resize(image[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA)
-    return cv2.resize(image, size, interpolation=cv2.INTER_LINEAR)
 
 
 def _wanted_scale(words: Detections, scale: float) -> float:

@@ -1,12 +1,24 @@
-"""The finder and the recognizer that a model folder describes."""
+"""The stages of reading that a model folder describes."""
 
+from crnn.alphabet import Alphabet
 from ocr_tf.models.folder import ModelFolder
 from ocr_tf.models.shape_files import load_shapes
 from ocr_tf.reading.anchor_finding import AnchorFinder
 from ocr_tf.reading.characters import CharacterReader
 from ocr_tf.reading.engines import Engine, open_network
 from ocr_tf.reading.finding import Finder, WordFinder
+from ocr_tf.reading.grid_pipeline import GridPipeline
+from ocr_tf.reading.pipeline import Pipeline
 from ocr_tf.reading.recognising import Recognizer
+
+
+def open_pipeline(
+    folder: ModelFolder, engine: Engine, threads: int | None
+) -> tuple[Pipeline | GridPipeline, Alphabet]:
+    if spec := folder.chargrid:
+        return GridPipeline(open_network(folder, "chargrid", engine, threads), spec), spec.symbols
+    finder, recognizer = open_stages(folder, engine, threads)
+    return Pipeline(finder, recognizer), recognizer.alphabet
 
 
 def open_stages(

@@ -60,7 +60,7 @@ class Speller:
             blanks = own[own.argmax(1) == BLANK, BLANK]
             confidence = float(np.prod(probabilities) * np.exp(blanks.min(initial=0) / 2))
             edges = np.clip([box[0], *(places[1:] + places[:-1]) / 2, box[2]], box[0], box[2])
-            if self.lexicon is not None and (entry := self._corrected(text, own)) != text:
+            if self.lexicon is not None and (entry := self.corrected(text, own)) != text:
                 text, probabilities = entry, [confidence ** (1 / len(entry))] * len(entry)
                 edges = np.linspace(box[0], box[2], len(text) + 1)
             boxes = np.tile(box, (len(edges), 1))
@@ -84,7 +84,7 @@ class Speller:
                 bias[first + log_probs[first:last, space].argmax(), space] = SPACE_IN_GAP_BONUS
         return bias
 
-    def _corrected(self, text: str, log_probs: np.ndarray) -> str:
+    def corrected(self, text: str, log_probs: np.ndarray) -> str:
         assert self.lexicon is not None
         entry = self.lexicon.correct(text, log_probs, self.alphabet)
         return entry if self.allow is None or set(entry) <= set(self.allow) else text

@@ -29,7 +29,7 @@ _RECEIPT_TERMS = (
 def make_page(studio: Studio, dice: Dice, name: str, width: int, height: int) -> Sample:
     """Running text in columns, with headings, pictures and tables."""
     on_screen = dice.chance(0.2)
-    size = dice.randint(10, 18) if on_screen else dice.log_uniform(10, 40)
+    size = dice.randint(10, 18) if on_screen and not studio.text_sizes else studio.text_size(dice, (10, 40))
     sheet = Sheet(studio, dice, width, height, size, on_screen)
     style = studio.screen_style(dice, size) if on_screen else studio.print_style(dice, size, monospaced=0.15)
     leading = style.size * dice.triangular(1.02, 1.8, 1.15)
@@ -45,7 +45,7 @@ def make_page(studio: Studio, dice: Dice, name: str, width: int, height: int) ->
 
 def make_form(studio: Studio, dice: Dice, name: str, width: int, height: int) -> Sample:
     """Printed labels with typed answers, on rules and in boxes."""
-    size = dice.log_uniform(10, 28)
+    size = studio.text_size(dice, (10, 28))
     sheet = Sheet(studio, dice, width, height, size)
     style = studio.print_style(dice, size, monospaced=0.2)
     typed = studio.print_style(dice, size * dice.uniform(0.9, 1.15), monospaced=0.6)
@@ -62,7 +62,7 @@ def make_form(studio: Studio, dice: Dice, name: str, width: int, height: int) ->
 
 
 def make_receipt(studio: Studio, dice: Dice, name: str, width: int, height: int) -> Sample:
-    size = dice.log_uniform(12, 34)
+    size = studio.text_size(dice, (12, 34))
     sheet, corpus = Sheet(studio, dice, width, height, size), studio.corpus
     style = studio.print_style(dice, size, monospaced=0.65)
     left = max(dice.uniform(0.02, 0.1) * width, (width - 30 * size) / 2)

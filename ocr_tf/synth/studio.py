@@ -20,6 +20,10 @@ class Studio:
     corpus: Corpus
     painter: Painter
     augmentation: Augmentation
+    text_sizes: tuple[float, float] | None = None
+
+    def text_size(self, dice: Dice, usual: tuple[float, float]) -> float:
+        return dice.log_uniform(*self.text_sizes or usual)
 
     def print_style(self, dice: Dice, size: float, text: str = "", monospaced: float = 0.25) -> Style:
         group = "monospaced" if dice.chance(monospaced) else dice.weighted(_PRINT_FACES)

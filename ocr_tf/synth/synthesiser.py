@@ -42,18 +42,20 @@ class Synthesiser:
         most_faces: int | None = None,
         looks: Mapping[str, float] | None = None,
         single_words: bool = False,
+        text_sizes: tuple[float, float] | None = None,
     ) -> None:
         """`fonts` are folders, `texts` maps seed text files to weights, and `photos` lend backgrounds.
 
         `replacements` are pairs of a regular expression and its stand-in, which respell the seed text.
-        `looks` weighs "print", "screen" and "sign" among the lines.
+        `looks` weighs "print", "screen" and "sign" among the lines. `text_sizes` bounds the body text of
+        pages, forms and receipts, in pixels.
         """
         augmentation = augmentation or Augmentation()
         corpus = Corpus(
             {Path(path): weight for path, weight in (texts or {}).items()}, characters, replacements
         )
         library = FontLibrary(fonts, characters, corpus.own_letters, most_faces)
-        self.studio = Studio(library, corpus, Painter(augmentation, photos), augmentation)
+        self.studio = Studio(library, corpus, Painter(augmentation, photos), augmentation, text_sizes)
         self._line_mix = LineMix(looks or LOOKS, single_words)
 
     @property

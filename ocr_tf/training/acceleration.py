@@ -8,7 +8,7 @@ import keras
 import tensorflow as tf
 
 from crnn.layers import PeepholeLSTMCell
-from ocr_tf.models.keras_files import twin
+from ocr_tf.models.keras_files import output_layers, twin
 from ocr_tf.models.onnx_export import NearestUpSampling
 
 
@@ -92,7 +92,11 @@ def training_twin(network: keras.Model, bfloat16: bool, fuse_lstm: bool) -> kera
         ):
             kind = _FusedBiLSTM
         # Recurrent layers gain nothing from bfloat16, and the output needs its precision.
-        if bfloat16 and not isinstance(layer, keras.layers.Bidirectional) and layer is not network.layers[-1]:
+        if (
+            bfloat16
+            and not isinstance(layer, keras.layers.Bidirectional)
+            and layer not in output_layers(network)
+        ):
             config["dtype"] = "mixed_bfloat16"
         return kind.from_config(config)
 

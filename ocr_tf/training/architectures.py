@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import keras
 
+from chargrid.network import build_chargrid
 from crnn import classifiers, published
 from crnn.crops import STRIDE
 from crnn.networks import build_crnn
@@ -14,7 +15,7 @@ from yolo_text.networks import build_pyramid_yolo
 
 class Architecture(NamedTuple):
     build: Callable[..., keras.Model]
-    """Takes a recognizer's number of classes, and the recipe's network settings as keyword arguments."""
+    """Takes the number of classes if it reads, and the recipe's network settings as keyword arguments."""
     kind: str
     stride: float = STRIDE
     """A recognizer's columns for each frame."""
@@ -37,4 +38,6 @@ ARCHITECTURES = {
         "lenet": Architecture(classifiers.build_lenet, "characters"),
         "vgg": Architecture(classifiers.build_vgg, "characters"),
     },
+    "chargrid": {"chargrid": Architecture(build_chargrid, "chargrid")},
 }
+"""The first of each part is the default."""

@@ -16,15 +16,17 @@ import cv2
 from ocr_tf.training.character_feed import CharacterFeed
 from ocr_tf.training.crop_feed import CropFeed
 from ocr_tf.training.frame_feed import FrameFeed
+from ocr_tf.training.grid_feed import GridFeed
 from ocr_tf.training.materials import Materials, Sources
 from ocr_tf.training.tile_feed import TileFeed
 
-Feed = CropFeed | TileFeed | FrameFeed | CharacterFeed
+Feed = CropFeed | TileFeed | FrameFeed | CharacterFeed | GridFeed
 _FEEDS: dict[str, type[Feed]] = {
     "crnn": CropFeed,
     "yolo": TileFeed,
     "anchor-yolo": FrameFeed,
     "characters": CharacterFeed,
+    "chargrid": GridFeed,
 }
 _worker_feed: Feed
 

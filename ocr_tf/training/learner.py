@@ -7,6 +7,7 @@ import keras
 import numpy as np
 import tensorflow as tf
 
+from ocr_tf.models.keras_files import output_layers
 from ocr_tf.training.acceleration import has_quick_bfloat16, training_twin
 from ocr_tf.training.cluster import Cluster
 from ocr_tf.training.muon import Muon
@@ -23,7 +24,7 @@ class Learner:
         bfloat16 = has_quick_bfloat16()
         with self._strategy.scope():
             self._network = training_twin(network, bfloat16, schedule.fuse_lstm)
-            self._optimizer = _optimizer(schedule, network.layers[-1].name, bfloat16)
+            self._optimizer = _optimizer(schedule, [layer.name for layer in output_layers(network)], bfloat16)
             self._optimizer.build(self._network.trainable_variables)
 
         images = tf.TensorSpec(network.input_shape, example.images.dtype)
@@ -74,14 +75,14 @@ class Learner:
         return loss
 
 
-def _optimizer(schedule: Schedule, output_layer: str, bfloat16: bool) -> keras.Optimizer:
+def _optimizer(schedule: Schedule, outputs: list[str], bfloat16: bool) -> keras.Optimizer:
     settings = {
         "learning_rate": schedule.learning_rate,
         "weight_decay": schedule.weight_decay,
         "global_clipnorm": 5.0,
     }
     if schedule.optimizer == "muon":
-        optimizer = Muon(output_layer, "bfloat16" if bfloat16 else "float32", **settings)
+        optimizer = Muon(outputs, "bfloat16" if bfloat16 else "float32", **settings)
     elif schedule.optimizer == "sgd":
         optimizer = keras.optimizers.SGD(momentum=0.9, **settings)
     else:

@@ -23,6 +23,8 @@ from ocr_tf.training.recipe import Recipe
 _CACHE_BYTES = 4 * 2**30
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 500
+_GRID_TEXT_SIZES = 16, 32
+"""In smaller type, two thin characters can fall into one cell."""
 
 _log = logging.getLogger(__name__)
 
@@ -53,7 +55,7 @@ class Materials:
         self.datasets: list[list[Sample]] = []
         photos = []
         for dataset in recipe.datasets:
-            samples = load_with_images(sources.root / dataset.path)
+            samples = load_with_images(sources.root / dataset.path)[: dataset.most_samples]
             if not recipe.validation:
                 samples, held_out = _hold_out(samples)
                 self.validation += held_out
@@ -81,6 +83,7 @@ class Materials:
             most_faces=settings.most_faces,
             looks={str(look): weight for look, weight in settings.looks.items()},
             single_words=settings.single_words or fixed_width,
+            text_sizes=_GRID_TEXT_SIZES if self.recipe.part == "chargrid" else None,
         )
 
     def readable(self, sample: Sample) -> bool:

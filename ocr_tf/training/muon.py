@@ -16,14 +16,14 @@ _ADAM_LIKE_RMS = 0.2
 class Muon(keras.optimizers.Optimizer):
     """Orthogonalised momentum for hidden matrices, and Adam for vectors and the output layer."""
 
-    def __init__(self, output_layer: str, matmul_dtype: str = "float32", **settings: Any) -> None:
+    def __init__(self, output_layers: list[str], matmul_dtype: str = "float32", **settings: Any) -> None:
         super().__init__(**settings)
-        self._output_layer, self._matmul_dtype = output_layer, matmul_dtype
+        self._output_layers, self._matmul_dtype = output_layers, matmul_dtype
 
     def build(self, variables: list[keras.Variable]) -> None:
         super().build(variables)
         self._momenta = [self.add_variable_from_reference(v, "momentum") for v in variables]
-        hidden = [len(v.shape) > 1 and not v.path.startswith(f"{self._output_layer}/") for v in variables]
+        hidden = [len(v.shape) > 1 and v.path.split("/")[0] not in self._output_layers for v in variables]
         self._squares = [
             None if is_hidden else self.add_variable_from_reference(v, "square")
             for v, is_hidden in zip(variables, hidden, strict=True)

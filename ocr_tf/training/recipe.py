@@ -79,6 +79,7 @@ class Synthetic(_Table):
 class Dataset(_Table):
     path: str
     weight: Positive = 1
+    most_samples: Count | None = None
     backgrounds: bool = False
     """Whether the parts of its images without text also serve as backgrounds for synthetic text."""
     replacements: list[Replacement] = []
@@ -87,7 +88,7 @@ class Dataset(_Table):
 
 class Recipe(_Table):
     format_version: Literal[1]
-    part: Literal["detector", "recognizer"]
+    part: Literal["detector", "recognizer", "chargrid"]
     architecture: str | None = None
     normalisation: Literal["none", "straight", "curved"] = "none"
     start_from: str | None = None

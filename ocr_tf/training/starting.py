@@ -10,19 +10,23 @@ from typing import NamedTuple
 
 import keras
 
+from chargrid.grid import UNKNOWN
 from crnn.alphabet import Alphabet
 from crnn.crops import HEIGHT
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import load_dataset
 from ocr_tf.errors import InputError
-from ocr_tf.models.folder import DetectorSpec, ModelFolder, RecognizerSpec, Spec
+from ocr_tf.models.folder import ChargridSpec, DetectorSpec, ModelFolder, RecognizerSpec, Spec
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.shape_files import load_shapes
 from ocr_tf.training.architectures import ARCHITECTURES, Architecture
+from ocr_tf.training.grid_feed import TYPOGRAPHY
 from ocr_tf.training.materials import Sources
 from ocr_tf.training.recipe import Recipe
 from ocr_tf.training.transfer import class_sources, transfer_weights
 from yolo_text.anchors import THRESHOLD
+
+_SOME_UNKNOWN = "§©±£{}"
 
 _log = logging.getLogger(__name__)
 
@@ -36,15 +40,21 @@ def starting_point(recipe: Recipe, model: ModelFolder | None, data_root: Path) -
     """Unless the recipe adapts it, a model's network keeps its shape, and its alphabet only grows."""
     model = model and model.holding(recipe.part)
     before: Spec | None = getattr(model, recipe.part, None)
-    known = before.alphabet if isinstance(before, RecognizerSpec) else ""
-    alphabet = _alphabet(recipe, "" if recipe.adapt and recipe.alphabet else known, data_root)
+    if model and not before:
+        raise InputError(f"{recipe.path}: the model to start from has no {recipe.part}")
+    known = getattr(before, "alphabet", "")
+    drawn = _alphabet(recipe, "" if recipe.adapt and recipe.alphabet else known, data_root).characters
     spec = before or _new_spec(recipe)
     architecture = _architecture(recipe, spec.architecture)
-    build = (
-        partial(architecture.build, alphabet.class_count)
-        if recipe.part == "recognizer"
-        else architecture.build
-    )
+    build = architecture.build
+    if isinstance(spec, ChargridSpec):
+        # A grid has no class for the space, but one for whatever else it does not know.
+        spec = replace(spec, alphabet=Alphabet(drawn.replace(" ", "") + UNKNOWN).characters)
+        drawn = Alphabet(f" {drawn.replace(UNKNOWN, '')}{''.join(TYPOGRAPHY)}{_SOME_UNKNOWN}").characters
+    elif isinstance(spec, RecognizerSpec):
+        spec = replace(spec, alphabet=drawn)
+    if classes := getattr(spec, "alphabet", ""):
+        build = partial(build, len(classes) + 1)
 
     # Every setting is stored, so that the folder does not depend on a later release's defaults.
     defaults = {name: option.default for name, option in inspect.signature(build).parameters.items()}
@@ -57,24 +67,26 @@ def starting_point(recipe: Recipe, model: ModelFolder | None, data_root: Path) -
         raise InputError(f"{recipe.path}: network: {str(error).splitlines()[0]}") from error
     if isinstance(spec, RecognizerSpec):
         _, height, width, _ = network.input_shape
-        spec = replace(spec, alphabet=alphabet.characters, height=height, width=width)
+        spec = replace(spec, height=height, width=width)
         if spec.normalisation != "none" and (height, width) != (HEIGHT, None):
             raise InputError(
                 f"{recipe.path}: normalisation: {spec.architecture} does not read lines of {HEIGHT} px"
             )
     if model:
-        classes = class_sources(known, alphabet.characters) if known else None
-        transfer_weights(load_network(model.file(recipe.part, ".keras")), network, classes)
+        sources = class_sources(known, classes) if known else None
+        transfer_weights(load_network(model.file(recipe.part, ".keras")), network, sources)
     shapes = load_shapes(model) if model and known else None
     return Start(
         network,
-        Sources(recipe, alphabet.characters, data_root, spec=spec, stride=architecture.stride, shapes=shapes),
+        Sources(recipe, drawn, data_root, spec=spec, stride=architecture.stride, shapes=shapes),
     )
 
 
 def _new_spec(recipe: Recipe) -> Spec:
-    name = recipe.architecture or ("yolo" if recipe.part == "detector" else "crnn")
+    name = recipe.architecture or next(iter(ARCHITECTURES[recipe.part]))
     kind = _architecture(recipe, name).kind
+    if recipe.part == "chargrid":
+        return ChargridSpec(alphabet="")
     if recipe.part == "recognizer":
         return RecognizerSpec(kind=kind, architecture=name, alphabet="", normalisation=recipe.normalisation)
     spec = DetectorSpec(kind=kind, architecture=name)

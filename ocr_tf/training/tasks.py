@@ -7,13 +7,16 @@ import editdistance
 import numpy as np
 import tensorflow as tf
 
+from chargrid.grid import CLASSES
+from chargrid.loss import chargrid_loss
 from crnn.alphabet import Alphabet
 from crnn.decoding import decode_greedy
 from crnn.loss import ctc_loss
-from ocr_tf.models.folder import DetectorSpec, RecognizerSpec, Spec
+from ocr_tf.models.folder import ChargridSpec, DetectorSpec, RecognizerSpec, Spec
 from ocr_tf.training.character_feed import CharacterBatch
 from ocr_tf.training.crop_feed import CropBatch
 from ocr_tf.training.frame_feed import FrameBatch
+from ocr_tf.training.grid_feed import GridBatch
 from ocr_tf.training.tile_feed import TileBatch
 from yolo_text import grid
 from yolo_text.anchor_loss import anchor_loss
@@ -31,6 +34,8 @@ class Task(Protocol):
 
 
 def make_task(spec: Spec) -> Task:
+    if isinstance(spec, ChargridSpec):
+        return GridReading(spec.symbols)
     if isinstance(spec, RecognizerSpec):
         return Classification() if spec.kind == "characters" else Recognition(Alphabet(spec.alphabet))
     return AnchorDetection(spec) if spec.kind == "anchor-yolo" else Detection()
@@ -92,6 +97,23 @@ class Classification:
     def validate(self, predict: Predict, batches: Sequence[CharacterBatch]) -> dict[str, float]:
         right = np.concatenate([predict(images).argmax(1) == labels for images, labels in batches])
         return {"exact": float(100 * right.mean())}
+
+
+class GridReading:
+    def __init__(self, symbols: Alphabet) -> None:
+        self._upper_case = symbols.upper_case_classes()
+
+    def loss(self, outputs: tf.Tensor, batch: GridBatch) -> tf.Tensor:
+        return tf.add_n(list(chargrid_loss(outputs, batch.targets, batch.cased, self._upper_case).values()))
+
+    def validate(self, predict: Predict, batches: Sequence[GridBatch]) -> dict[str, float]:
+        """How many of the cells in characters get their class, case aside."""
+        right = []
+        for images, targets, _ in batches:
+            inked = (targets.classes > 0) & (targets.weight > 0)
+            guesses = predict(images)[inked][:, CLASSES].argmax(1)
+            right += (self._upper_case[guesses] == self._upper_case[targets.classes[inked]]).tolist()
+        return {"cells_right": 100 * sum(right) / max(len(right), 1)}
 
 
 class Recognition:

@@ -99,13 +99,13 @@ class TileFeed:
         pose[:2] = cv2.getRotationMatrix2D((0, 0), degrees, scale)
         pose[0] *= dice.log_uniform(0.8, 1.25) if augmentation.perspective else 1
         matrix = translation(TILE / 2, TILE / 2) @ pose @ translation(*-centre)
-        pixels = augmentation.recolour(_warp(image, matrix, scale), dice)
+        pixels = augmentation.recolour(warp_tile(image, matrix, scale), dice)
         if dice.chance(0.3):
             pixels = augmentation.capture(pixels, dice, 0.8, harshness=0.5)
         return Tile(pixels, transform(quads, matrix), ignored)
 
 
-def _warp(image: np.ndarray, matrix: np.ndarray, scale: float) -> np.ndarray:
+def warp_tile(image: np.ndarray, matrix: np.ndarray, scale: float) -> np.ndarray:
     fineness = 2 if scale < 0.7 else 1
     centred = translation(-0.5, -0.5) @ np.diag([fineness, fineness, 1]) @ matrix @ translation(0.5, 0.5)
     border = np.median(image[[0, -1], ::8].reshape(-1, 3), axis=0).tolist()

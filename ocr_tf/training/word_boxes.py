@@ -14,15 +14,20 @@ class WordBoxes:
         self._words: dict[Sample, list[Region]] = {}
         for samples, dataset in zip(materials.datasets, materials.recipe.datasets, strict=True):
             if not any(sample.words or sample.lines for sample in samples):
-                raise InputError(f"{dataset.path}: a detector needs boxes, and this data set has none")
+                raise InputError(
+                    f"{dataset.path}: a {materials.recipe.part} needs boxes, and this data set has none"
+                )
 
     def of(self, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+        return as_arrays(self.regions(sample))
+
+    def regions(self, sample: Sample) -> list[Region]:
         if sample not in self._words:
             image = self._materials.pixels(sample)
             self._words[sample] = sample.words or [
                 w for line in sample.lines for w in split_into_words(image, line)
             ]
-        return as_arrays(self._words[sample])
+        return self._words[sample]
 
 
 def as_arrays(words: list[Region]) -> tuple[np.ndarray, np.ndarray]:

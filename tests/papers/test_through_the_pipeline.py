@@ -25,6 +25,7 @@ NARROW = {
     "namysl-fcn": {"scale": 0.05},
     "breuel-lstm": {"units": 8},
     "etter-crnn": {"scale": 0.05},
+    "reisswig-chargrid": {"base": 2},
 }
 
 
@@ -46,8 +47,8 @@ def trained(request, tmp_path_factory):
 
 def test_onnx_and_keras_agree(trained):
     folder, part = trained
-    _, height, width, _ = load_network(folder.file(part, ".keras")).input_shape
-    batch = np.random.default_rng(0).normal(0, 1 if height else 99, (2, height or 64, width or 96, 3))
+    _, height, width, depth = load_network(folder.file(part, ".keras")).input_shape
+    batch = np.random.default_rng(0).normal(0, 1 if height else 99, (2, height or 64, width or 96, depth))
     on_onnx, on_keras = (
         open_network(folder, part, e, 1)(batch.astype(np.float32)) for e in ("onnx", "tensorflow")
     )
@@ -64,7 +65,9 @@ def test_the_reader_and_the_export_take_it(trained, printed, tmp_path):
 
     model = tf.saved_model.load(str(export_model(tmp_path, folder.path)))
     serve, spec = model.signatures["serving_default"], folder.recognizer
-    if spec and spec.kind == "characters":
+    if folder.chargrid:
+        assert serve(input=tf.zeros([1, 32, 64, 1]))["output"].shape == (1, 16, 64, 7 + 90)
+    elif spec and spec.kind == "characters":
         assert serve(input=tf.zeros([2, spec.height, spec.width, 3]))["output"].shape == (2, 64)
     else:
         assert serve(images=tf.constant([content.getvalue()]))["error"].numpy().tolist() == [b""]

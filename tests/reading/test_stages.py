@@ -1,11 +1,13 @@
 import cv2
 import numpy as np
+import pytest
 
 from crnn.alphabet import Alphabet
 from crnn.decoding import log_softmax
 from ocr_tf.geometry import box_quads
 from ocr_tf.reading.chaining import chain_lines, cut_strips
 from ocr_tf.reading.orientation import turn_back
+from ocr_tf.reading.scaling import Scaled
 from ocr_tf.reading.spelling import Speller
 from ocr_tf.reading.tiling import predict_cells
 
@@ -21,7 +23,25 @@ def test_tiles_join_without_a_seam():
         return np.repeat(cv2.blur(batch[0, ..., 0], (41, 41))[None, ::4, ::4, None], 10, axis=3)
 
     image = np.random.default_rng(0).integers(0, 256, (1344, 2112, 3), np.uint8)
-    np.testing.assert_allclose(predict_cells(blur, image), blur(image[None].astype(np.float32))[0], atol=1e-3)
+    rows, columns, cells = predict_cells(
+        blur, Scaled(image, 1), (4, 4), 400_000, lambda cells: cells[..., 0] >= 0
+    )
+    whole = blur(image[None].astype(np.float32))[0]
+    assert len(set(zip(rows, columns, strict=True))) == len(rows) == whole[..., 0].size
+    np.testing.assert_allclose(cells, whole[rows, columns], atol=1e-3)
+
+
+@pytest.mark.parametrize("scale", [0.7, 2.5])
+def test_a_part_of_a_scaled_image_is_that_part_of_the_whole(scale):
+    image = np.random.default_rng(0).integers(0, 256, (100, 200, 3), np.uint8)
+    whole = cv2.resize(image, None, fx=scale, fy=scale)
+    np.testing.assert_allclose(Scaled(image, scale).part(33, 21, 9999, 60), whole[21:60, 33:], atol=3)
+
+
+def test_low_words_chain_across_the_spaces_that_the_pages_type_allows():
+    page = quads((0, 0, 90, 30), (100, 0, 190, 30), (0, 58, 60, 78), (90, 58, 150, 78))
+    assert sorted(chain_lines(page)) == [[0, 1], [2, 3]]
+    assert sorted(chain_lines(page[2:])) == [[0], [1]]
 
 
 def test_words_chain_along_lines_and_break_at_wide_gaps():

@@ -6,7 +6,7 @@ import tensorflow as tf
 from ocr_tf.geometry import box_quads
 from ocr_tf.reading.orientation import turned
 from yolo_text import grid
-from yolo_text.decoding import decode_cells
+from yolo_text.decoding import decode_cells, in_words
 from yolo_text.loss import detection_loss
 from yolo_text.nms import suppress
 from yolo_text.targets import Targets, encode_targets
@@ -20,6 +20,11 @@ def rectangle(x, y, width, height, degrees=0):
 def encode(quads, ignored=None, size=256):
     quads = np.reshape(quads, (-1, 4, 2))
     return encode_targets(quads, np.array(ignored or [False] * len(quads), bool), size, size)
+
+
+def decode(cells):
+    where = np.nonzero(in_words(cells, 0.5))
+    return decode_cells(*where, cells[where])
 
 
 def perfect_cells(targets):
@@ -42,26 +47,26 @@ def test_perfect_cells_decode_to_the_word(seed):
     quad = rectangle(
         *chance.uniform(110, 146, 2), height * chance.uniform(1, 3), height, chance.uniform(-180, 180)
     )
-    words = decode_cells(perfect_cells(encode(quad)), 0.5)
+    words = decode(perfect_cells(encode(quad)))
     words = words.select(suppress(words.quads, words.scores, 0.6))
     np.testing.assert_allclose(turned(words.quads, words.turns.argmax(1)), [quad], atol=0.05)
 
 
 def test_tightly_set_small_words_stay_apart():
     quads = [rectangle(20 + 33 * x, 10 + 8.5 * y, 30, 7) for y in range(20) for x in range(6)]
-    found = decode_cells(perfect_cells(encode(quads)), 0.5).quads
+    found = decode(perfect_cells(encode(quads))).quads
     assert sorted(map(tuple, found.mean(1).round(2))) == sorted(map(tuple, np.mean(quads, 1).round(2)))
 
 
 def test_a_mark_that_touches_a_word_does_not_cut_it_short():
     cells = perfect_cells(encode(rectangle(100, 50, 120, 20)))
     cells[:, 38:, 1] = np.log(5 / grid.SIDE_UNIT)
-    (quad,) = decode_cells(cells, 0.5).quads
+    (quad,) = decode(cells).quads
     np.testing.assert_allclose(quad, rectangle(100, 50, 120, 20), atol=0.5)
 
 
 def test_a_word_cut_by_the_edge_ends_there():
-    (quad,) = decode_cells(perfect_cells(encode(rectangle(240, 50, 100, 20))), 0.5).quads
+    (quad,) = decode(perfect_cells(encode(rectangle(240, 50, 100, 20)))).quads
     np.testing.assert_allclose(quad, box_quads(np.array([190, 40, 256, 60])), atol=0.01)
 
 

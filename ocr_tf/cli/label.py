@@ -1,0 +1,63 @@
+"""`ocr-tf label`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from ocr_tf.errors import InputError
+
+
+def label(
+    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Images, PDFs or folders.")],
+    output: Annotated[Path, Option(metavar="DIR", help="A new or empty folder for the data set.")],
+    model: Annotated[str, Option(metavar="NAME|DIR", help="The model that reads them.")] = "latin",
+    tsv: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Take the words from Tesseract's NAME.tsv files here instead."),
+    ] = None,
+    min_confidence: Annotated[float, Option(min=0, max=1, help="Less sure words become don't-care.")] = 0.9,
+) -> None:
+    """Turn unlabelled scans into a model-labelled data set for training."""
+    from ocr_tf import Reader
+    from ocr_tf.batch.inputs import find_inputs
+    from ocr_tf.batch.report import Report
+    from ocr_tf.files import write_atomically
+    from ocr_tf.images import PageFile
+    from ocr_tf.training import model_labels
+
+    if output.exists() and (not output.is_dir() or any(output.iterdir())):
+        raise typer.BadParameter(f"{output} is not an empty folder", param_hint="--output")
+    reader, report, origins, kept, doubtful = None if tsv else Reader(model), Report(), [], 0, 0
+    with find_inputs(inputs, report.fail) as files:
+        for item in files:
+            try:
+                with PageFile(item.path, name=item.name) as file:
+                    for image in map(file.load, file.numbers):
+                        if reader:
+                            words = model_labels.words_read(reader, image)
+                        else:
+                            words = model_labels.words_from_tesseract(
+                                Path(tsv or "", f"{item.path.stem}.tsv"), image
+                            )
+                        words, name = (
+                            model_labels.sifted(words, min_confidence),
+                            f"page_{len(origins) + 1:06}",
+                        )
+                        model_labels.save_labelled_page(output, name, image.pixels, words)
+                        origins.append(f"    {name}: {item.name!r}, page {image.number}\n")
+                        kept, doubtful = (
+                            kept + sum(not w.ignore for w in words),
+                            doubtful + sum(w.ignore for w in words),
+                        )
+            except InputError as error:
+                report.fail(error)
+    if origins:
+        maker = "Tesseract" if tsv else f"ocr-tf with the model {model!r}"
+        write_atomically(
+            output / "README.md", f"Model-labelled by {maker}, and not checked.\n\n{''.join(origins)}"
+        )
+    typer.echo(f"{len(origins):,} pages: {kept:,} words labelled, {doubtful:,} marked don't-care")
+    if report.failures:
+        raise typer.Exit(1)

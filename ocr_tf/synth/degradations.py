@@ -1,0 +1,85 @@
+"""The degradations of Reisswig et al. (2019, section 4.1) that the synthesiser's own scanning lacks."""
+
+import math
+
+import cv2
+import numpy as np
+from PIL import Image, ImageEnhance, ImageFilter, ImageOps
+
+from ocr_tf.synth.augment import Augmentation
+from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.paint import to_pixels
+
+_LEAST_CONTRAST = 70
+"""Print that is fainter already would not stay legible."""
+_FILTERS = (
+    ImageFilter.BoxBlur(0.6),
+    ImageFilter.ModeFilter(3),
+    ImageFilter.MedianFilter(3),
+    ImageFilter.SMOOTH,
+    ImageFilter.EDGE_ENHANCE,
+    ImageFilter.CONTOUR,
+    ImageFilter.EMBOSS,
+)
+
+
+def degraded(
+    grey: np.ndarray, points: np.ndarray, augmentation: Augmentation, dice: Dice
+) -> tuple[np.ndarray, np.ndarray]:
+    """A grey page after a random few of them, and where the (x, y) `points` on it have gone."""
+    if augmentation.elastic and dice.chance(0.2):
+        grey, points = _buckled(grey, points, dice)
+    if np.ptp(np.percentile(grey[::2, ::2], (1, 99))) < _LEAST_CONTRAST:
+        return grey, points
+    if augmentation.textures:
+        for mark in (_gradient, _fibres, _blobs):
+            grey = mark(grey, dice) if dice.chance(0.12) else grey
+    picture = Image.fromarray(grey)
+    if augmentation.blur and dice.chance(0.12):
+        picture = Image.blend(picture, picture.filter(dice.choice(_FILTERS)), dice.uniform(0.3, 0.8))
+    if augmentation.colour and dice.chance(0.2):
+        change = dice.choice((ImageEnhance.Sharpness, ImageEnhance.Contrast, ImageEnhance.Brightness, None))
+        picture = (
+            change(picture).enhance(dice.uniform(0.6, 1.3))
+            if change
+            else Image.blend(picture, ImageOps.equalize(picture), 0.3)
+        )
+    return np.asarray(picture), points
+
+
+def _buckled(grey: np.ndarray, points: np.ndarray, dice: Dice) -> tuple[np.ndarray, np.ndarray]:
+    """The large, smooth distortion of paper that does not lie flat."""
+    height, width = grey.shape
+    grain = dice.uniform(120, 300)
+    shifts = np.stack(
+        [dice.smooth_noise(height, width, grain) * grain * dice.uniform(0.005, 0.02) for _ in range(2)], 2
+    )
+    places = np.stack(np.meshgrid(np.arange(width), np.arange(height)), axis=2) + shifts
+    column, row = np.moveaxis(np.clip(points, 0, (width - 1, height - 1)).astype(int), -1, 0)
+    moved = cv2.remap(
+        grey, places.astype(np.float32), np.zeros(0), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
+    )
+    return moved, points - shifts[row, column]
+
+
+def _gradient(grey: np.ndarray, dice: Dice) -> np.ndarray:
+    light = dice.smooth_noise(*grey.shape, dice.uniform(200, 600))
+    return to_pixels(grey * np.clip(0.85 + 0.15 * light, 0.4, 1))
+
+
+def _fibres(grey: np.ndarray, dice: Dice) -> np.ndarray:
+    fibres = np.zeros_like(grey)
+    for _ in range(dice.randint(20, 150)):
+        headings = dice.uniform(0, math.tau) + 0.3 * dice.noise(dice.randint(4, 25)).cumsum()
+        start = dice.randrange(grey.shape[1]), dice.randrange(grey.shape[0])
+        path = start + 3 * np.stack([np.cos(headings), np.sin(headings)], axis=1).cumsum(0)
+        cv2.polylines(fibres, [path.astype(np.int32)], False, (dice.randint(10, 70),), 1, cv2.LINE_AA)
+    return cv2.subtract(grey, fibres)
+
+
+def _blobs(grey: np.ndarray, dice: Dice) -> np.ndarray:
+    """Spots of ink, and spots where it is missing."""
+    field, level = dice.smooth_noise(*grey.shape, dice.uniform(2, 5)), dice.uniform(2.1, 2.7)
+    return np.where(field > level, grey.min(), np.where(field < -level, np.median(grey), grey)).astype(
+        np.uint8
+    )
