@@ -70,7 +70,7 @@ def _pointed_at(
 
 
 def _core_roots(targets: np.ndarray) -> np.ndarray:
-    """The core cell that each cell leads to, or -1. Peeling off cells that none points at leaves the loops."""
+    """The core cell that each cell leads to, or -1. Peeling off what none points at leaves the loops."""
     targets = np.append(targets, -1)  # So that -1 leads to itself.
     core = np.ones(len(targets), bool)
     while True:

@@ -53,7 +53,7 @@ def encode_targets(
     owner, where, places, offsets = owner[order], (rows[order], columns[order]), places[order], offsets[order]
 
     def whole(extents: np.ndarray) -> np.ndarray:
-        return ((extents[:, :2] > -1) & (extents[:, 2:] < (width + 1, height + 1))).all(1)[owner]
+        return ((extents[:, :2] > -1) & (extents[:, 2:] < (width + 1, height + 1)))[owner].min(1)
 
     to_word = (word_boxes[owner, :2] + word_boxes[owner, 2:]) / 2 - places
     targets.classes[where] = labels.classes[owner]

@@ -48,7 +48,7 @@ def find_components(ink: np.ndarray) -> Components:
     count, labels, stats, _ = cv2.connectedComponentsWithStats(ink, connectivity=8)
     rows, columns = np.nonzero(labels)
     order = np.argsort(labels[rows, columns], kind="stable")
-    rows, columns, boxes, areas = rows[order], columns[order], stats[1:, :4], stats[1:, 4]
+    rows, columns, boxes, areas = rows[order], columns[order], stats[1:, :4], stats[1:, 4].astype(int)
     if count == 1:
         return Components(boxes, np.zeros((0, FREQUENCIES**2), np.float32))
     left, top, width, height = np.repeat(boxes, areas, axis=0).T

@@ -91,7 +91,7 @@ CROPS = ("words", "uw3")
 
 def stacked_into_pages(lines: list[Sample]) -> list[Sample]:
     """For scripts of which only cropped lines are at hand, so that the detector is measured too."""
-    pages = []
+    pages: list[Sample] = []
     for start in range(0, len(lines), _LINES_ON_A_PAGE):
         chosen = lines[start : start + _LINES_ON_A_PAGE]
         crops = [line.pixels() for line in chosen]

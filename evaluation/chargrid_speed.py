@@ -35,7 +35,7 @@ def page_of(characters: int) -> Candidates:
     targets = encode_targets(labels, np.zeros((0, 4, 2)), height, width, STRIDE)
     where = np.nonzero(targets.classes)
     cells = [np.ones((len(where[0]), 1)), targets.values[where], 9 * np.eye(CLASSES)[targets.classes[where]]]
-    return Candidates(*where, np.hstack(cells, dtype=np.float32))
+    return Candidates(where[0], where[1], np.hstack(cells, dtype=np.float32))
 
 
 def seconds(candidates: Candidates, graphcore: bool, words: int) -> float:

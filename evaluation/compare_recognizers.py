@@ -66,7 +66,8 @@ def measure(setup: Setup, model: Path | str) -> Figures:
     spec = None if model == tesseract.NAME else open_model(model).recognizer
     if spec and spec.width:  # It has frames for one word only.
         del sets["lines"]
-    cer, pairs, seconds = {}, [], 0.0
+    cer, seconds = {}, 0.0
+    pairs: list[Texts] = []
     for name, crops in sets.items():
         for kind in TYPES:
             read, spent = _read(model, distorted_crops(setup, crops, kind, REPEATS), name)

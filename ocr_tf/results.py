@@ -1,8 +1,12 @@
 """What reading gives: a Document of Pages, Blocks, Lines and Words, all in reading order."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+_WIDE_MARKS = "，。、：；？！（）《》【】「」"
+_SPACE_AT_WIDE_MARK = re.compile(f"(?<=[{_WIDE_MARKS}]) | (?=[{_WIDE_MARKS}])")
 
 Point = tuple[float, float]
 Quad = tuple[Point, Point, Point, Point]
@@ -39,7 +43,8 @@ class Line:
 
     @property
     def text(self) -> str:
-        return " ".join(word.text for word in self.words)
+        """Words parted by a space, but for full-width punctuation, which brings its own room."""
+        return _SPACE_AT_WIDE_MARK.sub("", " ".join(word.text for word in self.words))
 
     @property
     def quad(self) -> Quad:

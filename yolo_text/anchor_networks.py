@@ -42,7 +42,8 @@ def build_tiny_yolo(*, classes: int = 1, anchors: int = 5, scale: float = 1.0) -
 
 def build_full_yolo(*, classes: int = 1, anchors: int = 5, scale: float = 1.0) -> keras.Model:
     images = keras.Input((None, None, 3), name="images")
-    x, stages = layers.Rescaling(1 / 255)(images), []
+    x = layers.Rescaling(1 / 255)(images)
+    stages: list[keras.KerasTensor] = []
     for widths in _DARKNET_19:
         x = layers.MaxPooling2D()(x) if stages else x
         for number, width in enumerate(widths):

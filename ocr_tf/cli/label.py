@@ -29,7 +29,8 @@ def label(
 
     if output.exists() and (not output.is_dir() or any(output.iterdir())):
         raise typer.BadParameter(f"{output} is not an empty folder", param_hint="--output")
-    reader, report, origins, kept, doubtful = None if tsv else Reader(model), Report(), [], 0, 0
+    reader, report, kept, doubtful = None if tsv else Reader(model), Report(), 0, 0
+    origins: list[str] = []
     with find_inputs(inputs, report.fail) as files:
         for item in files:
             try:

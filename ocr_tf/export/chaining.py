@@ -107,7 +107,10 @@ def _cuts(quads: tf.Tensor, starts: tf.Tensor, longest: float) -> tf.Tensor:
     _, boxes = _on_own_axes(quads, strip)
     left, top, right, bottom = tf.unstack(tf.gather(enclosing(boxes, strip), strip), 4, axis=1)
     tallest = tf.gather(tf.math.segment_max(sizes(quads)[1], strip), strip)
-    unfit = (bottom - top >= chaining.MAX_STRIP_SWELL * tallest) | (right - left >= longest * tallest)
     gaps = boxes[:, 0] - tf.concat([boxes[:1, 2], boxes[:-1, 2]], 0)
+    parted = (gaps >= -chaining.MAX_CUT_OVERLAP * tallest) | (longest == 0)
+    unfit = (bottom - top >= chaining.MAX_STRIP_SWELL * tallest) | (
+        (right - left >= longest * tallest) & parted
+    )
     merits = tf.minimum(gaps / tallest, 0.4) - tf.abs(boxes[:, 0] - (left + right) / 2) / (right - left)
     return unfit & ~starts & is_best(tf.where(starts, -1e9, merits), strip, count(strip))

@@ -80,6 +80,7 @@ class Signatures:
             windows = bounds + MARGINS.astype("float32") * (bounds[:, 3:] - bounds[:, 1:2])
             words = self._spell(image, strips, windows, trusts_boxes=True)
             lengths = tf.cast(tf.strings.length(words.texts, unit="UTF8_CHAR"), tf.float32)
+            lengths += tf.cast(words.texts == "0", tf.float32)
             words = pick(
                 words, indices(words.scores + words.confidences ** (1 / (lengths + 1)) > self._min_evidence)
             )

@@ -5,6 +5,8 @@ network's time and most of its memory. Seen four at a time, a row's pixels have 
 group yields two of the layer's outputs. Regrouping either way moves no byte.
 """
 
+from typing import Any
+
 import numpy as np
 import onnx
 from onnx import helper, numpy_helper
@@ -47,7 +49,7 @@ def rewrite_stem(graph: onnx.GraphProto) -> None:
     )
     # The output's zero point is 0, so that saturation does the work of the ReLU.
     operands = ["gain", "grey", "weights", "steps", "centred", *quantising.input[1:], "bias"]
-    stages = [
+    stages: list[tuple[str, list[str], dict[str, Any]]] = [
         ("QuantizeLinear", ["one", "zero"], {}),
         ("Reshape", ["in_groups"], {}),
         ("Transpose", [], {"perm": [0, 3, 1, 2]}),
@@ -70,7 +72,8 @@ def rewrite_stem(graph: onnx.GraphProto) -> None:
 
 
 def _chain_from_input(graph: onnx.GraphProto) -> list[onnx.NodeProto]:
-    chain, name = [], graph.input[0].name
+    chain: list[onnx.NodeProto] = []
+    name = graph.input[0].name
     for node in graph.node:
         if name in node.input[:1] and len(chain) < len(_PATTERN):
             chain.append(node)

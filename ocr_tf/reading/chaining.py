@@ -16,6 +16,8 @@ MAX_HEIGHT_RATIO = 2.1
 MAX_BEND = np.radians(15)
 MAX_STRIP_SWELL = 1.3
 STRIP_LENGTH = 24
+MAX_CUT_OVERLAP = 0.25
+"""A line is not cut for its length where boxes overlap by more, as both parts would read what they share."""
 
 
 class Strip(NamedTuple):
@@ -91,11 +93,14 @@ def cut_strips(quads: np.ndarray, scores: np.ndarray, longest: float = STRIP_LEN
     strip = Strip(axes, np.concatenate([projected.min(1), projected.max(1)], axis=1), scores)
     left, top, right, bottom = strip.bounds
     tallest = quad_sizes(quads)[1].max()
-    if len(quads) == 1 or (bottom - top < MAX_STRIP_SWELL * tallest and right - left < longest * tallest):
+    straight = bottom - top < MAX_STRIP_SWELL * tallest
+    if len(quads) == 1 or (straight and right - left < longest * tallest):
         return [strip]
     gaps = strip.boxes[1:, 0] - strip.boxes[:-1, 2]
     off_centre = np.abs(strip.boxes[1:, 0] - (left + right) / 2) / (right - left)
     cut = int(np.argmax(np.minimum(gaps / tallest, 0.4) - off_centre)) + 1
+    if straight and longest and gaps[cut - 1] < -MAX_CUT_OVERLAP * tallest:
+        return [strip]
     return cut_strips(quads[:cut], scores[:cut], longest) + cut_strips(quads[cut:], scores[cut:], longest)
 
 

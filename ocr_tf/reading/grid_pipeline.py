@@ -157,7 +157,7 @@ def _spelled(
 
 
 def _as_frames(log_probs: np.ndarray) -> np.ndarray:
-    """As CTC would give the characters, which is what a lexicon scores. A character may be false or missing."""
+    """As CTC would give the characters, for a lexicon to score. A character may be false or missing."""
     frames = np.full((2 * len(log_probs) + 1, log_probs.shape[1]), _NEVER / 3, np.float32)
     frames[1::2] = np.maximum(log_probs, _NEVER)
     frames[::2, grid.BACKGROUND], frames[1::2, grid.BACKGROUND] = 0, _NEVER / 5

@@ -63,7 +63,7 @@ def _buckled(grey: np.ndarray, points: np.ndarray, dice: Dice) -> tuple[np.ndarr
 
 
 def _gradient(grey: np.ndarray, dice: Dice) -> np.ndarray:
-    light = dice.smooth_noise(*grey.shape, dice.uniform(200, 600))
+    light = dice.smooth_noise(len(grey), grey.shape[1], dice.uniform(200, 600))
     return to_pixels(grey * np.clip(0.85 + 0.15 * light, 0.4, 1))
 
 
@@ -79,7 +79,7 @@ def _fibres(grey: np.ndarray, dice: Dice) -> np.ndarray:
 
 def _blobs(grey: np.ndarray, dice: Dice) -> np.ndarray:
     """Spots of ink, and spots where it is missing."""
-    field, level = dice.smooth_noise(*grey.shape, dice.uniform(2, 5)), dice.uniform(2.1, 2.7)
+    field, level = dice.smooth_noise(len(grey), grey.shape[1], dice.uniform(2, 5)), dice.uniform(2.1, 2.7)
     return np.where(field > level, grey.min(), np.where(field < -level, np.median(grey), grey)).astype(
         np.uint8
     )

@@ -121,7 +121,8 @@ def test_a_gru_model_becomes_the_next_version(exported, printed, tmp_path):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_graphs_decoding_and_nms_equal_numpys(seed):
     cells = np.random.default_rng(seed).normal(0, 0.6, (30, 40, 10)).astype(np.float32)
-    ours, theirs = decode_cells(tf.constant(cells), 0.6), decoding.decode_cells(cells, 0.6)
+    where = np.nonzero(decoding.in_words(cells, 0.6))
+    ours, theirs = decode_cells(tf.constant(cells), 0.6), decoding.decode_cells(*where, cells[where])
     order, their_order = np.argsort(ours.scores), np.argsort(theirs.scores)
     np.testing.assert_allclose(ours.quads.numpy()[order], theirs.quads[their_order], atol=0.01)
     kept = set(suppress(ours.quads, ours.scores, 0.6).numpy())

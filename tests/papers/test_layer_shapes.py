@@ -64,7 +64,8 @@ def test_lenet_and_vgg():
 def test_namysl_table_2(build, frames):
     kinds = layers.Conv2D, *POOLS, layers.Dropout, layers.Dense
     assert shapes(build(133), (32, 80, 3), *kinds) == [
-        (32, 80, 64), (16, 40, 64), (16, 40, 128), (8, frames, 128), (frames, 1024), (frames, 512), (frames, 133),
+        (32, 80, 64), (16, 40, 64), (16, 40, 128), (8, frames, 128),
+        (frames, 1024), (frames, 512), (frames, 133),
     ]  # fmt: skip
 
 

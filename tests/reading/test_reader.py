@@ -8,6 +8,9 @@ import pytest
 from PIL import Image
 
 import ocr_tf
+from ocr_tf.models.folder import open_model
+from ocr_tf.models.keras_files import load_network
+from ocr_tf.models.writing import write_part
 from ocr_tf.resources import DATA
 
 NOTE = "Coffee and bread\nTotal due 18.40"
@@ -18,8 +21,14 @@ def test_the_sample_is_read(reader):
     assert reader.read(SAMPLE).text.split() == SAMPLE.with_suffix(".txt").read_text().split()
 
 
-def test_the_engines_agree(reader):
-    ours, theirs = (r.read(SAMPLE).pages[0].words for r in (reader, ocr_tf.Reader(engine="tensorflow")))
+def test_the_engines_agree(reader, tmp_path):
+    latin = open_model("latin")
+    for spec in latin.parts:
+        write_part(tmp_path, spec, load_network(latin.file(spec.part, ".keras")))
+    readers = reader, ocr_tf.Reader(tmp_path), ocr_tf.Reader(engine="tensorflow")
+    in_8_bits, ours, theirs = (r.read(SAMPLE).pages[0].words for r in readers)
+    assert [word.text for word in in_8_bits] == [word.text for word in theirs]
+    np.testing.assert_allclose([word.quad for word in in_8_bits], [word.quad for word in theirs], atol=2)
     assert [word.text for word in ours] == [word.text for word in theirs]
     np.testing.assert_allclose([word.quad for word in ours], [word.quad for word in theirs], atol=0.5)
     np.testing.assert_allclose([w.confidence for w in ours], [w.confidence for w in theirs], atol=0.02)

@@ -58,6 +58,11 @@ def test_a_bent_line_is_cut_into_straight_strips():
     assert sum(len(strip.boxes) for strip in strips) == 6
 
 
+@pytest.mark.parametrize(("second_starts", "strips"), [(410, 2), (370, 1)])
+def test_a_long_line_is_not_cut_where_its_boxes_overlap(second_starts, strips):
+    assert len(cut_strips(quads((0, 0, 400, 20), (second_starts, 0, 800, 20)), np.ones(2))) == strips
+
+
 def spell(frames, boxes):
     classes = [0 if frame == "-" else ALPHABET.encode(frame)[0] for frame in frames]
     (strip,) = cut_strips(quads(*boxes), np.ones(len(boxes)))

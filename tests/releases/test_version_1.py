@@ -20,10 +20,10 @@ def stored(tmp_path):
 
 
 @pytest.mark.parametrize("engine", ["onnx", "tensorflow"])
-def test_its_model_folder_reads(engine, stored, printed):
-    assert (
-        ocr_tf.Reader(stored / "model", engine=engine).read(printed("408", margin=3), crop=True).text == "408"
-    )
+def test_its_model_folder_reads_as_it_did(engine, stored, printed):
+    reader = ocr_tf.Reader(stored / "model", engine=engine)
+    (word,) = reader.read(printed("571", margin=3), crop=True).pages[0].words
+    assert (word.text, word.confidence) == ("571", pytest.approx(0.7722, abs=0.01))
 
 
 def test_its_model_folder_trains_on_and_keeps_its_record(stored):
