@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from ocr_tf.errors import ModelError
 from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.reading.engines import Network
@@ -15,6 +16,8 @@ class AnchorFinder:
     """The thesis drops only the boxes that read empty."""
 
     def __init__(self, network: Network, spec: DetectorSpec) -> None:
+        if not spec.anchors:
+            raise ModelError("model.json: the detector has no anchors")
         self._network, self._anchors, self._threshold = network, np.array(spec.anchors), spec.word_threshold
 
     def find(self, image: np.ndarray) -> Detections:

@@ -35,7 +35,6 @@ class CharacterFeed:
         spec = materials.sources.spec
         assert isinstance(spec, RecognizerSpec)
         self._materials, self._side, recipe = materials, spec.height, materials.recipe
-        self._weights = [recipe.synthetic.weight, *(dataset.weight for dataset in recipe.datasets)]
         for samples, dataset in zip(materials.datasets, recipe.datasets, strict=True):
             if not any(sample.characters or materials.alphabet.names_one(sample.text) for sample in samples):
                 raise InputError(f"{dataset.path}: a classifier needs boxes or crops of single characters")
@@ -55,8 +54,8 @@ class CharacterFeed:
 
     def _any(self, dice: Dice) -> Iterator[Sample]:
         while True:
-            if pool := dice.choices([None, *self._materials.datasets], self._weights)[0]:
-                yield from filter(self._materials.readable, [dice.choice(pool)])
+            if sample := self._materials.pick(dice):
+                yield sample
             elif dice.chance(_SCENE_SHARE):
                 sides = {"width": _SCENE_SIDE, "height": _SCENE_SIDE}
                 yield self._materials.synthesiser.sample("scene", dice.getrandbits(60), **sides)

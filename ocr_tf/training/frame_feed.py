@@ -33,8 +33,7 @@ class _Frame(NamedTuple):
 
 class FrameFeed:
     def __init__(self, materials: Materials) -> None:
-        self._materials, recipe = materials, materials.recipe
-        self._weights = [recipe.synthetic.weight, *(dataset.weight for dataset in recipe.datasets)]
+        self._materials = materials
         self._words = WordBoxes(materials)
 
     def round(self, number: int) -> list[FrameBatch]:
@@ -72,10 +71,8 @@ class FrameFeed:
         return batches
 
     def _any(self, dice: Dice, size: int) -> _Frame:
-        while pool := dice.choices([None, *self._materials.datasets], self._weights)[0]:
-            if self._materials.readable(sample := dice.choice(pool)):
-                return self._real(sample, size, dice)
-        return self._synthetic(dice.getrandbits(60), size)
+        sample = self._materials.pick(dice)
+        return self._real(sample, size, dice) if sample else self._synthetic(dice.getrandbits(60), size)
 
     def _synthetic(self, seed: int, size: int) -> _Frame:
         sample = self._materials.synthesiser.sample("scene", seed, width=size, height=size)

@@ -19,7 +19,7 @@ from ocr_tf.training.materials import Materials
 from ocr_tf.training.tile_feed import TILE, warp_tile
 from ocr_tf.training.word_boxes import WordBoxes, as_arrays
 
-TYPOGRAPHY = dict(zip("‘’‚“”„–—", "''" + ',"""--', strict=True))
+TYPOGRAPHY = {"‘": "'", "’": "'", "‚": ",", "“": '"', "”": '"', "„": '"', "–": "-", "—": "-"}
 """An alphabet that lacks these learns them as their plain twins."""
 _KINDS = {"page": 6, "form": 2, "receipt": 2}
 _BATCHES_PER_ROUND = 12
@@ -64,11 +64,9 @@ def page_labels(words: list[Region], characters: list[Region], symbols: Alphabet
 
 class GridFeed:
     def __init__(self, materials: Materials) -> None:
-        spec, recipe = materials.sources.spec, materials.recipe
+        spec = materials.sources.spec
         assert isinstance(spec, ChargridSpec)
         self._materials, self._stride, self._symbols = materials, spec.stride, spec.symbols
-        # One synthetic page gives four tiles.
-        self._weights = [recipe.synthetic.weight / 4, *(dataset.weight for dataset in recipe.datasets)]
         self._words = WordBoxes(materials)
         self._labels: dict[Sample, PageLabels] = {}
 
@@ -80,18 +78,17 @@ class GridFeed:
         )
         tiles: list[_Tile] = []
         while len(tiles) < count:
-            pool = dice.choices([None, *self._materials.datasets], self._weights)[0]
-            if not pool:
-                tiles += self._synthetic(dice.getrandbits(60), dice)
-            elif self._materials.readable(sample := dice.choice(pool)):
-                tiles.append(self._real(sample, dice))
+            sample = self._materials.pick(dice, examples_per_synthetic=4)
+            tiles += [self._real(sample, dice)] if sample else self._synthetic(dice.getrandbits(60), dice)
         dice.shuffle(tiles)
         return self._batches(tiles[:count])
 
     def validation(self) -> list[GridBatch]:
         dice, samples = Dice(0), self._materials.validation
         real = [self._real(dice.choice(samples), dice) for _ in range(_VALIDATION_TILES // 2) if samples]
-        seeds = range((_VALIDATION_TILES - len(real)) // 4 * bool(self._weights[0] or not real))
+        seeds = range(
+            (_VALIDATION_TILES - len(real)) // 4 * bool(self._materials.recipe.synthetic.weight or not real)
+        )
         return self._batches(real + [tile for seed in seeds for tile in self._synthetic(-1 - seed, dice)])
 
     def _batches(self, tiles: list[_Tile]) -> list[GridBatch]:

@@ -18,6 +18,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.models.folder import RecognizerSpec, Spec
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation, Synthesiser
+from ocr_tf.synth.dice import Dice
 from ocr_tf.training.recipe import Recipe
 
 _CACHE_BYTES = 4 * 2**30
@@ -85,6 +86,17 @@ class Materials:
             single_words=settings.single_words or fixed_width,
             text_sizes=_GRID_TEXT_SIZES if self.recipe.part == "chargrid" else None,
         )
+
+    def pick(self, dice: Dice, examples_per_synthetic: int = 1) -> Sample | None:
+        """A readable real sample, or None where the recipe's weights call for a synthetic one."""
+        weights = [
+            self.recipe.synthetic.weight / examples_per_synthetic,
+            *(d.weight for d in self.recipe.datasets),
+        ]
+        while pool := dice.choices([None, *self.datasets], weights)[0]:
+            if self.readable(sample := dice.choice(pool)):
+                return sample
+        return None
 
     def readable(self, sample: Sample) -> bool:
         """Large public sets hold a few damaged files, which should not end a long run."""

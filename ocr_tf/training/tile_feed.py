@@ -32,9 +32,7 @@ class Tile(NamedTuple):
 
 class TileFeed:
     def __init__(self, materials: Materials) -> None:
-        self._materials, recipe = materials, materials.recipe
-        # One synthetic page gives four tiles.
-        self._weights = [recipe.synthetic.weight / 4, *(dataset.weight for dataset in recipe.datasets)]
+        self._materials = materials
         self._words = WordBoxes(materials)
 
     def round(self, number: int) -> list[TileBatch]:
@@ -43,11 +41,8 @@ class TileFeed:
         tiles: list[Tile] = []
         count = _BATCHES_PER_ROUND * self._materials.recipe.schedule.batch
         while len(tiles) < count:
-            pool = dice.choices([None, *self._materials.datasets], self._weights)[0]
-            if not pool:
-                tiles += self._synthetic(dice.getrandbits(60), dice)
-            elif self._materials.readable(sample := dice.choice(pool)):
-                tiles.append(self._real(sample, dice))
+            sample = self._materials.pick(dice, examples_per_synthetic=4)
+            tiles += [self._real(sample, dice)] if sample else self._synthetic(dice.getrandbits(60), dice)
         dice.shuffle(tiles)
         return self._batches([_turned(tile, dice.weighted(_QUARTER_TURNS)) for tile in tiles[:count]])
 

@@ -49,6 +49,9 @@ def train(
     if not (recipe.schedule.minutes or recipe.schedule.cpu_minutes or recipe.schedule.steps):
         raise InputError(f"{recipe.path}: schedule: give the run a budget in minutes or steps")
     check_writable(output)
+    held = {spec.part for spec in open_model(output).parts} if (output / MANIFEST).exists() else set()
+    if "chargrid" in (parts := held | {recipe.part}) and len(parts) > 1:
+        raise InputError(f"{output}: a chargrid needs a folder of its own; choose another output")
     start_from = start_from or recipe.start_from
     origin = open_model(start_from) if start_from else None
     if not overwrite and _would_discard_weights(output, recipe.part, origin):

@@ -221,3 +221,9 @@ def test_aligned_text_sets_columns_side_by_side():
     left, right = column(0, 0, 5), column(400, 0, 5)
     printed = aligned_text(Page("", 1, 800, 200, blocks_of(left + right))).split("\n")
     assert printed == [f"{a.text:40}{b.text}" for a, b in zip(left, right, strict=True)]
+
+
+def test_spaces_that_line_up_in_a_few_lines_are_no_gutter():
+    text = "the river and its old bridge"
+    left, right = ([run(text, x, row * PITCH) for row in range(5)] for x in (0, 10 * len(text) + 12))
+    assert read(left + right) == [f"{text} {text}"] * 5

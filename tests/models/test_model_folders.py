@@ -51,6 +51,8 @@ def test_the_recurrent_layer_is_one_onnx_node_with_keras_answers(rnn, tmp_path):
         ({"format_version": 99}, "upgrade ocr-tf"),
         ({"recognizer": {}}, "alphabet"),
         ({"detector": {"kind": "mystery"}}, "no detector whose kind is 'mystery'"),
+        ({"detector": {"kind": "anchor-yolo"}}, "no anchors"),
+        ({"recognizer": {"alphabet": " a", "normalisation": "curved"}}, "shapes.npz: the file is missing"),
         ({"recognizer": {"alphabet": " abc"}}, "classes"),
     ],
 )

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -80,3 +81,9 @@ def test_a_strangers_readme_is_not_overwritten(tiny_recipe, tmp_path):
     with pytest.raises(ocr_tf.InputError, match="not a model folder"):
         trainer.train(load_recipe(tiny_recipe("detector", 1)), tmp_path)
     assert (tmp_path / "README.md").read_text() == "mine"
+
+
+def test_a_chargrid_does_not_take_over_another_models_folder(tmp_path):
+    folder = shutil.copytree(open_model("cyrillic").path, tmp_path / "model")
+    with pytest.raises(ocr_tf.InputError, match="a folder of its own"):
+        trainer.train(load_recipe("chargrid"), folder)
