@@ -4,6 +4,7 @@ Within a seed, the two cells see the same words in the same order for the same n
 The thesis found 69% (LSTM) against 54% (GRU) of Born-Digital words right, and the GRU a tenth faster.
 """
 
+import itertools
 import statistics
 from collections.abc import Callable
 from pathlib import Path
@@ -11,10 +12,12 @@ from pathlib import Path
 from crop_sets import Crop, read_crops, real_crops, synthetic_crops
 from matplotlib.figure import Figure
 from reports import bar_panels, mean_and_spread, table
+from step_times import milliseconds_a_step
 from study import Arm, Figures, Results, Setup, recipe, run_study
 
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.metrics.text_scores import word_recognition_scores
+from ocr_tf.training.recipe import Recipe
 
 NETWORKS = {
     "thesis": ("santos-crnn", {"units": 128}, 3200),
@@ -23,6 +26,7 @@ NETWORKS = {
 """Architecture, settings and steps. The steps give the two networks about the same time."""
 CELLS = ("lstm", "gru")
 SEEDS = 3
+STEP_TIMES = "ms a training step"
 SCORES = {
     "CRW": "crw",
     "CRW, any case": "crw_ignoring_case",
@@ -31,32 +35,34 @@ SCORES = {
 }
 
 
+def training(setup: Setup, network: str, cell: str, seed: int) -> Recipe:
+    architecture, settings, steps = NETWORKS[network]
+    return recipe(
+        "recognizer",
+        architecture=architecture,
+        alphabet="alphanumeric",
+        seed=seed,
+        network=settings | {"rnn": cell},
+        schedule=setup.schedule(
+            steps=steps, batch=32, learning_rate=4e-3, weight_decay=0.02, fuse_lstm=False
+        ),
+        synthetic={
+            "weight": 8,
+            "texts": setup.texts(),
+            "single_words": True,
+            "looks": {"print": 1, "screen": 2, "sign": 3},
+        },
+        datasets=setup.datasets({"born-digital": 1, "icdar2015": 1}),
+    )
+
+
 def arms(setup: Setup) -> list[Arm]:
-    return [
-        Arm(
-            f"{network}, {cell.upper()}, seed {seed}",
-            recipe(
-                "recognizer",
-                architecture=architecture,
-                alphabet="alphanumeric",
-                seed=seed,
-                network=settings | {"rnn": cell},
-                schedule=setup.schedule(
-                    steps=steps, batch=32, learning_rate=4e-3, weight_decay=0.02, fuse_lstm=False
-                ),
-                synthetic={
-                    "weight": 8,
-                    "texts": setup.texts(),
-                    "single_words": True,
-                    "looks": {"print": 1, "screen": 2, "sign": 3},
-                },
-                datasets=setup.datasets({"born-digital": 1, "icdar2015": 1}),
-            ),
-        )
-        for seed in range(1 if setup.quick else SEEDS)
-        for network, (architecture, settings, steps) in NETWORKS.items()
-        for cell in CELLS
+    runs = itertools.product(range(1 if setup.quick else SEEDS), NETWORKS, CELLS)
+    trained = [
+        Arm(f"{name}, {cell.upper()}, seed {seed}", training(setup, name, cell, seed))
+        for seed, name, cell in runs
     ]
+    return [*trained, Arm(STEP_TIMES, STEP_TIMES)]
 
 
 def word_sets(setup: Setup) -> dict[str, list[Crop]]:
@@ -68,6 +74,11 @@ def word_sets(setup: Setup) -> dict[str, list[Crop]]:
 
 
 def measure(setup: Setup, model: Path | str) -> Figures:
+    if model == STEP_TIMES:
+        pairs = (
+            {f"{name}, {cell.upper()}": training(setup, name, cell, 0) for cell in CELLS} for name in NETWORKS
+        )
+        return {name: value for pair in pairs for name, value in milliseconds_a_step(setup, pair).items()}
     readings = {name: read_crops(model, crops) for name, crops in word_sets(setup).items()}
     words, seconds = sum(len(pairs) for pairs, _ in readings.values()), sum(s for _, s in readings.values())
     return {
@@ -77,6 +88,7 @@ def measure(setup: Setup, model: Path | str) -> Figures:
 
 
 def report(results: Results) -> tuple[str, Figure]:
+    step_times = results.pop(STEP_TIMES)
     groups: dict[str, list[Figures]] = {}
     for name, figures in results.items():
         groups.setdefault(name.rpartition(",")[0], []).append(figures)
@@ -103,7 +115,7 @@ def report(results: Results) -> tuple[str, Figure]:
             f"{runs[0]['steps']:,}",
             f"{statistics.mean(run['samples'] for run in runs):,.0f}",
             cell(runs, lambda run: run["cpu_minutes"]),
-            cell(runs, _training_speed, 0),
+            step_times[group],
             cell(runs, lambda run: run["words_read_a_second"], 0),
         ]
         for group, runs in groups.items()
@@ -115,22 +127,18 @@ def report(results: Results) -> tuple[str, Figure]:
         "Steps",
         "Words seen",
         "CPU minutes",
-        "Words trained a second",
+        STEP_TIMES,
         "Words read a second",
     ]
     parts += ["## Cost, on one core", table(header, costs)]
 
     panels = {f"{name}: CRW, any case": score(name, "crw_ignoring_case") for name in first["sets"]}
-    panels["words trained a second"] = _training_speed
     bars = {
         title: {group: [value(run) for run in runs] for group, runs in groups.items()}
         for title, value in panels.items()
     }
+    bars[STEP_TIMES] = {group: [value] for group, value in step_times.items()}
     return "\n\n".join(parts), bar_panels(bars)
-
-
-def _training_speed(run: Figures) -> float:
-    return run["samples"] / 60 / run["cpu_minutes"]
 
 
 if __name__ == "__main__":

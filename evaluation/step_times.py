@@ -1,0 +1,40 @@
+"""Timing the training steps of several recipes in turn, as a machine's speed drifts from one run to the next."""
+
+import statistics
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from study import Setup
+
+from ocr_tf.training.recipe import Recipe
+
+_PASSES = 4
+
+
+def milliseconds_a_step(setup: Setup, recipes: Mapping[str, Recipe]) -> dict[str, float]:
+    """The recipes must take the same batches. Making those is not counted."""
+    from ocr_tf.training.cluster import Cluster
+    from ocr_tf.training.feeding import make_feed
+    from ocr_tf.training.learner import Learner
+    from ocr_tf.training.materials import Materials
+    from ocr_tf.training.starting import starting_point
+    from ocr_tf.training.tasks import make_task
+
+    starts = {name: starting_point(recipe, None, setup.data or Path()) for name, recipe in recipes.items()}
+    sources = next(iter(starts.values())).sources
+    assert sources.spec
+    batches = make_feed(Materials(replace(sources, fonts=setup.fonts))).round(0)[: 2 if setup.quick else None]
+    learners = {
+        name: Learner(start.network, make_task(sources.spec), recipes[name].schedule, batches[0], Cluster())
+        for name, start in starts.items()
+    }
+    seconds: dict[str, list[float]] = {name: [] for name in learners}
+    for batch in batches * _PASSES:
+        for name, learner in learners.items():
+            start = time.process_time()
+            learner.learn([batch], 1e-3)
+            seconds[name].append(time.process_time() - start)
+    # The first pass traces the step and prepares the kernels for each shape.
+    return {name: round(1000 * statistics.mean(times[len(batches) :]), 1) for name, times in seconds.items()}
