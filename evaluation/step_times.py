@@ -1,4 +1,4 @@
-"""Timing the training steps of several recipes in turn, as a machine's speed drifts from one run to the next."""
+"""Timing several recipes' training steps in turn, as a machine's speed drifts between runs."""
 
 import statistics
 import time

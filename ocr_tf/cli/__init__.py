@@ -1,5 +1,6 @@
 """The `ocr-tf` command. Each command imports what is heavy only when it runs, so that `read` starts fast."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -43,6 +44,8 @@ def _options(
 
 
 def main() -> None:
+    # NumPy only multiplies small matrices here, and its idle threads spin on the cores that start-up needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app()
     except OcrError as error:
