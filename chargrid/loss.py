@@ -7,7 +7,7 @@ import tensorflow as tf
 from chargrid import grid
 from chargrid.targets import Targets
 
-_WEIGHTS = {"background": 1.0, "classes": 1.0, "mask": 1.0, "centre": 2.0, "size": 1.0, "word": 1.0}
+_WEIGHTS = {"background": 0.15, "classes": 2.0, "mask": 1.0, "centre": 2.0, "size": 1.0, "word": 1.0}
 _HUBER_DELTA = 0.25
 
 

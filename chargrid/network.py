@@ -29,10 +29,12 @@ def build_chargrid(
 
     boxes, classes = (_decode(x, skips, width, stride, dropout) for width in (base, 2 * base))
     start_small = keras.initializers.RandomNormal(stddev=0.01)
-    heads = [
-        layers.Conv2D(grid.CLASSES.start, 1, kernel_initializer=start_small, name="output_boxes")(boxes),
-        layers.Conv2D(class_count, 1, kernel_initializer=start_small, name="output_classes")(classes),
-    ]
+    box_head = layers.Conv2D(grid.CLASSES.start, 1, kernel_initializer=start_small, name="output_boxes")
+    class_head = layers.Conv2D(class_count, 1, name="output_classes")
+    heads = [box_head(boxes), class_head(classes)]
+    # Most cells are background. Starting so leaves the first steps free to learn the characters.
+    box_head.bias.assign(-2 * keras.ops.one_hot(grid.MASK, grid.CLASSES.start))
+    class_head.bias.assign(5 * keras.ops.one_hot(grid.BACKGROUND, class_count))
     return keras.Model(images, layers.Concatenate()(heads), name="chargrid")
 
 

@@ -40,6 +40,6 @@ def terms(read_as, cased, shift=0.0):
 
 def test_only_the_term_of_a_mistake_costs():
     assert terms("A", cased=True) == terms("a", cased=False) == {}
-    assert terms("a", cased=True) == {"classes": 20}
-    assert terms("b", cased=False) == {"classes": round(20 - np.log(2), 3)}
+    assert terms("a", cased=True) == {"classes": 2 * 20}
+    assert terms("b", cased=False) == {"classes": round(2 * (20 - np.log(2)), 3)}
     assert terms("A", cased=True, shift=1) == {"centre": 1.75, "size": 0.875, "word": 0.875}
