@@ -35,11 +35,11 @@ fonts:
 	find fonts/download -name '*-latin-[3-9]00-*.woff' -exec cp {} fonts/npm \;
 	rm -r fonts/download
 
-# The same for another script's model: fonts-fraktur and fonts-chinese.
+# The same for another list: fonts-fraktur, fonts-chinese and fonts-unseen.
 fonts-%: data/fonts/%.txt
-	rm -rf $@.partial && mkdir -p $@.partial/debian $@.partial/npm
+	rm -rf $@.partial && mkdir -p $@.partial/debian $@.partial/npm $@.partial/download
 	cd $@.partial/debian && grep '^[a-z]' ../../$< | xargs apt-get download
 	cd $@.partial/debian && for deb in *.deb; do dpkg-deb -x "$$deb" "$${deb%%_*}" && rm "$$deb"; done
-	grep '^@' $< | xargs npm install --prefix $@.partial/download --no-save --no-audit --ignore-scripts
+	grep '^@' $< | xargs -r npm install --prefix $@.partial/download --no-save --no-audit --ignore-scripts
 	find $@.partial/download -name '*_[2-7]00*.ttf' -exec cp {} $@.partial/npm \;
 	rm -rf $@.partial/download $@ && mv $@.partial $@

@@ -23,9 +23,13 @@ def log_softmax(logits: np.ndarray) -> np.ndarray:
 
 def decode_greedy(log_probs: np.ndarray, alphabet: Alphabet, bias: np.ndarray | float = 0.0) -> Reading:
     """The best path through [frames, classes]; `bias` steers it, but not the probabilities."""
-    path = (log_probs + bias).argmax(1)
-    starts = np.flatnonzero(np.diff(path, prepend=-1))
-    ends = np.append(starts[1:], len(path))
+    return decode_path((log_probs + bias).argmax(1), log_probs, alphabet)
+
+
+def decode_path(path: np.ndarray, log_probs: np.ndarray, alphabet: Alphabet) -> Reading:
+    """`path` holds a class for each frame."""
+    borders = np.concatenate([[0], (path[1:] != path[:-1]).nonzero()[0] + 1, [len(path)]])
+    starts, ends = borders[:-1], borders[1:]
     peaks = np.maximum.reduceat(log_probs[np.arange(len(path)), path], starts)
     inked = path[starts] != BLANK
     return Reading(alphabet.decode(path[starts].tolist()), starts[inked], ends[inked], np.exp(peaks[inked]))

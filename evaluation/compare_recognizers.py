@@ -80,10 +80,10 @@ def measure(setup: Setup, model: Path | str) -> Figures:
 def _read(model: Path | str, crops: list[Crop], kind: str) -> tuple[list[Texts], float]:
     if model != tesseract.NAME:
         return read_crops(model, crops)
-    texts, seconds = tesseract.read_images(
+    readings, seconds = tesseract.read_images(
         [crop.pixels for crop in crops], tesseract.LINE if kind == "lines" else tesseract.WORD
     )
-    return [Texts(crop.text, text) for crop, text in zip(crops, texts, strict=True)], seconds
+    return [Texts(crop.text, read.text or "") for crop, read in zip(crops, readings, strict=True)], seconds
 
 
 def _commonest_errors(pairs: list[Texts]) -> list[tuple[str, str, int]]:

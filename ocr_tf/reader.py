@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crnn.beam_search import BeamSearch
 from ocr_tf.errors import InputError
 from ocr_tf.geometry import box_quads
 from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
 from ocr_tf.layout import arrange
 from ocr_tf.models.folder import DEFAULT_MODEL, open_model
+from ocr_tf.models.language_files import load_language
 from ocr_tf.reading.chaining import lone_strip
 from ocr_tf.reading.engines import Engine
 from ocr_tf.reading.loading import open_pipeline
@@ -28,10 +31,22 @@ class Reader:
     """A loaded model. Threads may share one."""
 
     def __init__(
-        self, model: str | Path = DEFAULT_MODEL, *, engine: Engine = "onnx", threads: int | None = None
+        self,
+        model: str | Path = DEFAULT_MODEL,
+        *,
+        engine: Engine = "onnx",
+        threads: int | None = None,
+        language_model: bool = True,
     ) -> None:
-        """`model` is a shipped model's name or a folder. `threads` limits ONNX Runtime's cores for a page."""
-        self._pipeline, self._alphabet = open_pipeline(open_model(model), engine, threads)
+        """`model` is a shipped model's name or a folder. `threads` limits ONNX Runtime's cores for a page.
+
+        Without `language_model`, doubtful characters are read by their looks alone.
+        """
+        folder = open_model(model)
+        self._pipeline, self._alphabet = open_pipeline(folder, engine, threads)
+        wanted = language_model and not folder.chargrid
+        language = load_language(folder.holding("recognizer")) if wanted else None
+        self._search = BeamSearch(language, self._alphabet) if language else None
 
     def read(
         self,
@@ -108,7 +123,7 @@ class Reader:
             raise InputError(f"allow: the model knows none of the characters {allow!r}")
         if lexicon is not None and not hasattr(lexicon, "correct"):
             raise TypeError("lexicon must be an ocr_tf.Lexicon; make one with ocr_tf.Lexicon(words)")
-        return Speller(self._alphabet, lexicon, allow)
+        return Speller(self._alphabet, lexicon, allow, search=self._search)
 
 
 def read(
@@ -132,8 +147,10 @@ def _default_reader() -> Reader:
 
 
 def _line(words: list[Spelled], width: int, height: int) -> Line:
+    quads = iter(_as_quads(np.concatenate([w.quads for w in words]), width, height) if words else ())
+
     def word(spelled: Spelled) -> Word:
-        quad, *boxes = _as_quads(spelled.quads, width, height)
+        quad, *boxes = islice(quads, len(spelled.quads))
         confidences = (round(probability, 4) for probability in spelled.probabilities)
         characters = tuple(map(Character, spelled.text, confidences, boxes))
         return Word(spelled.text, round(spelled.confidence, 4), quad, characters)

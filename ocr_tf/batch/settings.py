@@ -26,6 +26,7 @@ class Settings:
     lexicon_method: "Method"
     pages: str | None
     dpi: float | None
+    language_model: bool = True
 
     def by_chargrid(self) -> bool:
         try:
@@ -36,7 +37,7 @@ class Settings:
     def load_reader(self, threads: int | None) -> "Reader":
         from ocr_tf import Reader
 
-        reader = Reader(self.model, engine=self.engine, threads=threads)
+        reader = Reader(self.model, engine=self.engine, threads=threads, language_model=self.language_model)
         if self.allow is not None:
             try:  # Otherwise every page would fail in the same way.
                 reader.read(np.zeros((1, 1, 3), np.uint8), crop=True, allow=self.allow)

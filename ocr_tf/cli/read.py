@@ -15,7 +15,7 @@ from typer import Argument, Option
 from ocr_tf.errors import InputError
 from ocr_tf.formats import Format
 
-_WRONG_USAGE, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_WRONG_USAGE, INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 
 def _checked_pages(pages: str | None) -> str | None:
@@ -68,6 +68,9 @@ def read(
     lexicon_method: Annotated[
         Literal["ctc", "nearest"], Option(help="How a word is chosen from the lexicon.")
     ] = "ctc",
+    language_model: Annotated[
+        bool, Option(help="Let usual spellings decide doubtful characters, if the model knows them.")
+    ] = True,
     jobs: Annotated[
         int | None,
         Option(
@@ -96,6 +99,7 @@ def read(
         lexicon_method=lexicon_method,
         pages=pages,
         dpi=dpi,
+        language_model=language_model,
     )
     return_large_blocks()
     report = Report()
@@ -130,7 +134,7 @@ def _ending_cleanly() -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(INTERRUPTED) from None
     except BrokenPipeError:
         # Otherwise Python fails again, and says so, when it flushes stdout at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import tensorflow as tf
 
 from crnn.alphabet import BLANK, Alphabet
+from crnn.beam_search import OPTIONS
 from crnn.crops import SPREAD_FLOOR
 from crnn.normalisation import SOURCE_HEIGHT
 from crnn.shapes import ShapeDictionary
@@ -20,12 +21,13 @@ _MAX_FINENESS = 4
 
 
 class Frames(NamedTuple):
-    """The frames of all windows in one sequence, with only what greedy decoding needs of each."""
+    """The frames of all windows in one sequence, with only what decoding needs of each."""
 
     window: tf.Tensor
-    best: tf.Tensor
-    """The likeliest class other than the space."""
-    best_log_prob: tf.Tensor
+    options: tf.Tensor
+    """The likeliest classes other than the space, best first."""
+    scores: tf.Tensor
+    """Their log probabilities, less the blank's penalty."""
     space_log_prob: tf.Tensor
 
 
@@ -45,6 +47,7 @@ def read_frames(
     alphabet = Alphabet(spec.alphabet)
     is_space = tf.constant([alphabet.decode([number]) == " " for number in range(alphabet.class_count)])
     penalties = tf.one_hot(BLANK, alphabet.class_count, BLANK_PENALTY)
+    options = min(OPTIONS, alphabet.class_count) if spec.language_model else 1
 
     def next_crops(done: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         first = order[done]
@@ -68,17 +71,20 @@ def read_frames(
         logits = network(_standardised(crops))
         prior = tf.where(tf.shape(crops)[2] <= LONE_COLUMNS, lone_character_prior(alphabet), 0.0)
         log_probs = tf.nn.log_softmax(logits + prior)
-        best = tf.argmax(tf.where(is_space, -1e9, log_probs - penalties), 2, tf.int32)
+        scores, best = tf.math.top_k(tf.where(is_space, -1e9, log_probs - penalties), options)
         batch = Frames(
             tf.broadcast_to(chosen[:, None], tf.shape(log_probs)[:2]),
             best,
-            tf.gather(log_probs, best, batch_dims=2),
+            scores,
             tf.reduce_max(tf.where(is_space, log_probs, -1e9), 2),
         )
-        joined = (tf.concat([old, tf.reshape(new, [-1])], 0) for old, new in zip(frames, batch, strict=True))
+        pairs = zip(frames, batch, strict=True)
+        joined = (tf.concat([old, tf.reshape(new, [-1, *old.shape[1:]])], 0) for old, new in pairs)
         return done + count(chosen), Frames(*joined)
 
-    nothing = Frames(tf.zeros([0], tf.int32), tf.fill([0], BLANK), tf.zeros([0]), tf.zeros([0]))
+    nothing = Frames(
+        tf.zeros([0], tf.int32), tf.fill([0, options], BLANK), tf.zeros([0, options]), tf.zeros([0])
+    )
     frames = loop(lambda done, _: done < count(order), read_batch, tf.constant(0), nothing)[1]
     return pick(frames, tf.argsort(frames.window, stable=True))
 

@@ -8,10 +8,13 @@ from pathlib import Path
 import keras
 import tensorflow as tf
 
+from crnn.alphabet import Alphabet
+from ocr_tf.export.beam_search import BeamSearch
 from ocr_tf.export.signatures import Signatures
 from ocr_tf.export.warmup import write_warmup
 from ocr_tf.models.folder import DEFAULT_MODEL, ModelFolder, open_model
 from ocr_tf.models.keras_files import load_network
+from ocr_tf.models.language_files import load_language
 from ocr_tf.models.shape_files import load_shapes
 
 _ENDPOINTS = ("serving_default", "detect", "recognize")
@@ -40,12 +43,14 @@ def _whole_reader(folder: ModelFolder) -> keras.export.ExportArchive:
     detector, recognizer = folder.holding("detector"), folder.holding("recognizer")
     assert detector.detector and recognizer.recognizer
     networks = _portable(detector, "detector"), _portable(recognizer, "recognizer")
+    language = load_language(recognizer)
+    search = BeamSearch(language, Alphabet(recognizer.recognizer.alphabet)) if language else None
     signatures = Signatures(
-        networks[0], detector.detector, networks[1], recognizer.recognizer, load_shapes(recognizer)
+        networks[0], detector.detector, networks[1], recognizer.recognizer, load_shapes(recognizer), search
     )
     archive = keras.export.ExportArchive()
-    for network in networks:
-        archive.track(network)
+    for holder_of_variables in (*networks, search) if search else networks:
+        archive.track(holder_of_variables)
     for name, endpoint in zip(
         _ENDPOINTS, (signatures.read, signatures.detect, signatures.recognize), strict=True
     ):

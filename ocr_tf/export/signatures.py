@@ -8,6 +8,7 @@ import tensorflow as tf
 
 from crnn.shapes import ShapeDictionary
 from ocr_tf.export.anchors import find_anchored_words
+from ocr_tf.export.beam_search import BeamSearch
 from ocr_tf.export.chaining import Strips, make_strips
 from ocr_tf.export.finding import MAX_WORDS, find_words
 from ocr_tf.export.images import decode
@@ -45,13 +46,14 @@ class Signatures:
         recognizer: keras.Model,
         recognizer_spec: RecognizerSpec,
         shapes: ShapeDictionary | None,
+        search: BeamSearch | None,
     ) -> None:
         # As functions, so that each network is stored once however many places call it.
         self._detector, self._recognizer = (
             tf.function(network, autograph=False).get_concrete_function(tf.TensorSpec(network.input_shape))
             for network in (detector, recognizer)
         )
-        self._recognizer_spec, self._shapes = recognizer_spec, shapes
+        self._recognizer_spec, self._shapes, self._search = recognizer_spec, shapes, search
         anchored = detector_spec.kind == "anchor-yolo"
         self._find = partial(find_anchored_words if anchored else find_words, self._detector, detector_spec)
         self._min_evidence = (AnchorFinder if anchored else WordFinder).min_evidence
@@ -79,11 +81,7 @@ class Signatures:
             bounds = enclosing(strips.boxes, strips.strip)
             windows = bounds + MARGINS.astype("float32") * (bounds[:, 3:] - bounds[:, 1:2])
             words = self._spell(image, strips, windows, trusts_boxes=True)
-            lengths = tf.cast(tf.strings.length(words.texts, unit="UTF8_CHAR"), tf.float32)
-            lengths += tf.cast(words.texts == "0", tf.float32)
-            words = pick(
-                words, indices(words.scores + words.confidences ** (1 / (lengths + 1)) > self._min_evidence)
-            )
+            words = pick(words, indices(words.scores + words.legibilities > self._min_evidence))
             return {
                 "texts": words.texts,
                 "quads": _inside(words.quads, image),
@@ -111,7 +109,7 @@ class Signatures:
         frames = read_frames(
             self._recognizer, self._recognizer_spec, self._shapes, image, box_quads(windows) @ strips.axes
         )
-        return spell(frames, strips, windows, self._recognizer_spec.alphabet, trusts_boxes)
+        return spell(frames, strips, windows, self._recognizer_spec.alphabet, trusts_boxes, self._search)
 
 
 def _for_each(

@@ -1,14 +1,23 @@
-"""Greedy CTC decoding of all strips at once, and cutting the result into words."""
+"""CTC decoding of all strips at once, and cutting the result into words."""
 
 from typing import NamedTuple
 
 import tensorflow as tf
 
 from crnn.alphabet import BLANK
+from ocr_tf.export.beam_search import BeamSearch
 from ocr_tf.export.chaining import Strips
 from ocr_tf.export.recognising import Frames
 from ocr_tf.export.tensors import box_quads, changes, count, enclosing, indices, is_best, pick, run_numbers
-from ocr_tf.reading.spelling import BLANK_PENALTY, HALF_SPACE, SPACE_IN_BOX_PENALTY, SPACE_IN_GAP_BONUS
+from ocr_tf.reading.spelling import (
+    BLANK_PENALTY,
+    DOUBTFUL,
+    GREEDY_SAY,
+    HALF_SPACE,
+    MOST_SEARCHED_FRAMES,
+    SPACE_IN_BOX_PENALTY,
+    SPACE_IN_GAP_BONUS,
+)
 
 _SPACE = -1
 _STRIP_SPAN = 1e6
@@ -21,9 +30,17 @@ class Spelled(NamedTuple):
     scores: tf.Tensor
     quads: tf.Tensor
     lines: tf.Tensor
+    legibilities: tf.Tensor
 
 
-def spell(frames: Frames, strips: Strips, windows: tf.Tensor, alphabet: str, trusts_boxes: bool) -> Spelled:
+def spell(
+    frames: Frames,
+    strips: Strips,
+    windows: tf.Tensor,
+    alphabet: str,
+    trusts_boxes: bool,
+    search: BeamSearch | None,
+) -> Spelled:
     """`windows` holds the box, on each strip's axes, that its frames span."""
     strip, numbers = frames.window, tf.range(count(frames.window))
     lengths = tf.cast(tf.math.segment_sum(tf.ones_like(strip), strip), tf.float32)
@@ -33,19 +50,26 @@ def spell(frames: Frames, strips: Strips, windows: tf.Tensor, alphabet: str, tru
     box = _nearest_boxes(strips, strip, x)
 
     bias = _space_bias(frames, strips, box, x, pitch) if trusts_boxes else 0.0
-    rival = frames.best_log_prob - tf.where(frames.best == BLANK, BLANK_PENALTY, 0.0)
-    path = tf.where(frames.space_log_prob + bias > rival, _SPACE, frames.best)
+    best, best_score = frames.options[:, 0], frames.scores[:, 0]
+    best_log_prob = best_score + tf.where(best == BLANK, BLANK_PENALTY, 0.0)
+    path = tf.where(frames.space_log_prob + bias > best_score, _SPACE, best)
     word = run_numbers(changes(strip) | (changes(path) & (path == _SPACE)))
     run = run_numbers(changes(strip) | changes(path))
     run_class, run_word = tf.math.segment_max(path, run), tf.math.segment_max(word, run)
-    peaks, places = tf.math.segment_max(frames.best_log_prob, run), tf.math.segment_mean(x, run)
+    peaks, places = tf.math.segment_max(best_log_prob, run), tf.math.segment_mean(x, run)
     classes, owner, peaks, places = pick((run_class, run_word, peaks, places), indices(run_class > BLANK))
 
     inked, member = tf.unique(owner)
     characters = tf.gather(tf.constant(["", *alphabet]), classes)
     texts = tf.strings.unsorted_segment_join(characters, member, count(inked))
-    weakest_blank = tf.math.segment_min(tf.where(path == BLANK, frames.best_log_prob, 0.0), word)
+    weakest_blank = tf.math.segment_min(tf.where(path == BLANK, best_log_prob, 0.0), word)
     confidences = tf.exp(tf.math.segment_sum(peaks, member) + tf.gather(weakest_blank, inked) / 2)
+    lengths = tf.strings.length(texts, unit="UTF8_CHAR") + 1 + tf.cast(texts == "0", tf.int32)
+    legibilities = confidences ** (1 / tf.cast(lengths, tf.float32))
+    if search is not None:
+        starts = tf.math.segment_min(tf.where(path == _SPACE, count(path), numbers), word)
+        spans = pick((starts, tf.math.segment_max(numbers, word) + 1 - starts), inked)
+        texts, confidences = _reconsidered(search, frames, texts, confidences, *spans)
 
     word_strip = tf.gather(tf.math.segment_max(strip, word), inked)
     holder = _nearest_boxes(strips, tf.gather(word_strip, member), places)
@@ -60,7 +84,26 @@ def spell(frames: Frames, strips: Strips, windows: tf.Tensor, alphabet: str, tru
     scores, lines = (
         tf.math.segment_max(tf.gather(values, holder), member) for values in (strips.scores, strips.line)
     )
-    return Spelled(texts, confidences, scores, quads, lines)
+    return Spelled(texts, confidences, scores, quads, lines, legibilities)
+
+
+def _reconsidered(
+    search: BeamSearch,
+    frames: Frames,
+    texts: tf.Tensor,
+    greedy: tf.Tensor,
+    starts: tf.Tensor,
+    lengths: tf.Tensor,
+) -> tuple[tf.Tensor, tf.Tensor]:
+    doubtful = indices((greedy < DOUBTFUL) & (lengths <= MOST_SEARCHED_FRAMES))
+    found, probabilities = search.best(frames.options, frames.scores, *pick((starts, lengths), doubtful))
+    rows, found, probabilities = pick((doubtful, found, probabilities), indices(found != ""))
+    confidences = tf.where(greedy < DOUBTFUL, greedy, greedy**GREEDY_SAY)
+    searched = tf.gather(greedy, rows) ** GREEDY_SAY * probabilities
+    return (
+        tf.tensor_scatter_nd_update(texts, rows[:, None], found),
+        tf.tensor_scatter_nd_update(confidences, rows[:, None], searched),
+    )
 
 
 def _nearest_boxes(strips: Strips, strip: tf.Tensor, x: tf.Tensor) -> tf.Tensor:

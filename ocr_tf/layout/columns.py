@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
 from statistics import median
 
-from ocr_tf.layout.prose import MIN_LINES, are_columns, is_wordy
+from ocr_tf.layout.prose import MIN_LINES, are_columns
 from ocr_tf.layout.rows import find_rows
 from ocr_tf.layout.runs import Run, text_height
 
@@ -34,7 +34,7 @@ def split_columns(runs: Sequence[Run]) -> list[list[Run]]:
 
 def _cut_at_best_gutter(runs: list[Run]) -> list[list[Run]]:
     """`runs` and every part are sorted from top to bottom."""
-    if sum(map(is_wordy, runs)) < MIN_LINES:
+    if sum(run.wordy for run in runs) < MIN_LINES:
         return []
     unit = text_height(runs)
     gutters = [(x, list(_column_spans(runs, x, unit))) for x in _likely_gutters(runs, unit)]
@@ -59,8 +59,8 @@ def _likely_gutters(runs: Sequence[Run], unit: float) -> list[float]:
 def _column_spans(runs: Sequence[Run], x: float, unit: float) -> Iterator[range]:
     """The stretches of `runs` in which nothing crosses `x`, and there is a column on either side."""
     for crosses, indices in groupby(range(len(runs)), lambda index: runs[index].left < x < runs[index].right):
-        if not crosses:
-            span = _without_header_and_footer(runs, list(indices), unit)
+        if not crosses and len(stretch := list(indices)) > MIN_LINES:
+            span = _without_header_and_footer(runs, stretch, unit)
             sides = _sides(runs[span.start : span.stop], x)
             if len(span) > MIN_LINES and are_columns(*sides) and not _is_river(*sides):
                 yield span
@@ -93,7 +93,7 @@ def _without_header_and_footer(runs: Sequence[Run], indices: list[int], unit: fl
 
 
 def _is_body(runs: Sequence[Run], band: range, unit: float) -> bool:
-    levels = [runs[index].y for index in band if is_wordy(runs[index])]
+    levels = [runs[index].y for index in band if runs[index].wordy]
     return bool(levels) and levels[-1] - levels[0] > 0.8 * unit
 
 

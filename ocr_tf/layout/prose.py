@@ -8,7 +8,6 @@ from ocr_tf.layout.rows import Row, find_rows
 from ocr_tf.layout.runs import Run, joined
 
 MIN_LINES = 3
-_MIN_LINE_WIDTH = 6.0
 _LONG_LINE_WIDTH = 18.0
 _WIDEST_JUSTIFIED_SPACE = 2.5
 _BASELINE_TOLERANCE = 0.3
@@ -39,12 +38,6 @@ def are_columns(left: Sequence[Run], right: Sequence[Run]) -> bool:
     return bool(articles) and not _share_baselines(fewer, more)
 
 
-def is_wordy(run: Run) -> bool:
-    """Several words' worth of letters, as against a label, a figure or a code."""
-    text = run.text
-    return run.width >= _MIN_LINE_WIDTH * run.height and sum(map(str.isalpha, text)) >= 0.55 * len(text)
-
-
 def _first_cell(row: Row) -> Run:
     """The runs up to the first gap that justification does not explain. The row may run either way."""
     cell = row[:1]
@@ -62,7 +55,7 @@ def _fills_a_column(cells: Sequence[Run]) -> bool:
 
 
 def _is_phrase(cell: Run) -> bool:
-    return is_wordy(cell) and (len(cell.words) >= 3 or _is_caseless(cell.text[:1]))
+    return cell.wordy and (len(cell.words) >= 3 or _is_caseless(cell.text[:1]))
 
 
 def _runs_on(cells: Sequence[Run]) -> bool:

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean, median
 
 from ocr_tf.results import Word
 
 _WORDS_AT_AN_END = 3
+_MIN_LINE_WIDTH = 6.0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Run:
     words: tuple[Word, ...]
     left: float
@@ -34,9 +36,15 @@ class Run:
     def width(self) -> float:
         return self.right - self.left
 
-    @property
+    @cached_property
     def text(self) -> str:
         return " ".join(word.text for word in self.words)
+
+    @cached_property
+    def wordy(self) -> bool:
+        """Several words' worth of letters, as against a label, a figure or a code."""
+        is_wide = self.width >= _MIN_LINE_WIDTH * self.height
+        return is_wide and sum(map(str.isalpha, self.text)) >= 0.55 * len(self.text)
 
 
 def upright_run(words: Sequence[Word], angle: float) -> Run:

@@ -24,7 +24,8 @@ def model_card(folder: ModelFolder) -> str:
 def _part(spec: Spec) -> list[str]:
     lines = [f"## {spec.part.capitalize()}", ""]
     if isinstance(spec, RecognizerSpec):
-        lines += [f"It knows {len(spec.alphabet):,} characters, the space included.", ""]
+        language = " Doubtful words are read with a language model." if spec.language_model else ""
+        lines += [f"It knows {len(spec.alphabet):,} characters, the space included.{language}", ""]
     lines += ["| Recipe | Samples seen | CPU hours | Font faces | Validation |", "|---|---|---|---|---|"]
     for run in spec.training:
         validation = ", ".join(f"{name} {value:.3g}" for name, value in run["validation"].items())

@@ -55,6 +55,7 @@ class RecognizerSpec:
     width: int | None = None
     """Of every crop, if the network takes only one."""
     normalisation: str = "none"
+    language_model: bool = False
     network: dict[str, Any] = field(default_factory=dict)
     training: list[dict[str, Any]] = field(default_factory=list)
 

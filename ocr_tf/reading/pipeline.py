@@ -48,9 +48,7 @@ class Pipeline:
 
     def _is_text(self, word: Spelled) -> bool:
         """A doubtful box that also reads badly is most likely a pattern or a smudge."""
-        # Counting a sure character more spares short words, and two a lone 0, whose doubt is only the O.
-        length = len(word.text) + 1 + (word.text == "0")
-        return word.score + word.confidence ** (1 / length) > self._finder.min_evidence
+        return word.score + word.legibility > self._finder.min_evidence
 
     def _upright(self, image: np.ndarray) -> tuple[np.ndarray, int, Detections]:
         """The image turned upright, the quarter turns that this undid, and the words in it."""

@@ -1,13 +1,17 @@
 """From a strip's frames to words, with their boxes, characters and confidences."""
 
+import math
 import re
+from bisect import bisect
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from crnn.alphabet import BLANK, Alphabet
-from crnn.decoding import decode_greedy
+from crnn.beam_search import BeamSearch
+from crnn.decoding import decode_path
 from ocr_tf.geometry import box_quads
 from ocr_tf.reading.chaining import Strip
 
@@ -20,6 +24,14 @@ BLANK_PENALTY = 0.5
 """A character whose probability is spread over two frames would otherwise lose both to the blank."""
 HALF_SPACE = 0.12
 """In text heights."""
+DOUBTFUL = 0.8
+"""A word whose greedy reading is less probable is searched again, if the model has a language."""
+MOST_SEARCHED_FRAMES = 128
+GREEDY_SAY = 0.1
+"""The power of the greedy probability in the confidence. The search cannot doubt what it never tried."""
+
+Box = list[float]
+"""Left, top, right and bottom on a strip's axes."""
 
 
 class Spelled(NamedTuple):
@@ -30,6 +42,16 @@ class Spelled(NamedTuple):
     quads: np.ndarray
     """The word's, then each character's."""
     probabilities: list[float]
+    legibility: float = 1.0
+    """The mean probability of a character in the greedy reading."""
+
+
+class _Word(NamedTuple):
+    text: str
+    middles: list[float]
+    """Of each character, in frames."""
+    probabilities: list[float]
+    confidence: float
 
 
 @dataclass(frozen=True)
@@ -39,67 +61,102 @@ class Speller:
     allow: str | None = None
     trusts_boxes: bool = False
     """Whether the strips' boxes are single words from the detector."""
+    search: BeamSearch | None = None
 
     def words(self, log_probs: np.ndarray, strip: Strip, window: np.ndarray) -> list[Spelled]:
         """Cut at the spaces that were read. The frames span `window`, a box on the strip's axes."""
-        reading = decode_greedy(log_probs, self.alphabet, self._bias(log_probs, strip, window))
+        origin, pitch = float(window[0]), float(window[2] - window[0]) / len(log_probs)
+        boxes, scores, bias = strip.boxes.tolist(), strip.scores.tolist(), self._bias()
+        steered = log_probs + bias
+        if self.trusts_boxes and " " in self.alphabet:
+            gaps = [sorted((x - origin) / pitch for x in (a[2], b[0])) for a, b in pairwise(boxes)]
+            _vote_for_spaces(steered[:, self.alphabet.encode(" ")[0]], gaps)
+        reading = decode_path(steered.argmax(1), log_probs, self.alphabet)
+        starts, ends = [*reading.starts.tolist(), len(log_probs)], [*reading.ends.tolist(), 0]
+        middles, probabilities = (
+            ((reading.starts + reading.ends) / 2).tolist(),
+            reading.probabilities.tolist(),
+        )
+        # A doubtful blank is a character that may be missing, so it counts against the word too.
+        blanks = np.where(log_probs.argmax(1) == BLANK, log_probs[:, BLANK], 0).tolist()
         spans = [match.span() for match in re.finditer(r"\S+", reading.text)]
-        middles = (reading.starts + reading.ends) / 2
-        cuts = [0, *(middles[end] for _, end in spans[:-1]), len(log_probs)]
-        frame = (window[2] - window[0]) / len(log_probs)
+        cuts = [origin + pitch * x for x in (0, *(middles[end] for _, end in spans[:-1]), len(log_probs))]
 
         words = []
-        for (start, end), first, last in zip(spans, cuts, cuts[1:], strict=False):
-            text, probabilities = reading.text[start:end], reading.probabilities[start:end].tolist()
-            places = window[0] + middles[start:end] * frame
-            box, score = _word_box(strip, window[0] + first * frame, window[0] + last * frame, places)
-            own = log_probs[
-                reading.ends[start - 1] if start else 0 : reading.starts[end] if end < len(middles) else None
+        for (start, end), left, right in zip(spans, cuts, cuts[1:], strict=False):
+            own = slice(ends[start - 1], starts[end])
+            greedy = math.prod(probabilities[start:end]) * math.exp(min(blanks[own]) / 2)
+            word = _Word(reading.text[start:end], middles[start:end], probabilities[start:end], greedy)
+            box, score = _word_box(boxes, scores, left, right, [origin + pitch * x for x in word.middles])
+            # Counting a sure character more spares short words, and two a lone 0, whose doubt is only the O.
+            legibility = greedy ** (1 / (len(word.text) + 1 + (word.text == "0")))
+            if self.search:
+                word = self._reconsidered(word, log_probs[own], bias, own.start)
+            text, confidence, chances = word.text, word.confidence, word.probabilities
+            edges = [
+                min(max(origin + pitch * (a + b) / 2, box[0]), box[2]) for a, b in pairwise(word.middles)
             ]
-            # A doubtful blank is a character that may be missing, so it counts against the word too.
-            blanks = own[own.argmax(1) == BLANK, BLANK]
-            confidence = float(np.prod(probabilities) * np.exp(blanks.min(initial=0) / 2))
-            edges = np.clip([box[0], *(places[1:] + places[:-1]) / 2, box[2]], box[0], box[2])
-            if self.lexicon is not None and (entry := self.corrected(text, own)) != text:
-                text, probabilities = entry, [confidence ** (1 / len(entry))] * len(entry)
-                edges = np.linspace(box[0], box[2], len(text) + 1)
-            boxes = np.tile(box, (len(edges), 1))
-            boxes[1:, 0], boxes[1:, 2] = edges[:-1], edges[1:]
-            words.append(Spelled(text, confidence, score, box_quads(boxes) @ strip.axes, probabilities))
+            if self.lexicon is not None and (entry := self.corrected(text, log_probs[own])) != text:
+                text, chances = entry, [confidence ** (1 / len(entry))] * len(entry)
+                edges = np.linspace(box[0], box[2], len(text) + 1)[1:-1].tolist()
+            cells = ([a, box[1], b, box[3]] for a, b in pairwise([box[0], *edges, box[2]]))
+            quads = box_quads(np.array([box, *cells])) @ strip.axes
+            words.append(Spelled(text, confidence, score, quads, chances, legibility))
         return words
-
-    def _bias(self, log_probs: np.ndarray, strip: Strip, window: np.ndarray) -> np.ndarray:
-        """Rules out what is not allowed, and gives the detector a vote on where the spaces are."""
-        bias = np.zeros_like(log_probs)
-        bias[:, BLANK] = -BLANK_PENALTY
-        if self.allow is not None:
-            bias[:, 1:] = [0 if c == " " or c in self.allow else -np.inf for c in self.alphabet.characters]
-        if self.trusts_boxes and " " in self.alphabet:
-            (space,) = self.alphabet.encode(" ")
-            bias[:, space] = -SPACE_IN_BOX_PENALTY
-            frames = (strip.boxes[:, [0, 2]] - window[0]) / (window[2] - window[0]) * len(log_probs)
-            for gap in np.sort(np.column_stack([frames[:-1, 1], frames[1:, 0]])).tolist():
-                first, last = max(int(gap[0]) - 1, 0), int(gap[1]) + 2
-                bias[first:last, space] = 0
-                bias[first + log_probs[first:last, space].argmax(), space] = SPACE_IN_GAP_BONUS
-        return bias
 
     def corrected(self, text: str, log_probs: np.ndarray) -> str:
         assert self.lexicon is not None
         entry = self.lexicon.correct(text, log_probs, self.alphabet)
         return entry if self.allow is None or set(entry) <= set(self.allow) else text
 
+    def _bias(self) -> np.ndarray:
+        """For each class; it rules out what is not allowed."""
+        bias = np.zeros(self.alphabet.class_count, np.float32)
+        bias[BLANK] = -BLANK_PENALTY
+        if self.allow is not None:
+            bias[1:] = [0 if c == " " or c in self.allow else -np.inf for c in self.alphabet.characters]
+        return bias
 
-def _word_box(strip: Strip, left: float, right: float, places: np.ndarray) -> tuple[np.ndarray, float]:
+    def _reconsidered(self, word: _Word, log_probs: np.ndarray, bias: np.ndarray, first: int) -> _Word:
+        assert self.search
+        confidence = word.confidence**GREEDY_SAY
+        if word.confidence >= DOUBTFUL:
+            return word._replace(confidence=confidence)
+        scores = log_probs + bias
+        if " " in self.alphabet:
+            scores[:, self.alphabet.encode(" ")] = -np.inf
+        if len(scores) > MOST_SEARCHED_FRAMES or not (choice := self.search.best(scores)):
+            return word
+        confidence *= choice.probability
+        if (text := self.alphabet.decode(choice.classes)) == word.text:
+            return word._replace(confidence=confidence)
+        spans = zip(choice.classes, pairwise([*choice.frames, len(scores)]), strict=True)
+        peaks = [math.exp(log_probs[start:end, number].max()) for number, (start, end) in spans]
+        return _Word(text, [first + frame + 0.5 for frame in choice.frames], peaks, confidence)
+
+
+def _vote_for_spaces(space_scores: np.ndarray, gaps: list[list[float]]) -> None:
+    """Against spaces inside the detector's boxes, and for one in each gap between them."""
+    bias = np.full(len(space_scores), -SPACE_IN_BOX_PENALTY)
+    for start, end in gaps:
+        first, last = max(int(start) - 1, 0), int(end) + 2
+        bias[first:last] = 0
+        bias[first + space_scores[first:last].argmax()] = SPACE_IN_GAP_BONUS
+    space_scores += bias
+
+
+def _word_box(
+    boxes: list[Box], scores: list[float], left: float, right: float, places: list[float]
+) -> tuple[Box, float]:
     """The detector's boxes that hold the characters at `places`, cut where they run into another word."""
-    boxes = strip.boxes
-    distances = np.maximum(boxes[:, 0] - places[:, None], places[:, None] - boxes[:, 2])
-    own = np.unique(distances.argmin(1))
-    box = np.concatenate([boxes[own, :2].min(0), boxes[own, 2:].max(0)])
+    borders = [(a[2] + b[0]) / 2 for a, b in pairwise(boxes)]
+    own = {bisect(borders, place) for place in places}
+    lefts, tops, rights, bottoms = zip(*(boxes[number] for number in own), strict=True)
+    box = [min(lefts), min(tops), max(rights), max(bottoms)]
     half_space = HALF_SPACE * (box[3] - box[1])
     if box[0] < left - half_space:
         box[0] = left + half_space
     if box[2] > right + half_space:
         box[2] = right - half_space
     box[0], box[2] = min(box[0], places[0] - half_space), max(box[2], places[-1] + half_space)
-    return box, float(strip.scores[own].max())
+    return box, max(scores[number] for number in own)

@@ -97,6 +97,8 @@ class Recipe(_Table):
     alphabet: str | None = None
     """By default that of the model to start from, or else latin."""
     add_label_characters: bool = False
+    language_model: bool | None = None
+    """Learn one from the seed texts and labels. By default, keep the starting model's if it still fits."""
     compact: bool = False
     """Store the ONNX file in 8 bits and the Keras file in 16."""
     seed: int = 0

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ocr_tf.errors import InputError, ModelError
-from ocr_tf.models.folder import MANIFEST, ModelFolder, open_model
+from ocr_tf.models.folder import MANIFEST, ModelFolder, RecognizerSpec, open_model
+from ocr_tf.models.language_files import save_language
 from ocr_tf.models.shape_files import save_shapes
 from ocr_tf.models.writing import check_writable, write_part
 from ocr_tf.training.calibration import calibrated
@@ -19,6 +20,7 @@ from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_check
 from ocr_tf.training.cluster import Cluster
 from ocr_tf.training.curves import write_curves
 from ocr_tf.training.feeding import make_feed, stream
+from ocr_tf.training.language import language_model
 from ocr_tf.training.learner import Learner
 from ocr_tf.training.materials import Materials
 from ocr_tf.training.recipe import Recipe
@@ -76,6 +78,9 @@ class _Run:
         self._sources = self._materials.sources = calibrated(self._materials)
         assert self._sources.spec
         self._spec, self._task = self._sources.spec, make_task(self._sources.spec)
+        self._language = language_model(self._materials, origin)
+        if isinstance(self._spec, RecognizerSpec):
+            self._spec = replace(self._spec, language_model=self._language is not None)
         self._feed = make_feed(self._materials)
         self._validation = self._feed.validation()
         real = len(self._materials.validation)
@@ -148,6 +153,8 @@ class _Run:
             spec = replace(self._spec, training=[*self._spec.training, self._record()])
             if self._sources.shapes:
                 save_shapes(ModelFolder(self._output), self._sources.shapes)
+            if self._language:
+                save_language(ModelFolder(self._output), self._language)
             companion = None if self._recipe.adapt else self._origin
             calibration = [batch.images for batch in self._feed.round(0)] if self._recipe.compact else []
             write_part(self._output, spec, self._network, companion, calibration)

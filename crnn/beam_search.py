@@ -1,0 +1,90 @@
+"""A second reading of a doubtful word: CTC beam search, in which a language model has a say."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from crnn.alphabet import BLANK, Alphabet
+from crnn.language import COST_UNIT, END, START, LanguageModel
+
+OPTIONS, BEAM = 5, 8
+"""The most classes that are tried at a frame, and the most readings that are kept after it."""
+REACH = 6.0
+"""A class or a reading that is this much less likely than the best is dropped. In nats, as are the costs."""
+WEIGHT = 0.7
+USUAL_COST = 2.5
+"""Given back for each character, or the shortest reading would win."""
+HIGHEST_COST = 9.0
+LEAST_FLUENCY = 0.1
+"""Added to every fluency, so that the language has no say among readings that are all unlike it: a code's."""
+
+Classes = tuple[int, ...]
+Beam = dict[tuple[Classes, int], tuple[float, float, int, Classes]]
+"""From a text and its last frame's class to: their probability by the network, the text's fluency, the
+language's state, and each character's frame."""
+
+
+class Choice(NamedTuple):
+    classes: Classes
+    frames: Classes
+    """Where each character begins."""
+    probability: float
+    """Its share of all the readings that the search kept."""
+
+
+def cost_factors() -> np.ndarray:
+    """What a character multiplies a reading's fluency by, for each value that a language's costs can take."""
+    return np.exp(WEIGHT * (USUAL_COST - np.minimum(np.arange(256) * COST_UNIT, HIGHEST_COST)))
+
+
+class BeamSearch:
+    """Plain Python, as a word has too few frames and readings for NumPy to pay."""
+
+    def __init__(self, language: LanguageModel, alphabet: Alphabet) -> None:
+        self._symbols, self._factors = language.symbol_numbers(alphabet), cost_factors().tolist()
+        self._costs, self._successors = language.costs.data, language.successors.data
+
+    def best(self, scores: np.ndarray) -> Choice | None:
+        """The likeliest reading of one word's [frames, classes] that is not empty, if there is one."""
+        classes = np.argsort(-scores, axis=1)[:, :OPTIONS]
+        ranked = np.take_along_axis(scores, classes, axis=1)
+        chances = np.exp(ranked - ranked[:, :1])
+        counts = (chances > math.exp(-REACH)).sum(1)
+        beam: Beam = {((), BLANK): (1.0, 1.0, START, ())}
+        previous = None
+        for frame, (numbers, odds, count) in enumerate(
+            zip(classes.tolist(), chances.tolist(), counts.tolist(), strict=True)
+        ):
+            options = list(zip(numbers[:count], odds, strict=False))
+            if count > 1 or options != previous:  # A sure class changes nothing by lasting longer.
+                beam, previous = self._step(beam, frame, options), options
+
+        weights: dict[Classes, float] = defaultdict(float)
+        places: dict[Classes, Classes] = {}
+        for (text, _), (chance, fluency, state, frames) in beam.items():
+            weights[text] += chance * (fluency * self._factors[self._costs[state, END]] + LEAST_FLUENCY)
+            places.setdefault(text, frames)
+        text = max(filter(None, weights), key=weights.__getitem__, default=())
+        return Choice(text, places[text], weights[text] / sum(weights.values())) if text else None
+
+    def _step(self, beam: Beam, frame: int, options: list[tuple[int, float]]) -> Beam:
+        grown: Beam = {}
+        for (text, last), (chance, fluency, state, frames) in beam.items():
+            for option, odds in options:
+                if option in (BLANK, last):
+                    key, new = (text, option), (chance * odds, fluency, state, frames)
+                else:
+                    place = state, self._symbols[option]
+                    factor, successor = self._factors[self._costs[place]], self._successors[place]
+                    key = (*text, option), option
+                    new = chance * odds, fluency * factor, successor, (*frames, frame)
+                known = grown.get(key)
+                grown[key] = (known[0] + new[0], *known[1:]) if known else new
+        if len(options) == 1:
+            return grown
+        weights = {key: reading[0] * (reading[1] + LEAST_FLUENCY) for key, reading in grown.items()}
+        likeliest = sorted(weights, key=weights.__getitem__, reverse=True)[:BEAM]
+        least = weights[likeliest[0]] * math.exp(-REACH)
+        return {key: grown[key] for key in likeliest if weights[key] > least}

@@ -1,0 +1,54 @@
+"""A recognizer's language model: learnt from all the text that its recipe trains on, or inherited."""
+
+from collections import Counter, defaultdict
+
+from crnn.language import LanguageModel, learn_language
+from ocr_tf.errors import InputError
+from ocr_tf.models.folder import ModelFolder
+from ocr_tf.models.language_files import load_language
+from ocr_tf.synth import tokens
+from ocr_tf.synth.corpus import respelled
+from ocr_tf.synth.dice import Dice
+from ocr_tf.text_files import read_text
+from ocr_tf.training.materials import Materials
+
+_FIGURES_PER_WORD = 0.03
+"""Prose has too few prices, dates and codes to show that they are text too."""
+_LEAST_FREQUENCY = 0.5
+
+
+def language_model(materials: Materials, origin: ModelFolder | None) -> LanguageModel | None:
+    recipe = materials.recipe
+    if recipe.language_model:
+        if recipe.part != "recognizer":
+            raise InputError(f"{recipe.path}: language_model: only a recognizer has one")
+        return learn_language(_word_frequencies(materials))
+    if recipe.language_model is False or recipe.adapt or recipe.part != "recognizer" or not origin:
+        return None
+    origin = origin.holding("recognizer")
+    assert origin.recognizer
+    # New letters mean another language, which the old one's spellings would only mislead.
+    gained = set(materials.alphabet.characters) - set(origin.recognizer.alphabet)
+    return None if any(map(str.isalpha, gained)) else load_language(origin)
+
+
+def _word_frequencies(materials: Materials) -> dict[str, float]:
+    """Words of labels and of the heavier seed texts count once each, and those of lighter texts less."""
+    recipe, frequencies = materials.recipe, defaultdict[str, float](float)
+    texts = recipe.synthetic.texts
+    for path, weight in texts.items():
+        text = respelled(read_text(materials.sources.root / path), recipe.synthetic.replacements)
+        for word, count in Counter(text.split()).items():
+            frequencies[word] += count * min(1.5 * weight / max(texts.values()), 1)
+    for samples, dataset in zip(materials.datasets, recipe.datasets, strict=True):
+        for sample in samples:
+            labels = [r.text for r in sample.words + sample.lines if not r.ignore] or [sample.text or ""]
+            for word in respelled("\n".join(labels), dataset.replacements).split():
+                frequencies[word] += 1
+    if not frequencies:
+        raise InputError(f"{recipe.path}: language_model: there is no seed text or label to learn it from")
+    dice = Dice(0)
+    for _ in range(round(_FIGURES_PER_WORD * sum(frequencies.values()))):
+        for word in tokens.figure(dice).split():
+            frequencies[word] += 1
+    return {word: count for word, count in frequencies.items() if count >= _LEAST_FREQUENCY}

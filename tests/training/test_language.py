@@ -1,0 +1,41 @@
+from pathlib import Path
+
+import pytest
+
+from crnn.language import START
+from ocr_tf import InputError
+from ocr_tf.models.folder import open_model
+from ocr_tf.models.language_files import load_language
+from ocr_tf.training import trainer
+from ocr_tf.training.language import language_model
+from ocr_tf.training.materials import Materials, Sources
+from ocr_tf.training.recipe import Recipe, load_recipe
+
+LATIN = open_model("latin")
+
+
+def chosen(gained="", **settings):
+    recipe = Recipe.model_validate({"format_version": 1, "part": "recognizer"} | settings)
+    return language_model(Materials(Sources(recipe, LATIN.recognizer.alphabet + gained, Path())), LATIN)
+
+
+def test_a_recipe_learns_one_from_its_seed_text(tiny_recipe, tmp_path):
+    recipe = load_recipe(tiny_recipe("recognizer", 2)).model_copy(update={"language_model": True})
+    trainer.train(recipe, tmp_path / "model", data_root=tmp_path)
+    language = load_language(open_model(tmp_path / "model"))
+    assert language.symbols[language.costs[START].argmin()] == "0"
+
+
+def test_it_is_inherited_until_the_alphabet_gains_a_letter():
+    assert chosen("★").symbols == load_language(LATIN).symbols
+    assert chosen("Ж") is None
+    assert chosen(adapt=True) is None
+    assert chosen(language_model=False) is None
+
+
+@pytest.mark.parametrize(
+    ("part", "cause"), [("recognizer", "no seed text"), ("detector", "only a recognizer")]
+)
+def test_one_that_cannot_be_learnt_is_refused(part, cause):
+    with pytest.raises(InputError, match=cause):
+        chosen(part=part, language_model=True)
