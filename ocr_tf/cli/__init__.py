@@ -1,5 +1,6 @@
 """The `ocr-tf` command. Each command imports what is heavy only when it runs, so that `read` starts fast."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -11,8 +12,9 @@ from ocr_tf.cli.evaluate import evaluate
 from ocr_tf.cli.export import export
 from ocr_tf.cli.label import label
 from ocr_tf.cli.models import models
-from ocr_tf.cli.read import read
+from ocr_tf.cli.read import INTERRUPTED, read
 from ocr_tf.cli.serve import serve
+from ocr_tf.cli.shortcut import plain_read
 from ocr_tf.cli.submit import submit
 from ocr_tf.cli.synth import synth
 from ocr_tf.cli.train import train
@@ -46,8 +48,17 @@ def _options(
 def main() -> None:
     # NumPy only multiplies small matrices here, and its idle threads spin on the cores that start-up needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and results make many objects and few cycles, so the usual frequent collections find nothing.
+    gc.set_threshold(20_000)
     try:
-        app()
+        if keywords := plain_read(sys.argv[1:]):
+            read(**keywords)
+        else:
+            app()
+    except typer.Exit as ending:
+        sys.exit(ending.exit_code)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except OcrError as error:
         print(f"ocr-tf: {error}", file=sys.stderr)
         sys.exit(1)
