@@ -1,0 +1,182 @@
+"""Accuracy, speed and memory of ocr-tf beside Tesseract and RapidOCR, all with their default settings.
+
+    python -m venv rapid && rapid/bin/pip install rapidocr onnxruntime
+    python evaluation/benchmark.py DATA --rapidocr rapid/bin/python
+
+DATA holds NAME/dev for the sets of docs/accuracy.md; those that are missing are passed over, as are peers
+that are not installed. Let nothing else run meanwhile.
+"""
+
+import argparse
+import json
+import platform
+import re
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import tesseract
+from engines import Engine, OcrTf, RapidOcr, Tesseract
+from figures import CROPS, FIGURES, Figure, cer, det_f1
+from matplotlib.figure import Figure as Plot
+from PIL import Image
+from reports import table
+from stage_times import stage_times
+
+from ocr_tf.batch.run import available_cores
+from ocr_tf.datasets import Sample
+from ocr_tf.datasets.loading import load_with_images
+from ocr_tf.files import write_atomically
+
+FORMAT_VERSION = 1
+WITH_WORD_BOXES, TIMED = ("born-digital", "icdar2015"), ("funsd", "sroie", "books")
+A4_AT_300_DPI = 2480, 3508
+COLD_RUNS = 5
+
+Sets = dict[str, list[Sample]]
+Measured = dict[str, dict[str, Any]]
+
+
+def files(samples: list[Sample]) -> list[Path]:
+    return [sample.image for sample in samples if isinstance(sample.image, Path)]
+
+
+def figures_of(name: str) -> list[Figure]:
+    return [FIGURES[name], det_f1] if name in WITH_WORD_BOXES else [FIGURES[name]]
+
+
+def measure_sets(engines: list[Engine], sets: Sets) -> Measured:
+    """The engines take turns at each set, so that a slow minute of the machine meets them all."""
+    measured: Measured = {}
+    for name, samples in sets.items():
+        for engine in engines:
+            readings, seconds = engine.read(files(samples), CROPS.get(name))
+            results = list(zip(samples, readings, strict=True))
+            figures = {figure.__name__: round(figure(results), 2) for figure in figures_of(name)}
+            measured.setdefault(name, {})[engine.name] = figures | {
+                "seconds": round(seconds / len(samples), 4)
+            }
+            print(name, engine.name, measured[name][engine.name], file=sys.stderr)
+    return measured
+
+
+def measure_commands(engines: list[Engine], page: Path, large_page: Path, runs: int) -> Measured:
+    rounds = [[engine.command(page).cost()[0] for engine in engines] for _ in range(runs)]
+    with tempfile.TemporaryDirectory() as folder:
+        a4 = Path(folder, "a4.png")
+        Image.open(large_page).convert("RGB").resize(A4_AT_300_DPI).save(a4, compress_level=1)
+        return {
+            engine.name: {
+                "cold_seconds": round(statistics.median(seconds), 2),
+                "a4_megabytes": round(engine.command(a4).cost()[1]),
+            }
+            for engine, seconds in zip(engines, zip(*rounds, strict=True), strict=True)
+        }
+
+
+def tables(results: dict[str, Any]) -> str:
+    sets, commands, stages = results["sets"], results["commands"], results["stage_milliseconds"]
+    engines, accuracy = list(commands), []
+    for name, runs in sets.items():
+        for figure in figures_of(name):
+            values = [run[figure.__name__] for run in runs.values()]
+            best, digits = (min(values), 2) if figure is cer else (max(values), 1)
+            cells = (f"**{v:.{digits}f}**" if v == best else f"{v:.{digits}f}" for v in values)
+            accuracy.append([name, figure.__name__, *cells])
+    speed = []
+    for name in (name for name in sets if name not in CROPS):
+        ours, *peers = (run["seconds"] for run in sets[name].values())
+        speed.append(
+            [f"{name}, warm s a page", f"{ours:.3f}", *(f"{s:.3f} ({s / ours:.1f}x)" for s in peers)]
+        )
+    for label, key in (("one page from cold, s", "cold_seconds"), ("an A4 page, peak MB", "a4_megabytes")):
+        speed.append([label, *(run[key] for run in commands.values())])
+    by_stage = [
+        [stage, *(times[stage] for times in stages.values())] for stage in next(iter(stages.values()), ())
+    ]
+    return "\n\n".join(
+        [
+            "# Benchmark",
+            f"On {results['machine']}. [Accuracy and speed](../../docs/accuracy.md) has the method.",
+            table(["Set", "Figure", *engines], accuracy),
+            table(["", *engines], speed),
+            table(["ocr-tf's ms a page on one core", *stages], by_stage),
+            "![Accuracy against speed, and the time of each stage](benchmark.png)\n",
+        ]
+    )
+
+
+def plot(results: dict[str, Any]) -> Plot:
+    pages, stages = [name for name in results["sets"] if name not in CROPS], results["stage_milliseconds"]
+    figure = Plot(figsize=(12, 6.5), layout="constrained")
+    *panels, last = figure.subplots(2, 3).flat
+    for axes, name in zip(panels, pages, strict=False):
+        key = FIGURES[name].__name__
+        for engine, run in results["sets"][name].items():
+            axes.scatter(1 / run["seconds"], run[key], s=70, label=engine)
+        axes.set(title=name, xlabel="pages a second", ylabel=key, xscale="log")
+        axes.yaxis.set_inverted(key == "cer")
+        axes.margins(0.2)
+        axes.grid(alpha=0.3, which="both")
+    panels[0].legend()
+    done = dict.fromkeys(stages, 0.0)
+    for stage in next(iter(stages.values()), ()):
+        last.bar(
+            list(stages), [times[stage] for times in stages.values()], bottom=list(done.values()), label=stage
+        )
+        done = {name: done[name] + times[stage] for name, times in stages.items()}
+    last.set(title="ocr-tf on one core", ylabel="ms a page")
+    if stages:
+        last.legend(fontsize=8, bbox_to_anchor=(1, 1), reverse=True)
+    return figure
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(
+        r"cpu family\s*: (.*?)\n.*?model name\s*: (.*?)\n", info.read_text() if info.exists() else "", re.S
+    )
+    return f"{available_cores()} cores of " + (
+        f"{found[2]}, family {found[1]}" if found else platform.machine()
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--model", default="latin", help="a shipped model or a model folder")
+    parser.add_argument("--rapidocr", type=Path, metavar="PYTHON", help="of an environment that has it")
+    parser.add_argument("--quick", action="store_true", help="two images of each set, to see that it runs")
+    parser.add_argument(
+        "--output", type=Path, default=Path("runs/benchmark"), help="for the JSON, tables and plot"
+    )
+    options = parser.parse_args()
+    splits = {name: options.data / name / "dev" for name in FIGURES}
+    sets = {n: load_with_images(p)[: 2 if options.quick else None] for n, p in splits.items() if p.is_dir()}
+    timed = {name: files(sets[name]) for name in TIMED if name in sets}
+    if not timed:
+        parser.error(f"{options.data} holds no dev split of {', '.join(TIMED)}")
+
+    engines: list[Engine] = [OcrTf(options.model)]
+    engines += [Tesseract()] if tesseract.is_installed() else []
+    engines += [RapidOcr(options.rapidocr)] if options.rapidocr else []
+    firsts = [paths[0] for paths in timed.values()]
+    results = {
+        "format_version": FORMAT_VERSION,
+        "machine": machine(),
+        "sets": measure_sets(engines, sets),
+        "commands": measure_commands(engines, firsts[0], firsts[-1], 1 if options.quick else COLD_RUNS),
+        "stage_milliseconds": {name: stage_times(options.model, paths) for name, paths in timed.items()},
+    }
+    write_atomically(options.output / "benchmark.json", json.dumps(results, indent=1) + "\n")
+    write_atomically(options.output / "benchmark.md", tables(results))
+    plot(results).savefig(options.output / "benchmark.png", dpi=80)
+    print(tables(results))
+
+
+if __name__ == "__main__":
+    main()

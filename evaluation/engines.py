@@ -1,0 +1,108 @@
+"""ocr-tf and its peers behind one face, each set up to use every core."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+import numpy as np
+import tesseract
+from figures import as_reading
+
+import ocr_tf
+from ocr_tf.batch.allocator import return_large_blocks
+from ocr_tf.batch.run import available_cores
+from ocr_tf.datasets import Region, Sample
+
+
+class Command(NamedTuple):
+    arguments: list[str]
+    stdin: str = ""
+
+    def cost(self) -> tuple[float, float]:
+        """Wall seconds and peak resident megabytes."""
+        # A child's peak counts its parent's, so a small process must stand between the two.
+        watcher = (
+            "import resource, subprocess, sys, time; start = time.perf_counter();"
+            "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL);"
+            "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        )
+        command = [sys.executable, "-Sc", watcher, *self.arguments]
+        environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+        run = subprocess.run(
+            command, input=self.stdin, capture_output=True, text=True, check=True, env=environment
+        )
+        seconds, kilobytes = map(float, run.stdout.split())
+        return seconds, kilobytes / 1024
+
+
+class Engine(Protocol):
+    name: str
+
+    def read(self, paths: list[Path], crop: str | None) -> tuple[list[Sample], float]:
+        """The readings, and warm wall seconds from files to text. `crop` is "word", "line" or None."""
+
+    def command(self, path: Path) -> Command:
+        """Reads one file from a cold start."""
+
+
+class OcrTf:
+    def __init__(self, model: str) -> None:
+        return_large_blocks()  # As `ocr-tf read` does.
+        self.name, self._model, self._reader = "ocr-tf", model, ocr_tf.Reader(model, threads=1)
+
+    def read(self, paths: list[Path], crop: str | None) -> tuple[list[Sample], float]:
+        def read_file(path: Path) -> ocr_tf.Page:
+            return self._reader.read(path, crop=bool(crop)).pages[0]
+
+        read_file(paths[0])
+        start = time.perf_counter()
+        with ThreadPoolExecutor(available_cores()) as pool:
+            pages = list(pool.map(read_file, paths))
+        seconds = time.perf_counter() - start
+        return [as_reading(path.stem, page) for path, page in zip(paths, pages, strict=True)], seconds
+
+    def command(self, path: Path) -> Command:
+        return Command([sys.executable, "-m", "ocr_tf", "read", str(path), "--model", self._model])
+
+
+class Tesseract:
+    """One single-threaded process for each core, which is its quickest."""
+
+    def __init__(self) -> None:
+        self.name = f"{tesseract.NAME} {tesseract.version()}"
+
+    def read(self, paths: list[Path], crop: str | None) -> tuple[list[Sample], float]:
+        mode = {"word": tesseract.WORD, "line": tesseract.LINE, None: tesseract.PAGE}[crop]
+        jobs, start = min(available_cores(), len(paths)), time.perf_counter()
+        with ThreadPoolExecutor(jobs) as pool:
+            shares = list(pool.map(lambda job: tesseract.read_files(paths[job::jobs], mode), range(jobs)))
+        return [shares[n % jobs][n // jobs] for n in range(len(paths))], time.perf_counter() - start
+
+    def command(self, path: Path) -> Command:
+        return Command(["env", "OMP_THREAD_LIMIT=1", "tesseract", str(path), "-"])
+
+
+class RapidOcr:
+    def __init__(self, python: Path) -> None:
+        self._arguments = [str(python), str(Path(__file__).with_name("rapidocr_peer.py"))]
+        self.name = f"RapidOCR {self._ask([], False)['version']}"
+
+    def read(self, paths: list[Path], crop: str | None) -> tuple[list[Sample], float]:
+        answer = self._ask(paths, bool(crop))
+        return [
+            Sample(path.stem, words=[Region(np.array(q), t) for t, q in page["words"]], text=page["text"])
+            for path, page in zip(paths, answer["pages"], strict=True)
+        ], answer["seconds"]
+
+    def command(self, path: Path) -> Command:
+        return Command(self._arguments, json.dumps({"paths": [str(path)], "crop": False}))
+
+    def _ask(self, paths: list[Path], crop: bool) -> dict:
+        request = json.dumps({"paths": list(map(str, paths)), "crop": crop})
+        run = subprocess.run(self._arguments, input=request, stdout=subprocess.PIPE, text=True, check=True)
+        return json.loads(run.stdout)
