@@ -1,4 +1,4 @@
-"""Accuracy, speed and memory of ocr-tf beside Tesseract and RapidOCR, all with their default settings.
+"""Accuracy, speed and memory of ocr-tf beside Tesseract and RapidOCR. docs/accuracy.md has the method.
 
     python -m venv rapid && rapid/bin/pip install rapidocr onnxruntime
     python evaluation/benchmark.py DATA --rapidocr rapid/bin/python

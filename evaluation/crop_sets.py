@@ -69,7 +69,7 @@ def distorted_crops(setup: Setup, crops: Sequence[Crop], kind: int, repeats: int
 
 def read_crops(model: Path | str, crops: Sequence[Crop]) -> tuple[list[Texts], float]:
     """Each crop's truth and reading, and the processor seconds that reading took."""
-    reader, start = ocr_tf.Reader(model, threads=1), time.process_time()
+    reader, start = ocr_tf.Reader(model, threads=1, language_model=False), time.process_time()
     return [
         Texts(text, reader.read(pixels, crop=True).text) for pixels, text in crops
     ], time.process_time() - start

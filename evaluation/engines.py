@@ -78,13 +78,19 @@ class Tesseract:
 
     def read(self, paths: list[Path], crop: str | None) -> tuple[list[Sample], float]:
         mode = {"word": tesseract.WORD, "line": tesseract.LINE, None: tesseract.PAGE}[crop]
-        jobs, start = min(available_cores(), len(paths)), time.perf_counter()
+        jobs, start_up = min(available_cores(), len(paths)), self._start_up_seconds()
+        start = time.perf_counter() + start_up
         with ThreadPoolExecutor(jobs) as pool:
             shares = list(pool.map(lambda job: tesseract.read_files(paths[job::jobs], mode), range(jobs)))
         return [shares[n % jobs][n // jobs] for n in range(len(paths))], time.perf_counter() - start
 
     def command(self, path: Path) -> Command:
         return Command(["env", "OMP_THREAD_LIMIT=1", "tesseract", str(path), "-"])
+
+    def _start_up_seconds(self) -> float:
+        """Left out of its time, as the others are timed warm."""
+        blank = np.full((20, 20, 3), 255, np.uint8)
+        return min(tesseract.read_images([blank], tesseract.PAGE)[1] for _ in range(3))
 
 
 class RapidOcr:

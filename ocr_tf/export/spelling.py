@@ -57,7 +57,8 @@ def spell(
     run = run_numbers(changes(strip) | changes(path))
     run_class, run_word = tf.math.segment_max(path, run), tf.math.segment_max(word, run)
     peaks, places = tf.math.segment_max(best_log_prob, run), tf.math.segment_mean(x, run)
-    classes, owner, peaks, places = pick((run_class, run_word, peaks, places), indices(run_class > BLANK))
+    spelt = indices(run_class > BLANK)
+    classes, owner, peaks, places = pick((run_class, run_word, peaks, places), spelt)
 
     inked, member = tf.unique(owner)
     characters = tf.gather(tf.constant(["", *alphabet]), classes)
@@ -69,7 +70,10 @@ def spell(
     if search is not None:
         starts = tf.math.segment_min(tf.where(path == _SPACE, count(path), numbers), word)
         spans = pick((starts, tf.math.segment_max(numbers, word) + 1 - starts), inked)
-        texts, confidences = _reconsidered(search, frames, texts, confidences, *spans)
+        shares = tf.gather(tf.math.segment_max(_log_shares_among_characters(frames), run), spelt)
+        unsearched = texts, tf.exp(tf.math.segment_sum(shares, member))
+        texts, among_rivals = _searched(search, frames, confidences < DOUBTFUL, *unsearched, *spans)
+        confidences = among_rivals * confidences**GREEDY_SAY
 
     word_strip = tf.gather(tf.math.segment_max(strip, word), inked)
     holder = _nearest_boxes(strips, tf.gather(word_strip, member), places)
@@ -87,22 +91,25 @@ def spell(
     return Spelled(texts, confidences, scores, quads, lines, legibilities)
 
 
-def _reconsidered(
+def _log_shares_among_characters(frames: Frames) -> tf.Tensor:
+    blank = tf.reduce_sum(tf.where(frames.options == BLANK, tf.exp(frames.scores + BLANK_PENALTY), 0.0), 1)
+    return tf.minimum(frames.scores[:, 0] - tf.math.log(tf.maximum(1 - blank, 1e-30)), 0.0)
+
+
+def _searched(
     search: BeamSearch,
     frames: Frames,
+    doubtful: tf.Tensor,
     texts: tf.Tensor,
-    greedy: tf.Tensor,
+    shares: tf.Tensor,
     starts: tf.Tensor,
     lengths: tf.Tensor,
 ) -> tuple[tf.Tensor, tf.Tensor]:
-    doubtful = indices((greedy < DOUBTFUL) & (lengths <= MOST_SEARCHED_FRAMES))
-    found, probabilities = search.best(frames.options, frames.scores, *pick((starts, lengths), doubtful))
-    rows, found, probabilities = pick((doubtful, found, probabilities), indices(found != ""))
-    confidences = tf.where(greedy < DOUBTFUL, greedy, greedy**GREEDY_SAY)
-    searched = tf.gather(greedy, rows) ** GREEDY_SAY * probabilities
-    return (
-        tf.tensor_scatter_nd_update(texts, rows[:, None], found),
-        tf.tensor_scatter_nd_update(confidences, rows[:, None], searched),
+    rows = indices(doubtful & (lengths <= MOST_SEARCHED_FRAMES))
+    found, probabilities = search.best(frames.options, frames.scores, *pick((starts, lengths), rows))
+    rows, found, probabilities = pick((rows[:, None], found, probabilities), indices(found != ""))
+    return tf.tensor_scatter_nd_update(texts, rows, found), tf.tensor_scatter_nd_update(
+        shares, rows, probabilities
     )
 
 

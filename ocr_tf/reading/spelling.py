@@ -28,7 +28,8 @@ DOUBTFUL = 0.8
 """A word whose greedy reading is less probable is searched again, if the model has a language."""
 MOST_SEARCHED_FRAMES = 128
 GREEDY_SAY = 0.1
-"""The power of the greedy probability in the confidence. The search cannot doubt what it never tried."""
+"""With a language model, the confidence is a word's share among its rivals, times this power of its greedy
+probability. That alone is far too low, as it also counts doubt about the frame in which a character lies."""
 
 Box = list[float]
 """Left, top, right and bottom on a strip's axes."""
@@ -71,7 +72,9 @@ class Speller:
         if self.trusts_boxes and " " in self.alphabet:
             gaps = [sorted((x - origin) / pitch for x in (a[2], b[0])) for a, b in pairwise(boxes)]
             _vote_for_spaces(steered[:, self.alphabet.encode(" ")[0]], gaps)
-        reading = decode_path(steered.argmax(1), log_probs, self.alphabet)
+        path = steered.argmax(1)
+        reading = decode_path(path, log_probs, self.alphabet)
+        shares = _shares_among_characters(path, log_probs, reading.starts) if self.search else []
         starts, ends = [*reading.starts.tolist(), len(log_probs)], [*reading.ends.tolist(), 0]
         middles, probabilities = (
             ((reading.starts + reading.ends) / 2).tolist(),
@@ -91,7 +94,11 @@ class Speller:
             # Counting a sure character more spares short words, and two a lone 0, whose doubt is only the O.
             legibility = greedy ** (1 / (len(word.text) + 1 + (word.text == "0")))
             if self.search:
-                word = self._reconsidered(word, log_probs[own], bias, own.start)
+                # A lexicon is the user's own word on spelling, so it takes the language model's place.
+                doubtful = greedy < DOUBTFUL and self.lexicon is None
+                searched = self._searched(word, log_probs[own], bias, own.start) if doubtful else None
+                word = searched or word._replace(confidence=math.prod(shares[start:end]))
+                word = word._replace(confidence=word.confidence * greedy**GREEDY_SAY)
             text, confidence, chances = word.text, word.confidence, word.probabilities
             edges = [
                 min(max(origin + pitch * (a + b) / 2, box[0]), box[2]) for a, b in pairwise(word.middles)
@@ -117,22 +124,25 @@ class Speller:
             bias[1:] = [0 if c == " " or c in self.allow else -np.inf for c in self.alphabet.characters]
         return bias
 
-    def _reconsidered(self, word: _Word, log_probs: np.ndarray, bias: np.ndarray, first: int) -> _Word:
+    def _searched(self, word: _Word, log_probs: np.ndarray, bias: np.ndarray, first: int) -> _Word | None:
         assert self.search
-        confidence = word.confidence**GREEDY_SAY
-        if word.confidence >= DOUBTFUL:
-            return word._replace(confidence=confidence)
         scores = log_probs + bias
         if " " in self.alphabet:
             scores[:, self.alphabet.encode(" ")] = -np.inf
         if len(scores) > MOST_SEARCHED_FRAMES or not (choice := self.search.best(scores)):
-            return word
-        confidence *= choice.probability
+            return None
         if (text := self.alphabet.decode(choice.classes)) == word.text:
-            return word._replace(confidence=confidence)
+            return word._replace(confidence=choice.probability)
         spans = zip(choice.classes, pairwise([*choice.frames, len(scores)]), strict=True)
         peaks = [math.exp(log_probs[start:end, number].max()) for number, (start, end) in spans]
-        return _Word(text, [first + frame + 0.5 for frame in choice.frames], peaks, confidence)
+        return _Word(text, [first + frame + 0.5 for frame in choice.frames], peaks, choice.probability)
+
+
+def _shares_among_characters(path: np.ndarray, log_probs: np.ndarray, starts: np.ndarray) -> list[float]:
+    """Each character's probability at its best frame, given that the frame is no blank."""
+    chosen, inked = np.exp(log_probs[np.arange(len(path)), path]), -np.expm1(log_probs[:, BLANK])
+    shares = np.where(path == BLANK, 0, chosen / np.maximum(inked, chosen + 1e-30))
+    return np.maximum.reduceat(shares, starts).tolist() if len(starts) else []
 
 
 def _vote_for_spaces(space_scores: np.ndarray, gaps: list[list[float]]) -> None:

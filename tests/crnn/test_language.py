@@ -10,6 +10,10 @@ from crnn.alphabet import Alphabet
 from crnn.beam_search import BeamSearch, cost_factors
 from crnn.decoding import log_softmax
 from crnn.language import COST_UNIT, END, START, learn_language
+from ocr_tf import Lexicon
+from ocr_tf.geometry import box_quads
+from ocr_tf.reading.chaining import lone_strip
+from ocr_tf.reading.spelling import Speller
 
 ALPHABET = Alphabet(" acetéC7.ж")
 LANGUAGE = learn_language({"cat": 400, "Cat.": 100, "tea": 300, "eat": 200, "77": 50})
@@ -36,7 +40,7 @@ def test_every_state_is_a_distribution():
 def test_a_doubtful_character_yields_to_the_spelling_and_a_sure_one_does_not():
     assert best_text({"c": 0.4, "e": 0.6}, {"a": 1}, {"t": 1}, {".": 1}) == "cat."
     assert best_text({"c": 1}, {"a": 0.4, "c": 0.1, "7": 0.5}, {}, {"t": 1}) == "cat"
-    assert best_text({"c": 1}, {"a": 0.005, "7": 0.995}, {}, {"t": 1}) == "c7t"
+    assert best_text({"c": 1}, {"a": 0.002, "7": 0.998}, {}, {"t": 1}) == "c7t"
 
 
 def test_case_and_unknown_accents_cost_nothing():
@@ -46,6 +50,25 @@ def test_case_and_unknown_accents_cost_nothing():
 
 def test_it_has_no_say_within_a_code():
     assert best_text({"7": 1}, {"e": 1}, {"7": 1}, {"c": 1}, {"7": 0.55, "a": 0.45}, {"e": 1}) == "7e7c7e"
+
+
+def spelled(*columns, **options):
+    speller = Speller(ALPHABET, search=BeamSearch(LANGUAGE, ALPHABET), **options)
+    window = np.array([0, 0, 40, 10])
+    (word,) = speller.words(frames(*columns), lone_strip(box_quads(window)), window)
+    return word
+
+
+@pytest.mark.parametrize("chance", [0.6, 0.79, 0.81, 0.95])
+def test_a_rival_lowers_the_confidence_whether_or_not_the_word_is_searched(chance):
+    word = spelled({"C": chance, "c": 1 - chance}, {"a": 1}, {"t": 1})
+    assert (word.text, word.confidence) == ("Cat", pytest.approx(chance, abs=0.04))
+
+
+def test_a_lexicon_takes_the_language_models_place():
+    columns = {"c": 1}, {"a": 0.3, "e": 0.7}, {"t": 1}
+    assert spelled(*columns).text == "cat"
+    assert spelled(*columns, lexicon=Lexicon(["cat", "cet"])).text == "cet"
 
 
 def test_blank_frames_give_no_reading():

@@ -44,6 +44,8 @@ def test_it_reads_as_python_does(signatures, reader, printed):
         words = reader.read(image).pages[0].words
         assert texts(outputs, row) == [word.text for word in words]
         np.testing.assert_allclose(outputs["quads"][row, : len(words)], [word.quad for word in words], atol=3)
+        confidences = [word.confidence for word in words]
+        np.testing.assert_allclose(outputs["confidences"][row, : len(words)], confidences, atol=0.1)
     assert {value.shape[0] for value in outputs.values()} == {3}
 
 
