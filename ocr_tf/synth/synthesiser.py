@@ -1,6 +1,7 @@
 """The one entry to synthesis."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,12 +44,13 @@ class Synthesiser:
         looks: Mapping[str, float] | None = None,
         single_words: bool = False,
         text_sizes: tuple[float, float] | None = None,
+        clean_share: float = 0.0,
     ) -> None:
         """`fonts` are folders, `texts` maps seed text files to weights, and `photos` lend backgrounds.
 
         `replacements` are pairs of a regular expression and its stand-in, which respell the seed text.
         `looks` weighs "print", "screen" and "sign" among the lines. `text_sizes` bounds the body text of
-        pages, forms and receipts, in pixels.
+        pages, forms and receipts, in pixels. `clean_share` of the samples get no augmentation.
         """
         augmentation = augmentation or Augmentation()
         corpus = Corpus(
@@ -57,10 +59,17 @@ class Synthesiser:
         library = FontLibrary(fonts, characters, corpus.own_letters, most_faces)
         self.studio = Studio(library, corpus, Painter(augmentation, photos), augmentation, text_sizes)
         self._line_mix = LineMix(looks or LOOKS, single_words)
+        still = Augmentation.without(["all"])
+        self._clean_studio = replace(self.studio, painter=Painter(still), augmentation=still)
+        self._clean_share = clean_share
 
     @property
     def face_count(self) -> int:
         return len(self.studio.fonts.faces)
+
+    def studio_for(self, seed: int) -> Studio:
+        is_clean = self._clean_share and Dice(f"clean {seed}").chance(self._clean_share)
+        return self._clean_studio if is_clean else self.studio
 
     def texture(self, seed: int, width: int, height: int) -> np.ndarray:
         """RGB pixels that hold no text."""
@@ -81,9 +90,9 @@ class Synthesiser:
         """
         if kind not in KINDS:
             raise ValueError(f"no kind of sample is called {kind!r}; there are {', '.join(KINDS)}")
-        name, dice = f"{kind}_{seed}", Dice(f"{kind} {seed}")
+        name, dice, studio = f"{kind}_{seed}", Dice(f"{kind} {seed}"), self.studio_for(seed)
         width, height = width or _SIZES[kind][0], height or _SIZES[kind][1]
         if kind == "line":
             wording = dice if text_seed is None else Dice(f"text {text_seed}")
-            return make_line(self.studio, self._line_mix, wording, dice, name, height)
-        return _LAYOUTS[kind](self.studio, dice, name, width, height)
+            return make_line(studio, self._line_mix, wording, dice, name, height)
+        return _LAYOUTS[kind](studio, dice, name, width, height)

@@ -108,7 +108,8 @@ class GridFeed:
         )
         labels = page_labels(sample.words, sample.characters, self._symbols)
         grey = cv2.cvtColor(sample.pixels(), cv2.COLOR_RGB2GRAY)
-        grey, quads = degraded(grey, labels.quads, self._materials.augmentation, dice)
+        augmentation = self._materials.synthesiser.studio_for(seed).augmentation
+        grey, quads = degraded(grey, labels.quads, augmentation, dice)
         corners = [(x, y) for x in (0, TILE) for y in (0, TILE)]
         return [
             _Tile(grey[y : y + TILE, x : x + TILE], labels._replace(quads=quads - (x, y))) for x, y in corners

@@ -84,6 +84,7 @@ class Materials:
             most_faces=settings.most_faces,
             looks={str(look): weight for look, weight in settings.looks.items()},
             single_words=settings.single_words or fixed_width,
+            clean_share=settings.clean_share,
             text_sizes=_GRID_TEXT_SIZES if self.recipe.part == "chargrid" else None,
         )
 

@@ -69,6 +69,7 @@ class Synthetic(_Table):
     replacements: list[Replacement] = []
     looks: dict[Literal["print", "screen", "sign"], Positive] = {}
     single_words: bool = False
+    clean_share: Share = 0.0
     most_faces: Count | None = None
     lines: Count | None = None
     """Make only this many different texts, each in `instances` ways. By default no sample recurs."""

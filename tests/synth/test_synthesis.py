@@ -123,3 +123,19 @@ def test_labels_are_valid_page_xml(tmp_path, synthesiser, shared_data):
     save_sample(synthesiser.sample("scene", 1), tmp_path)
     schema = etree.XMLSchema(etree.parse(shared_data / "formats" / "schemas" / "pagecontent.xsd"))
     assert schema.validate(etree.parse(tmp_path / "scene_1.xml")), schema.error_log
+
+
+def test_a_share_of_the_samples_stays_clean(synthesiser):
+    mixed, still = (
+        Synthesiser(LATIN, clean_share=0.5),
+        Synthesiser(LATIN, augmentation=Augmentation.without(["all"])),
+    )
+    kinds = Counter(
+        tuple(
+            np.array_equal(mixed.sample("line", seed).image, s.sample("line", seed).image)
+            for s in (still, synthesiser)
+        )
+        for seed in range(40)
+    )
+    assert kinds.keys() == {(True, False), (False, True)}
+    assert min(kinds.values()) > 10
