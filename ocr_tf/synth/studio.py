@@ -40,7 +40,7 @@ class Studio:
             stretch=dice.log_uniform(0.62 if face.monospaced else 0.8, 1.2) if dice.chance(0.5) else 1,
             jitter=dice.uniform(0.005, 0.022) if dice.chance(0.15) else 0,
             ligatures=not face.monospaced and dice.chance(0.5),
-            small_capitals=dice.chance(0.05),
+            small_capitals=dice.chance(0.3 if bookish else 0.04),
             old_style_figures=bookish and dice.chance(0.35),
             punctuation_gap=dice.uniform(0.08, 0.26) if bookish and dice.chance(0.6) else 0,
         )

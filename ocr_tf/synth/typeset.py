@@ -1,6 +1,7 @@
 """Setting a line of text from cached glyphs, which gives every character's exact box."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import cv2
@@ -14,6 +15,7 @@ from ocr_tf.synth.scripts import is_unspaced
 MASTER_SIZE = 40
 """Glyphs are drawn at this size and scaled, so that the cache serves every size."""
 _POSTER_SIZE = 96
+_SMALL_CAPITAL = 0.75
 _KERNED = frozenset("AFLPTVWYfry")
 _LIGATURES = {"fi": "ﬁ", "fl": "ﬂ"}
 LIGATURES = "".join(_LIGATURES.values())
@@ -36,6 +38,7 @@ class Style:
     antialiased: bool = True
     ligatures: bool = False
     small_capitals: bool = False
+    """Words in capitals get small ones after their first letter, and those count as lower case."""
     old_style_figures: bool = False
     punctuation_gap: float = 0.0
     """The thin space that older print puts before ; : ? ! and inside quotes, and that is no space."""
@@ -74,8 +77,9 @@ def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) ->
     size = round(style.size) if style.hinted else MASTER_SIZE if style.size < 64 else _POSTER_SIZE
     scale_y = 1.0 if style.hinted else style.size / size
     scale_x = 1.0 if style.hinted else scale_y * style.stretch
-    text = drawable(text, style.face)
-    placed = _place_glyphs(text, style, size, dice, max_width / scale_x)
+    shown = drawable(text, style.face)
+    text = _in_small_capitals(shown, style.face) if style.small_capitals else shown
+    placed = _place_glyphs(shown, text, style, size, dice, max_width / scale_x)
     text = text[: len(placed)]
 
     boxes = np.array([(x, y, x + g.coverage.shape[1], y + g.coverage.shape[0]) for g, x, y in placed])
@@ -99,15 +103,27 @@ def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) ->
     )
 
 
+def _in_small_capitals(text: str, face: Face) -> str:
+    def lowered(word: re.Match[str]) -> str:
+        # As in titles, a short word after a longer one has no large initial.
+        large = 0 if len(word[0]) < 4 and re.search(r"[A-Z]{4} $", text[: word.start()]) else 1
+        small = word[0][:large] + word[0][large:].lower()
+        return small if word[0].isupper() and len(small) == len(word[0]) and face.draws(small) else word[0]
+
+    return re.sub(r"\b[^\W\d_]{2,}\b", lowered, text)
+
+
 def _place_glyphs(
-    text: str, style: Style, size: int, dice: Dice, max_width: float
+    text: str, label: str, style: Style, size: int, dice: Dice, max_width: float
 ) -> list[tuple[Glyph, int, int]]:
     path, placed, pen, last_break = style.face.path, [], 0.0, 0
     unspaced = is_unspaced(text)
     for index, character in enumerate(text):
         if unspaced and index and text[index - 1] != " " and is_unspaced(character):
             last_break = index
-        shape = _shape(text, index, style, size)
+        shape = _shape(
+            text, index, style, size if character == label[index] else round(_SMALL_CAPITAL * size)
+        )
         if character == " ":
             last_break = index
             placed.append((shape, round(pen), -1))
@@ -135,8 +151,6 @@ def _place_glyphs(
 
 def _shape(text: str, index: int, style: Style, size: int) -> Glyph:
     face, character = style.face, text[index]
-    if style.small_capitals and character.isupper() and index and text[index - 1].isalpha():
-        return glyph(face.path, round(0.78 * size), character, style.antialiased)
     if style.old_style_figures and character in "01234579":
         return _old_style(face, size, character)
     if style.ligatures and character in "fil":

@@ -16,8 +16,10 @@ from ocr_tf.datasets import load_dataset
 from ocr_tf.synth import KINDS, Augmentation, Synthesiser
 from ocr_tf.synth.corpus import Corpus
 from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.faces import inspect_face
 from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.synth.saving import save_sample
+from ocr_tf.synth.typeset import Style, typeset
 
 LATIN = load_alphabet("latin").characters
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -60,6 +62,14 @@ def test_each_augmentation_can_be_switched_on_alone(name):
         return [made.sample("line", seed).pixels().tobytes() for seed in range(30)]
 
     assert pictures([other for other in Augmentation.names() if other != name]) != pictures(["all"])
+
+
+def test_small_capitals_are_labelled_as_lower_case():
+    style = Style(inspect_face(FONTS / "DejaVuSerif.ttf", LATIN), small_capitals=True)
+    lettering = typeset("THE HEIR OF HULL, by AB12", style, Dice(0))
+    assert lettering.text == "The Heir of Hull, by AB12"
+    large, small, smaller_too = np.diff(lettering.boxes[:3, 1::2]).ravel()
+    assert small == smaller_too == pytest.approx(0.75 * large, abs=1)
 
 
 def test_text_is_steered_toward_rare_characters():
