@@ -57,7 +57,10 @@ def restore_checkpoint(path: Path, variables: Sequence[Any], identity: dict[str,
 
 
 def _agrees(stored: Any, current: Any) -> bool:
-    """A setting that an earlier release did not have counts as switched off in its checkpoints."""
+    if stored and isinstance(stored, list) and isinstance(stored[0], dict):
+        # A later release may have trained the shipped starting model further.
+        return stored == current[: len(stored)]
+    # A setting that an earlier release did not have counts as switched off in its checkpoints.
     if isinstance(stored, dict) and isinstance(current, dict):
         return stored == {name: value for name, value in current.items() if value or name in stored}
     return stored == current
