@@ -7,7 +7,7 @@ import shapely
 
 from chargrid import grid
 
-MAX_IOU = 0.3
+MAX_IOU = 0.2
 _LONGEST_PATH = 16
 
 
