@@ -70,7 +70,7 @@ def learn_language(frequencies: Mapping[str, float]) -> LanguageModel:
         state, shorter = states[context], states[context[1:]]
         seen = np.array([counts.get(context + symbol, 0) for symbol in symbols])
         # Witten and Bell: the more kinds of symbol follow a context, the likelier is yet another.
-        prior = _PRIOR_WEIGHT * max(np.count_nonzero(seen), 1)
+        prior = _PRIOR_WEIGHT * max(int(np.count_nonzero(seen)), 1)
         probabilities[state] = (seen + prior * probabilities[shorter]) / (seen.sum() + prior)
         successors[state] = [
             states.get(context + symbol, fallback)
