@@ -33,6 +33,7 @@ class Setup:
     fonts: tuple[Path, ...]
     quick: bool
     budget: float
+    test_fonts: tuple[Path, ...] = ()
 
     def texts(self, *domains: str) -> dict[str, float]:
         """English seed text, or none, which leaves the synthesiser its own few sentences."""
@@ -54,6 +55,8 @@ class Arm(NamedTuple):
     name: str
     model: Recipe | str
     """A recipe to train, or the name of something that needs no training."""
+    start: "Arm | None" = None
+    """Is trained first, and gives the starting weights."""
 
 
 Measure = Callable[[Setup, Path | str], Figures]
@@ -69,14 +72,19 @@ def run_study(
     arms: Callable[[Setup], Sequence[Arm]],
     measure: Measure,
     report: Callable[[Results], tuple[str, Figure]],
+    *,
+    has_test_fonts: bool = False,
 ) -> None:
-    options = _options(description)
-    setup = Setup(options.data, tuple(options.fonts), options.quick, options.budget)
+    options = _options(description, has_test_fonts)
+    setup = Setup(
+        options.data, tuple(options.fonts), options.quick, options.budget, tuple(options.test_fonts)
+    )
     label = name + ("-quick" if setup.quick else "")
-    path, wanted = options.output / f"{label}.json", arms(setup)
+    path = options.output / f"{label}.json"
     conditions = {"real_data": bool(setup.data), "own_fonts": bool(setup.fonts), "budget": setup.budget}
+    conditions |= {"test_fonts": bool(setup.test_fonts)} if has_test_fonts else {}
     try:
-        done = _earlier_results(path, conditions)
+        wanted, done = arms(setup), _earlier_results(path, conditions)
         missing = [arm for arm in wanted if arm.name not in done and re.search(options.only, arm.name)]
         work = options.work / "-".join([label, *(f"{key}={value}" for key, value in conditions.items())])
         for arm_name, figures in _run_arms(missing, setup, measure, work, options.jobs):
@@ -96,7 +104,7 @@ def run_study(
     print(tables)
 
 
-def _options(description: str) -> argparse.Namespace:
+def _options(description: str, has_test_fonts: bool) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -109,6 +117,9 @@ def _options(description: str) -> argparse.Namespace:
     parser.add_argument(
         "--fonts", type=Path, action="append", default=[], help="a folder of fonts; may be repeated"
     )
+    parser.set_defaults(test_fonts=[])
+    if has_test_fonts:
+        parser.add_argument("--test-fonts", type=Path, action="append", help="the same for the test pages")
     parser.add_argument(
         "--quick", action="store_true", help="a few steps of a few arms, to see that the study runs"
     )
@@ -149,6 +160,8 @@ def _run_arms(
     os.environ |= {"TF_CPP_MIN_LOG_LEVEL": "2", "OPENBLAS_NUM_THREADS": "1"}
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _use_one_core)
     try:
+        for start in {arm.start.name: arm.start for arm in arms if arm.start}.values():
+            pool.submit(_trained, start, setup, work).result()
         runs = {pool.submit(_run_arm, arm, setup, measure, work): arm.name for arm in arms}
         for run in as_completed(runs):
             yield runs[run], run.result()
@@ -162,15 +175,23 @@ def _use_one_core() -> None:
     start_tensorflow(threads=1)
 
 
+def _trained(arm: Arm, setup: Setup, work: Path) -> Path:
+    from ocr_tf.training.trainer import train
+
+    assert isinstance(arm.model, Recipe)
+    folder = work / re.sub(r"\W+", "-", arm.name)
+    if not (folder / MANIFEST).exists():
+        start = _trained(arm.start, setup, work) if arm.start else None
+        train(arm.model, folder, data_root=setup.data or Path(), fonts=setup.fonts, start_from=start)
+    return folder
+
+
 def _run_arm(arm: Arm, setup: Setup, measure: Measure, work: Path) -> Figures:
     from ocr_tf.models.keras_files import load_network
-    from ocr_tf.training.trainer import train
 
     if isinstance(arm.model, str):
         return measure(setup, arm.model)
-    folder, part = work / re.sub(r"\W+", "-", arm.name), arm.model.part
-    if not (folder / MANIFEST).exists():
-        train(arm.model, folder, data_root=setup.data or Path(), fonts=setup.fonts)
+    folder, part = _trained(arm, setup, work), arm.model.part
     spec = getattr(open_model(folder), part)
     last = json.loads((folder / "training" / f"{part}-curves.json").read_bytes())["history"][-1]
     return {

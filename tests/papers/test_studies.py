@@ -14,7 +14,9 @@ def run(study, folder, *options):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("study", ["compare_rnn", "compare_detectors", "compare_recognizers", "ablations"])
+@pytest.mark.parametrize(
+    "study", ["compare_rnn", "compare_detectors", "compare_recognizers", "compare_chargrid", "ablations"]
+)
 def test_a_quick_study_reports_and_resumes(study, tmp_path):
     first = run(study, tmp_path)
     assert first.returncode == 0, first.stderr
