@@ -57,7 +57,7 @@ def arms(setup: Setup) -> list[Arm]:
     shipped = load_recipe("chargrid-synthetic")
 
     def trained(minutes: float, receipts: int | None = 0, seed: int = 0, **schedule: Any) -> Recipe:
-        settings = shipped.model_dump(exclude_unset=True) | {"seed": seed}
+        settings: dict[str, Any] = shipped.model_dump(exclude_unset=True) | {"seed": seed}
         settings["compact"] = not setup.quick
         budget = {"cpu_minutes": None} | setup.schedule(cpu_minutes=minutes, **schedule)
         settings["schedule"] |= budget
