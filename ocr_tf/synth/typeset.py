@@ -17,7 +17,7 @@ MASTER_SIZE = 40
 _POSTER_SIZE = 96
 _SMALL_CAPITAL = 0.75
 _KERNED = frozenset("AFLPTVWYfry")
-_LIGATURES = {"fi": "ﬁ", "fl": "ﬂ"}
+_LIGATURES = {"ffi": "ﬃ", "ffl": "ﬄ", "ff": "ﬀ", "fi": "ﬁ", "fl": "ﬂ"}
 LIGATURES = "".join(_LIGATURES.values())
 
 
@@ -154,10 +154,11 @@ def _shape(text: str, index: int, style: Style, size: int) -> Glyph:
     if style.old_style_figures and character in "01234579":
         return _old_style(face, size, character)
     if style.ligatures and character in "fil":
-        start = index if character == "f" else max(index - 1, 0)
-        ligature = _LIGATURES.get(text[start : start + 2])
-        if ligature in face.characters:
-            return _half(glyph(face.path, size, ligature, style.antialiased), second=index > start)
+        drawn = "|".join(letters for letters, one in _LIGATURES.items() if one in face.characters)
+        for match in re.finditer(drawn, text) if drawn else ():
+            if match.start() <= index < match.end():
+                ligature = glyph(face.path, size, _LIGATURES[match[0]], style.antialiased)
+                return _letter_of(ligature, match[0], index - match.start())
     return glyph(face.path, size, character, style.antialiased)
 
 
@@ -176,11 +177,10 @@ def _tilted(shape: Glyph, degrees: float) -> Glyph:
     return shape._replace(coverage=np.asarray(turned.crop(turned.getbbox())))
 
 
-def _half(ligature: Glyph, second: bool) -> Glyph:
+def _letter_of(ligature: Glyph, letters: str, number: int) -> Glyph:
     """Each letter of a ligature keeps a box of its own."""
-    middle = max(ligature.coverage.shape[1] // 2, 1)
-    if second:
-        return Glyph(
-            ligature.coverage[:, middle - 1 :], ligature.left - 1, ligature.top, ligature.advance - middle
-        )
-    return Glyph(ligature.coverage[:, :middle], ligature.left, ligature.top, middle)
+    width = ligature.coverage.shape[1]
+    edges = np.cumsum([0, *(1.3 if letter == "f" else 1 for letter in letters)])
+    start, end = (int(width * edge / edges[-1]) for edge in edges[number : number + 2])
+    advance = ligature.advance - start if number == len(letters) - 1 else end - start
+    return Glyph(ligature.coverage[:, start : max(end, start + 1)], ligature.left, ligature.top, advance)

@@ -22,7 +22,7 @@ UNLUCKY_WIDTH = 13
 
 
 class WidthReader:
-    def __init__(self, model, *, engine, threads):
+    def __init__(self, model, *, engine, threads, language_model):
         self.threads, self.calls = threads, []
 
     def read(self, source, **options):

@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +24,7 @@ def test_the_sample_is_read(reader):
 
 def test_the_engines_agree(reader, tmp_path):
     latin = open_model("latin")
+    shutil.copy(latin.file("recognizer", ".language.npz"), tmp_path)
     for spec in latin.parts:
         write_part(tmp_path, spec, load_network(latin.file(spec.part, ".keras")))
     readers = reader, ocr_tf.Reader(tmp_path), ocr_tf.Reader(engine="tensorflow")

@@ -19,7 +19,7 @@ from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.faces import inspect_face
 from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.synth.saving import save_sample
-from ocr_tf.synth.typeset import Style, typeset
+from ocr_tf.synth.typeset import LIGATURES, Style, typeset
 
 LATIN = load_alphabet("latin").characters
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -70,6 +70,16 @@ def test_small_capitals_are_labelled_as_lower_case():
     assert lettering.text == "The Heir of Hull, by AB12"
     large, small, smaller_too = np.diff(lettering.boxes[:3, 1::2]).ravel()
     assert small == smaller_too == pytest.approx(0.75 * large, abs=1)
+
+
+@pytest.mark.parametrize(("letters", "ligature"), [("ff", "ﬀ"), ("fi", "ﬁ"), ("ffi", "ﬃ"), ("ffl", "ﬄ")])
+def test_each_letter_of_a_ligature_has_a_box_of_its_own(letters, ligature):
+    style = Style(inspect_face(FONTS / "DejaVuSerif.ttf", LATIN + LIGATURES), ligatures=True)
+    by_letters, as_one = (typeset(f"o{text}e", style, Dice(0)) for text in (letters, ligature))
+    np.testing.assert_array_equal(by_letters.coverage, as_one.coverage)
+    lefts, _, rights, _ = by_letters.boxes[1:-1].T
+    assert len(lefts) == len(letters)
+    assert [*lefts, rights[-1]] == [as_one.boxes[1, 0], *rights[:-1], as_one.boxes[1, 2]]
 
 
 def test_text_is_steered_toward_rare_characters():
