@@ -27,7 +27,8 @@ _FIRST_LOOK_PIXELS = 1_600_000
 _SCALES = 0.1, 3.0
 _MAX_PIXELS = 40_000_000
 _TILE_PIXELS = 300_000
-_PLAINLY_LEGIBLE = 0.75
+_SURELY_UPRIGHT, _SURELY_LEVEL = 0.87, 0.75
+"""Mean probabilities of a page's characters. Upside down, many letters still look like others."""
 _LEAST_CHARACTER, _LEAST_WORD = 0.3, 0.35
 """The probability that a character is not background, and the mean probability of a word's characters."""
 _LEAST_WORD_HEIGHT = 0.8
@@ -83,17 +84,14 @@ class GridPipeline:
         return lines
 
     def _upright(self, grey: np.ndarray) -> _View:
-        view = self._at_best_scale(grey)
-        if len(view.sureness) and view.sureness.mean() > _PLAINLY_LEGIBLE:
-            return view
-        views = [
-            view,
-            *(
-                self._at_best_scale(np.ascontiguousarray(np.rot90(grey, k)))._replace(turns=k)
-                for k in (1, 2, 3)
-            ),
-        ]
-        return max(views, key=lambda each: (each.sureness**4).sum() * (1 if each.turns else 1.5))
+        def turned(turns: int) -> _View:
+            return self._at_best_scale(np.ascontiguousarray(np.rot90(grey, turns)))._replace(turns=turns)
+
+        views = [turned(0)]
+        for enough, others in ((_SURELY_UPRIGHT, [2]), (_SURELY_LEVEL, [1, 3])):
+            if not any(len(view.sureness) and view.sureness.mean() > enough for view in views):
+                views += map(turned, others)
+        return max(views, key=lambda each: (each.sureness**4).sum() * (1 if each.turns else 1.2))
 
     def _at_best_scale(self, grey: np.ndarray) -> _View:
         closest = min(_SCALES[1], math.sqrt(_MAX_PIXELS / grey.size))
