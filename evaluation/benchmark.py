@@ -22,7 +22,7 @@ from engines import Engine, OcrTf, RapidOcr, Tesseract
 from figures import CROPS, FIGURES, Figure, cer, det_f1
 from matplotlib.figure import Figure as Plot
 from PIL import Image
-from reports import table
+from reports import marked_page, replace_figures, table
 from stage_times import stage_times
 
 from ocr_tf.batch.run import available_cores
@@ -98,12 +98,10 @@ def tables(results: dict[str, Any]) -> str:
     ]
     return "\n\n".join(
         [
-            "# Benchmark",
-            f"On {results['machine']}. [Accuracy and speed](../../docs/accuracy.md) has the method.",
             table(["Set", "Figure", *engines], accuracy),
+            f"On {results['machine']}:",
             table(["", *engines], speed),
             table(["ocr-tf's ms a page on one core", *stages], by_stage),
-            "![Accuracy against speed, and the time of each stage](benchmark.png)\n",
         ]
     )
 
@@ -151,9 +149,8 @@ def main() -> None:
     parser.add_argument("--model", default="latin", help="a shipped model or a model folder")
     parser.add_argument("--rapidocr", type=Path, metavar="PYTHON", help="of an environment that has it")
     parser.add_argument("--quick", action="store_true", help="two images of each set, to see that it runs")
-    parser.add_argument(
-        "--output", type=Path, default=Path("runs/benchmark"), help="for the JSON, tables and plot"
-    )
+    parser.add_argument("--output", type=Path, default=Path("runs/benchmark"), help="for the JSON and plot")
+    parser.add_argument("--docs", type=marked_page, metavar="FILE", help="replace the tables in this page")
     options = parser.parse_args()
     splits = {name: options.data / name / "dev" for name in FIGURES}
     sets = {n: load_with_images(p)[: 2 if options.quick else None] for n, p in splits.items() if p.is_dir()}
@@ -173,9 +170,10 @@ def main() -> None:
         "stage_milliseconds": {name: stage_times(options.model, paths) for name, paths in timed.items()},
     }
     write_atomically(options.output / "benchmark.json", json.dumps(results, indent=1) + "\n")
-    write_atomically(options.output / "benchmark.md", tables(results))
     plot(results).savefig(options.output / "benchmark.png", dpi=80)
     print(tables(results))
+    if options.docs:
+        replace_figures(options.docs, tables(results) + "\n")
 
 
 if __name__ == "__main__":

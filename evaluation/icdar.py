@@ -8,7 +8,6 @@ DATA holds born-digital/dev and icdar2015/dev, each with images/ and gt/, and ic
 import argparse
 import json
 import random
-import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
+from reports import marked_page, replace_figures
 
 import ocr_tf
 from crnn.lexicon import Method
@@ -30,7 +30,6 @@ FORMAT_VERSION = 1
 STRONG_LEXICON_SIZE = 100
 LOCALISATION = {"born-digital": ("icdar2013", "deteval", "iou"), "icdar2015": ("iou",)}
 TASK_4 = ("end-to-end", "word-spotting")
-DOCS_SECTION = re.compile(r"(?<=<!-- figures -->\n).*?(?=<!-- end of figures -->)", re.DOTALL)
 
 # Santos (2018), on the official test sets: precision, recall and H-mean in percent, as printed there.
 THESIS_LOCALISATION = {
@@ -170,10 +169,10 @@ def main() -> None:
     parser.add_argument("--limit", type=int, metavar="N", help="read only the first N images of each set")
     parser.add_argument("--lexicons", type=Path, metavar="DIR", help="keep the strong and weak lexicons here")
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the figures as JSON")
-    parser.add_argument("--docs", type=Path, metavar="FILE", help="also replace the tables in this page")
+    parser.add_argument(
+        "--docs", type=marked_page, metavar="FILE", help="also replace the tables in this page"
+    )
     options = parser.parse_args()
-    if options.docs and not DOCS_SECTION.search(options.docs.read_text("utf-8")):
-        parser.error(f"{options.docs} has no section marked for the figures")
 
     reader = ocr_tf.Reader(model=options.model)
     generic = options.data / "icdar2015" / "GenericVocabulary.txt"
@@ -190,7 +189,7 @@ def main() -> None:
         record = {"format_version": FORMAT_VERSION, "model": options.model, "sets": figures}
         write_atomically(options.json, json.dumps(record, indent=1) + "\n")
     if options.docs:
-        write_atomically(options.docs, DOCS_SECTION.sub(lambda _: text, options.docs.read_text("utf-8")))
+        replace_figures(options.docs, text)
 
 
 if __name__ == "__main__":

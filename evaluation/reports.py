@@ -1,10 +1,17 @@
 """Tables and plots for the studies' reports."""
 
+import argparse
+import re
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+
+from ocr_tf.files import write_atomically
+
+_MARKED_SECTION = re.compile(r"(?<=<!-- figures -->\n).*?(?=<!-- end of figures -->)", re.DOTALL)
 
 Bars = Mapping[str, Sequence[float]]
 """For each bar, its value in one or more runs."""
@@ -15,6 +22,17 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(
         "| " + " | ".join(str(cell).replace("|", r"\|") for cell in line) + " |" for line in lines
     )
+
+
+def marked_page(name: str) -> Path:
+    """The type of a --docs option, so that a wrong page is refused before anything is measured."""
+    if not (page := Path(name)).is_file() or not _MARKED_SECTION.search(page.read_text("utf-8")):
+        raise argparse.ArgumentTypeError(f"{page} has no section marked for the figures")
+    return page
+
+
+def replace_figures(page: Path, text: str) -> None:
+    write_atomically(page, _MARKED_SECTION.sub(lambda _: text, page.read_text("utf-8")))
 
 
 def mean_and_spread(values: Sequence[float], digits: int = 1) -> str:
