@@ -7,7 +7,8 @@ import shapely
 
 from chargrid import grid
 
-MAX_IOU = 0.2
+MAX_IOU, MAX_TWIN_IOU = 0.33, 0.15
+"""Thin neighbours' boxes overlap once inflated; two of one class that do are more often one found twice."""
 _LONGEST_PATH = 16
 
 
@@ -49,8 +50,9 @@ def find_characters(candidates: Candidates, stride: grid.Stride, graphcore: bool
         return np.add.reduceat(values[order] * weights, starts) / support
 
     boxes = mean(np.hstack([centres - reach, centres + reach]))
-    kept = _suppress(grid.inflated(boxes, stride), support[:, 0])
-    logits = mean(cells[:, grid.CLASSES])[kept]
+    logits = mean(cells[:, grid.CLASSES])
+    kept = _suppress(grid.inflated(boxes, stride), support[:, 0], logits.argmax(1))
+    logits = logits[kept]
     logits -= logits.max(1, keepdims=True)
     log_probs = logits - np.log(np.exp(logits).sum(1, keepdims=True))
     return Characters(boxes[kept], mean(places + grid.expanded(cells[:, grid.WORD]))[kept], log_probs)
@@ -94,11 +96,12 @@ def touching_pairs(boxes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarra
     return first, second, shared.prod(1)
 
 
-def _suppress(boxes: np.ndarray, scores: np.ndarray) -> np.ndarray:
+def _suppress(boxes: np.ndarray, scores: np.ndarray, classes: np.ndarray) -> np.ndarray:
     order = np.argsort(-scores, kind="stable")
     winner, loser, shared = touching_pairs(boxes[order])
     areas = (boxes[order, 2:] - boxes[order, :2]).prod(1)
-    clashing = shared > MAX_IOU * (areas[winner] + areas[loser] - shared)
+    limits = np.where(classes[order[winner]] == classes[order[loser]], MAX_TWIN_IOU, MAX_IOU)
+    clashing = shared > limits * (areas[winner] + areas[loser] - shared)
     winner, loser, kept = winner[clashing], loser[clashing], np.ones(len(boxes), bool)
     while True:  # Greedy NMS is the one choice in which just the boxes that clash with a better kept one go.
         now = np.bincount(loser[kept[winner]], minlength=len(boxes)) == 0

@@ -21,8 +21,10 @@ from ocr_tf.reading.spelling import Spelled, Speller
 from ocr_tf.reading.tiling import predict_cells
 
 CHARACTER_HEIGHT = 13
-"""The median height of a page's characters that the network knows best."""
-_TOLERATED_RATIO = 1.25
+"""The median height of a page's characters in training."""
+_READING_HEIGHT = 1.1 * CHARACTER_HEIGHT
+"""Fewer thin characters are lost when they are a little larger."""
+_TOLERATED_RATIO = 1.2
 _FIRST_LOOK_PIXELS = 1_600_000
 _SCALES = 0.1, 3.0
 _MAX_PIXELS = 40_000_000
@@ -100,7 +102,7 @@ class GridPipeline:
         )
         for _ in range(2):
             boxes = view.characters.boxes
-            ratio = CHARACTER_HEIGHT / np.median(boxes[:, 3] - boxes[:, 1]) if len(boxes) else 1
+            ratio = _READING_HEIGHT / np.median(boxes[:, 3] - boxes[:, 1]) if len(boxes) else 1
             scale = float(np.clip(view.scale * ratio, _SCALES[0], closest))
             if 1 / _TOLERATED_RATIO < scale / view.scale < _TOLERATED_RATIO:
                 break

@@ -83,6 +83,13 @@ def test_graphcore_keeps_loops_and_drops_cells_that_lead_nowhere():
     assert np.round(found.boxes[:, [0, 2]].mean(1) / 10).tolist() == [0, 1]
 
 
+@pytest.mark.parametrize(("text", "found"), [("fi", "fi"), ("%%", "%")])
+def test_overlapping_boxes_are_one_character_only_if_of_one_class(text, found):
+    boxes = np.array([[20.0, 20, 32, 34], [27, 20, 39, 34]])
+    labels = Labels(boxes, np.array(SYMBOLS.encode(text)), np.array([[20.0, 20, 39, 34]] * 2))
+    assert decoded(perfect_output(labels, (2, 1)), (2, 1))[0] == [found]
+
+
 def test_an_empty_page_has_no_words():
     empty = Labels(np.zeros((0, 4)), np.zeros(0, int), np.zeros((0, 4)))
     assert decoded(perfect_output(empty, (2, 1)), (2, 1))[0] == []
