@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from crnn.beam_search import BeamSearch
 from ocr_tf.errors import InputError
-from ocr_tf.geometry import box_quads
 from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
 from ocr_tf.layout import arrange
 from ocr_tf.models.folder import DEFAULT_MODEL, open_model
 from ocr_tf.models.language_files import load_language
 from ocr_tf.reading.chaining import lone_strip
+from ocr_tf.reading.crops import read_crop
 from ocr_tf.reading.engines import Engine
 from ocr_tf.reading.loading import open_pipeline
 from ocr_tf.reading.pipeline import text_angle
@@ -81,11 +81,7 @@ class Reader:
         height, width = pixels.shape[:2]
         blocks: tuple[Block, ...]
         if crop:
-            whole = [lone_strip(box_quads(np.array([0, 0, width, height])))]
-            blank = not np.ptp(pixels, axis=(0, 1)).any()
-            words = (
-                [] if blank else self._pipeline.read_strips(pixels, whole, speller, margins=np.zeros(4))[0]
-            )
+            words = read_crop(self._pipeline, pixels, speller)
             angle, blocks = 0.0, (Block((_line(words, width, height),)),) if words else ()
         else:
             lines = self._pipeline.read(pixels, speller)

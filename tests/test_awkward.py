@@ -143,14 +143,7 @@ def test_lone_digits_in_a_table(reader):
     ("text", "size", "margin"),
     [
         ("7", 30, 8),
-        pytest.param(
-            "KX47TB92MHE5RW38NDA6PY24FC79UG53ZL86VJ",
-            28,
-            20,
-            marks=pytest.mark.xfail(
-                strict=True, reason="the model reads a last J that descends as a bracket"
-            ),
-        ),
+        ("KX47TB92MHE5RW38NDA6PY24FC79UG53ZL86VJ", 28, 20),
         ("EXIT", 750, 150),
         (prose(1, 60), 22, 10),
         (prose(300, 4), 22, 20),

@@ -37,7 +37,13 @@ def _decode_or_refuse(content: tf.Tensor, kinds: tf.Tensor) -> tuple[tf.Tensor, 
         return tf.fill([1, 1, 3], tf.constant(255, tf.uint8)), tf.constant(cause)
 
     def pixels() -> tuple[tf.Tensor, tf.Tensor]:
-        return _flattened(tf.io.decode_image(content, expand_animations=False)), tf.constant("")
+        # TensorFlow's default for JPEG is a rougher transform than Pillow's, by up to 15 levels.
+        image = tf.cond(
+            kinds[0],
+            lambda: tf.io.decode_jpeg(content, dct_method="INTEGER_ACCURATE"),
+            lambda: tf.io.decode_image(content, expand_animations=False),
+        )
+        return _flattened(image), tf.constant("")
 
     def within_limits() -> tuple[tf.Tensor, tf.Tensor]:
         sides = _declared_sides(content, tf.argmax(kinds, output_type=tf.int32))
