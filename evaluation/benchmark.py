@@ -21,6 +21,7 @@ import tesseract
 from engines import Engine, OcrTf, RapidOcr, Tesseract
 from figures import CROPS, FIGURES, Figure, cer, det_f1
 from matplotlib.figure import Figure as Plot
+from matplotlib.ticker import LogLocator, NullLocator
 from PIL import Image
 from reports import marked_page, replace_figures, table
 from stage_times import stage_times
@@ -115,6 +116,9 @@ def plot(results: dict[str, Any]) -> Plot:
         for engine, run in results["sets"][name].items():
             axes.scatter(1 / run["seconds"], run[key], s=70, label=engine)
         axes.set(title=name, xlabel="pages a second", ylabel=key, xscale="log")
+        axes.xaxis.set(
+            major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_locator=NullLocator()
+        )
         axes.yaxis.set_inverted(key == "cer")
         axes.margins(0.2)
         axes.grid(alpha=0.3, which="both")
