@@ -155,7 +155,9 @@ def test_the_study_fills_in_the_docs(monkeypatch):
     Path("sets/icdar2015/GenericVocabulary.txt").write_text("OTHER")
     Path("page.md").write_text("above\n<!-- figures -->\nstale\n<!-- end of figures -->\n")
     monkeypatch.setattr(sys, "argv", ["icdar.py", "sets", "--docs", "page.md", "--lexicons", "made"])
-    runpy.run_path(str(Path(__file__).parents[2] / "evaluation" / "icdar.py"), run_name="__main__")
+    evaluation = Path(__file__).parents[2] / "evaluation"
+    monkeypatch.syspath_prepend(evaluation)
+    runpy.run_path(str(evaluation / "icdar.py"), run_name="__main__")
     page = Path("page.md").read_text()
     assert "stale" not in page
     assert "| icdar2015 | ocr-tf | none |  | 50.00 / 50.00 / 50.00 | 0.00 / 0.00 / 0.00 |" in page

@@ -94,7 +94,7 @@ def test_fonts_are_checked_for_their_glyphs(tmp_path):
     (tmp_path / "broken.ttf").write_bytes(b"no font")
     for _ in ("inspected", "from the cache"):
         (face,) = FontLibrary([tmp_path], "abcжы中").faces
-        assert (face.path.name, face.characters) == ("DejaVuSans.ttf", set("abcжы ﬁﬂ"))
+        assert (face.path.name, face.characters) == ("DejaVuSans.ttf", set("abcжы ﬀﬁﬂﬃﬄ"))
     with pytest.raises(InputError, match="no font here draws"):
         FontLibrary([tmp_path], "中文")
 
