@@ -17,6 +17,7 @@ from ocr_tf.synth.studio import Studio
 from ocr_tf.synth.typeset import MASTER_SIZE, Lettering, typeset
 
 LOOKS = {"print": 0.47, "screen": 0.11, "sign": 0.42}
+_UNRULINESS = {"print": 0.3, "screen": 0.3, "sign": 1.0}
 _WORD_COUNTS = {
     "print": {1: 30, 2: 30, 3: 22, 4: 11, 6: 6, 10: 1},
     "screen": {1: 40, 2: 32, 3: 20, 5: 8},
@@ -44,7 +45,7 @@ def make_line(studio: Studio, mix: LineMix, wording: Dice, dice: Dice, name: str
         coverage = cv2.dilate(coverage, np.ones((dice.randint(1, 3), dice.randint(2, 3)), np.uint8))
 
     box = box_quads(np.array([margin, margin, margin + lettering.width, margin + lettering.height]))
-    window = loosened(box, dice, augmentation, unruliness=1.0 if look == "sign" else 0.3)
+    window = loosened(box, dice, augmentation, _UNRULINESS[look] * (2 if dice.chance(0.1) else 1))
     across, down = np.hypot(*(window[1] - window[0])), np.hypot(*(window[3] - window[0]))
     # Screen text is coloured and compressed at its own few pixels, then enlarged.
     rows = min(round(down), height) if look == "screen" else height
@@ -140,6 +141,8 @@ def _paint(studio: Studio, dice: Dice, look: str, coverage: np.ndarray, text_hei
     )
     surface = painter.ground(len(coverage), coverage.shape[1], painter.colour(dice), dice, unrest)
     painter.letter_sign(surface, coverage, dice, text_height)
+    if look == "sign" and dice.chance(0.08):
+        painter.obstruct(surface, dice)
     if look == "screen":
         return augmentation.capture(to_pixels(surface), dice, 1.0, harshness=0.1)
     return augmentation.capture(to_pixels(surface), dice, 9 / text_height, harshness=0.85)

@@ -85,7 +85,7 @@ class Painter:
         return to_pixels(255 - image if inverted else image)
 
     def letter_sign(self, image: np.ndarray, coverage: np.ndarray, dice: Dice, size: float) -> None:
-        """Letter a float RGB surface as signs and banners are: with outlines, shadows and shaded fills."""
+        """Letter a float RGB surface as signs and banners are: outlined, shadowed, lit, raised or shaded."""
         ground = np.array(cv2.mean(image)[:3], np.float32)
         ink = self.ink_for(ground, dice)
         reach, roll = max(round(size * dice.uniform(0.025, 0.07)), 1), dice.random()
@@ -101,11 +101,34 @@ class Painter:
                 cv2.blur(shadow, (reach, reach)),
                 ground * 0.3 if ink.mean() > 90 else ground * 0.5 + 127,
             )
-        if dice.chance(0.25):
-            ink = self.ground(
-                len(image), image.shape[1], ink, dice, dice.uniform(0.05, 0.2) * np.abs(ink - ground).mean()
-            )
+        elif size > 12 and roll < 0.29:
+            glow = cv2.convertScaleAbs(cv2.GaussianBlur(coverage, (0, 0), 1.6 * reach), alpha=1.8)
+            blend(image, glow, (self.colour(dice) + ink + 2 * ground) / 4)
+        elif size > 12 and roll < 0.36:
+            blend(image, coverage, ground + (ink - ground) * dice.uniform(0, 0.6))
+            _emboss(image, coverage, dice, reach)
+            return
+        if dice.chance(0.3):
+            unrest = dice.log_uniform(0.05, 0.45) * np.abs(ink - ground).mean()
+            ink = self.ground(len(image), image.shape[1], ink, dice, unrest)
         blend(image, coverage, ink)
+
+    def obstruct(self, image: np.ndarray, dice: Dice) -> None:
+        """Draw what passes in front of a sign: wires, twigs and joints, too thin to hide a letter."""
+        height, width = image.shape[:2]
+        for _ in range(dice.randint(1, 3) if self._augmentation.textures else 0):
+            x, y, angle = dice.uniform(0, width), dice.uniform(0, height), dice.uniform(0, np.pi)
+            half = np.array([np.cos(angle), np.sin(angle)]) * height * dice.uniform(0.5, 3)
+            start, end = (np.round((x, y) + side * half).astype(int).tolist() for side in (-1, 1))
+            cv2.line(image, start, end, self.colour(dice).tolist(), dice.choice((1, 1, 1 + height // 24)))
+
+
+def _emboss(image: np.ndarray, coverage: np.ndarray, dice: Dice, depth: int) -> None:
+    """Letters that are raised or carved show by the light and shade on their edges."""
+    relief, light = cv2.GaussianBlur(coverage, (0, 0), 0.6 * depth), dice.uniform(0, 2 * np.pi)
+    across, down = cv2.spatialGradient(relief)
+    slope = (across * np.cos(light) + down * np.sin(light)).astype(np.float32)
+    image += (slope * (dice.uniform(50, 130) / (np.abs(slope).max() + 1)))[..., None]
 
 
 def blend(image: np.ndarray, coverage: np.ndarray, ink: np.ndarray) -> None:
