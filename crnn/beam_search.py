@@ -21,9 +21,9 @@ LEAST_FLUENCY = 0.1
 """Added to every fluency, so that the language has no say among readings that are all unlike it: a code's."""
 
 Classes = tuple[int, ...]
-Beam = dict[tuple[Classes, int], tuple[float, float, int, Classes]]
+Beam = dict[tuple[str, int], tuple[float, float, int, Classes]]
 """From a text and its last frame's class to: their probability by the network, the text's fluency, the
-language's state, and each character's frame."""
+language's state, and each character's frame. A text is a string of classes, which hashes quickly."""
 
 
 class Choice(NamedTuple):
@@ -44,47 +44,57 @@ class BeamSearch:
 
     def __init__(self, language: LanguageModel, alphabet: Alphabet) -> None:
         self._symbols, self._factors = language.symbol_numbers(alphabet), cost_factors().tolist()
-        self._costs, self._successors = language.costs.data, language.successors.data
+        self._costs, self._successors = language.costs.ravel().data, language.successors.ravel().data
+        self._symbol_count = len(language.symbols)
 
     def best(self, scores: np.ndarray) -> Choice | None:
         """The likeliest reading of one word's [frames, classes] that is not empty, if there is one."""
-        classes = np.argsort(-scores, axis=1)[:, :OPTIONS]
-        ranked = np.take_along_axis(scores, classes, axis=1)
-        chances = np.exp(ranked - ranked[:, :1])
-        counts = (chances > math.exp(-REACH)).sum(1)
-        beam: Beam = {((), BLANK): (1.0, 1.0, START, ())}
+        beam: Beam = {("", BLANK): (1.0, 1.0, START, ())}
         previous = None
-        for frame, (numbers, odds, count) in enumerate(
-            zip(classes.tolist(), chances.tolist(), counts.tolist(), strict=True)
-        ):
-            options = list(zip(numbers[:count], odds, strict=False))
-            if count > 1 or options != previous:  # A sure class changes nothing by lasting longer.
+        for frame, options in enumerate(_options(scores)):
+            if len(options) > 1 or options != previous:  # A sure class changes nothing by lasting longer.
                 beam, previous = self._step(beam, frame, options), options
 
-        weights: dict[Classes, float] = defaultdict(float)
-        places: dict[Classes, Classes] = {}
+        weights: dict[str, float] = defaultdict(float)
+        places: dict[str, Classes] = {}
         for (text, _), (chance, fluency, state, frames) in beam.items():
-            weights[text] += chance * (fluency * self._factors[self._costs[state, END]] + LEAST_FLUENCY)
+            ending = self._factors[self._costs[state * self._symbol_count + END]]
+            weights[text] += chance * (fluency * ending + LEAST_FLUENCY)
             places.setdefault(text, frames)
-        text = max(filter(None, weights), key=weights.__getitem__, default=())
-        return Choice(text, places[text], weights[text] / sum(weights.values())) if text else None
+        if not (text := max(filter(None, weights), key=weights.__getitem__, default="")):
+            return None
+        return Choice(tuple(map(ord, text)), places[text], weights[text] / sum(weights.values()))
 
-    def _step(self, beam: Beam, frame: int, options: list[tuple[int, float]]) -> Beam:
+    def _step(self, beam: Beam, frame: int, options: list[tuple[float, int]]) -> Beam:
         grown: Beam = {}
         for (text, last), (chance, fluency, state, frames) in beam.items():
-            for option, odds in options:
+            for odds, option in options:
                 if option in (BLANK, last):
                     key, new = (text, option), (chance * odds, fluency, state, frames)
                 else:
-                    place = state, self._symbols[option]
+                    place = state * self._symbol_count + self._symbols[option]
                     factor, successor = self._factors[self._costs[place]], self._successors[place]
-                    key = (*text, option), option
+                    key = text + chr(option), option
                     new = chance * odds, fluency * factor, successor, (*frames, frame)
                 known = grown.get(key)
-                grown[key] = (known[0] + new[0], *known[1:]) if known else new
+                grown[key] = (known[0] + new[0], known[1], known[2], known[3]) if known else new
         if len(options) == 1:
             return grown
-        weights = {key: reading[0] * (reading[1] + LEAST_FLUENCY) for key, reading in grown.items()}
-        likeliest = sorted(weights, key=weights.__getitem__, reverse=True)[:BEAM]
-        least = weights[likeliest[0]] * math.exp(-REACH)
-        return {key: grown[key] for key in likeliest if weights[key] > least}
+        ranked = sorted(
+            [(held[0] * (held[1] + LEAST_FLUENCY), key) for key, held in grown.items()], reverse=True
+        )
+        least = ranked[0][0] * math.exp(-REACH)
+        return {key: grown[key] for weight, key in ranked[:BEAM] if weight > least}
+
+
+def _options(scores: np.ndarray) -> list[list[tuple[float, int]]]:
+    """For each frame, the classes within reach and their odds against the best, which comes first."""
+    shortfalls = (scores - scores.max(1, keepdims=True)).ravel()
+    places = (shortfalls > -REACH).nonzero()[0]
+    options: list[list[tuple[float, int]]] = [[] for _ in range(len(scores))]
+    for odds, place in sorted(
+        zip(np.exp(shortfalls[places]).tolist(), places.tolist(), strict=True), reverse=True
+    ):
+        frame, number = divmod(place, scores.shape[1])
+        options[frame].append((odds, number))
+    return [each[:OPTIONS] for each in options]

@@ -18,7 +18,7 @@ _STAGES: dict[str, list[tuple[object, str]]] = {
     "boxes and lines": [(pipeline.Pipeline, "read")],
     "crops": [(recognising, "rectify"), (recognising, "standardised_batch")],
     "recognizer network": [(recognising.Recognizer, "_predict")],
-    "spelling": [(spelling.Speller, "words")],
+    "spelling": [(spelling.Speller, "words_of_each")],
     "layout and results": [(reader_module.Reader, "read_page")],
 }
 """Each stage is the time in its functions, less that of other stages which they call."""

@@ -1,5 +1,7 @@
 """Quadrilaterals and homographies. Pixel (0, 0) covers the square from (0, 0) to (1, 1)."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -37,9 +39,10 @@ def transform(points: np.ndarray, matrix: np.ndarray) -> np.ndarray:
 def rectify(image: np.ndarray, quad: np.ndarray, width: int, height: int) -> np.ndarray:
     """The part of `image` in `quad`, upright at the given size. Edge pixels continue past the border."""
     # Warping does not filter, so a large region is sampled finely and then averaged down.
-    fineness = int(np.clip(float(quad_sizes(quad)[1]) / height + 0.6, 1, 6))
-    size = width * fineness, height * fineness
-    matrix = homography(box_quads(np.array([0, 0, *size])) - 0.5, quad - 0.5)
+    (x0, y0), (x1, y1), (x2, y2), (x3, y3) = quad.tolist()
+    fineness = int(min(max(math.hypot(x3 - x0 + x2 - x1, y3 - y0 + y2 - y1) / 2 / height + 0.6, 1), 6))
+    size = right, bottom = width * fineness, height * fineness
+    matrix = homography(np.array([[0, 0], [right, 0], [right, bottom], [0, bottom]]) - 0.5, quad - 0.5)
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     crop = cv2.warpPerspective(image, matrix, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
     return crop if fineness == 1 else cv2.resize(crop, (width, height), interpolation=cv2.INTER_AREA)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import cv2
 import numpy as np
 from PIL import ExifTags, Image
 
@@ -34,7 +35,11 @@ def image_to_rgb(image: Image.Image) -> np.ndarray:
 
     pixels = np.empty((image.height, image.width, 3), np.uint8)
     for top, strip in _strips(image):
-        pixels[top : top + strip.height] = np.asarray(_opaque(strip, backdrop))
+        rows = pixels[top : top + strip.height]
+        if backdrop is None and strip.mode in ("1", "L"):  # Pillow's RGB takes a detour over four channels.
+            cv2.cvtColor(np.asarray(strip.convert("L")), cv2.COLOR_GRAY2RGB, dst=rows)
+        else:
+            rows[:] = np.asarray(_opaque(strip, backdrop))
     return pixels
 
 

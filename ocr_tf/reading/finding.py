@@ -56,22 +56,25 @@ class WordFinder:
         height, width = image.shape[:2]
         closest = min(MAX_SCALE, math.sqrt(_MAX_PIXELS / (height * width)))
         scale = min(first_scale(height, width), closest)
-        words = self._look(image, scale)
+        view = Scaled(image, scale)
+        words = self._look(image, view)
         while (closer := min(_wanted_scale(words, scale), closest)) > 1.2 * scale:
-            scale, words = closer, self._look(image, closer)
+            scale, view = closer, Scaled(image, closer)
+            words = self._look(image, view)
 
         found, ranks = [words], [_rank(words, scale)]
         # Each step back costs a sixteenth of the last, and ends when text as high as the image would fit.
         while min(height, width) * scale > LARGE_TEXT:
             scale /= STEP_BACK
-            words = self._look(image, scale)
+            view = Scaled(image, scale, view)
+            words = self._look(image, view)
             found.append(words.select(text_heights(words) * scale * STEP_BACK > STEP_BACK_TEXT))
             ranks.append(_rank(found[-1], scale))
         words = Detections.joined(found)
         return words.select(suppress(words.quads, np.concatenate(ranks), MAX_OVERLAP))
 
-    def _look(self, image: np.ndarray, scale: float) -> Detections:
-        scaled, wanted = Scaled(image, scale), partial(in_words, threshold=self._spec.cell_threshold)
+    def _look(self, image: np.ndarray, scaled: Scaled) -> Detections:
+        wanted = partial(in_words, threshold=self._spec.cell_threshold)
         words = decode_cells(*predict_cells(self._network, scaled, (STRIDE, STRIDE), _TILE_PIXELS, wanted))
         words = words.select(words.scores >= self._spec.word_threshold)
         return words._replace(

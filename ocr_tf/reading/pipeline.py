@@ -1,6 +1,7 @@
 """From an image's pixels to its lines of words."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,12 @@ from ocr_tf.reading.chaining import Strip, chain_lines, cut_strips, lone_strip
 from ocr_tf.reading.finding import Finder
 from ocr_tf.reading.orientation import page_turns, sideways, turn_back, turned
 from ocr_tf.reading.recognising import MARGINS, Recognizer
+from ocr_tf.reading.reel import Framed
 from ocr_tf.reading.spelling import Spelled, Speller
 from yolo_text.decoding import Detections
+
+_GROUP_SCORES = 200_000
+"""Strips are spelt in groups of about this many class scores, which fit a core's cache."""
 
 
 class Pipeline:
@@ -40,10 +45,13 @@ class Pipeline:
     def read_strips(
         self, image: np.ndarray, strips: list[Strip], speller: Speller, margins: np.ndarray = MARGINS
     ) -> list[list[Spelled]]:
-        windows = [_window(strip, margins) for strip in strips]
-        quads = np.array([box_quads(w) @ strip.axes for w, strip in zip(windows, strips, strict=True)])
-        frames = self._recognizer.log_probs(image, quads.reshape(-1, 4, 2))
-        words = {n: speller.words(log_probs, strips[n], windows[n]) for n, log_probs in frames}
+        windows, quads = _windows(strips, margins)
+        words: dict[int, list[Spelled]] = {}
+        for group in _in_groups(self._recognizer.log_probs(image, quads)):
+            framed = [
+                Framed(log_probs, strips[number], windows[number]) for number, log_probs in group.items()
+            ]
+            words.update(zip(group, speller.words_of_each(framed), strict=True))
         return [words[number] for number in range(len(strips))]
 
     def _is_text(self, word: Spelled) -> bool:
@@ -65,8 +73,7 @@ class Pipeline:
         return image, turns, words
 
     def _legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
-        strips = [lone_strip(quad) for quad in quads]
-        windows = np.array([box_quads(_window(strip, MARGINS)) @ strip.axes for strip in strips])
+        _, windows = _windows([lone_strip(quad) for quad in quads], MARGINS)
         legibilities = np.zeros(len(quads))
         for number, log_probs in self._recognizer.log_probs(image, windows):
             legibilities[number] = self._recognizer.legibility(log_probs)
@@ -86,6 +93,19 @@ def text_angle(lines: list[list[Spelled]]) -> float:
     return round(math.degrees(math.remainder(mean + median, math.tau)), 2) + 0.0
 
 
-def _window(strip: Strip, margins: np.ndarray) -> np.ndarray:
-    bounds = strip.bounds
-    return bounds + margins * (bounds[3] - bounds[1])
+def _windows(strips: list[Strip], margins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What the recognizer sees of each strip: as a box on the strip's axes, and as a quad in the image."""
+    bounds = np.array([strip.bounds for strip in strips]).reshape(-1, 4)
+    boxes = bounds + margins * (bounds[:, 3:] - bounds[:, 1:2])
+    return boxes, box_quads(boxes) @ np.array([strip.axes for strip in strips]).reshape(-1, 2, 2)
+
+
+def _in_groups(frames: Iterator[tuple[int, np.ndarray]]) -> Iterator[dict[int, np.ndarray]]:
+    group, size = {}, 0
+    for number, log_probs in frames:
+        group[number], size = log_probs, size + log_probs.size
+        if size > _GROUP_SCORES:
+            yield group
+            group, size = {}, 0
+    if group:
+        yield group

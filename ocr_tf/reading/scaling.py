@@ -5,15 +5,17 @@ import numpy as np
 
 
 class Scaled:
-    def __init__(self, image: np.ndarray, scale: float) -> None:
+    def __init__(self, image: np.ndarray, scale: float, larger: "Scaled | None" = None) -> None:
+        """A `larger` view of the same image spares the work that it has done."""
         self.height, self.width = (max(round(side * scale), 1) for side in image.shape[:2])
+        image = larger._image if larger else image
         # Halving by area is many times quicker than shrinking by any other ratio.
         while image.shape[1] >= 1.6 * self.width and min(image.shape[:2]) >= 2:
             height, width = (side // 2 for side in image.shape[:2])
             image = cv2.resize(
                 image[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA
             )
-        self._image = image
+        self._image: np.ndarray = image
 
     def part(self, left: int, top: int, right: int, bottom: int) -> np.ndarray:
         """[height, width, channels], cut off at the image's edges."""

@@ -1,19 +1,19 @@
-"""From a strip's frames to words, with their boxes, characters and confidences."""
+"""From strips' frames to words, with their boxes, characters and confidences."""
 
 import math
-import re
 from bisect import bisect
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from crnn.alphabet import BLANK, Alphabet
 from crnn.beam_search import BeamSearch
-from crnn.decoding import decode_path
 from ocr_tf.geometry import box_quads
 from ocr_tf.reading.chaining import Strip
+from ocr_tf.reading.reel import Framed, GreedyWord, Reel
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
@@ -55,6 +55,14 @@ class _Word(NamedTuple):
     confidence: float
 
 
+class _Placed(NamedTuple):
+    word: _Word
+    boxes: list[Box]
+    """The word's, then each character's."""
+    score: float
+    legibility: float
+
+
 @dataclass(frozen=True)
 class Speller:
     alphabet: Alphabet
@@ -66,50 +74,19 @@ class Speller:
 
     def words(self, log_probs: np.ndarray, strip: Strip, window: np.ndarray) -> list[Spelled]:
         """Cut at the spaces that were read. The frames span `window`, a box on the strip's axes."""
-        origin, pitch = float(window[0]), float(window[2] - window[0]) / len(log_probs)
-        boxes, scores, bias = strip.boxes.tolist(), strip.scores.tolist(), self._bias()
-        steered = log_probs + bias
-        if self.trusts_boxes and " " in self.alphabet:
-            gaps = [sorted((x - origin) / pitch for x in (a[2], b[0])) for a, b in pairwise(boxes)]
-            _vote_for_spaces(steered[:, self.alphabet.encode(" ")[0]], gaps)
-        path = steered.argmax(1)
-        reading = decode_path(path, log_probs, self.alphabet)
-        shares = _shares_among_characters(path, log_probs, reading.starts) if self.search else []
-        starts, ends = [*reading.starts.tolist(), len(log_probs)], [*reading.ends.tolist(), 0]
-        middles, probabilities = (
-            ((reading.starts + reading.ends) / 2).tolist(),
-            reading.probabilities.tolist(),
-        )
-        # A doubtful blank is a character that may be missing, so it counts against the word too.
-        blanks = np.where(log_probs.argmax(1) == BLANK, log_probs[:, BLANK], 0).tolist()
-        spans = [match.span() for match in re.finditer(r"\S+", reading.text)]
-        cuts = [origin + pitch * x for x in (0, *(middles[end] for _, end in spans[:-1]), len(log_probs))]
+        return self.words_of_each([Framed(log_probs, strip, window)])[0]
 
-        words = []
-        for (start, end), left, right in zip(spans, cuts, cuts[1:], strict=False):
-            own = slice(ends[start - 1], starts[end])
-            greedy = math.prod(probabilities[start:end]) * math.exp(min(blanks[own]) / 2)
-            word = _Word(reading.text[start:end], middles[start:end], probabilities[start:end], greedy)
-            box, score = _word_box(boxes, scores, left, right, [origin + pitch * x for x in word.middles])
-            # Counting a sure character more spares short words, and two a lone 0, whose doubt is only the O.
-            legibility = greedy ** (1 / (len(word.text) + 1 + (word.text == "0")))
-            if self.search:
-                # A lexicon is the user's own word on spelling, so it takes the language model's place.
-                doubtful = greedy < DOUBTFUL and self.lexicon is None
-                searched = self._searched(word, log_probs[own], bias, own.start) if doubtful else None
-                word = searched or word._replace(confidence=math.prod(shares[start:end]))
-                word = word._replace(confidence=word.confidence * greedy**GREEDY_SAY)
-            text, confidence, chances = word.text, word.confidence, word.probabilities
-            edges = [
-                min(max(origin + pitch * (a + b) / 2, box[0]), box[2]) for a, b in pairwise(word.middles)
-            ]
-            if self.lexicon is not None and (entry := self.corrected(text, log_probs[own])) != text:
-                text, chances = entry, [confidence ** (1 / len(entry))] * len(entry)
-                edges = np.linspace(box[0], box[2], len(text) + 1)[1:-1].tolist()
-            cells = ([a, box[1], b, box[3]] for a, b in pairwise([box[0], *edges, box[2]]))
-            quads = box_quads(np.array([box, *cells])) @ strip.axes
-            words.append(Spelled(text, confidence, score, quads, chances, legibility))
-        return words
+    def words_of_each(self, strips: Sequence[Framed]) -> list[list[Spelled]]:
+        """Much quicker than `words` for one strip after another."""
+        bias = self._bias()
+        votes = (SPACE_IN_GAP_BONUS, SPACE_IN_BOX_PENALTY) if self.trusts_boxes else None
+        reel = Reel(strips, self.alphabet, bias, votes)
+        if " " in self.alphabet:
+            bias[self.alphabet.encode(" ")] = -np.inf  # The search stays within a word.
+        return [
+            _spelled(list(self._placed(reel, number, framed, bias)), framed.strip.axes)
+            for number, framed in enumerate(strips)
+        ]
 
     def corrected(self, text: str, log_probs: np.ndarray) -> str:
         assert self.lexicon is not None
@@ -124,35 +101,53 @@ class Speller:
             bias[1:] = [0 if c == " " or c in self.allow else -np.inf for c in self.alphabet.characters]
         return bias
 
-    def _searched(self, word: _Word, log_probs: np.ndarray, bias: np.ndarray, first: int) -> _Word | None:
-        assert self.search
-        scores = log_probs + bias
-        if " " in self.alphabet:
-            scores[:, self.alphabet.encode(" ")] = -np.inf
-        if len(scores) > MOST_SEARCHED_FRAMES or not (choice := self.search.best(scores)):
-            return None
-        if (text := self.alphabet.decode(choice.classes)) == word.text:
-            return word._replace(confidence=choice.probability)
-        spans = zip(choice.classes, pairwise([*choice.frames, len(scores)]), strict=True)
-        peaks = [math.exp(log_probs[start:end, number].max()) for number, (start, end) in spans]
-        return _Word(text, [first + frame + 0.5 for frame in choice.frames], peaks, choice.probability)
+    def _placed(self, reel: Reel, number: int, framed: Framed, bias: np.ndarray) -> Iterator[_Placed]:
+        origin, pitch = reel.scale(number)
+        boxes, scores = framed.strip.boxes.tolist(), framed.strip.scores.tolist()
+        right = float(framed.window[0])
+        for greedy in reel.words(number):
+            left, right = right, origin + pitch * greedy.right
+            box, score = _word_box(boxes, scores, left, right, [origin + pitch * x for x in greedy.middles])
+            word = self._weighed(greedy, reel.log_probs[greedy.frames], bias)
+            start, top, end, bottom = box
+            edges = [min(max(origin + pitch * (a + b) / 2, start), end) for a, b in pairwise(word.middles)]
+            if self.lexicon is not None:
+                entry = self.corrected(word.text, reel.log_probs[greedy.frames])
+                if entry != word.text:
+                    chances = [word.confidence ** (1 / len(entry))] * len(entry)
+                    word = word._replace(text=entry, probabilities=chances)
+                    edges = np.linspace(start, end, len(entry) + 1)[1:-1].tolist()
+            cells = [[a, top, b, bottom] for a, b in pairwise([start, *edges, end])]
+            # Counting a sure character more spares short words, and two a lone 0, whose doubt is only the O.
+            legibility = greedy.probability ** (1 / (len(greedy.text) + 1 + (greedy.text == "0")))
+            yield _Placed(word, [box, *cells], score, legibility)
+
+    def _weighed(self, greedy: GreedyWord, log_probs: np.ndarray, bias: np.ndarray) -> _Word:
+        """The word after the language model, if there is one, has had its say."""
+        text, middles, probabilities, probability, share, frames, _ = greedy
+        if not self.search:
+            return _Word(text, middles, probabilities, probability)
+        # A lexicon is the user's own word on spelling, so it takes the language model's place.
+        doubtful = probability < DOUBTFUL and self.lexicon is None and len(log_probs) <= MOST_SEARCHED_FRAMES
+        if doubtful and (choice := self.search.best(log_probs + bias)):
+            share = choice.probability
+            if (text := self.alphabet.decode(choice.classes)) != greedy.text:
+                spans = zip(choice.classes, pairwise([*choice.frames, len(log_probs)]), strict=True)
+                probabilities = [
+                    math.exp(log_probs[start:end, number].max()) for number, (start, end) in spans
+                ]
+                middles = [frames.start + frame + 0.5 for frame in choice.frames]
+        return _Word(text, middles, probabilities, share * probability**GREEDY_SAY)
 
 
-def _shares_among_characters(path: np.ndarray, log_probs: np.ndarray, starts: np.ndarray) -> list[float]:
-    """Each character's probability at its best frame, given that the frame is no blank."""
-    chosen, inked = np.exp(log_probs[np.arange(len(path)), path]), -np.expm1(log_probs[:, BLANK])
-    shares = np.where(path == BLANK, 0, chosen / np.maximum(inked, chosen + 1e-30))
-    return np.maximum.reduceat(shares, starts).tolist() if len(starts) else []
-
-
-def _vote_for_spaces(space_scores: np.ndarray, gaps: list[list[float]]) -> None:
-    """Against spaces inside the detector's boxes, and for one in each gap between them."""
-    bias = np.full(len(space_scores), -SPACE_IN_BOX_PENALTY)
-    for start, end in gaps:
-        first, last = max(int(start) - 1, 0), int(end) + 2
-        bias[first:last] = 0
-        bias[first + space_scores[first:last].argmax()] = SPACE_IN_GAP_BONUS
-    space_scores += bias
+def _spelled(placed: list[_Placed], axes: np.ndarray) -> list[Spelled]:
+    quads = box_quads(np.array([box for each in placed for box in each.boxes]).reshape(-1, 4))
+    quads = (quads.reshape(-1, 2) @ axes).reshape(-1, 4, 2)
+    spans = pairwise(accumulate((len(each.boxes) for each in placed), initial=0))
+    return [
+        Spelled(word.text, word.confidence, score, quads[start:end], word.probabilities, legibility)
+        for (word, _, score, legibility), (start, end) in zip(placed, spans, strict=True)
+    ]
 
 
 def _word_box(
