@@ -1,7 +1,9 @@
 """The recognizer's input convention."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import cv2
 import numpy as np
@@ -11,6 +13,15 @@ STRIDE = 4
 """Columns of the crop for each output frame."""
 SPREAD_FLOOR = 2.0
 """Keeps the noise of a blank crop from being stretched into strokes."""
+UNSQUEEZED_COLUMNS = 64
+"""A squeeze spares this much of every crop: a short word costs little, and has no frame to spare."""
+_IDENTITY = np.eye(3)
+
+
+def squeezed(widths: Any, squeeze: float) -> Any:
+    """Of numbers, arrays or tensors. Most print is legible at well under its own width, and reads quicker."""
+    excess = widths - UNSQUEEZED_COLUMNS
+    return widths - (1 - squeeze) * (excess + abs(excess)) / 2
 
 
 def standardised_batch(crops: Sequence[np.ndarray], width: int) -> np.ndarray:
@@ -19,9 +30,9 @@ def standardised_batch(crops: Sequence[np.ndarray], width: int) -> np.ndarray:
     for row, crop in zip(batch, crops, strict=True):
         mean, spread = cv2.meanStdDev(crop)
         # One scale for all channels, or a channel without ink would be as loud as the others.
-        gain = 1 / (np.sqrt(np.mean(spread**2)) + SPREAD_FLOOR)
-        matrix = np.hstack([np.eye(3), -mean]) * gain
-        row[:, : crop.shape[1]] = cv2.transform(crop.astype(np.float32), matrix)
+        gain = 1 / (math.hypot(*spread.ravel().tolist()) / math.sqrt(3) + SPREAD_FLOOR)
+        matrix = np.concatenate([_IDENTITY, -mean], axis=1) * gain
+        cv2.transform(crop.astype(np.float32), matrix, dst=row[:, : crop.shape[1]])
     return batch
 
 

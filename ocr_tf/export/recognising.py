@@ -7,7 +7,7 @@ import tensorflow as tf
 
 from crnn.alphabet import BLANK, Alphabet
 from crnn.beam_search import OPTIONS
-from crnn.crops import SPREAD_FLOOR
+from crnn.crops import SPREAD_FLOOR, squeezed
 from crnn.normalisation import SOURCE_HEIGHT
 from crnn.shapes import ShapeDictionary
 from ocr_tf.export.normalisation import normalised
@@ -40,7 +40,7 @@ def read_frames(
 ) -> Frames:
     lengths, heights = sizes(windows)
     aspects = lengths / tf.maximum(heights, 1e-3)
-    widths = tf.fill(tf.shape(aspects), spec.width) if spec.width else _widths(aspects * spec.height)
+    widths = tf.fill(tf.shape(aspects), spec.width) if spec.width else _widths(aspects * spec.height, spec)
     fineness = tf.clip_by_value(tf.cast(heights / spec.height + 0.6, tf.int32), 1, _MAX_FINENESS)
     kinds = widths * (_MAX_FINENESS + 1) + fineness
     order = tf.argsort(kinds)
@@ -58,7 +58,7 @@ def read_frames(
             source = _rectify(image, windows[first][None], width, SOURCE_HEIGHT, fineness[first])[0]
             line = normalised(source, shapes, spec.normalisation)
             return first[None], tf.image.resize(
-                line[None], [spec.height, _widths(tf.cast(tf.shape(line)[1], tf.float32))]
+                line[None], [spec.height, _widths(tf.cast(tf.shape(line)[1], tf.float32), spec)]
             )
         chosen = order[done : done + tf.maximum(_BATCH_COLUMNS // widths[first] // fineness[first], 1)]
         chosen = tf.gather(chosen, indices(tf.gather(kinds, chosen) == kinds[first]))
@@ -89,8 +89,8 @@ def read_frames(
     return pick(frames, tf.argsort(frames.window, stable=True))
 
 
-def _widths(natural: tf.Tensor) -> tf.Tensor:
-    wanted = natural + EXTRA_COLUMNS
+def _widths(natural: tf.Tensor, spec: RecognizerSpec) -> tf.Tensor:
+    wanted = squeezed(natural, spec.squeeze) + EXTRA_COLUMNS
     step = tf.maximum(2 ** tf.floor(tf.math.log(wanted / 6) / tf.math.log(2.0)), 8)
     return tf.cast(tf.clip_by_value(tf.math.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH), tf.int32)
 

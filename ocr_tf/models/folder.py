@@ -9,8 +9,8 @@ from crnn.alphabet import Alphabet
 from ocr_tf.errors import ModelError
 from ocr_tf.resources import SAVED_MODELS
 
-FORMAT_VERSION = 2
-"""Version 2 only adds keys, whose defaults describe a folder of version 1."""
+FORMAT_VERSION = 3
+"""Each version only adds keys, whose defaults describe a folder of the version before."""
 DEFAULT_MODEL = "latin"
 MANIFEST = "model.json"
 CARD = "README.md"
@@ -54,6 +54,8 @@ class RecognizerSpec:
     height: int = 32
     width: int | None = None
     """Of every crop, if the network takes only one."""
+    squeeze: float = 1.0
+    """The share of their own width at which long crops are read."""
     normalisation: str = "none"
     language_model: bool = False
     network: dict[str, Any] = field(default_factory=dict)
@@ -62,6 +64,8 @@ class RecognizerSpec:
     def __post_init__(self) -> None:
         if self.normalisation not in ("none", "straight", "curved"):
             raise ValueError(f"no normalisation is called {self.normalisation!r}")
+        if not 0.5 <= self.squeeze <= 1:
+            raise ValueError("a squeeze lies between 0.5 and 1")
 
 
 @dataclass(frozen=True, kw_only=True)

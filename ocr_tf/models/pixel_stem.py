@@ -2,7 +2,7 @@
 
 ONNX Runtime has no quick 8-bit kernel for three channels, and in floats this one layer takes a third of the
 network's time and most of its memory. Seen four at a time, a row's pixels have twelve channels, and each such
-group yields two of the layer's outputs. Regrouping either way moves no byte.
+group yields one or two of the layer's outputs. Regrouping either way moves no byte.
 """
 
 from typing import Any
@@ -12,7 +12,9 @@ import onnx
 from onnx import helper, numpy_helper
 
 _PATTERN = ("Mul", "Add", "Transpose", "Conv", "Relu", "QuantizeLinear")
-_KERNEL, _STRIDE, _GROUP = 4, 2, 4
+_GROUP = 4
+_STRIDES = {(3, 4, 4): 2, (3, 8, 8): 4}
+"""By the shape of a filter."""
 _LARGEST_WEIGHT = 63
 """Seven bits, as in `quantisation`."""
 
@@ -27,10 +29,10 @@ def rewrite_stem(graph: onnx.GraphProto) -> None:
         numpy_helper.to_array(constants[name])
         for name in (scaling.input[1], shifting.input[1], *convolution.input[1:])
     )
-    if kernel.shape[1:] != (3, _KERNEL, _KERNEL):
+    if not (stride := _STRIDES.get(kernel.shape[1:])):
         return
 
-    grouped = _grouped(kernel)
+    grouped = _grouped(kernel, stride)
     steps = np.maximum(np.abs(grouped).max((1, 2, 3)), 1e-9) / _LARGEST_WEIGHT
     values = {
         "one": np.float32(1),
@@ -41,7 +43,7 @@ def rewrite_stem(graph: onnx.GraphProto) -> None:
         "weights": np.round(grouped / steps[:, None, None, None]).astype(np.int8),
         "steps": steps,
         "centred": np.zeros(len(steps), np.int8),
-        "bias": np.round(np.tile(bias, _GROUP // _STRIDE) / steps / gain.item()).astype(np.int32),
+        "bias": np.round(np.tile(bias, _GROUP // stride) / steps / gain.item()).astype(np.int32),
         "one_by_one": np.array([0, 0, -1, len(kernel)]),
     }
     graph.initializer.extend(
@@ -53,7 +55,7 @@ def rewrite_stem(graph: onnx.GraphProto) -> None:
         ("QuantizeLinear", ["one", "zero"], {}),
         ("Reshape", ["in_groups"], {}),
         ("Transpose", [], {"perm": [0, 3, 1, 2]}),
-        ("QLinearConv", operands, {"strides": [_STRIDE, 1], "pads": [1] * 4}),
+        ("QLinearConv", operands, {"strides": [stride, 1], "pads": [stride // 2, 1] * 2}),
         ("Transpose", [], {"perm": [0, 2, 3, 1]}),
         ("Reshape", ["one_by_one"], {}),
         ("Transpose", [], {"perm": [0, 3, 1, 2]}),
@@ -81,12 +83,11 @@ def _chain_from_input(graph: onnx.GraphProto) -> list[onnx.NodeProto]:
     return chain
 
 
-def _grouped(kernel: np.ndarray) -> np.ndarray:
-    """From [outputs, 3, 4, 4] to [2 * outputs, 12, 4, 3]: a kernel over a group and its two neighbours."""
-    wide = np.zeros((_GROUP // _STRIDE, *kernel.shape[:3], 3 * _GROUP), np.float32)
+def _grouped(kernel: np.ndarray, stride: int) -> np.ndarray:
+    """From [outputs, 3, size, size] to [outputs a group, 12, size, 3], over a group and its neighbours."""
+    size = kernel.shape[-1]
+    wide = np.zeros((_GROUP // stride, *kernel.shape[:3], 3 * _GROUP), np.float32)
     for place, each in enumerate(wide):
-        start = _GROUP + place * _STRIDE - 1
-        each[..., start : start + _KERNEL] = kernel
-    return (
-        wide.reshape(-1, 3, _KERNEL, 3, _GROUP).transpose(0, 4, 1, 2, 3).reshape(-1, 3 * _GROUP, _KERNEL, 3)
-    )
+        start = _GROUP + place * stride - stride // 2
+        each[..., start : start + size] = kernel
+    return wide.reshape(-1, 3, size, 3, _GROUP).transpose(0, 4, 1, 2, 3).reshape(-1, 3 * _GROUP, size, 3)

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from crnn.alphabet import Alphabet
-from crnn.crops import standardised_batch
+from crnn.crops import squeezed, standardised_batch
 from crnn.decoding import decode_greedy, log_softmax
 from crnn.normalisation import SOURCE_HEIGHT, normalised
 from crnn.shapes import ShapeDictionary
@@ -104,6 +104,6 @@ class Recognizer:
         """Crops are stretched a little to a few common widths, so that they share batches without padding."""
         if self._spec.width:
             return np.full(len(natural), self._spec.width)
-        wanted = natural + EXTRA_COLUMNS
+        wanted = squeezed(natural, self._spec.squeeze) + EXTRA_COLUMNS
         step = np.maximum(2 ** np.floor(np.log2(wanted / 6)), 8)
         return np.clip(np.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH).astype(int)

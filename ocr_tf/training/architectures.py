@@ -8,9 +8,9 @@ import keras
 from chargrid.network import build_chargrid
 from crnn import classifiers, published
 from crnn.crops import STRIDE
-from crnn.networks import build_crnn
+from crnn.networks import build_crnn, build_quick_crnn
 from yolo_text.anchor_networks import build_full_yolo, build_tiny_yolo
-from yolo_text.networks import build_pyramid_yolo
+from yolo_text.networks import build_pyramid_yolo, build_quick_yolo
 
 
 class Architecture(NamedTuple):
@@ -24,11 +24,13 @@ class Architecture(NamedTuple):
 ARCHITECTURES = {
     "detector": {
         "yolo": Architecture(build_pyramid_yolo, "yolo"),
+        "quick-yolo": Architecture(build_quick_yolo, "yolo"),
         "tiny-yolo": Architecture(build_tiny_yolo, "anchor-yolo"),
         "full-yolo": Architecture(build_full_yolo, "anchor-yolo"),
     },
     "recognizer": {
         "crnn": Architecture(build_crnn, "crnn"),
+        "quick-crnn": Architecture(build_quick_crnn, "crnn"),
         "santos-crnn": Architecture(published.build_santos_crnn, "crnn"),
         "namysl-hybrid": Architecture(published.build_namysl_hybrid, "crnn"),
         "namysl-peephole": Architecture(published.build_namysl_peephole, "crnn", stride=2),

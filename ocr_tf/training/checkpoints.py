@@ -2,7 +2,8 @@
 
 import json
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -35,23 +36,34 @@ def save_checkpoint(
         np.savez(partial, *values, state=json.dumps(state))
 
 
+def stored_identity(path: Path) -> dict[str, Any]:
+    """Empty if there is no checkpoint."""
+    if not path.exists():
+        return {}
+    with _opened(path) as (state, _):
+        return state["identity"]
+
+
 def restore_checkpoint(path: Path, variables: Sequence[Any], identity: dict[str, Any]) -> Progress:
+    with _opened(path) as (state, stored):
+        for name, value in identity.items():
+            if not _agrees(state["identity"].get(name, value), value):
+                raise ModelError(
+                    f"{path}: belongs to a run with another {name}; delete it or choose another output"
+                )
+        for index, variable in enumerate(variables):
+            variable.assign(stored[f"arr_{index}"])
+        return Progress(**{**state["progress"], "position": tuple(state["progress"]["position"])})
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Mapping[str, np.ndarray]]]:
     try:
         with np.load(path, allow_pickle=False) as stored:
             state = json.loads(str(stored["state"]))
             if state["format_version"] > FORMAT_VERSION:
                 raise ModelError(f"{path}: a newer release wrote this checkpoint; upgrade ocr-tf")
-            if changed := [
-                name
-                for name, value in identity.items()
-                if not _agrees(state["identity"].get(name, value), value)
-            ]:
-                raise ModelError(
-                    f"{path}: belongs to a run with another {changed[0]}; delete it or choose another output"
-                )
-            for index, variable in enumerate(variables):
-                variable.assign(stored[f"arr_{index}"])
-            return Progress(**{**state["progress"], "position": tuple(state["progress"]["position"])})
+            yield state, stored
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
         raise ModelError(f"{path}: a damaged checkpoint ({error}); delete it to start afresh") from error
 

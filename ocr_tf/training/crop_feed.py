@@ -8,7 +8,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from crnn.crops import STRIDE, frames_needed, standardised_batch
+from crnn.crops import STRIDE, UNSQUEEZED_COLUMNS, frames_needed, squeezed, standardised_batch
 from crnn.normalisation import SOURCE_HEIGHT, normalised
 from ocr_tf.errors import InputError
 from ocr_tf.geometry import box_quads, quad_sizes, rectify
@@ -74,7 +74,8 @@ class CropFeed:
             source = dice.choice(pool) if pool else None
             if source and not self._materials.readable(source.sample):
                 continue
-            crops.append(self._real(source, dice) if source else self._drawn(dice.getrandbits(60)))
+            crop = self._real(source, dice) if source else self._drawn(dice.getrandbits(60))
+            crops.append(self._squeezed(crop, dice) if self._spec.squeeze < 1 else crop)
             columns += self._spec.width or crops[-1].pixels.shape[1]
         batches = self._batches(crops, dice)
         dice.shuffle(batches)
@@ -155,6 +156,15 @@ class CropFeed:
             if self._fits(sample.lines[0].text):
                 return _Crop(self._normalised(sample.pixels()), sample.lines[0].text)
         return _Crop(self._normalised(synthesiser.texture(seed, 24 + seed % 97, self._height)), "")
+
+    def _squeezed(self, crop: _Crop, dice: Dice) -> _Crop:
+        """Around the model's squeeze, and up to all of it: a short crop also stands for part of a line."""
+        height, width = crop.pixels.shape[:2]
+        narrowest = width * self._spec.squeeze * 0.9
+        wanted = round(dice.triangular(narrowest, width, squeezed(width, self._spec.squeeze)))
+        if width <= UNSQUEEZED_COLUMNS or wanted < self._columns_needed(crop.text):
+            return crop
+        return crop._replace(pixels=cv2.resize(crop.pixels, (wanted, height)))
 
     def _normalised(self, pixels: np.ndarray) -> np.ndarray:
         return normalised(pixels, self._shapes, self._spec.normalisation) if self._shapes else pixels

@@ -92,6 +92,8 @@ class Recipe(_Table):
     part: Literal["detector", "recognizer", "chargrid"]
     architecture: str | None = None
     normalisation: Literal["none", "straight", "curved"] = "none"
+    squeeze: Annotated[float, Field(ge=0.5, le=1)] | None = None
+    """By default that of the model to start from, unless the recipe adapts it."""
     start_from: str | None = None
     adapt: bool = False
     """Use this recipe's alphabet and network, and take from the model to start from whatever fits them."""

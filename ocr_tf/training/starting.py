@@ -6,7 +6,7 @@ import logging
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import keras
 
@@ -19,6 +19,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.models.folder import ChargridSpec, DetectorSpec, ModelFolder, RecognizerSpec, Spec
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.shape_files import load_shapes
+from ocr_tf.resources import SAVED_MODELS
 from ocr_tf.training.architectures import ARCHITECTURES, Architecture
 from ocr_tf.training.grid_feed import TYPOGRAPHY
 from ocr_tf.training.materials import Sources
@@ -36,12 +37,22 @@ class Start(NamedTuple):
     sources: Sources
 
 
-def starting_point(recipe: Recipe, model: ModelFolder | None, data_root: Path) -> Start:
-    """Unless the recipe adapts it, a model's network keeps its shape, and its alphabet only grows."""
+def starting_point(
+    recipe: Recipe, model: ModelFolder | None, data_root: Path, resumed: dict[str, Any] | None = None
+) -> Start:
+    """Unless the recipe adapts it, a model's network keeps its shape, and its alphabet only grows.
+
+    `resumed` is the identity of the checkpoint that the run goes on from.
+    """
     model = model and model.holding(recipe.part)
     before: Spec | None = getattr(model, recipe.part, None)
     if model and not before:
         raise InputError(f"{recipe.path}: the model to start from has no {recipe.part}")
+    if model and before and resumed and model.path.parent == SAVED_MODELS:
+        before = _as_it_was(before, resumed)
+    if before and _reshapes_another_detector(recipe, before):
+        _log.warning('%s: the network is not a "%s", so it starts afresh', recipe.path, before.architecture)
+        model = before = None
     known = getattr(before, "alphabet", "")
     drawn = _alphabet(recipe, "" if recipe.adapt and recipe.alphabet else known, data_root).characters
     spec = before or _new_spec(recipe)
@@ -52,7 +63,9 @@ def starting_point(recipe: Recipe, model: ModelFolder | None, data_root: Path) -
         spec = replace(spec, alphabet=Alphabet(drawn.replace(" ", "") + UNKNOWN).characters)
         drawn = Alphabet(f" {drawn.replace(UNKNOWN, '')}{''.join(TYPOGRAPHY)}{_SOME_UNKNOWN}").characters
     elif isinstance(spec, RecognizerSpec):
-        spec = replace(spec, alphabet=drawn)
+        spec = replace(
+            spec, alphabet=drawn, squeeze=recipe.squeeze or (1.0 if recipe.adapt else spec.squeeze)
+        )
     if classes := getattr(spec, "alphabet", ""):
         build = partial(build, len(classes) + 1)
 
@@ -72,13 +85,34 @@ def starting_point(recipe: Recipe, model: ModelFolder | None, data_root: Path) -
             raise InputError(
                 f"{recipe.path}: normalisation: {spec.architecture} does not read lines of {HEIGHT} px"
             )
-    if model:
+    if model and not resumed:
         sources = class_sources(known, classes) if known else None
         transfer_weights(load_network(model.file(recipe.part, ".keras")), network, sources)
     shapes = load_shapes(model) if model and known else None
     return Start(
         network,
         Sources(recipe, drawn, data_root, spec=spec, stride=architecture.stride, shapes=shapes),
+    )
+
+
+def _as_it_was(shipped: Spec, resumed: dict[str, Any]) -> Spec:
+    """A shipped model changes with the release, but a run goes on with the network that it began with."""
+    runs = resumed.get("starting model")
+    if not runs or runs == shipped.training or runs[-1]["recipe"] != shipped.training[-1]["recipe"]:
+        return shipped
+    architecture = resumed.get("architecture", shipped.architecture)
+    earlier = replace(shipped, architecture=architecture, network=resumed["network"], training=runs)
+    return (
+        replace(earlier, squeeze=resumed.get("squeeze", 1.0))
+        if isinstance(earlier, RecognizerSpec)
+        else earlier
+    )
+
+
+def _reshapes_another_detector(recipe: Recipe, before: Spec) -> bool:
+    """Settings for `yolo`, as in recipes that are older than `quick-yolo`, do not fit that network."""
+    return (
+        recipe.adapt and bool(recipe.network) and before.architecture == "quick-yolo" != recipe.architecture
     )
 
 

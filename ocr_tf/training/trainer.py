@@ -16,7 +16,7 @@ from ocr_tf.models.language_files import save_language
 from ocr_tf.models.shape_files import save_shapes
 from ocr_tf.models.writing import check_writable, write_part
 from ocr_tf.training.calibration import calibrated
-from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_checkpoint
+from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_checkpoint, stored_identity
 from ocr_tf.training.cluster import Cluster
 from ocr_tf.training.curves import write_curves
 from ocr_tf.training.feeding import make_feed, stream
@@ -72,7 +72,8 @@ class _Run:
     ) -> None:
         self._recipe, self._output, self._cluster = recipe, output, Cluster()
         self._origin = origin
-        self._network, sources = starting_point(recipe, origin, root)
+        self._checkpoint = _checkpoint_path(output, recipe.part)
+        self._network, sources = starting_point(recipe, origin, root, stored_identity(self._checkpoint))
         own_data = recipe.model_copy(update={"seed": recipe.seed + 1_000_003 * self._cluster.worker})
         self._materials = Materials(replace(sources, recipe=own_data, fonts=fonts))
         self._sources = self._materials.sources = calibrated(self._materials)
@@ -92,11 +93,11 @@ class _Run:
         )
         self._losses: list[float] = []
 
-        self._checkpoint = _checkpoint_path(output, recipe.part)
         self._identity = {
             "network": self._spec.network,
             "architecture": self._spec.architecture,
             "alphabet": sources.alphabet,
+            "squeeze": getattr(self._spec, "squeeze", 1.0),
             "optimizer": recipe.schedule.optimizer,
             "starting model": self._spec.training,
             "list of data sets": [dataset.path for dataset in recipe.datasets],

@@ -6,7 +6,7 @@ import onnx
 import pytest
 
 import ocr_tf
-from crnn.networks import build_crnn
+from crnn.networks import build_crnn, build_quick_crnn
 from ocr_tf.models.card import model_card
 from ocr_tf.models.folder import RecognizerSpec, open_model, shipped_models
 from ocr_tf.models.writing import write_part
@@ -24,10 +24,10 @@ def test_shipped_cards_match_their_descriptions(name):
     assert (model.path / "README.md").read_text() == model_card(model)
 
 
-@pytest.mark.parametrize("rnn", ["lstm", "gru"])
-def test_the_recurrent_layer_is_one_onnx_node_with_keras_answers(rnn, tmp_path):
+@pytest.mark.parametrize(("build", "rnn"), [(build_quick_crnn, "lstm"), (build_crnn, "gru")])
+def test_the_recurrent_layer_is_one_onnx_node_with_keras_answers(build, rnn, tmp_path):
     network, chance = (
-        build_crnn(5, rnn=rnn, channels=(4, 4, 4), features=8, units=6),
+        build(5, rnn=rnn, channels=(4, 4, 4), features=8, units=6),
         np.random.default_rng(0),
     )
     network.set_weights(
@@ -53,6 +53,7 @@ def test_the_recurrent_layer_is_one_onnx_node_with_keras_answers(rnn, tmp_path):
         ({"detector": {"kind": "mystery"}}, "no detector whose kind is 'mystery'"),
         ({"detector": {"kind": "anchor-yolo"}}, "no anchors"),
         ({"recognizer": {"alphabet": " a", "normalisation": "curved"}}, "shapes.npz: the file is missing"),
+        ({"recognizer": {"alphabet": " a", "squeeze": 0}}, "squeeze"),
         ({"recognizer": {"alphabet": " abc"}}, "classes"),
     ],
 )

@@ -5,8 +5,11 @@ import pytest
 from crnn.alphabet import Alphabet
 from crnn.decoding import log_softmax
 from ocr_tf.geometry import box_quads
+from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.reading.chaining import chain_lines, cut_strips
 from ocr_tf.reading.orientation import turn_back
+from ocr_tf.reading.recognising import Recognizer
+from ocr_tf.reading.reel import Framed
 from ocr_tf.reading.scaling import Scaled
 from ocr_tf.reading.spelling import Speller
 from ocr_tf.reading.tiling import predict_cells
@@ -89,3 +92,28 @@ def test_turning_back_finds_the_same_pixel():
         upright = np.rot90(image, turns)
         x, y = turn_back(np.array([1.5, 0.5]), turns, *upright.shape).astype(int)
         assert image[y, x] == upright[0, 1]
+
+
+def test_strips_spelt_together_read_as_each_alone():
+    chance, speller, strips = np.random.default_rng(0), Speller(ALPHABET, trusts_boxes=True), []
+    for frames in (10, 1, 25, 4, 25):
+        (strip,) = cut_strips(quads((0, 0, 4 * frames, 20), (6 * frames, 0, 10 * frames, 20)), np.ones(2))
+        log_probs = log_softmax(chance.normal(0, 3, (frames, 4)))
+        strips.append(Framed(log_probs, strip, np.array([0, 0, 10 * frames, 20])))
+    together = [word for words in speller.words_of_each(strips) for word in words]
+    alone = [word for framed in strips for word in speller.words(*framed)]
+    assert len(alone) > 5
+    for one, other in zip(together, alone, strict=True):
+        assert (one.text, one.confidence) == (other.text, pytest.approx(other.confidence))
+        np.testing.assert_allclose(one.quads, other.quads, atol=1e-6)
+
+
+def test_a_squeeze_narrows_long_crops_and_spares_short_ones():
+    def frames(squeeze, length):
+        spec = RecognizerSpec(alphabet=ALPHABET.characters, squeeze=squeeze)
+        recognizer = Recognizer(lambda batch: np.zeros((len(batch), batch.shape[2] // 4, 4)), spec)
+        ((_, log_probs),) = recognizer.log_probs(np.zeros((32, 900, 3), np.uint8), quads((0, 0, length, 32)))
+        return len(log_probs)
+
+    assert frames(0.5, 60) == frames(1, 60)
+    assert frames(0.5, 800) / frames(1, 800) == pytest.approx(0.55, abs=0.06)

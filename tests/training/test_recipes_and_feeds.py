@@ -31,6 +31,7 @@ def test_shipped_recipes_train_on_no_dev_split(name):
         (HEAD + '[schedule]\nminutes = "3"', "schedule.minutes"),
         (HEAD + "[schedule]\nbatch = 0", "schedule.batch"),
         (HEAD + 'without = ["fog"]', "no augmentation is called 'fog'"),
+        (HEAD + "squeeze = 0.2", "squeeze"),
         (HEAD + "seed =\n", "line 3"),
         (HEAD + '[synthetic]\nreplacements = [["(", ""]]', "not a regular expression"),
         ('format_version = 2\npart = "x"', "upgrade ocr-tf"),
