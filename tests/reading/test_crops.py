@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from PIL import Image
 
+import ocr_tf
 from ocr_tf.reading.crops import read_crop
 from ocr_tf.reading.spelling import Spelled
 
@@ -11,9 +13,12 @@ class Looks:
     def __init__(self, *readings):
         self.readings = iter(readings)
 
-    def read_strips(self, *_):
-        text, confidence = next(self.readings)
-        return [[Spelled(word, confidence, 1, np.zeros((1, 4, 2)), []) for word in text.split()]]
+    def read_strips(self, image, strips, *_):
+        readings = (next(self.readings, ("", 0)) for _ in strips)
+        return [
+            [Spelled(word, confidence, 1, np.zeros((1, 4, 2)), []) for word in text.split()]
+            for text, confidence in readings
+        ]
 
 
 @pytest.mark.parametrize(
@@ -21,10 +26,19 @@ class Looks:
     [
         (100, [("Hotcl", 0.5), ("Hotel", 0.8), ("otel", 0.6)], "Hotel"),
         (100, [("Hotel", 0.5), ("", 0), ("Ho tel", 0.6)], "Hotel"),
-        (100, [("sure", 0.95)], "sure"),
-        (900, [("line", 0.5)], "line"),
+        (100, [("Hotcl", 0.8), ("HOTEL", 0.4), ("Hotel", 0.5)], "Hotel"),
+        (100, [("sure", 0.95), ("other", 1)], "sure"),
+        (900, [("line", 0.5), ("other", 1)], "line"),
     ],
 )
-def test_only_a_doubtful_word_gets_more_looks_and_the_surest_wins(width, readings, kept):
+def test_only_a_doubtful_word_gets_more_looks_and_they_vote(width, readings, kept):
     image = np.eye(30, width, dtype=np.uint8)[..., None].repeat(3, 2)
     assert [word.text for word in read_crop(Looks(*readings), image, None)] == [kept]
+
+
+@pytest.mark.parametrize("degrees", [-35, 35])
+def test_a_steep_word_is_read_along_its_slant(degrees, printed):
+    crop = printed("Marketplace", size=40, margin=2).rotate(degrees, Image.BILINEAR, True, fillcolor="white")
+    (word,) = ocr_tf.read(crop, crop=True).pages[0].words
+    assert word.text == "Marketplace"
+    assert np.sign(word.quad[0][1] - word.quad[1][1]) == np.sign(degrees)
