@@ -1,17 +1,20 @@
-"""The detector's first convolution, rewritten to run in 8 bits on the pixels themselves.
+"""A network's first convolution, rewritten to run in 8 bits on the pixels themselves.
 
 ONNX Runtime has no quick 8-bit kernel for three channels, and in floats this one layer takes a third of the
-network's time and most of its memory. Seen four at a time, a row's pixels have twelve channels, and each such
-group yields one or two of the layer's outputs. Regrouping either way moves no byte.
+detector's time and most of its memory. Seen four at a time, a row's pixels have twelve channels, and each
+such group yields one or two of the layer's outputs. Regrouping either way moves no byte.
 """
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
-_PATTERN = ("Mul", "Add", "Transpose", "Conv", "Relu", "QuantizeLinear")
+_RESCALING, _STEM = ("Mul", "Add"), ("Transpose", "Conv", "Relu", "QuantizeLinear")
+_STANDARDISED_STEP = 1 / 16
+"""Spans eight standard deviations to either side."""
 _GROUP = 4
 _STRIDES = {(3, 4, 4): 2, (3, 8, 8): 4}
 """By the shape of a filter."""
@@ -20,30 +23,33 @@ _LARGEST_WEIGHT = 63
 
 
 def rewrite_stem(graph: onnx.GraphProto) -> None:
-    """Leaves a quantised graph as it is unless it begins as our detector's does."""
+    """Leaves a quantised graph as it is unless it begins as our detectors or recognizers do."""
     chain, constants = _chain_from_input(graph), {c.name: c for c in graph.initializer}
-    if tuple(node.op_type for node in chain) != _PATTERN:
+    kinds = tuple(node.op_type for node in chain)
+    if kinds == _RESCALING + _STEM:
+        gain, offset = (numpy_helper.to_array(constants[node.input[1]]).item() for node in chain[:2])
+        grey, input_step, input_zero = round(-offset / gain), 1.0, 0
+    elif kinds == _STEM:
+        gain, grey, input_step, input_zero = _STANDARDISED_STEP, 128, _STANDARDISED_STEP, 128
+    else:
         return
-    scaling, shifting, _, convolution, _, quantising = chain
-    gain, offset, kernel, bias = (
-        numpy_helper.to_array(constants[name])
-        for name in (scaling.input[1], shifting.input[1], *convolution.input[1:])
-    )
+    convolution, _, quantising = chain[-3:]
+    kernel, bias = (numpy_helper.to_array(constants[name]) for name in convolution.input[1:])
     if not (stride := _STRIDES.get(kernel.shape[1:])):
         return
 
     grouped = _grouped(kernel, stride)
     steps = np.maximum(np.abs(grouped).max((1, 2, 3)), 1e-9) / _LARGEST_WEIGHT
     values = {
-        "one": np.float32(1),
-        "zero": np.uint8(0),
+        "input_step": np.float32(input_step),
+        "input_zero": np.uint8(input_zero),
         "in_groups": np.array([0, 0, -1, 3 * _GROUP]),
-        "gain": np.float32(gain.item()),
-        "grey": np.uint8(round(-offset.item() / gain.item())),
+        "gain": np.float32(gain),
+        "grey": np.uint8(grey),
         "weights": np.round(grouped / steps[:, None, None, None]).astype(np.int8),
         "steps": steps,
         "centred": np.zeros(len(steps), np.int8),
-        "bias": np.round(np.tile(bias, _GROUP // stride) / steps / gain.item()).astype(np.int32),
+        "bias": np.round(np.tile(bias, _GROUP // stride) / steps / gain).astype(np.int32),
         "one_by_one": np.array([0, 0, -1, len(kernel)]),
     }
     graph.initializer.extend(
@@ -52,7 +58,8 @@ def rewrite_stem(graph: onnx.GraphProto) -> None:
     # The output's zero point is 0, so that saturation does the work of the ReLU.
     operands = ["gain", "grey", "weights", "steps", "centred", *quantising.input[1:], "bias"]
     stages: list[tuple[str, list[str], dict[str, Any]]] = [
-        ("QuantizeLinear", ["one", "zero"], {}),
+        ("QuantizeLinear", ["input_step", "input_zero"], {}),
+        *([("Pad", ["padding", "grey"], {})] if kinds == _STEM else []),
         ("Reshape", ["in_groups"], {}),
         ("Transpose", [], {"perm": [0, 3, 1, 2]}),
         ("QLinearConv", operands, {"strides": [stride, 1], "pads": [stride // 2, 1] * 2}),
@@ -67,19 +74,34 @@ def rewrite_stem(graph: onnx.GraphProto) -> None:
     ]
     for node in chain:
         graph.node.remove(node)
-    for number, (kind, inputs, settings) in enumerate(stages):
-        graph.node.insert(
-            number, helper.make_node(kind, [links[number], *inputs], [links[number + 1]], **settings)
-        )
+    nodes = _padding_to_groups(graph) if kinds == _STEM else []
+    for (kind, inputs, settings), (source, target) in zip(stages, pairwise(links), strict=True):
+        nodes.append(helper.make_node(kind, [source, *inputs], [target], **settings))
+    for node in reversed(nodes):
+        graph.node.insert(0, node)
+
+
+def _padding_to_groups(graph: onnx.GraphProto) -> list[onnx.NodeProto]:
+    """A crop may have any width, where a detector's input is whole groups already."""
+    multiples, nothing = np.array([1, 1, _GROUP, 1]), np.zeros(4, np.int64)
+    graph.initializer.extend(map(numpy_helper.from_array, (multiples, nothing), ("multiples", "nothing")))
+    return [
+        helper.make_node("Shape", [graph.input[0].name], ["sides"]),
+        helper.make_node("Neg", ["sides"], ["negated_sides"]),
+        helper.make_node("Mod", ["negated_sides", "multiples"], ["lacking"]),
+        helper.make_node("Concat", ["nothing", "lacking"], ["padding"], axis=0),
+    ]
 
 
 def _chain_from_input(graph: onnx.GraphProto) -> list[onnx.NodeProto]:
     chain: list[onnx.NodeProto] = []
     name = graph.input[0].name
     for node in graph.node:
-        if name in node.input[:1] and len(chain) < len(_PATTERN):
+        if name in node.input[:1]:
             chain.append(node)
             name = node.output[0]
+            if node.op_type == _STEM[-1]:
+                break
     return chain
 
 

@@ -2,6 +2,8 @@ import numpy as np
 import onnx
 import pytest
 
+from crnn.crops import standardised_batch
+from crnn.decoding import log_softmax
 from ocr_tf.models.folder import ModelFolder, open_model, shipped_models
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.writing import write_part
@@ -30,3 +32,17 @@ def test_a_compact_detector_is_small_and_answers_as_the_float_one(tmp_path, prin
         cells = open_network(folder, "detector", engine, 1)(batch)
         assert np.mean((cells[..., 0] > 0) == in_words) > 0.99
         assert np.abs(cells - expected)[in_words][:, 1:5].mean() < tolerance
+
+
+def test_a_compact_recognizer_answers_as_the_float_one_at_any_width(tmp_path, printed):
+    latin, text = open_model("latin"), printed("Harbour 9:45", margin=3)
+    network = load_network(latin.file("recognizer", ".keras"))
+    batch = standardised_batch([np.asarray(text.resize((158, 32)))], 160)
+    write_part(tmp_path, latin.recognizer, network, calibration=[batch, -batch])
+
+    first = next(n for n in onnx.load(tmp_path / "recognizer.onnx").graph.node if n.op_type.endswith("Conv"))
+    assert first.op_type == "QLinearConv"
+    compact = open_network(ModelFolder(tmp_path), "recognizer", "onnx", 1)
+    quick, exact = (np.exp(log_softmax(logits)) for logits in (compact(batch), network(batch).numpy()))
+    assert np.abs(quick - exact).max(-1).mean() < 0.03
+    np.testing.assert_array_equal(compact(batch[:, :, :158]), compact(batch))
