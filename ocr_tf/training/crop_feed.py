@@ -128,8 +128,10 @@ class CropFeed:
             )
         return usable
 
-    def _warn_if_cramped(self, source: _Source, width: int) -> None:
+    def _warn_if_cramped(self, source: _Source, quad: np.ndarray) -> None:
         """Far more characters than the image has room for usually means a wrong label."""
+        length, height = quad_sizes(quad)
+        width = self._height * length / height
         if width < 0.7 * STRIDE * frames_needed(source.text) and source.sample.name not in self._warned:
             self._warned.add(source.sample.name)
             _log.warning("%s: the label %r is too long for its image", source.sample.image, source.text)
@@ -176,14 +178,14 @@ class CropFeed:
             self._materials.augmentation if dice else _STILL,
         )
         dice = dice or Dice(0)
+        whole = box_quads(np.array([0, 0, *image.shape[1::-1]]))
+        self._warn_if_cramped(source, whole if source.quad is None else source.quad)
         if source.quad is None:
-            whole = box_quads(np.array([0, 0, *image.shape[1::-1]]))
             as_cut = augmentation is _STILL or dice.chance(0.3)
             window = whole if as_cut else loosened(whole, dice, augmentation, 0.5, slack=0.3)
         else:
             window = loosened(source.quad, dice, augmentation, 0.5, slack=0.85)
         width, height = quad_sizes(window)
-        self._warn_if_cramped(source, round(self._height * width / height))
         stretch = dice.log_uniform(0.8, 1.25) if augmentation.perspective else 1
         crop = rectify(
             image, window, max(round(self._height * stretch * width / height), STRIDE), self._height
