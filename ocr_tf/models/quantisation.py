@@ -52,7 +52,7 @@ def quantised(model: onnx.ModelProto, batches: Sequence[np.ndarray]) -> onnx.Mod
 
 
 def _convolutional_nodes(graph: onnx.GraphProto) -> list[str]:
-    """All but the first layer, whose 3 channels have no quick kernel, and the delicate output."""
+    """All but the first layer, which is left to `rewrite_stem`, and the delicate output."""
     first = next((node for node in graph.node if node.op_type == "Conv"), None)
     names: list[str] = []
     made: set[str] = set()
