@@ -11,7 +11,7 @@ from crnn.language import COST_UNIT, END, START, LanguageModel
 
 OPTIONS, BEAM = 5, 8
 """The most classes that are tried at a frame, and the most readings that are kept after it."""
-REACH = 6.0
+REACH = 4.5
 """A class or a reading that is this much less likely than the best is dropped. In nats, as are the costs."""
 WEIGHT = 0.7
 USUAL_COST = 2.5

@@ -21,11 +21,11 @@ FIRST_LOOK_SCALES = (0.5, 2.0)
 FIRST_LOOK_SHORT_SIDE = 560
 """A long strip is not shrunk below this, whatever its area."""
 
-SMALL_TEXT = 9.0
+SMALL_TEXT = 8.0
 """If a quarter of the words are lower than this at the first look, the detector looks closer."""
 TINY_TEXT, TINY_WORDS = 6.5, 2
 """In a shrunken image it also does for this many words that are this low, such as a footnote's."""
-COMFORTABLE_TEXT = 14.0
+COMFORTABLE_TEXT = 12.0
 LARGE_TEXT = 96.0
 """From this height on, the look from further away is trusted more."""
 STEP_BACK = 4
