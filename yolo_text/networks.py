@@ -32,7 +32,7 @@ def build_quick_yolo(
     pyramid: tuple[int, int] = (64, 64),
     head: int = 96,
 ) -> keras.Model:
-    """The same cells in less than half the time, as only the first layer works on a grid as fine as theirs.
+    """The same cells in less time, as only the first layer works on a grid as fine as theirs.
 
     The pyramid ends at 8 px, where each place predicts the four cells that it covers.
     """
