@@ -19,9 +19,9 @@ VOCABULARY = "garden window letter market seven bridge yellow winter paper table
 MAX_ERROR_RATE = 0.02
 
 
-def printed(text=NOTE, size=26, margin=24):
+def printed(text=NOTE, size=26, margin=24, font=FONT):
     """Black on white, in grey."""
-    options = {"font": ImageFont.truetype(FONT, size), "spacing": size * 0.6}
+    options = {"font": ImageFont.truetype(font, size), "spacing": size * 0.6}
     left, top, right, bottom = map(
         int, ImageDraw.Draw(Image.new("L", (1, 1))).textbbox((0, 0), text, **options)
     )
@@ -131,6 +131,13 @@ def test_light_and_dark_on_one_page(reader):
 def test_two_columns(reader):
     left, right = prose(10, 4, seed=1), prose(10, 4, seed=2)
     assert_reads(reader.read(side_by_side(printed(left, 20, 40), printed(right, 20, 40))), f"{left} {right}")
+
+
+@pytest.mark.parametrize("size", [22, 26, 30])
+def test_umlauts_on_lines_without_ascenders(reader, size):
+    text = "wir wären nur gern am see\nwas wäre wenn es zwar rösten\nsie müssen nun säumen"
+    page = printed(text, size, font=FONT.with_name("DejaVuSerif.ttf"))
+    assert reader.read(page).text.split() == text.split()
 
 
 def test_lone_digits_in_a_table(reader):

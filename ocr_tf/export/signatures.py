@@ -28,7 +28,7 @@ from ocr_tf.export.tensors import (
 from ocr_tf.models.folder import DetectorSpec, RecognizerSpec
 from ocr_tf.reading.anchor_finding import AnchorFinder
 from ocr_tf.reading.finding import WordFinder
-from ocr_tf.reading.recognising import MARGINS, strip_length
+from ocr_tf.reading.recognising import HEADROOM_LENGTHS, MARGINS, strip_length
 
 Outputs = dict[str, tf.Tensor]
 
@@ -78,8 +78,7 @@ class Signatures:
 
         def read() -> Outputs:
             strips = make_strips(found.quads, found.scores, strip_length(self._recognizer_spec))
-            bounds = enclosing(strips.boxes, strips.strip)
-            windows = bounds + MARGINS.astype("float32") * (bounds[:, 3:] - bounds[:, 1:2])
+            windows = _with_margins(enclosing(strips.boxes, strips.strip))
             words = self._spell(image, strips, windows, trusts_boxes=True)
             words = pick(words, indices(words.scores + words.legibilities > self._min_evidence))
             return {
@@ -147,3 +146,10 @@ def _empty(specs: dict[str, tf.TensorSpec]) -> Outputs:
 
 def _inside(quads: tf.Tensor, image: tf.Tensor) -> tf.Tensor:
     return tf.clip_by_value(quads, 0, tf.cast(image_size(image), tf.float32))
+
+
+def _with_margins(bounds: tf.Tensor) -> tf.Tensor:
+    lengths, heights = bounds[:, 2:3] - bounds[:, :1], bounds[:, 3:] - bounds[:, 1:2]
+    short, long = HEADROOM_LENGTHS
+    headroom = tf.clip_by_value((lengths / (heights + 1e-9) - short) / (long - short), 0, 1)
+    return bounds + MARGINS.astype("float32") * heights * (1 + headroom * [0.0, 1.0, 0.0, 0.0])

@@ -10,7 +10,7 @@ from ocr_tf.geometry import box_quads, quad_sizes
 from ocr_tf.reading.chaining import Strip, chain_lines, cut_strips, lone_strip
 from ocr_tf.reading.finding import Finder
 from ocr_tf.reading.orientation import page_turns, sideways, turn_back, turned
-from ocr_tf.reading.recognising import MARGINS, Recognizer
+from ocr_tf.reading.recognising import HEADROOM_LENGTHS, MARGINS, Recognizer
 from ocr_tf.reading.reel import Framed
 from ocr_tf.reading.spelling import Spelled, Speller
 from yolo_text.decoding import Detections
@@ -96,7 +96,9 @@ def text_angle(lines: list[list[Spelled]]) -> float:
 def _windows(strips: list[Strip], margins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """What the recognizer sees of each strip: as a box on the strip's axes, and as a quad in the image."""
     bounds = np.array([strip.bounds for strip in strips]).reshape(-1, 4)
-    boxes = bounds + margins * (bounds[:, 3:] - bounds[:, 1:2])
+    lengths, heights = (bounds[:, 2:] - bounds[:, :2]).T
+    boxes = bounds + margins * heights[:, None]
+    boxes[:, 1] += margins[1] * heights * np.interp(lengths / (heights + 1e-9), HEADROOM_LENGTHS, (0, 1))
     return boxes, box_quads(boxes) @ np.array([strip.axes for strip in strips]).reshape(-1, 2, 2)
 
 

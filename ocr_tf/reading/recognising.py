@@ -19,6 +19,9 @@ from ocr_tf.reading.engines import Network
 
 MARGINS = np.array([-0.22, -0.13, 0.22, 0.13])
 """Added to the left, top, right and bottom of a tight box, in text heights."""
+HEADROOM_LENGTHS = (6.0, 14.0)
+"""The top margin doubles between these lengths of a strip, in heights. Boxes can miss the accents of words
+without ascenders, as in "même année"; short strips are mostly signs, where more margin shows clutter."""
 EXTRA_COLUMNS = 8
 """Short words are often seen at a slant, which leaves their letters too few frames."""
 LONE_COLUMNS = 40
