@@ -44,7 +44,7 @@ def errors(sample: Sample, reading: Sample) -> Iterator[Error]:
             continue
         covered = [sample.words[i] for i in np.flatnonzero(overlaps[:, found].any(1))]
         yield Error(_cause(truth, read, covered), sample, [truth], read)
-    for word, labelled in zip(reading.words, overlaps.any(0), strict=True):
+    for word, labelled in zip(reading.words, overlaps.sum(0), strict=True):
         if not labelled and bare_words(word.text):
             yield Error("unlabelled", sample, [], [word])
 
