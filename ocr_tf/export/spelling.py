@@ -11,6 +11,7 @@ from ocr_tf.export.recognising import Frames
 from ocr_tf.export.tensors import box_quads, changes, count, enclosing, indices, is_best, pick, run_numbers
 from ocr_tf.reading.spelling import (
     BLANK_PENALTY,
+    CONTESTED,
     DOUBTFUL,
     GREEDY_SAY,
     HALF_SPACE,
@@ -70,9 +71,10 @@ def spell(
     if search is not None:
         starts = tf.math.segment_min(tf.where(path == _SPACE, count(path), numbers), word)
         spans = pick((starts, tf.math.segment_max(numbers, word) + 1 - starts), inked)
-        shares = tf.gather(tf.math.segment_max(_log_shares_among_characters(frames), run), spelt)
-        unsearched = texts, tf.exp(tf.math.segment_sum(shares, member))
-        texts, among_rivals = _searched(search, frames, confidences < DOUBTFUL, *unsearched, *spans)
+        log_shares = tf.gather(tf.math.segment_max(_log_shares_among_characters(frames), run), spelt)
+        shares = tf.exp(tf.math.segment_sum(log_shares, member))
+        doubtful = (confidences < DOUBTFUL) | (shares < CONTESTED)
+        texts, among_rivals = _searched(search, frames, doubtful, texts, shares, *spans)
         confidences = among_rivals * confidences**GREEDY_SAY
 
     word_strip = tf.gather(tf.math.segment_max(strip, word), inked)

@@ -26,6 +26,8 @@ HALF_SPACE = 0.12
 """In text heights."""
 DOUBTFUL = 0.8
 """A word whose greedy reading is less probable is searched again, if the model has a language."""
+CONTESTED = 0.9
+"""So is one with a smaller share among its rivals, however sharply its characters stand out from the gaps."""
 MOST_SEARCHED_FRAMES = 128
 GREEDY_SAY = 0.1
 """With a language model, the confidence is a word's share among its rivals, times this power of its greedy
@@ -128,8 +130,9 @@ class Speller:
         if not self.search:
             return _Word(text, middles, probabilities, probability)
         # A lexicon is the user's own word on spelling, so it takes the language model's place.
-        doubtful = probability < DOUBTFUL and self.lexicon is None and len(log_probs) <= MOST_SEARCHED_FRAMES
-        if doubtful and (choice := self.search.best(log_probs + bias)):
+        searchable = self.lexicon is None and len(log_probs) <= MOST_SEARCHED_FRAMES
+        doubtful = probability < DOUBTFUL or share < CONTESTED
+        if searchable and doubtful and (choice := self.search.best(log_probs + bias)):
             share = choice.probability
             if (text := self.alphabet.decode(choice.classes)) != greedy.text:
                 spans = zip(choice.classes, pairwise([*choice.frames, len(log_probs)]), strict=True)
