@@ -16,6 +16,7 @@ from ocr_tf.text_files import read_text
 _QUOTES = ("“”", "‘’", "„“", "«»", '""', "''", "()", "()", "[]", "{}", "<>", "‚‘", "¿?", "¡!", "**")
 _EXAMPLES_PER_CHARACTER = 300
 _LARGE_ALPHABET = 1000
+_LOW_WORD = re.compile("[acegmnopqrsuvwxyz]+")
 _WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|[^\s{UNSPACED}]{{1,24}}")
 """Two square characters are about as wide as a word. The limit cuts up other scripts without spaces."""
 
@@ -41,6 +42,8 @@ class Corpus:
         self._vocabulary = (
             sorted({w for word in distinct for w in re.findall(r"[^\W\d_]{2,16}", word)}) or distinct
         )
+        self._accents = _accented_forms(self._characters)
+        self._low_words = [word for word in self._vocabulary if _LOW_WORD.fullmatch(word)]
         self._examples: dict[str, list[str]] = defaultdict(list)
         Dice(0).shuffle(distinct)
         for word in distinct:
@@ -105,7 +108,9 @@ class Corpus:
             # No corpus shows each of thousands of characters often enough.
             return "".join(dice.choices(self._characters, k=dice.randint(1, 2 * most + 2)))
         roll = dice.random()
-        if roll < 0.33:
+        if roll < 0.05 and self._accents and self._low_words:
+            text = self._accented(dice, dice.randint(1, most))
+        elif roll < 0.33:
             text = self.prose(dice, dice.randint(1, most))
         elif roll < 0.58:
             text = self.title(dice, dice.randint(1, most)) + dice.choice(
@@ -134,6 +139,14 @@ class Corpus:
             text = self._with_character(dice, dice.choice(self._characters))
         return self._known(text) or self.word(dice)
 
+    def _accented(self, dice: Dice, count: int) -> str:
+        """As many accents as French has. In words without ascenders, they alone rise above the line."""
+        low = dice.chance(0.5)
+        text = " ".join(dice.choices(self._low_words, k=count)) if low else self.prose(dice, count)
+        return "".join(
+            dice.choice(self._accents[c]) if c in self._accents and dice.chance(0.25) else c for c in text
+        )
+
     def _with_character(self, dice: Dice, character: str) -> str:
         """A word that holds `character`: a real one if the corpus has a few, or else a made-up one."""
         examples = self._examples.get(character, [])
@@ -155,6 +168,14 @@ class Corpus:
 
     def _known(self, text: str) -> str:
         return " ".join("".join(c for c in text if c == " " or c in self._characters).split())
+
+
+def _accented_forms(characters: str) -> dict[str, list[str]]:
+    forms = defaultdict(list)
+    for character in characters:
+        if (plain := unicodedata.normalize("NFD", character)[0]) != character and plain in "aeiou":
+            forms[plain].append(character)
+    return forms
 
 
 def _capitalised(text: str) -> str:

@@ -88,6 +88,13 @@ def test_text_is_steered_toward_rare_characters():
     assert min(counts[character] for character in LATIN) >= 3
 
 
+def test_english_seed_text_gives_runs_of_accented_words_without_ascenders():
+    corpus, dice = Corpus({}, LATIN), Dice(0)
+    texts = [corpus.mixed(dice, 3) for _ in range(2000)]
+    low = [text for text in texts if set(text) <= set("acegmnopqrsuvwxyz àáâãäèéêëòóôõöùúûü")]
+    assert sum(text.count(" ") == 2 and not text.isascii() for text in low) >= 5
+
+
 def test_fonts_are_checked_for_their_glyphs(tmp_path):
     for name in ("DejaVuSans.ttf", "DejaVuSansDisplay.ttf", "cmex10.ttf"):
         shutil.copy(FONTS / name, tmp_path)
