@@ -21,6 +21,7 @@ from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.shape_files import load_shapes
 from ocr_tf.resources import SAVED_MODELS
 from ocr_tf.training.architectures import ARCHITECTURES, Architecture
+from ocr_tf.training.factorising import split_convolutions
 from ocr_tf.training.grid_feed import TYPOGRAPHY
 from ocr_tf.training.materials import Sources
 from ocr_tf.training.recipe import Recipe
@@ -35,6 +36,8 @@ _log = logging.getLogger(__name__)
 class Start(NamedTuple):
     network: keras.Model
     sources: Sources
+    whole: keras.Model | None = None
+    """The trained network of which `network` is to become the factorised twin."""
 
 
 def starting_point(
@@ -75,7 +78,8 @@ def starting_point(
     spec = replace(spec, network=json.loads(json.dumps(defaults | spec.network | changes, default=str)))
     keras.utils.set_random_seed(recipe.seed % 2**32)
     try:
-        network = build(**spec.network)
+        whole = build(**{name: value for name, value in spec.network.items() if name != "cost"})
+        network = split_convolutions(whole, spec.network.get("cost", 1))
     except (TypeError, ValueError, IndexError) as error:
         raise InputError(f"{recipe.path}: network: {str(error).splitlines()[0]}") from error
     if isinstance(spec, RecognizerSpec):
@@ -85,20 +89,28 @@ def starting_point(
             raise InputError(
                 f"{recipe.path}: normalisation: {spec.architecture} does not read lines of {HEIGHT} px"
             )
+    factorises = before and not resumed and network is not whole and before.network.get("cost", 1) == 1
     if model and not resumed:
         sources = class_sources(known, classes) if known else None
-        transfer_weights(load_network(model.file(recipe.part, ".keras")), network, sources)
+        transfer_weights(
+            load_network(model.file(recipe.part, ".keras")), whole if factorises else network, sources
+        )
     shapes = load_shapes(model) if model and known else None
     return Start(
         network,
         Sources(recipe, drawn, data_root, spec=spec, stride=architecture.stride, shapes=shapes),
+        whole if factorises else None,
     )
 
 
 def _as_it_was(shipped: Spec, resumed: dict[str, Any]) -> Spec:
     """A shipped model changes with the release, but a run goes on with the network that it began with."""
     runs = resumed.get("starting model")
-    if not runs or runs == shipped.training or runs[-1]["recipe"] != shipped.training[-1]["recipe"]:
+    if (
+        not runs
+        or runs == shipped.training
+        or not shipped.training[-1]["recipe"].startswith(runs[-1]["recipe"])
+    ):
         return shipped
     architecture = resumed.get("architecture", shipped.architecture)
     earlier = replace(shipped, architecture=architecture, network=resumed["network"], training=runs)

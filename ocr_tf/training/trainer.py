@@ -1,6 +1,7 @@
 """Running a recipe to the end of its budget, from its checkpoint if there is one."""
 
 import hashlib
+import itertools
 import logging
 import math
 import time
@@ -9,6 +10,8 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import keras
 
 from ocr_tf.errors import InputError, ModelError
 from ocr_tf.models.folder import MANIFEST, ModelFolder, RecognizerSpec, open_model
@@ -19,6 +22,7 @@ from ocr_tf.training.calibration import calibrated
 from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_checkpoint, stored_identity
 from ocr_tf.training.cluster import Cluster
 from ocr_tf.training.curves import write_curves
+from ocr_tf.training.factorising import factorise_weights
 from ocr_tf.training.feeding import make_feed, stream
 from ocr_tf.training.language import language_model
 from ocr_tf.training.learner import Learner
@@ -29,6 +33,7 @@ from ocr_tf.training.starting import starting_point
 from ocr_tf.training.tasks import make_task
 
 CHECKPOINT_SECONDS = 30
+_FACTORISING_BATCHES = 10
 
 OnStep = Callable[[float, Progress, float], None]
 """Gets the share of the budget that is spent, the progress, and the step's loss."""
@@ -73,7 +78,8 @@ class _Run:
         self._recipe, self._output, self._cluster = recipe, output, Cluster()
         self._origin = origin
         self._checkpoint = _checkpoint_path(output, recipe.part)
-        self._network, sources = starting_point(recipe, origin, root, stored_identity(self._checkpoint))
+        start = starting_point(recipe, origin, root, stored_identity(self._checkpoint))
+        self._network, sources = start.network, start.sources
         own_data = recipe.model_copy(update={"seed": recipe.seed + 1_000_003 * self._cluster.worker})
         self._materials = Materials(replace(sources, recipe=own_data, fonts=fonts))
         self._sources = self._materials.sources = calibrated(self._materials)
@@ -88,6 +94,8 @@ class _Run:
         _log.info(
             "Validating on %s", f"{real} images that are not trained on" if real else "synthetic samples"
         )
+        if start.whole:
+            self._factorise(start.whole)
         self._learner = Learner(
             self._network, self._task, recipe.schedule, self._validation[0], self._cluster
         )
@@ -160,6 +168,17 @@ class _Run:
             calibration = [batch.images for batch in self._feed.round(0)] if self._recipe.compact else []
             write_part(self._output, spec, self._network, companion, calibration)
             self._checkpoint.unlink()
+
+    def _factorise(self, whole: keras.Model) -> None:
+        if self._cluster.workers > 1:
+            raise InputError(
+                f"{self._recipe.path}: network: cost: each worker would find other factors; "
+                "run one step on one machine, and start from its output"
+            )
+        rounds = (batch for number in itertools.count() for batch in self._feed.round(number))
+        factorise_weights(
+            whole, self._network, self._task, list(itertools.islice(rounds, _FACTORISING_BATCHES))
+        )
 
     def _validate(self) -> None:
         progress, losses = self.progress, self._losses
