@@ -106,11 +106,9 @@ def starting_point(
 def _as_it_was(shipped: Spec, resumed: dict[str, Any]) -> Spec:
     """A shipped model changes with the release, but a run goes on with the network that it began with."""
     runs = resumed.get("starting model")
-    if (
-        not runs
-        or runs == shipped.training
-        or not shipped.training[-1]["recipe"].startswith(runs[-1]["recipe"])
-    ):
+    # Recipes are compared and not whole runs, as a release may have trained the model anew.
+    recipes = {run["recipe"] for run in shipped.training}
+    if not runs or runs == shipped.training or runs[-1]["recipe"] not in recipes:
         return shipped
     architecture = resumed.get("architecture", shipped.architecture)
     earlier = replace(shipped, architecture=architecture, network=resumed["network"], training=runs)

@@ -1,8 +1,6 @@
 """What the first release stored still opens. That release itself wrote the files in `version_1`."""
 
 import json
-import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,11 +10,6 @@ from ocr_tf.models.folder import FORMAT_VERSION
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.training.recipe import load_recipe
 from ocr_tf.training.trainer import train
-
-
-@pytest.fixture
-def stored(tmp_path):
-    return shutil.copytree(Path(__file__).with_name("version_1"), tmp_path / "stored")
 
 
 @pytest.mark.parametrize("engine", ["onnx", "tensorflow"])

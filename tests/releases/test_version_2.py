@@ -1,8 +1,5 @@
 """What the second release stored still opens. That release itself wrote the files in `version_2`."""
 
-import shutil
-from pathlib import Path
-
 import pytest
 
 import ocr_tf
@@ -13,11 +10,6 @@ from ocr_tf.models.writing import write_part
 from ocr_tf.training import starting
 from ocr_tf.training.recipe import load_recipe
 from ocr_tf.training.trainer import train
-
-
-@pytest.fixture
-def stored(tmp_path):
-    return shutil.copytree(Path(__file__).with_name("version_2"), tmp_path / "stored")
 
 
 @pytest.mark.parametrize("engine", ["onnx", "tensorflow"])

@@ -2,7 +2,6 @@
 
 import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -15,11 +14,6 @@ from ocr_tf.training.recipe import load_recipe
 from ocr_tf.training.trainer import train
 
 
-@pytest.fixture
-def stored(tmp_path):
-    return shutil.copytree(Path(__file__).with_name("version_3"), tmp_path / "stored")
-
-
 @pytest.mark.parametrize("engine", ["onnx", "tensorflow"])
 def test_its_model_folder_reads_as_it_did(engine, stored, printed):
     reader = ocr_tf.Reader(stored / "model", engine=engine)
@@ -30,7 +24,7 @@ def test_its_model_folder_reads_as_it_did(engine, stored, printed):
 def test_its_checkpoint_resumes_although_the_shipped_model_has_been_factorised(stored, monkeypatch):
     then = open_model(stored / "model").recognizer
     shipped = open_model(shutil.copytree(stored / "model", stored / "shipped" / "digits"))
-    runs = [*then.training, then.training[0] | {"recipe": "recipe-factorised"}]
+    runs = [*then.training, then.training[0] | {"recipe": "factorised"}]
     describe(replace(shipped, recognizer=replace(then, network=then.network | {"cost": 0.5}, training=runs)))
     for module in (folder, starting):
         monkeypatch.setattr(module, "SAVED_MODELS", shipped.path.parent)
