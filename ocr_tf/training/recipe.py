@@ -21,6 +21,7 @@ from ocr_tf.synth.augment import Augmentation
 from ocr_tf.text_files import read_text
 
 FORMAT_VERSION = 1
+_BUDGETS = {"minutes", "cpu_minutes", "steps"}
 
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -150,7 +151,7 @@ def load_recipe(name: str | Path) -> Recipe:
             raise InputError(
                 f"{path}: format version {version} is newer than this release reads; upgrade ocr-tf"
             )
-        recipe = Recipe.model_validate(content)
+        recipe = Recipe.model_validate(_with_inherited(content, path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from error
     except ValidationError as error:
@@ -163,3 +164,21 @@ def load_recipe(name: str | Path) -> Recipe:
         raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {cause}") from error
     recipe._path = path
     return recipe
+
+
+def _with_inherited(content: dict[str, Any], path: Path) -> dict[str, Any]:
+    """The recipe's own settings over those of the shipped recipe that it extends."""
+    own = dict(content)
+    if (name := own.pop("extends", None)) is None:
+        return own
+    if name not in shipped_recipes():
+        raise InputError(
+            f"{path}: extends: no shipped recipe is called {name!r}; there are {', '.join(shipped_recipes())}"
+        )
+    inherited = load_recipe(name).model_dump(exclude_unset=True, exclude={"format_version"})
+    for table, settings in own.items():
+        if isinstance(settings, dict) and isinstance(kept := inherited.get(table), dict):
+            # An inherited budget in another unit could end the run before its own.
+            dropped = _BUDGETS if table == "schedule" and _BUDGETS & settings.keys() else set()
+            own[table] = {key: value for key, value in kept.items() if key not in dropped} | settings
+    return inherited | own

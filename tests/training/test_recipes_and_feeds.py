@@ -36,12 +36,29 @@ def test_shipped_recipes_train_on_no_dev_split(name):
         (HEAD + '[synthetic]\nreplacements = [["(", ""]]', "not a regular expression"),
         ('format_version = 2\npart = "x"', "upgrade ocr-tf"),
         ("format_version = 1", "part"),
+        (HEAD + 'extends = "mine.toml"', "extends: no shipped recipe is called 'mine.toml'"),
+        (HEAD + "extends = [1]", "extends: no shipped recipe"),
+        (HEAD + 'extends = "fine-tune"\nschedule = 3', "schedule"),
+        ('extends = "fine-tune"', "format_version"),
     ],
 )
 def test_a_bad_recipe_is_named_with_its_cause(content, cause, tmp_path):
     (tmp_path / "mine.toml").write_text(content)
     with pytest.raises(InputError, match=rf"mine\.toml: .*{cause}"):
         load_recipe(tmp_path / "mine.toml")
+
+
+def test_a_recipe_changes_only_what_it_names_of_the_one_it_extends(tmp_path):
+    (path := tmp_path / "mine.toml").write_text(
+        'format_version = 1\nextends = "latin-recognizer"\ndatasets = []\n'
+        '[schedule]\nsteps = 7\n[synthetic]\ntexts = { "mine.txt" = 1 }\n[network]\ncost = 0.5'
+    )
+    mine, parent = load_recipe(path), load_recipe("latin-recognizer")
+    assert (mine.path, mine.part, mine.squeeze) == (path, "recognizer", parent.squeeze)
+    assert mine.schedule == parent.with_budget(None, 7).schedule
+    assert mine.network == parent.network | {"cost": 0.5}
+    assert mine.synthetic == parent.synthetic.model_copy(update={"texts": {"mine.txt": 1}})
+    assert mine.datasets == [] != parent.datasets
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
