@@ -21,8 +21,11 @@ FIRST_LOOK_SCALES = (0.5, 2.0)
 FIRST_LOOK_SHORT_SIDE = 560
 """A long strip is not shrunk below this, whatever its area."""
 
-SMALL_TEXT = 8.0
-"""If a quarter of the words are lower than this at the first look, the detector looks closer."""
+SMALL_TEXT = 7.0
+"""If a quarter of the words are lower than this at the first look, the detector looks closer.
+
+That look costs three times the first or more, and finds higher words no better.
+"""
 TINY_TEXT, TINY_WORDS = 6.5, 2
 """In a shrunken image it also does for this many words that are this low, such as a footnote's."""
 COMFORTABLE_TEXT = 12.0
@@ -35,8 +38,8 @@ MAX_OVERLAP = 0.6
 LENGTH_FAVOUR = 0.3
 MAX_SCALE = 3.0
 _MAX_PIXELS = 40_000_000
-_TILE_PIXELS = 600_000
-"""The detector needs about 40 bytes for each. Smaller tiles would spend much of their time on halos."""
+_TILE_PIXELS = 1_100_000
+"""Most first looks fit in one tile, and so spend no time on halos. Each pixel needs about 40 bytes."""
 
 
 class Finder(Protocol):

@@ -12,6 +12,8 @@ import ocr_tf
 from ocr_tf.models.folder import open_model
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.writing import write_part
+from ocr_tf.reading.engines import open_network
+from ocr_tf.reading.finding import FIRST_LOOK_PIXELS, WordFinder
 from ocr_tf.resources import DATA
 
 NOTE = "Coffee and bread\nTotal due 18.40"
@@ -48,6 +50,22 @@ def test_small_text_beside_a_heading_on_a_large_screen(reader, printed):
         printed("Annual Report of the Harbour Office for the Year and the Town Below It", size=60), (50, 50)
     )
     assert reader.read(page).text.split()[14:] == NOTE.split()
+
+
+@pytest.mark.parametrize(("size", "looks_closer"), [(10, False), (7, True)])
+def test_only_the_smallest_text_costs_a_closer_look(size, looks_closer, printed):
+    model, pixels = open_model("latin"), []
+    network = open_network(model, "detector", "onnx", 1)
+
+    def counted(tile):
+        pixels.append(tile[..., 0].size)
+        return network(tile)
+
+    page = Image.new("RGB", (1200, 800), "white")
+    page.paste(printed("Tea and bread were sold at the north end of the market\n" * 4, size=size))
+    words = WordFinder(counted, model.detector).find(np.array(page))
+    assert len(words.quads) == pytest.approx(48, abs=4)
+    assert (sum(pixels) > 2 * FIRST_LOOK_PIXELS) == looks_closer
 
 
 def test_accents_and_signs(reader, printed):
