@@ -24,7 +24,7 @@ FIRST_LOOK_SHORT_SIDE = 560
 SMALL_TEXT = 7.0
 """If a quarter of the words are lower than this at the first look, the detector looks closer.
 
-That look costs three times the first or more, and finds higher words no better.
+That look costs about three times the first, and finds higher words no better.
 """
 TINY_TEXT, TINY_WORDS = 6.5, 2
 """In a shrunken image it also does for this many words that are this low, such as a footnote's."""
