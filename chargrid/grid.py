@@ -15,6 +15,8 @@ WORD = slice(5, 7)
 CLASSES = slice(7, None)
 """Logits of the background, and then of the alphabet's characters."""
 
+CHARACTER_HEIGHT = 13
+"""The median height of a page's characters in training."""
 UNIT = 4.0
 BACKGROUND = 0
 UNKNOWN = "\ufffd"

@@ -1,7 +1,6 @@
-"""The line and word recognizers of Santos, Namysl, Breuel and Etter.
+"""The recognizers of Santos, Namysl, Breuel and Etter, and the character classifiers of Santos (2018)."""
 
-Each maps standardised crops to logits [batch, frames, class_count]. `scale` narrows every hidden layer.
-"""
+from collections.abc import Sequence
 
 import keras
 from keras import layers
@@ -77,3 +76,32 @@ def _classified(
     crops: keras.KerasTensor, frames: keras.KerasTensor, class_count: int, name: str
 ) -> keras.Model:
     return keras.Model(crops, layers.Dense(class_count, name="logits")(frames), name=name)
+
+
+def build_lenet(class_count: int, *, scale: float = 1.0, dropout: float = 0.75) -> keras.Model:
+    return _classifier(20, 5, [[128], [128]], 2048, class_count, scale, dropout)
+
+
+def build_vgg(class_count: int, *, scale: float = 1.0, dropout: float = 0.75) -> keras.Model:
+    return _classifier(32, 3, [[128] * 2, [256] * 2, [512] * 3], 4096, class_count, scale, dropout)
+
+
+def _classifier(
+    side: int,
+    kernel: int,
+    stages: Sequence[Sequence[int]],
+    units: int,
+    classes: int,
+    scale: float,
+    dropout: float,
+) -> keras.Model:
+    crops = keras.Input((side, side, 3), name="crops")
+    x, relu = grey(crops), {"activation": "relu", "kernel_initializer": "he_normal"}
+    for widths in stages:
+        for width in widths:
+            x = layers.Conv2D(narrowed(width, scale), kernel, padding="same", **relu)(x)
+        x = layers.MaxPooling2D()(x)
+    x = layers.Flatten()(x)
+    for _ in range(2):
+        x = layers.Dropout(dropout)(layers.Dense(narrowed(units, scale), **relu)(x))
+    return keras.Model(crops, layers.Dense(classes, name="logits")(x), name="classifier")

@@ -10,9 +10,8 @@ import time
 import numpy as np
 from reports import table
 
-from chargrid.characters import Candidates, find_characters
+from chargrid.decoding import Candidates, find_characters, group_words
 from chargrid.targets import Labels, encode_targets
-from chargrid.words import group_words
 
 STRIDE = 4, 2
 WORD_LENGTH, PITCH, LEADING = 5, 10, 24

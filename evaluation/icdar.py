@@ -24,7 +24,7 @@ from ocr_tf.files import write_atomically
 from ocr_tf.icdar.reading import as_entered, read_samples
 from ocr_tf.lexicons import Lexicons, open_lexicons
 from ocr_tf.metrics import evaluate
-from ocr_tf.metrics.end_to_end import spotted_form
+from ocr_tf.metrics.iou import spotted_form
 
 FORMAT_VERSION = 1
 STRONG_LEXICON_SIZE = 100

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from crnn.lexicon import Lexicon, Method
-from ocr_tf.datasets.names import match_key, sample_name
-from ocr_tf.datasets.sources import SourceFile, list_files
 from ocr_tf.errors import InputError
+from ocr_tf.source_files import SourceFile, list_files, match_key, sample_name
 
 __all__ = ["Lexicon", "Lexicons", "open_lexicons"]
 

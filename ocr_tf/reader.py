@@ -14,7 +14,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
 from ocr_tf.layout import arrange
 from ocr_tf.models.folder import DEFAULT_MODEL, open_model
-from ocr_tf.models.language_files import load_language
+from ocr_tf.models.recognizer_files import load_language
 from ocr_tf.reading.chaining import lone_strip
 from ocr_tf.reading.crops import read_crop
 from ocr_tf.reading.engines import Engine

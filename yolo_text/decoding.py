@@ -1,9 +1,10 @@
-"""From the grid's cells to word boxes, with no Python loop over cells."""
+"""From the grid's cells to word boxes, with no Python loop over cells, and their non-maximum suppression."""
 
 from typing import NamedTuple
 
 import cv2
 import numpy as np
+import shapely
 
 from yolo_text import grid
 
@@ -114,3 +115,25 @@ def _squared(quads: np.ndarray) -> np.ndarray:
         / 2
     )
     return quads.mean(1, keepdims=True) + CORNER_SIGNS @ halves
+
+
+def suppress(quads: np.ndarray, scores: np.ndarray, max_overlap: float) -> np.ndarray:
+    """The indices of the boxes to keep, in their given order.
+
+    Overlap is the share of the smaller box that the other covers, so that a fragment inside a word goes too.
+    A spatial index finds the pairs that touch, which keeps a dense page near-linear.
+    """
+    polygons = shapely.convex_hull(shapely.polygons(quads))
+    winner, loser = shapely.STRtree(polygons).query(polygons)
+    rank = np.argsort(np.argsort(-scores, kind="stable"))
+    ordered = rank[winner] < rank[loser]
+    winner, loser = winner[ordered], loser[ordered]
+    areas = shapely.area(polygons)
+    shared = shapely.area(shapely.intersection(polygons[winner], polygons[loser]))
+    clashing = np.flatnonzero(shared > max_overlap * np.minimum(areas[winner], areas[loser]))
+
+    kept = np.ones(len(quads), bool)
+    for pair in clashing[np.argsort(rank[winner[clashing]])]:
+        if kept[winner[pair]]:
+            kept[loser[pair]] = False
+    return np.flatnonzero(kept)

@@ -109,7 +109,7 @@ def _as_json(evaluation: "Evaluation") -> str:
 
 
 def _as_table(evaluation: "Evaluation") -> str:
-    from ocr_tf.metrics.display import labelled_scores
+    from ocr_tf.metrics.scores import labelled_scores
 
     rows = labelled_scores({**evaluation.scores, "images": len(evaluation.images)})
     width = max(map(len, rows))

@@ -25,7 +25,7 @@ def label(
     from ocr_tf.batch.report import Report
     from ocr_tf.files import write_atomically
     from ocr_tf.images import PageFile
-    from ocr_tf.training import model_labels
+    from ocr_tf.training.data import pseudo_labels
 
     if output.exists() and (not output.is_dir() or any(output.iterdir())):
         raise typer.BadParameter(f"{output} is not an empty folder", param_hint="--output")
@@ -37,16 +37,16 @@ def label(
                 with PageFile(item.path, name=item.name) as file:
                     for image in map(file.load, file.numbers):
                         if reader:
-                            words = model_labels.words_read(reader, image)
+                            words = pseudo_labels.words_read(reader.read_page(image))
                         else:
-                            words = model_labels.words_from_tesseract(
+                            words = pseudo_labels.words_from_tesseract(
                                 Path(tsv or "", f"{item.path.stem}.tsv"), image
                             )
                         words, name = (
-                            model_labels.sifted(words, min_confidence),
+                            pseudo_labels.sifted(words, min_confidence),
                             f"page_{len(origins) + 1:06}",
                         )
-                        model_labels.save_labelled_page(output, name, image.pixels, words)
+                        pseudo_labels.save_labelled_page(output, name, image.pixels, words)
                         origins.append(f"    {name}: {item.name!r}, page {image.number}\n")
                         kept, doubtful = (
                             kept + sum(not w.ignore for w in words),

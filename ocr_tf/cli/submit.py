@@ -55,12 +55,12 @@ def submit(
         _check(path, challenge, task, images)
         return
 
-    from ocr_tf.datasets.names import list_images, sample_name
     from ocr_tf.icdar import portal
     from ocr_tf.icdar.reading import only_listed_words
     from ocr_tf.icdar.submission import check_options, entry_names, write_submission
     from ocr_tf.lexicons import open_lexicons
     from ocr_tf.samples import Sample
+    from ocr_tf.source_files import list_images, sample_name
 
     crop = task == portal.WORD_RECOGNITION
     if output is None or crop == (output.suffix.lower() == ".zip") or output.is_dir():

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ocr_tf.datasets.names import ImageIndex, sample_name
 from ocr_tf.datasets.quads import clockwise, rectangle
 from ocr_tf.datasets.quoting import check_text_fields, unquote
-from ocr_tf.datasets.sources import SourceFile
 from ocr_tf.samples import Region, Sample
+from ocr_tf.source_files import ImageIndex, SourceFile, sample_name
 
 DONT_CARE = "###"
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from ocr_tf.datasets.sources import SourceFile
+from ocr_tf.source_files import SourceFile
 
 _DOUBLED_QUOTES = re.compile(r'"[^"\\]*(?:""[^"\\]*)+"')
 

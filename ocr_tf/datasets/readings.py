@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ocr_tf.datasets.names import sample_name
 from ocr_tf.datasets.quads import clockwise, points_of
 from ocr_tf.results import Line, Page, Word
 from ocr_tf.samples import Region, Sample
+from ocr_tf.source_files import sample_name
 
 
 def sample_of_page(name: str, page: Page) -> Sample:

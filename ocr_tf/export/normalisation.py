@@ -1,12 +1,12 @@
-"""Line normalisation by the dictionary of shapes, as in `crnn.normalisation` and `crnn.shapes`."""
+"""Line normalisation by the dictionary of shapes, as in `crnn.normalisation`."""
 
 import math
 
 import tensorflow as tf
 
-from crnn import normalisation, shapes
+from crnn import normalisation
 from crnn.crops import HEIGHT
-from crnn.shapes import ShapeDictionary
+from crnn.normalisation import ShapeDictionary
 from ocr_tf.export.tensors import count, indices, pick
 
 
@@ -62,13 +62,13 @@ def _find_components(ink: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
     corners = tf.math.unsorted_segment_min(points, member, count(found))
     sizes = tf.math.unsorted_segment_max(points, member, count(found)) + 1 - corners
     shares = (points + 0.5 - tf.gather(corners, member)) / tf.gather(sizes, member)
-    waves = tf.cos(shares[..., None] * math.pi * tf.range(float(shapes.FREQUENCIES)))
-    products = tf.reshape(waves[:, 1, :, None] * waves[:, 0, None, :], [-1, shapes.FREQUENCIES**2])
-    aspects = shapes.ASPECT_WEIGHT * tf.math.log(sizes[:, :1] / sizes[:, 1:])
+    waves = tf.cos(shares[..., None] * math.pi * tf.range(float(normalisation.FREQUENCIES)))
+    products = tf.reshape(waves[:, 1, :, None] * waves[:, 0, None, :], [-1, normalisation.FREQUENCIES**2])
+    aspects = normalisation.ASPECT_WEIGHT * tf.math.log(sizes[:, :1] / sizes[:, 1:])
     descriptions = tf.concat(
         [aspects, tf.math.unsorted_segment_mean(products, member, count(found))[:, 1:]], 1
     )
-    return pick((tf.concat([corners, sizes], 1), descriptions), indices(areas >= shapes.MIN_AREA))
+    return pick((tf.concat([corners, sizes], 1), descriptions), indices(areas >= normalisation.MIN_AREA))
 
 
 def _measure(
@@ -83,7 +83,9 @@ def _measure(
 
     def votes(line: int, y: tf.Tensor) -> tf.Tensor:
         bins = tf.clip_by_value(
-            ((y - top) / down - shapes.FIRST_BIN) / shapes.BIN_SIZE - 0.5, 0, shapes.BINS - 1.001
+            ((y - top) / down - normalisation.FIRST_BIN) / normalisation.BIN_SIZE - 0.5,
+            0,
+            normalisation.BINS - 1.001,
         )
         below, above = (
             tf.gather(densities[:, line], tf.cast(bins, tf.int32) + k, batch_dims=1) for k in (0, 1)

@@ -8,8 +8,7 @@ import tensorflow as tf
 from crnn.alphabet import BLANK, Alphabet
 from crnn.beam_search import OPTIONS
 from crnn.crops import SPREAD_FLOOR, squeezed
-from crnn.normalisation import SOURCE_HEIGHT
-from crnn.shapes import ShapeDictionary
+from crnn.normalisation import SOURCE_HEIGHT, ShapeDictionary
 from ocr_tf.export.normalisation import normalised
 from ocr_tf.export.tensors import count, image_size, indices, loop, pick, sides, sizes
 from ocr_tf.models.folder import RecognizerSpec

@@ -14,8 +14,7 @@ from ocr_tf.export.signatures import Signatures
 from ocr_tf.export.warmup import write_warmup
 from ocr_tf.models.folder import DEFAULT_MODEL, ModelFolder, open_model
 from ocr_tf.models.keras_files import load_network
-from ocr_tf.models.language_files import load_language
-from ocr_tf.models.shape_files import load_shapes
+from ocr_tf.models.recognizer_files import load_language, load_shapes
 
 _ENDPOINTS = ("serving_default", "detect", "recognize")
 

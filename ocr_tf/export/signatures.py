@@ -6,7 +6,7 @@ from functools import partial
 import keras
 import tensorflow as tf
 
-from crnn.shapes import ShapeDictionary
+from crnn.normalisation import ShapeDictionary
 from ocr_tf.export.anchors import find_anchored_words
 from ocr_tf.export.beam_search import BeamSearch
 from ocr_tf.export.chaining import Strips, make_strips

@@ -1,6 +1,6 @@
 """Entering the ICDAR Robust Reading challenges: submissions, their checker, and reports of the scores."""
 
-from ocr_tf.icdar.checking import Problem, check_submission
+from ocr_tf.icdar.portal import Problem, check_submission
 from ocr_tf.icdar.report import write_report
 from ocr_tf.icdar.submission import write_submission
 

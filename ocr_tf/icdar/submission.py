@@ -14,7 +14,7 @@ from ocr_tf.datasets.quoting import quote
 from ocr_tf.errors import InputError
 from ocr_tf.files import write_atomically
 from ocr_tf.icdar import portal
-from ocr_tf.metrics.end_to_end import spotted_form
+from ocr_tf.metrics.iou import spotted_form
 from ocr_tf.metrics.pairing import boxes_of
 from ocr_tf.samples import Region, Sample
 

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ocr_tf.metrics.matching import Match, Matching
-from ocr_tf.metrics.overlap import pixel_overlap, pixel_rectangles
+from ocr_tf.metrics.matching import Match, Matching, pixel_overlap, pixel_rectangles
 from ocr_tf.samples import Region
 
 MIN_AREA_RECALL = 0.8

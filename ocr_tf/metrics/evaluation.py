@@ -8,14 +8,13 @@ from typing import Any
 from rapidfuzz.distance import Levenshtein
 
 from ocr_tf.datasets import load_dataset, load_results
-from ocr_tf.metrics.box_scores import Scores, box_scores
 from ocr_tf.metrics.deteval import match_deteval, match_icdar2013
-from ocr_tf.metrics.end_to_end import match_end_to_end, match_word_spotting
-from ocr_tf.metrics.iou import match_iou
+from ocr_tf.metrics.iou import match_end_to_end, match_iou, match_word_spotting
 from ocr_tf.metrics.matching import Matching
 from ocr_tf.metrics.pairing import Pair, pair_up, paired_boxes, paired_texts
+from ocr_tf.metrics.scores import Scores, box_scores
 from ocr_tf.metrics.text_scores import Texts, error_rates, frequent_errors, word_recognition_scores
-from ocr_tf.metrics.wrr import match_identical_words, word_recognition_rate
+from ocr_tf.metrics.words import match_identical_words, word_recognition_rate
 from ocr_tf.samples import Region, Sample
 
 _MATCHERS: dict[str, Callable[[Sequence[Region], Sequence[Region]], Matching]] = {

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ocr_tf.datasets.names import match_key
 from ocr_tf.errors import InputError
 from ocr_tf.metrics.text_scores import Texts
 from ocr_tf.samples import Region, Sample
+from ocr_tf.source_files import match_key
 
 Pair = tuple[Sample, Sample | None]
 """An image's ground truth, and its result if there is one."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from ocr_tf.metrics.box_scores import Scores, ratio
+from ocr_tf.metrics.scores import Scores, ratio
 
 MOST_FREQUENT = 10
 

@@ -12,8 +12,8 @@ from ocr_tf.files import atomic_path, write_atomically
 from ocr_tf.models.card import describe
 from ocr_tf.models.folder import CARD, MANIFEST, PARTS, ModelFolder, Spec, open_model
 from ocr_tf.models.keras_files import halve_precision
-from ocr_tf.models.onnx_export import to_onnx
-from ocr_tf.models.quantisation import quantised
+from ocr_tf.models.onnx.conversion import to_onnx
+from ocr_tf.models.onnx.quantisation import quantised
 
 
 def check_writable(path: Path) -> None:

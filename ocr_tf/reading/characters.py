@@ -15,9 +15,8 @@ from ocr_tf.reading.engines import Network
 from ocr_tf.reading.finding import first_scale
 from ocr_tf.reading.recognising import MAX_CROP_WIDTH, Recognizer
 from ocr_tf.reading.scaling import Scaled
-from yolo_text.decoding import Detections
+from yolo_text.decoding import Detections, suppress
 from yolo_text.mser import candidate_boxes, classifier_windows
-from yolo_text.nms import suppress
 
 _MIN_SCORE = 0.5
 _MAX_OVERLAP = 0.5

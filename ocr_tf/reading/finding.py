@@ -11,9 +11,8 @@ from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.reading.engines import Network
 from ocr_tf.reading.scaling import Scaled
 from ocr_tf.reading.tiling import predict_cells
-from yolo_text.decoding import Detections, decode_cells, in_words
+from yolo_text.decoding import Detections, decode_cells, in_words, suppress
 from yolo_text.grid import STRIDE
-from yolo_text.nms import suppress
 
 FIRST_LOOK_PIXELS = 1_000_000
 FIRST_LOOK_SCALES = (0.5, 2.0)

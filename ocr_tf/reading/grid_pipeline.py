@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from chargrid import grid
-from chargrid.characters import Candidates, Characters, find_characters, in_characters
-from chargrid.words import Word, group_words
+from chargrid.decoding import Candidates, Characters, Word, find_characters, group_words, in_characters
+from chargrid.grid import CHARACTER_HEIGHT
 from ocr_tf.errors import ModelError
 from ocr_tf.geometry import box_quads, homography, quad_sizes, rectify, transform
 from ocr_tf.models.folder import ChargridSpec
@@ -20,8 +20,6 @@ from ocr_tf.reading.scaling import Scaled
 from ocr_tf.reading.spelling import Spelled, Speller
 from ocr_tf.reading.tiling import predict_cells
 
-CHARACTER_HEIGHT = 13
-"""The median height of a page's characters in training."""
 _READING_HEIGHT = 1.1 * CHARACTER_HEIGHT
 """Fewer thin characters are lost when they are a little larger."""
 _TOLERATED_RATIO = 1.2

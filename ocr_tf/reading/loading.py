@@ -2,7 +2,7 @@
 
 from crnn.alphabet import Alphabet
 from ocr_tf.models.folder import ModelFolder
-from ocr_tf.models.shape_files import load_shapes
+from ocr_tf.models.recognizer_files import load_shapes
 from ocr_tf.reading.anchor_finding import AnchorFinder
 from ocr_tf.reading.characters import CharacterReader
 from ocr_tf.reading.engines import Engine, open_network

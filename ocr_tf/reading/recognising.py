@@ -9,8 +9,7 @@ import numpy as np
 from crnn.alphabet import Alphabet
 from crnn.crops import squeezed, standardised_batch
 from crnn.decoding import decode_greedy, log_softmax
-from crnn.normalisation import SOURCE_HEIGHT, normalised
-from crnn.shapes import ShapeDictionary
+from crnn.normalisation import SOURCE_HEIGHT, ShapeDictionary, normalised
 from ocr_tf.errors import ModelError
 from ocr_tf.geometry import quad_sizes, rectify
 from ocr_tf.models.folder import RecognizerSpec

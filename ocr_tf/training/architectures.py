@@ -6,7 +6,7 @@ from typing import NamedTuple
 import keras
 
 from chargrid.network import build_chargrid
-from crnn import classifiers, published
+from crnn import published
 from crnn.crops import STRIDE
 from crnn.networks import build_crnn, build_quick_crnn
 from yolo_text.anchor_networks import build_full_yolo, build_tiny_yolo
@@ -37,8 +37,8 @@ ARCHITECTURES = {
         "namysl-fcn": Architecture(published.build_namysl_fcn, "crnn"),
         "breuel-lstm": Architecture(published.build_breuel_lstm, "crnn", stride=1),
         "etter-crnn": Architecture(published.build_etter_crnn, "crnn", stride=2.1),
-        "lenet": Architecture(classifiers.build_lenet, "characters"),
-        "vgg": Architecture(classifiers.build_vgg, "characters"),
+        "lenet": Architecture(published.build_lenet, "characters"),
+        "vgg": Architecture(published.build_vgg, "characters"),
     },
     "chargrid": {"chargrid": Architecture(build_chargrid, "chargrid")},
 }

@@ -5,19 +5,19 @@ from collections import Counter, defaultdict
 from crnn.language import LanguageModel, learn_language
 from ocr_tf.errors import InputError
 from ocr_tf.models.folder import ModelFolder
-from ocr_tf.models.language_files import load_language
+from ocr_tf.models.recognizer_files import load_language
 from ocr_tf.synth import tokens
 from ocr_tf.synth.corpus import respelled
 from ocr_tf.synth.dice import Dice
 from ocr_tf.text_files import read_text
-from ocr_tf.training.materials import Materials
+from ocr_tf.training.data.sources import TrainingData
 
 _FIGURES_PER_WORD = 0.03
 """Prose has too few prices, dates and codes to show that they are text too."""
 _LEAST_FREQUENCY = 0.5
 
 
-def language_model(materials: Materials, origin: ModelFolder | None) -> LanguageModel | None:
+def language_model(materials: TrainingData, origin: ModelFolder | None) -> LanguageModel | None:
     recipe = materials.recipe
     if recipe.language_model:
         if recipe.part != "recognizer":
@@ -32,7 +32,7 @@ def language_model(materials: Materials, origin: ModelFolder | None) -> Language
     return None if any(map(str.isalpha, gained)) else load_language(origin)
 
 
-def _word_frequencies(materials: Materials) -> dict[str, float]:
+def _word_frequencies(materials: TrainingData) -> dict[str, float]:
     """Words of labels and of the heavier seed texts count once each, and those of lighter texts less."""
     recipe, frequencies = materials.recipe, defaultdict[str, float](float)
     texts = recipe.synthetic.texts

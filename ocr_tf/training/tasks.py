@@ -13,15 +13,14 @@ from crnn.alphabet import Alphabet
 from crnn.decoding import decode_greedy
 from crnn.loss import ctc_loss
 from ocr_tf.models.folder import ChargridSpec, DetectorSpec, RecognizerSpec, Spec
-from ocr_tf.training.character_feed import CharacterBatch
-from ocr_tf.training.crop_feed import CropBatch
-from ocr_tf.training.frame_feed import FrameBatch
-from ocr_tf.training.grid_feed import GridBatch
-from ocr_tf.training.tile_feed import TileBatch
+from ocr_tf.training.data.character_feed import CharacterBatch
+from ocr_tf.training.data.crop_feed import CropBatch
+from ocr_tf.training.data.frame_feed import FrameBatch
+from ocr_tf.training.data.grid_feed import GridBatch
+from ocr_tf.training.data.tile_feed import TileBatch
 from yolo_text import grid
-from yolo_text.anchor_loss import anchor_loss
 from yolo_text.anchors import CONFIDENCE
-from yolo_text.loss import detection_loss
+from yolo_text.loss import anchor_loss, detection_loss
 
 Predict = Callable[[np.ndarray], np.ndarray]
 

@@ -15,21 +15,19 @@ import keras
 
 from ocr_tf.errors import InputError, ModelError
 from ocr_tf.models.folder import MANIFEST, ModelFolder, RecognizerSpec, open_model
-from ocr_tf.models.language_files import save_language
-from ocr_tf.models.shape_files import save_shapes
+from ocr_tf.models.recognizer_files import save_language, save_shapes
 from ocr_tf.models.writing import check_writable, write_part
-from ocr_tf.training.calibration import calibrated
 from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_checkpoint, stored_identity
-from ocr_tf.training.cluster import Cluster
 from ocr_tf.training.curves import write_curves
-from ocr_tf.training.factorising import factorise_weights
-from ocr_tf.training.feeding import make_feed, stream
+from ocr_tf.training.data.loader import make_feed, stream
+from ocr_tf.training.data.sources import TrainingData
+from ocr_tf.training.initialisation import calibrated, starting_point
 from ocr_tf.training.language import language_model
-from ocr_tf.training.learner import Learner
-from ocr_tf.training.materials import Materials
+from ocr_tf.training.optimisation.cluster import Cluster
+from ocr_tf.training.optimisation.factorising import factorise_weights
+from ocr_tf.training.optimisation.learner import Learner
+from ocr_tf.training.optimisation.schedules import learning_rate, share_done
 from ocr_tf.training.recipe import Recipe
-from ocr_tf.training.schedules import learning_rate, share_done
-from ocr_tf.training.starting import starting_point
 from ocr_tf.training.tasks import make_task
 
 CHECKPOINT_SECONDS = 30
@@ -81,16 +79,16 @@ class _Run:
         start = starting_point(recipe, origin, root, stored_identity(self._checkpoint))
         self._network, sources = start.network, start.sources
         own_data = recipe.model_copy(update={"seed": recipe.seed + 1_000_003 * self._cluster.worker})
-        self._materials = Materials(replace(sources, recipe=own_data, fonts=fonts))
-        self._sources = self._materials.sources = calibrated(self._materials)
+        self._data = TrainingData(replace(sources, recipe=own_data, fonts=fonts))
+        self._sources = self._data.sources = calibrated(self._data)
         assert self._sources.spec
         self._spec, self._task = self._sources.spec, make_task(self._sources.spec)
-        self._language = language_model(self._materials, origin)
+        self._language = language_model(self._data, origin)
         if isinstance(self._spec, RecognizerSpec):
             self._spec = replace(self._spec, language_model=self._language is not None)
-        self._feed = make_feed(self._materials)
+        self._feed = make_feed(self._data)
         self._validation = self._feed.validation()
-        real = len(self._materials.validation)
+        real = len(self._data.validation)
         _log.info(
             "Validating on %s", f"{real} images that are not trained on" if real else "synthetic samples"
         )
@@ -214,7 +212,7 @@ class _Run:
             "recipe": recipe.path.stem,
             "samples": self.progress.samples,
             "cpu_hours": round(self.progress.cpu_seconds * self._cluster.workers / 3600, 3),
-            "faces": self._materials.synthesiser.face_count if synthetic else 0,
+            "faces": self._data.synthesiser.face_count if synthetic else 0,
             "data": synthetic | {dataset.path: dataset.terms for dataset in recipe.datasets},
             "validation": self.progress.history[-1]["validation"],
         }

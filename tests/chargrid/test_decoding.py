@@ -4,13 +4,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chargrid import grid
-from chargrid.characters import Candidates, find_characters, in_characters
+from chargrid.decoding import Candidates, find_characters, group_words, in_characters
 from chargrid.targets import Labels, encode_targets
-from chargrid.words import group_words
 from crnn.alphabet import Alphabet
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.synth import Synthesiser
-from ocr_tf.training.grid_feed import page_labels
+from ocr_tf.training.data.grid_feed import page_labels
 
 SYMBOLS = Alphabet(load_alphabet("chargrid").characters[1:] + grid.UNKNOWN)
 SIDE = 384

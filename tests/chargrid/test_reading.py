@@ -11,7 +11,7 @@ from ocr_tf.models.folder import ChargridSpec
 from ocr_tf.reading.grid_pipeline import GridPipeline
 from ocr_tf.reading.spelling import Speller
 from ocr_tf.samples import Region
-from ocr_tf.training.character_boxes import estimate_characters
+from ocr_tf.training.data.boxes import estimate_characters
 
 SPEC = ChargridSpec(alphabet="acot0", network={"stride": [4, 2]})
 BOXES = np.array([[x, y, x + 16, y + 26] for y in (40, 120) for x in (40, 60, 80)], float)

@@ -3,8 +3,8 @@ import zipfile
 import numpy as np
 import pytest
 
-from ocr_tf import InputError
-from ocr_tf.datasets import load_dataset, load_results, sources
+from ocr_tf import InputError, source_files
+from ocr_tf.datasets import load_dataset, load_results
 
 CLEAN = "10,20,110,20,110,40,10,40,Café\n5,50,60,52,60,70,5,68,1,000\n0,0,9,0,9,9,0,9,###\n"
 
@@ -145,7 +145,7 @@ def test_a_result_with_the_wrong_extension_is_not_passed_over(tmp_path):
 def test_zips_are_read_within_limits(tmp_path, monkeypatch, limit):
     with zipfile.ZipFile(tmp_path / "gt.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("gt_img_1.txt", CLEAN * 100)
-    monkeypatch.setattr(sources, limit, 0 if limit == "MAX_ZIP_MEMBERS" else 1000)
+    monkeypatch.setattr(source_files, limit, 0 if limit == "MAX_ZIP_MEMBERS" else 1000)
     with pytest.raises(InputError, match="more than"):
         load_dataset(tmp_path / "gt.zip")
 

@@ -12,7 +12,7 @@ from ocr_tf.export import export_model
 from ocr_tf.export.boxes import decode_cells, suppress
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.models.writing import write_part
-from yolo_text import decoding, nms
+from yolo_text import decoding
 
 NOTE = "Coffee and bread\nTotal due 18.40\nGrüße aus München"
 
@@ -128,6 +128,6 @@ def test_the_graphs_decoding_and_nms_equal_numpys(seed):
     order, their_order = np.argsort(ours.scores), np.argsort(theirs.scores)
     np.testing.assert_allclose(ours.quads.numpy()[order], theirs.quads[their_order], atol=0.01)
     kept = set(suppress(ours.quads, ours.scores, 0.6).numpy())
-    exact = set(nms.suppress(ours.quads.numpy(), ours.scores.numpy(), 0.6))
+    exact = set(decoding.suppress(ours.quads.numpy(), ours.scores.numpy(), 0.6))
     assert len(exact) < len(order)
     assert len(kept & exact) > 0.8 * len(kept | exact)

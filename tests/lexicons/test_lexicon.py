@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from crnn.alphabet import BLANK, Alphabet
-from crnn.lexicon import Lexicon
-from crnn.likelihood import ctc_likelihoods
+from crnn.lexicon import Lexicon, ctc_likelihoods
 
 ALPHABET = Alphabet("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789ß!(),.'")
 

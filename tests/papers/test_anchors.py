@@ -5,8 +5,8 @@ import tensorflow as tf
 from ocr_tf.export.anchors import find_anchored_words
 from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.reading.anchor_finding import AnchorFinder
-from yolo_text.anchor_loss import anchor_loss
 from yolo_text.anchors import AnchorTargets, decode_boxes, encode_boxes, find_anchors
+from yolo_text.loss import anchor_loss
 
 ANCHORS = np.array([[1.0, 1.0], [4.0, 1.0]])
 BOXES = np.array([[10.0, 20, 40, 48], [100, 100, 250, 130], [160, 100, 190, 130]])

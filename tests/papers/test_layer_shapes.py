@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from keras import layers
 
-from crnn import classifiers, published
+from crnn import published
 from crnn.layers import FractionalMaxPooling, PeepholeLSTMCell
 from yolo_text.anchor_networks import build_full_yolo, build_tiny_yolo
 
@@ -46,14 +46,14 @@ def test_santos_crnn(rnn, cell):
 
 def test_lenet_and_vgg():
     kinds = layers.Conv2D, layers.Dense
-    assert shapes(classifiers.build_lenet(62), (20, 20, 3), *kinds) == [
+    assert shapes(published.build_lenet(62), (20, 20, 3), *kinds) == [
         (20, 20, 128),
         (10, 10, 128),
         (2048,),
         (2048,),
         (62,),
     ]
-    assert shapes(classifiers.build_vgg(62), (32, 32, 3), *kinds) == (
+    assert shapes(published.build_vgg(62), (32, 32, 3), *kinds) == (
         [(32, 32, 128)] * 2 + [(16, 16, 256)] * 2 + [(8, 8, 512)] * 3 + [(4096,), (4096,), (62,)]
     )
 

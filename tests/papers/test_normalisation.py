@@ -3,8 +3,15 @@ import numpy as np
 import pytest
 import tensorflow as tf
 
-from crnn.normalisation import BASELINE, X_HEIGHT, measure_line, normalised
-from crnn.shapes import LabelledLine, ink_of, learn_shapes
+from crnn.normalisation import (
+    BASELINE,
+    X_HEIGHT,
+    LabelledLine,
+    ink_of,
+    learn_shapes,
+    measure_line,
+    normalised,
+)
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.export import normalisation as exported
 from ocr_tf.synth import Augmentation, Synthesiser

@@ -11,7 +11,8 @@ from ocr_tf.export import export_model
 from ocr_tf.models.folder import open_model
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.reading.engines import open_network
-from ocr_tf.training import calibration, frame_feed, trainer
+from ocr_tf.training import initialisation, trainer
+from ocr_tf.training.data import frame_feed
 from ocr_tf.training.recipe import Synthetic, load_recipe
 
 NARROW = {
@@ -39,7 +40,7 @@ def trained(request, tmp_path_factory):
         "schedule": recipe.schedule.model_copy(update={"batch": 4}),
     }
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(calibration, "_SHAPE_LINES", 100)
+        patch.setattr(initialisation, "_SHAPE_LINES", 100)
         patch.setattr(frame_feed, "_ANCHOR_FRAMES", 5)
         trainer.train(recipe.model_copy(update=changes), folder)
     return open_model(folder), recipe.part

@@ -7,7 +7,7 @@ from crnn.networks import build_quick_crnn
 from ocr_tf.models import folder
 from ocr_tf.models.folder import RecognizerSpec, open_model
 from ocr_tf.models.writing import write_part
-from ocr_tf.training import starting
+from ocr_tf.training import initialisation
 from ocr_tf.training.recipe import load_recipe
 from ocr_tf.training.trainer import train
 
@@ -32,7 +32,7 @@ def test_its_checkpoint_resumes_although_the_shipped_model_has_another_network(s
     )
     (shipped := stored / "shipped" / "digits").mkdir(parents=True)
     write_part(shipped, now, build_quick_crnn(len(now.alphabet) + 1, **shape))
-    for module in (folder, starting):
+    for module in (folder, initialisation):
         monkeypatch.setattr(module, "SAVED_MODELS", shipped.parent)
 
     steps, recipe = [], load_recipe(stored / "recipe.toml").with_budget(None, 5)
@@ -50,4 +50,6 @@ def test_a_recipe_that_reshapes_its_detector_still_builds(tmp_path):
         'format_version = 1\npart = "detector"\nadapt = true\n[network]\nchannels = [4, 8, 8, 8, 8]\n'
     )
     quick = folder.ModelFolder(tmp_path, folder.DetectorSpec(architecture="quick-yolo"))
-    assert starting.starting_point(load_recipe(path), quick, tmp_path).sources.spec.architecture == "yolo"
+    assert (
+        initialisation.starting_point(load_recipe(path), quick, tmp_path).sources.spec.architecture == "yolo"
+    )

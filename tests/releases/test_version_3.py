@@ -9,7 +9,7 @@ import ocr_tf
 from ocr_tf.models import folder
 from ocr_tf.models.card import describe
 from ocr_tf.models.folder import open_model
-from ocr_tf.training import starting
+from ocr_tf.training import initialisation
 from ocr_tf.training.recipe import load_recipe
 from ocr_tf.training.trainer import train
 
@@ -26,7 +26,7 @@ def test_its_checkpoint_resumes_although_the_shipped_model_has_been_factorised(s
     shipped = open_model(shutil.copytree(stored / "model", stored / "shipped" / "digits"))
     runs = [*then.training, then.training[0] | {"recipe": "factorised"}]
     describe(replace(shipped, recognizer=replace(then, network=then.network | {"cost": 0.5}, training=runs)))
-    for module in (folder, starting):
+    for module in (folder, initialisation):
         monkeypatch.setattr(module, "SAVED_MODELS", shipped.path.parent)
 
     steps, recipe = [], load_recipe(stored / "recipe.toml").with_budget(None, 5)

@@ -3,7 +3,7 @@ import pytest
 import tensorflow as tf
 
 from crnn.published import build_namysl_hybrid, build_namysl_peephole
-from ocr_tf.training.acceleration import training_twin
+from ocr_tf.training.optimisation.acceleration import training_twin
 
 
 @pytest.mark.parametrize("build", [build_namysl_hybrid, build_namysl_peephole])

@@ -9,9 +9,9 @@ import tensorflow as tf
 from crnn.networks import build_quick_crnn
 from ocr_tf.errors import InputError
 from ocr_tf.models.folder import open_model
-from ocr_tf.training.factorising import factorise_weights, split_convolutions
+from ocr_tf.training.initialisation import starting_point
+from ocr_tf.training.optimisation.factorising import factorise_weights, split_convolutions
 from ocr_tf.training.recipe import load_recipe
-from ocr_tf.training.starting import starting_point
 from ocr_tf.training.trainer import train
 from yolo_text.networks import build_quick_yolo
 

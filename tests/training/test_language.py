@@ -5,10 +5,10 @@ import pytest
 from crnn.language import START
 from ocr_tf import InputError
 from ocr_tf.models.folder import open_model
-from ocr_tf.models.language_files import load_language
+from ocr_tf.models.recognizer_files import load_language
 from ocr_tf.training import trainer
+from ocr_tf.training.data.sources import Sources, TrainingData
 from ocr_tf.training.language import language_model
-from ocr_tf.training.materials import Materials, Sources
 from ocr_tf.training.recipe import Recipe, load_recipe
 
 LATIN = open_model("latin")
@@ -16,7 +16,7 @@ LATIN = open_model("latin")
 
 def chosen(gained="", **settings):
     recipe = Recipe.model_validate({"format_version": 1, "part": "recognizer"} | settings)
-    return language_model(Materials(Sources(recipe, LATIN.recognizer.alphabet + gained, Path())), LATIN)
+    return language_model(TrainingData(Sources(recipe, LATIN.recognizer.alphabet + gained, Path())), LATIN)
 
 
 def test_a_recipe_learns_one_from_its_seed_text(tiny_recipe, tmp_path):

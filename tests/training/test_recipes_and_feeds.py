@@ -9,9 +9,9 @@ from ocr_tf.geometry import box_quads
 from ocr_tf.samples import Region
 from ocr_tf.synth import Synthesiser
 from ocr_tf.synth.saving import save_sample
-from ocr_tf.training.feeding import make_feed, stream
-from ocr_tf.training.materials import Materials, Sources
-from ocr_tf.training.phrases import split_into_words
+from ocr_tf.training.data.boxes import split_into_words
+from ocr_tf.training.data.loader import make_feed, stream
+from ocr_tf.training.data.sources import Sources, TrainingData
 from ocr_tf.training.recipe import load_recipe, shipped_recipes
 
 HEAD = 'format_version = 1\npart = "recognizer"\n'
@@ -76,13 +76,11 @@ def test_worker_processes_feed_the_same_batches_and_validation_is_held_out(part,
         f'format_version = 1\npart = "{part}"\n[schedule]\nbatch = 2\n[[datasets]]\npath = "set"'
     )
     sources = Sources(load_recipe(tmp_path / "r.toml"), alphabet, tmp_path)
-    materials = Materials(sources)
-    assert (
-        len({sample.name for sample in materials.validation} - {s.name for s in materials.datasets[0]}) == 1
-    )
+    data = TrainingData(sources)
+    assert len({sample.name for sample in data.validation} - {s.name for s in data.datasets[0]}) == 1
 
     def images(workers):
-        with closing(stream(make_feed(materials), sources, workers, start=(3, 9))) as batches:
+        with closing(stream(make_feed(data), sources, workers, start=(3, 9))) as batches:
             return [batch.images.tobytes() for _, batch in itertools.islice(batches, 20)]
 
     assert images(workers=1) == images(workers=0)
@@ -93,10 +91,10 @@ def test_a_damaged_image_is_passed_over(tmp_path, printed, caplog):
         printed(str(number), margin=3).save(tmp_path / f"{number}.png")
         (tmp_path / f"{number}.gt.txt").write_text(str(number))
     (tmp_path / "r.toml").write_text(HEAD + '[synthetic]\nweight = 0\n[[datasets]]\npath = "."')
-    materials = Materials(Sources(load_recipe(tmp_path / "r.toml"), "0123456789", tmp_path))
-    damaged = materials.datasets[0][0].image
+    data = TrainingData(Sources(load_recipe(tmp_path / "r.toml"), "0123456789", tmp_path))
+    damaged = data.datasets[0][0].image
     damaged.write_bytes(damaged.read_bytes()[:50])
-    labels = {label for batch in make_feed(materials).round(0) for label in batch.labels.ravel()}
+    labels = {label for batch in make_feed(data).round(0) for label in batch.labels.ravel()}
     assert len(labels) == 6
     assert caplog.text.count(damaged.name) == 1
 

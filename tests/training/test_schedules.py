@@ -1,8 +1,8 @@
 import pytest
 
 from ocr_tf.training.checkpoints import Progress
+from ocr_tf.training.optimisation.schedules import learning_rate, share_done
 from ocr_tf.training.recipe import Schedule, load_recipe
-from ocr_tf.training.schedules import learning_rate, share_done
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 
 from crnn.networks import build_crnn
-from ocr_tf.training.transfer import class_sources, transfer_weights
+from ocr_tf.training.initialisation import class_sources, transfer_weights
 
 TINY = {"channels": (4, 4, 4), "features": 8, "units": 6}
 BATCH = np.random.default_rng(0).normal(size=(1, 32, 16, 3)).astype("float32")

@@ -6,9 +6,8 @@ import tensorflow as tf
 from ocr_tf.geometry import box_quads
 from ocr_tf.reading.orientation import turned
 from yolo_text import grid
-from yolo_text.decoding import decode_cells, in_words
+from yolo_text.decoding import decode_cells, in_words, suppress
 from yolo_text.loss import detection_loss
-from yolo_text.nms import suppress
 from yolo_text.targets import Targets, encode_targets
 
 

@@ -11,9 +11,8 @@ from typing import IO, cast
 import pikepdf
 
 from ocr_tf.errors import InputError
-from ocr_tf.formats.pdf.font import InvisibleFont
 from ocr_tf.formats.pdf.pictures import add_picture_page, jpeg_picture, lossless_picture
-from ocr_tf.formats.pdf.text_layer import add_text_layer
+from ocr_tf.formats.pdf.text_layer import InvisibleFont, add_text_layer
 from ocr_tf.images import PageFile, Source
 from ocr_tf.images.pdf import PdfDecoder
 from ocr_tf.images.sources import EncodedSource, open_seekable, printable

@@ -1,0 +1,1 @@
+"""Converting a Keras network to ONNX, and quantising it."""

@@ -1,0 +1,1 @@
+"""What a network is fed: batches of synthetic and real samples."""

@@ -1,0 +1,224 @@
+"""Batches for a recognizer: synthetic lines and real crops, grouped by width."""
+
+import logging
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from crnn.crops import STRIDE, UNSQUEEZED_COLUMNS, frames_needed, squeezed, standardised_batch
+from crnn.normalisation import SOURCE_HEIGHT, normalised
+from ocr_tf.errors import InputError
+from ocr_tf.geometry import box_quads, quad_sizes, rectify
+from ocr_tf.models.folder import RecognizerSpec
+from ocr_tf.samples import Sample
+from ocr_tf.synth import Augmentation
+from ocr_tf.synth.corpus import Replacements, respelled
+from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.jitter import loosened
+from ocr_tf.training.data.sources import TrainingData
+
+COLUMNS_PER_CROP = 128
+"""A batch holds as many columns as `batch` crops of this width, so every step costs about the same."""
+_BATCHES_PER_ROUND = 24
+_WIDTH_STEP = 16
+_VALIDATION_CROPS = 600
+_ONE_BLANK_IN = 50
+"""Crops without text teach the network to read nothing where the detector errs."""
+_STILL = Augmentation.without(["all"])
+
+_log = logging.getLogger(__name__)
+
+
+class CropBatch(NamedTuple):
+    images: np.ndarray
+    labels: np.ndarray
+    cased: np.ndarray
+
+
+class _Crop(NamedTuple):
+    pixels: np.ndarray
+    text: str
+    cased: bool = True
+
+
+class _Source(NamedTuple):
+    sample: Sample
+    quad: np.ndarray | None
+    """None where the image is already the crop."""
+    text: str
+
+
+class CropFeed:
+    def __init__(self, materials: TrainingData) -> None:
+        self._materials, recipe = materials, materials.recipe
+        self._warned: set[str] = set()
+        spec = materials.sources.spec or RecognizerSpec(alphabet=materials.alphabet.characters)
+        assert isinstance(spec, RecognizerSpec)
+        self._spec, self._shapes = spec, materials.sources.shapes
+        self._height = SOURCE_HEIGHT if self._shapes else spec.height
+        self._columns = recipe.schedule.batch * (spec.width or COLUMNS_PER_CROP)
+        self._pools = [
+            self._sources(samples, d.path, d.replacements)
+            for samples, d in zip(materials.datasets, recipe.datasets, strict=True)
+        ]
+        self._weights = [recipe.synthetic.weight, *(dataset.weight for dataset in recipe.datasets)]
+
+    def round(self, number: int) -> list[CropBatch]:
+        """Some batches, which depend on nothing but the seed and `number`."""
+        dice, crops, columns = Dice(f"{self._materials.recipe.seed} {number}"), [], 0
+        while columns < _BATCHES_PER_ROUND * self._columns:
+            pool = dice.choices([None, *self._pools], self._weights)[0]
+            source = dice.choice(pool) if pool else None
+            if source and not self._materials.readable(source.sample):
+                continue
+            crop = self._real(source, dice) if source else self._drawn(dice.getrandbits(60))
+            crops.append(self._squeezed(crop, dice) if self._spec.squeeze < 1 else crop)
+            columns += self._spec.width or crops[-1].pixels.shape[1]
+        batches = self._batches(crops, dice)
+        dice.shuffle(batches)
+        return batches
+
+    def validation(self) -> list[CropBatch]:
+        dice = Dice(0)
+        if not self._materials.validation:
+            return self._batches([self._synthetic(-seed) for seed in range(1, _VALIDATION_CROPS // 2)], None)
+        sources = self._sources(self._materials.validation, "validation")
+        chosen = dice.sample(sources, min(len(sources), _VALIDATION_CROPS))
+        return self._batches(
+            [self._real(source, None) for source in chosen if self._materials.readable(source.sample)], None
+        )
+
+    def _sources(
+        self, samples: Sequence[Sample], name: str, replacements: Replacements = ()
+    ) -> list[_Source]:
+        found = []
+        for sample in samples:
+            regions = sample.words + sample.lines
+            if not regions and sample.text:
+                found.append(_Source(sample, None, "" if "\n" in sample.text.strip() else sample.text))
+            for region in regions:
+                width, height = quad_sizes(region.quad)
+                # Boxes far higher than wide hold stacked or turned letters, which no reader would crop so.
+                if (
+                    not region.ignore
+                    and min(width, height) > 2
+                    and (height < 1.5 * width or len(region.text) < 3)
+                ):
+                    found.append(_Source(sample, region.quad, region.text))
+        found = [source._replace(text=respelled(source.text.strip(), replacements)) for source in found]
+        found = [
+            s._replace(text=" ".join((s.text if s.sample.cased else s.text.upper()).split())) for s in found
+        ]
+        usable = [
+            source
+            for source in found
+            if source.text and source.text in self._materials.alphabet and self._fits(source.text)
+        ]
+        if not usable:
+            raise InputError(f"{name}: no word or line here is labelled with characters of the alphabet")
+        if len(usable) < len(found):
+            _log.warning(
+                "%s: %d of %d labels are left out: empty, several lines, too long, or not in the alphabet",
+                name,
+                len(found) - len(usable),
+                len(found),
+            )
+        return usable
+
+    def _warn_if_cramped(self, source: _Source, quad: np.ndarray) -> None:
+        """Far more characters than the image has room for usually means a wrong label."""
+        length, height = quad_sizes(quad)
+        width = self._height * length / height
+        if width < 0.7 * STRIDE * frames_needed(source.text) and source.sample.name not in self._warned:
+            self._warned.add(source.sample.name)
+            _log.warning("%s: the label %r is too long for its image", source.sample.image, source.text)
+
+    def _columns_needed(self, text: str) -> int:
+        return math.ceil(self._materials.sources.stride * (frames_needed(text) + 1))
+
+    def _fits(self, text: str) -> bool:
+        return not self._spec.width or self._columns_needed(text) <= self._spec.width
+
+    def _drawn(self, seed: int) -> _Crop:
+        """A synthetic crop, from a finite set if the recipe asks for one."""
+        settings = self._materials.recipe.synthetic
+        if not settings.lines:
+            return self._synthetic(seed)
+        return self._synthetic(
+            seed % (settings.lines * (settings.instances or seed + 1)), seed % settings.lines
+        )
+
+    def _synthetic(self, seed: int, text_seed: int | None = None) -> _Crop:
+        synthesiser = self._materials.synthesiser
+        if seed % _ONE_BLANK_IN:
+            sample = synthesiser.sample("line", seed, height=self._height, text_seed=text_seed)
+            if self._fits(sample.lines[0].text):
+                return _Crop(self._normalised(sample.pixels()), sample.lines[0].text)
+        return _Crop(self._normalised(synthesiser.texture(seed, 24 + seed % 97, self._height)), "")
+
+    def _squeezed(self, crop: _Crop, dice: Dice) -> _Crop:
+        """Around the model's squeeze, and up to all of it: a short crop also stands for part of a line."""
+        height, width = crop.pixels.shape[:2]
+        narrowest = width * self._spec.squeeze * 0.9
+        wanted = round(dice.triangular(narrowest, width, squeezed(width, self._spec.squeeze)))
+        if width <= UNSQUEEZED_COLUMNS or wanted < self._columns_needed(crop.text):
+            return crop
+        return crop._replace(pixels=cv2.resize(crop.pixels, (wanted, height)))
+
+    def _normalised(self, pixels: np.ndarray) -> np.ndarray:
+        return normalised(pixels, self._shapes, self._spec.normalisation) if self._shapes else pixels
+
+    def _real(self, source: _Source, dice: Dice | None) -> _Crop:
+        """Augmented, unless there are no dice."""
+        image, augmentation = (
+            self._materials.pixels(source.sample),
+            self._materials.augmentation if dice else _STILL,
+        )
+        dice = dice or Dice(0)
+        whole = box_quads(np.array([0, 0, *image.shape[1::-1]]))
+        self._warn_if_cramped(source, whole if source.quad is None else source.quad)
+        if source.quad is None:
+            as_cut = augmentation is _STILL or dice.chance(0.3)
+            window = whole if as_cut else loosened(whole, dice, augmentation, 0.5, slack=0.3)
+        else:
+            window = loosened(source.quad, dice, augmentation, 0.5, slack=0.85)
+        width, height = quad_sizes(window)
+        stretch = dice.log_uniform(0.8, 1.25) if augmentation.perspective else 1
+        crop = rectify(
+            image, window, max(round(self._height * stretch * width / height), STRIDE), self._height
+        )
+        crop = augmentation.recolour(augmentation.ripple(crop, dice, self._height, chance=0.3), dice)
+        if height > 20 and dice.chance(0.6):
+            crop = augmentation.capture(crop, dice, 0.45, harshness=0.5)
+        return _Crop(self._normalised(crop), source.text, source.sample.cased)
+
+    def _batches(self, crops: list[_Crop], dice: Dice | None) -> list[CropBatch]:
+        def width(crop: _Crop) -> int:
+            needed = max(crop.pixels.shape[1], self._columns_needed(crop.text))
+            return self._spec.width or -(-needed // _WIDTH_STEP) * _WIDTH_STEP
+
+        crops, batches = sorted(crops, key=width), []
+        while crops:
+            columns = width(crops[-1])
+            count = max(self._columns // columns, 1)
+            # A few left-over crops would make a noisy step, so they join the last full batch.
+            count = len(crops) if len(crops) < 1.4 * count else count
+            crops, chosen = crops[:-count], crops[-count:]
+            batches.append(self._batch(chosen, columns, dice))
+        return batches
+
+    def _batch(self, crops: list[_Crop], columns: int, dice: Dice | None) -> CropBatch:
+        images, labels = [], np.zeros((len(crops), max(1, *(len(crop.text) for crop in crops))), np.int32)
+        for row, (pixels, text, _) in zip(labels, crops, strict=True):
+            row[: len(text)] = self._materials.alphabet.encode(text)
+            cramped = self._spec.width or pixels.shape[1] < self._columns_needed(text)
+            # Most crops are stretched to fill the batch; the rest teach that padding is not text.
+            if cramped or (dice and dice.chance(0.6) and columns < 1.4 * pixels.shape[1]):
+                pixels = cv2.resize(pixels, (columns, self._spec.height))
+            images.append(pixels)
+        return CropBatch(
+            standardised_batch(images, columns), labels, np.array([crop.cased for crop in crops])
+        )

@@ -1,0 +1,130 @@
+"""The data sources that a recipe names, and the samples loaded from them."""
+
+import logging
+import math
+import zlib
+from collections import OrderedDict
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from crnn.alphabet import Alphabet
+from crnn.crops import STRIDE
+from crnn.normalisation import ShapeDictionary
+from ocr_tf.datasets.loading import load_with_images
+from ocr_tf.errors import InputError
+from ocr_tf.models.folder import RecognizerSpec, Spec
+from ocr_tf.samples import Sample
+from ocr_tf.synth import Augmentation, Synthesiser
+from ocr_tf.synth.dice import Dice
+from ocr_tf.training.recipe import Recipe
+
+_CACHE_BYTES = 4 * 2**30
+_HELD_OUT_SHARE = 0.1
+_MOST_HELD_OUT = 500
+_GRID_TEXT_SIZES = 16, 32
+"""In smaller type, two thin characters can fall into one cell."""
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Sources:
+    """All that another process needs to load the same data."""
+
+    recipe: Recipe
+    alphabet: str
+    root: Path
+    fonts: tuple[Path, ...] = ()
+    cache_bytes: int = _CACHE_BYTES
+    spec: Spec | None = None
+    """What the batches are for; by default our own network."""
+    stride: float = STRIDE
+    shapes: ShapeDictionary | None = None
+
+
+class TrainingData:
+    def __init__(self, sources: Sources) -> None:
+        recipe = self.recipe = sources.recipe
+        self.alphabet = Alphabet(sources.alphabet)
+        self.augmentation = Augmentation.without(recipe.without)
+        self.validation = [
+            sample for path in recipe.validation for sample in load_with_images(sources.root / path)
+        ]
+        self.datasets: list[list[Sample]] = []
+        photos = []
+        for dataset in recipe.datasets:
+            samples = load_with_images(sources.root / dataset.path)[: dataset.most_samples]
+            if not recipe.validation:
+                samples, held_out = _hold_out(samples)
+                self.validation += held_out
+            self.datasets.append(samples)
+            photos += samples if dataset.backgrounds else []
+        if not (recipe.synthetic.weight or recipe.datasets):
+            raise InputError(f"{recipe.path}: names no data set, and gives synthetic data no weight")
+
+        self.sources, self._photos = sources, photos
+        self._cache: OrderedDict[Sample, np.ndarray] = OrderedDict()
+        self._room = sources.cache_bytes
+        self._damaged: set[Sample] = set()
+
+    @cached_property
+    def synthesiser(self) -> Synthesiser:
+        settings, spec = self.recipe.synthetic, self.sources.spec
+        fixed_width = isinstance(spec, RecognizerSpec) and spec.kind == "crnn" and bool(spec.width)
+        return Synthesiser(
+            self.sources.alphabet,
+            fonts=self.sources.fonts,
+            texts={self.sources.root / path: weight for path, weight in settings.texts.items()},
+            photos=self._photos,
+            augmentation=self.augmentation,
+            replacements=settings.replacements,
+            most_faces=settings.most_faces,
+            looks={str(look): weight for look, weight in settings.looks.items()},
+            single_words=settings.single_words or fixed_width,
+            clean_share=settings.clean_share,
+            text_sizes=_GRID_TEXT_SIZES if self.recipe.part == "chargrid" else None,
+        )
+
+    def pick(self, dice: Dice, examples_per_synthetic: int = 1) -> Sample | None:
+        """A readable real sample, or None where the recipe's weights call for a synthetic one."""
+        weights = [
+            self.recipe.synthetic.weight / examples_per_synthetic,
+            *(d.weight for d in self.recipe.datasets),
+        ]
+        while pool := dice.choices([None, *self.datasets], weights)[0]:
+            if self.readable(sample := dice.choice(pool)):
+                return sample
+        return None
+
+    def readable(self, sample: Sample) -> bool:
+        """Large public sets hold a few damaged files, which should not end a long run."""
+        if sample not in self._damaged:
+            try:
+                self.pixels(sample)
+            except InputError as error:
+                self._damaged.add(sample)
+                if 2 * len(self._damaged) > sum(map(len, self.datasets)):
+                    raise
+                _log.warning("%s; passed over", error)
+        return sample not in self._damaged
+
+    def pixels(self, sample: Sample) -> np.ndarray:
+        """The sample's image, kept decoded while there is room."""
+        if sample not in self._cache:
+            self._cache[sample] = sample.pixels()
+            self._room -= self._cache[sample].nbytes
+        self._cache.move_to_end(sample)
+        while self._room < 0 and len(self._cache) > 1:
+            self._room += self._cache.popitem(last=False)[1].nbytes
+        return self._cache[sample]
+
+
+def _hold_out(samples: list[Sample]) -> tuple[list[Sample], list[Sample]]:
+    """Split by a hash of the name, so that a later run holds out the same samples."""
+    shuffled = sorted(samples, key=lambda sample: zlib.crc32(sample.name.encode(errors="replace")))
+    shuffled.sort(key=lambda sample: not (sample.text or sample.words or sample.lines))
+    count = min(math.ceil(len(samples) * _HELD_OUT_SHARE), _MOST_HELD_OUT, len(samples) - 1)
+    return shuffled[count:], shuffled[:count]

@@ -1,0 +1,115 @@
+"""Batches for a detector: square tiles of synthetic and real pages."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ocr_tf.geometry import quad_sizes, transform, translation
+from ocr_tf.samples import Sample
+from ocr_tf.synth.dice import Dice
+from ocr_tf.training.data.boxes import WordBoxes, as_arrays
+from ocr_tf.training.data.sources import TrainingData
+from yolo_text.targets import Targets, encode_targets
+
+TILE = 256
+_KINDS = {"scene": 4.2, "page": 2.6, "form": 2.2, "receipt": 1}
+_QUARTER_TURNS = {0: 88, 1: 4, 2: 4, 3: 4}
+_BATCHES_PER_ROUND = 12
+_VALIDATION_TILES = 160
+
+
+class TileBatch(NamedTuple):
+    images: np.ndarray
+    targets: Targets
+
+
+class Tile(NamedTuple):
+    pixels: np.ndarray
+    quads: np.ndarray
+    ignored: np.ndarray
+
+
+class TileFeed:
+    def __init__(self, materials: TrainingData) -> None:
+        self._materials = materials
+        self._words = WordBoxes(materials)
+
+    def round(self, number: int) -> list[TileBatch]:
+        """Some batches, which depend on nothing but the seed and `number`."""
+        dice = Dice(f"{self._materials.recipe.seed} {number}")
+        tiles: list[Tile] = []
+        count = _BATCHES_PER_ROUND * self._materials.recipe.schedule.batch
+        while len(tiles) < count:
+            sample = self._materials.pick(dice, examples_per_synthetic=4)
+            tiles += [self._real(sample, dice)] if sample else self._synthetic(dice.getrandbits(60), dice)
+        dice.shuffle(tiles)
+        return self._batches([_turned(tile, dice.weighted(_QUARTER_TURNS)) for tile in tiles[:count]])
+
+    def validation(self) -> list[TileBatch]:
+        dice, samples = Dice(0), self._materials.validation
+        if samples:
+            return self._batches([self._real(dice.choice(samples), dice) for _ in range(_VALIDATION_TILES)])
+        return self._batches(
+            [t for seed in range(_VALIDATION_TILES // 8) for t in self._synthetic(-1 - seed, dice)]
+        )
+
+    def _batches(self, tiles: list[Tile]) -> list[TileBatch]:
+        size, batches = self._materials.recipe.schedule.batch, []
+        for start in range(0, len(tiles), size):
+            chosen = tiles[start : start + size]
+            targets = [encode_targets(tile.quads, tile.ignored, TILE, TILE) for tile in chosen]
+            stacked = Targets(*map(np.stack, zip(*targets, strict=True)))
+            batches.append(TileBatch(np.stack([tile.pixels for tile in chosen]), stacked))
+        return batches
+
+    def _synthetic(self, seed: int, dice: Dice) -> list[Tile]:
+        sample = self._materials.synthesiser.sample(
+            dice.weighted(_KINDS), seed, width=2 * TILE, height=2 * TILE
+        )
+        pixels, (quads, ignored) = sample.pixels(), as_arrays(sample.words)
+        corners = [(x, y) for x in (0, TILE) for y in (0, TILE)]
+        return [Tile(pixels[y : y + TILE, x : x + TILE], quads - (x, y), ignored) for x, y in corners]
+
+    def _real(self, sample: Sample, dice: Dice) -> Tile:
+        image, augmentation = self._materials.pixels(sample), self._materials.augmentation
+        quads, ignored = self._words.of(sample)
+
+        centre = np.array([dice.uniform(0, side) for side in image.shape[1::-1]])
+        scale = dice.log_uniform(0.5, 1.5)
+        if not ignored.all() and dice.chance(0.8):
+            word = quads[dice.choice(np.flatnonzero(~ignored).tolist())]
+            height = max(float(quad_sizes(word)[1]), 1)
+            # Near the word's own size, but never too small to see or too large for the tile.
+            wanted = np.clip(
+                height * dice.log_uniform(0.6, 1.7 if height > 14 else 2.6), 8, dice.log_uniform(30, 130)
+            )
+            scale = float(wanted) / height
+            centre = word.mean(0) + [dice.uniform(-0.4, 0.4) * TILE / scale for _ in range(2)]
+        reach = np.minimum(0.45 * TILE / scale, np.array(image.shape[1::-1]) / 2)
+        centre = np.clip(centre, reach, image.shape[1::-1] - reach)
+
+        pose = np.eye(3)
+        degrees = dice.gauss(0, dice.choice((3, 12))) if augmentation.rotation and dice.chance(0.35) else 0
+        pose[:2] = cv2.getRotationMatrix2D((0, 0), degrees, scale)
+        pose[0] *= dice.log_uniform(0.8, 1.25) if augmentation.perspective else 1
+        matrix = translation(TILE / 2, TILE / 2) @ pose @ translation(*-centre)
+        pixels = augmentation.recolour(warp_tile(image, matrix, scale), dice)
+        if dice.chance(0.3):
+            pixels = augmentation.capture(pixels, dice, 0.8, harshness=0.5)
+        return Tile(pixels, transform(quads, matrix), ignored)
+
+
+def warp_tile(image: np.ndarray, matrix: np.ndarray, scale: float) -> np.ndarray:
+    fineness = 2 if scale < 0.7 else 1
+    centred = translation(-0.5, -0.5) @ np.diag([fineness, fineness, 1]) @ matrix @ translation(0.5, 0.5)
+    border = np.median(image[[0, -1], ::8].reshape(-1, 3), axis=0).tolist()
+    warped = cv2.warpAffine(image, centred[:2], (TILE * fineness,) * 2, borderValue=border)
+    return warped if fineness == 1 else cv2.resize(warped, (TILE, TILE), interpolation=cv2.INTER_AREA)
+
+
+def _turned(tile: Tile, quarter_turns: int) -> Tile:
+    quads = tile.quads
+    for _ in range(quarter_turns):
+        quads = np.stack([TILE - quads[..., 1], quads[..., 0]], axis=-1)
+    return Tile(np.rot90(tile.pixels, -quarter_turns), quads, tile.ignored)

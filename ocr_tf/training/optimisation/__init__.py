@@ -1,0 +1,1 @@
+"""How the weights are updated: optimizers, schedules, devices and quicker layers."""
