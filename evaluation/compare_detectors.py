@@ -16,10 +16,10 @@ from study import Arm, Figures, Results, Setup, recipe, run_study
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import Region, Sample
 from ocr_tf.datasets.loading import load_with_images
+from ocr_tf.families import open_pipeline
 from ocr_tf.metrics import evaluate
 from ocr_tf.metrics.evaluation import LOCALISATION_PROTOCOLS
 from ocr_tf.models.folder import open_model
-from ocr_tf.reading.loading import open_stages
 from ocr_tf.synth import Synthesiser
 
 DETECTOR_MINUTES, CLASSIFIER_MINUTES = 16, 3
@@ -79,10 +79,10 @@ def page_sets(setup: Setup) -> dict[str, list[Sample]]:
 
 
 def measure(setup: Setup, model: Path | str) -> Figures:
-    finder, sets = open_stages(open_model(model), threads=1)[0], {}
+    detector, sets = open_pipeline(open_model(model), threads=1).detector, {}
     for name, samples in page_sets(setup).items():
         start = time.process_time()
-        quads = [finder.find(sample.pixels()).quads for sample in samples]
+        quads = [detector.detect(sample.pixels()).quads for sample in samples]
         frames = len(samples) / (time.process_time() - start)
         found = [
             Sample(sample.name, words=list(map(Region, q))) for sample, q in zip(samples, quads, strict=True)

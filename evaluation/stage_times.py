@@ -10,16 +10,16 @@ from unittest.mock import patch
 
 import ocr_tf
 from ocr_tf import reader as reader_module
-from ocr_tf.reading import finding, pipeline, recognising, spelling
+from ocr_tf.pipeline import decoding, detection, predictor, recognition
 
 _STAGES: dict[str, list[tuple[object, str]]] = {
     "decode the file": [(ocr_tf.Reader, "read")],
-    "detector network": [(finding, "predict_cells")],
-    "boxes and lines": [(pipeline.Pipeline, "read")],
-    "crops": [(recognising, "rectify"), (recognising, "standardised_batch")],
-    "recognizer network": [(recognising.Recognizer, "_predict")],
-    "spelling": [(spelling.Speller, "words_of_each")],
-    "layout and results": [(reader_module.Reader, "read_page")],
+    "detector network": [(detection, "predict_cells")],
+    "boxes and lines": [(predictor.Pipeline, "read")],
+    "crops": [(recognition, "rectify"), (recognition, "standardised_batch")],
+    "recognizer network": [(recognition.Recognizer, "_predict")],
+    "spelling": [(decoding.Decoder, "decode")],
+    "layout and results": [(reader_module.Reader, "read_with")],
 }
 """Each stage is the time in its functions, less that of other stages which they call."""
 

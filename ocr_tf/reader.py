@@ -9,18 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crnn.beam_search import BeamSearch
 from ocr_tf.errors import InputError
+from ocr_tf.families import open_predictor
 from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
 from ocr_tf.layout import arrange
 from ocr_tf.models.folder import DEFAULT_MODEL, open_model
-from ocr_tf.models.recognizer_files import load_language
-from ocr_tf.reading.chaining import lone_strip
-from ocr_tf.reading.crops import read_crop
-from ocr_tf.reading.engines import Engine
-from ocr_tf.reading.loading import open_pipeline
-from ocr_tf.reading.pipeline import text_angle
-from ocr_tf.reading.spelling import Spelled, Speller
+from ocr_tf.options import Engine, ReadOptions
+from ocr_tf.pipeline.decoding import DecodedWord
+from ocr_tf.pipeline.lines import lone_strip
+from ocr_tf.pipeline.predictor import read_crop, text_angle
 from ocr_tf.results import Block, Box, Character, Document, Line, Page, Quad, Word
 
 if TYPE_CHECKING:
@@ -42,11 +39,7 @@ class Reader:
 
         Without `language_model`, doubtful characters are read by their looks alone.
         """
-        folder = open_model(model)
-        self._pipeline, self._alphabet = open_pipeline(folder, engine, threads)
-        wanted = language_model and not folder.chargrid
-        language = load_language(folder.holding("recognizer")) if wanted else None
-        self._search = BeamSearch(language, self._alphabet) if language else None
+        self._predictor = open_predictor(open_model(model), engine, threads, language_model)
 
     def read(
         self,
@@ -63,10 +56,9 @@ class Reader:
         `crop` takes each page as one word or line, `lexicon` corrects words, `allow` restricts the
         alphabet, `pages` selects pages (such as "1-3,7"), and `dpi` is the resolution for rendering a PDF.
         """
+        options = ReadOptions(crop=crop, lexicon=lexicon, allow=allow, pages=pages, dpi=dpi)
         images = open_pages(source, pages=pages, dpi=dpi)
-        return Document(
-            tuple(self.read_page(image, crop=crop, lexicon=lexicon, allow=allow) for image in images)
-        )
+        return Document(tuple(self.read_with(image, options) for image in images))
 
     def read_page(
         self,
@@ -77,14 +69,18 @@ class Reader:
         allow: str | None = None,
     ) -> Page:
         """Read one page from `ocr_tf.images.open_pages`, for documents too long to hold whole."""
-        pixels, speller = image.pixels, self._speller(lexicon, allow)
-        height, width = pixels.shape[:2]
+        return self.read_with(image, ReadOptions(crop=crop, lexicon=lexicon, allow=allow))
+
+    def read_with(self, image: PageImage, options: ReadOptions) -> Page:
+        """Internal: `read_page` for the commands, routes and workers, which pass their options on whole."""
+        self._check(options)
+        pixels, (height, width) = image.pixels, image.pixels.shape[:2]
         blocks: tuple[Block, ...]
-        if crop:
-            words = read_crop(self._pipeline, pixels, speller)
+        if options.crop:
+            words = read_crop(self._predictor, pixels, options)
             angle, blocks = 0.0, (Block((_line(words, width, height),)),) if words else ()
         else:
-            lines = self._pipeline.read(pixels, speller)
+            lines = self._predictor.read(pixels, options)
             angle = text_angle(lines)
             blocks = arrange([_line(words, width, height) for words in lines], angle)
         return Page(image.source, image.number, width, height, blocks, angle, image.dpi)
@@ -92,7 +88,7 @@ class Reader:
     def detect(self, source: Source) -> list[Box]:
         """Find the words on the first page without reading them, in no particular order."""
         pixels = load_image(source)
-        quads, scores = self._pipeline.locate(pixels)
+        quads, scores = self._predictor.locate(pixels)
         rounded = _as_quads(quads, *pixels.shape[1::-1])
         return [Box(quad, round(score, 4)) for quad, score in zip(rounded, scores.tolist(), strict=True)]
 
@@ -111,15 +107,16 @@ class Reader:
             if quad.shape != (4, 2) or not np.isfinite(quad).all():
                 raise ValueError(f"a quad is four (x, y) points, not {region!r}")
             strips.append(lone_strip(quad))
-        readings = self._pipeline.read_strips(pixels, strips, self._speller(lexicon, allow))
+        self._check(options := ReadOptions(lexicon=lexicon, allow=allow))
+        readings = self._predictor.read_strips(pixels, strips, options)
         return [_line(words, *pixels.shape[1::-1]) for words in readings]
 
-    def _speller(self, lexicon: "Lexicon | None", allow: str | None) -> Speller:
-        if allow is not None and not any(c in self._alphabet for c in allow.strip()):
+    def _check(self, options: ReadOptions) -> None:
+        allow, lexicon = options.allow, options.lexicon
+        if allow is not None and not any(c in self._predictor.alphabet for c in allow.strip()):
             raise InputError(f"allow: the model knows none of the characters {allow!r}")
         if lexicon is not None and not hasattr(lexicon, "correct"):
             raise TypeError("lexicon must be an ocr_tf.Lexicon; make one with ocr_tf.Lexicon(words)")
-        return Speller(self._alphabet, lexicon, allow, search=self._search)
 
 
 def read(
@@ -142,14 +139,14 @@ def _default_reader() -> Reader:
     return Reader()
 
 
-def _line(words: list[Spelled], width: int, height: int) -> Line:
+def _line(words: list[DecodedWord], width: int, height: int) -> Line:
     quads = iter(_as_quads(np.concatenate([w.quads for w in words]), width, height) if words else ())
 
-    def word(spelled: Spelled) -> Word:
-        quad, *boxes = islice(quads, len(spelled.quads))
-        confidences = (round(probability, 4) for probability in spelled.probabilities)
-        characters = tuple(map(Character, spelled.text, confidences, boxes))
-        return Word(spelled.text, round(spelled.confidence, 4), quad, characters)
+    def word(decoded: DecodedWord) -> Word:
+        quad, *boxes = islice(quads, len(decoded.quads))
+        confidences = (round(probability, 4) for probability in decoded.probabilities)
+        characters = tuple(map(Character, decoded.text, confidences, boxes))
+        return Word(decoded.text, round(decoded.confidence, 4), quad, characters)
 
     return Line(tuple(map(word, words)))
 

@@ -13,7 +13,7 @@ from ocr_tf.models.folder import open_model
 if TYPE_CHECKING:
     from crnn.lexicon import Method
     from ocr_tf import Reader
-    from ocr_tf.reading.engines import Engine
+    from ocr_tf.options import Engine
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import tensorflow as tf
 
 from crnn.alphabet import BLANK, Alphabet
-from crnn.beam_search import BEAM, LEAST_FLUENCY, REACH, cost_factors
+from crnn.beam_search import SearchWeights
 from crnn.language import END, START, LanguageModel
 from ocr_tf.export.tensors import count, indices, is_best, loop, pick
 
@@ -19,14 +19,14 @@ class _Readings(NamedTuple):
     chance: tf.Tensor
     fluency: tf.Tensor
 
-    @property
-    def weight(self) -> tf.Tensor:
-        return self.chance * (self.fluency + LEAST_FLUENCY)
+    def weight(self, weights: SearchWeights) -> tf.Tensor:
+        return self.chance * (self.fluency + weights.least_fluency)
 
 
 class BeamSearch(tf.Module):
-    def __init__(self, language: LanguageModel, alphabet: Alphabet) -> None:
+    def __init__(self, language: LanguageModel, alphabet: Alphabet, weights: SearchWeights) -> None:
         super().__init__()
+        self._search = weights
         self._alphabet, self._symbols = alphabet, language.symbol_numbers(alphabet)
         self._width = len(language.symbols)
         # As variables, so that the signatures share one copy.
@@ -51,7 +51,9 @@ class BeamSearch(tf.Module):
             own_chances = tf.where(
                 going, tf.gather(chances, rows), tf.one_hot(0, options.shape[1], dtype=tf.float64)
             )
-            return frame + 1, _pruned(_merged(self._grown(beam, own_options, own_chances)), words)
+            return frame + 1, _pruned(
+                _merged(self._grown(beam, own_options, own_chances)), words, self._search
+            )
 
         text, last, state = (tf.fill([words], value) for value in ("", BLANK, START))
         ones = tf.ones([words], tf.float64)
@@ -62,21 +64,18 @@ class BeamSearch(tf.Module):
             fluency=beam.fluency * self._factors(beam.state * self._width + END),
         )
         ended = _merged(ended)
+        weight = ended.weight(self._search)
         winners = pick(
             ended,
-            indices(
-                is_best(
-                    tf.where(ended.text == "", tf.zeros_like(ended.weight), ended.weight), ended.word, words
-                )
-            ),
+            indices(is_best(tf.where(ended.text == "", tf.zeros_like(weight), weight), ended.word, words)),
         )
         winners = pick(winners, tf.argsort(winners.word))
-        totals = tf.math.unsorted_segment_sum(ended.weight, ended.word, words)
-        return winners.text, tf.cast(winners.weight / totals, tf.float32)
+        totals = tf.math.unsorted_segment_sum(weight, ended.word, words)
+        return winners.text, tf.cast(winners.weight(self._search) / totals, tf.float32)
 
     def _grown(self, beam: _Readings, options: tf.Tensor, chances: tf.Tensor) -> _Readings:
         options, chances = pick((options, chances), beam.word)
-        pairs = tf.where(chances > math.exp(-REACH))
+        pairs = tf.where(chances > math.exp(-self._search.reach))
         old, option = pick(beam, pairs[:, 0]), tf.gather_nd(options, pairs)
         emits = (option != BLANK) & (option != old.last)
         place = old.state * self._width + tf.gather(self._symbols, option)
@@ -91,7 +90,7 @@ class BeamSearch(tf.Module):
         )
 
     def _factors(self, places: tf.Tensor) -> tf.Tensor:
-        return tf.gather(cost_factors(), tf.cast(tf.gather(self._costs, places), tf.int32))
+        return tf.gather(self._search.cost_factors(), tf.cast(tf.gather(self._costs, places), tf.int32))
 
 
 def _merged(readings: _Readings) -> _Readings:
@@ -103,10 +102,11 @@ def _merged(readings: _Readings) -> _Readings:
     )
 
 
-def _pruned(readings: _Readings, words: tf.Tensor) -> _Readings:
-    readings = pick(readings, tf.argsort(readings.weight, direction="DESCENDING", stable=True))
+def _pruned(readings: _Readings, words: tf.Tensor, weights: SearchWeights) -> _Readings:
+    readings = pick(readings, tf.argsort(readings.weight(weights), direction="DESCENDING", stable=True))
     readings = pick(readings, tf.argsort(readings.word, stable=True))
     numbers = tf.range(count(readings.word))
     leader = tf.gather(tf.math.unsorted_segment_min(numbers, readings.word, words), readings.word)
-    near = readings.weight >= tf.gather(readings.weight, leader) * math.exp(-REACH)
-    return pick(readings, indices(near & (numbers - leader < BEAM)))
+    weight = readings.weight(weights)
+    near = weight >= tf.gather(weight, leader) * math.exp(-weights.reach)
+    return pick(readings, indices(near & (numbers - leader < weights.width)))

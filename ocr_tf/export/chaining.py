@@ -19,7 +19,7 @@ from ocr_tf.export.tensors import (
     sides,
     sizes,
 )
-from ocr_tf.reading import chaining
+from ocr_tf.pipeline.tuning import Tuning
 
 
 class Strips(NamedTuple):
@@ -32,14 +32,14 @@ class Strips(NamedTuple):
     axes: tf.Tensor
 
 
-def make_strips(quads: tf.Tensor, scores: tf.Tensor, longest: float) -> Strips:
-    first, place = _places_in_lines(_predecessors(quads))
+def make_strips(quads: tf.Tensor, scores: tf.Tensor, tuning: Tuning) -> Strips:
+    first, place = _places_in_lines(_predecessors(quads, tuning))
     line_rank = tf.gather(_ranks_on_page(quads), first)
     order = tf.argsort(tf.cast(line_rank, tf.int64) * 2**32 + tf.cast(place, tf.int64))
     quads, scores, line_rank = pick((quads, scores, line_rank), order)
 
     def halve(starts: tf.Tensor, _: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-        cuts = _cuts(quads, starts, longest)
+        cuts = _cuts(quads, starts, tuning)
         return starts | cuts, tf.reduce_any(cuts)
 
     strip = run_numbers(loop(lambda _, changed: changed, halve, changes(line_rank), tf.constant(True))[0])
@@ -47,10 +47,10 @@ def make_strips(quads: tf.Tensor, scores: tf.Tensor, longest: float) -> Strips:
     return Strips(strip, run_numbers(changes(line_rank)), boxes, scores, axes)
 
 
-def _predecessors(quads: tf.Tensor) -> tf.Tensor:
+def _predecessors(quads: tf.Tensor, tuning: Tuning) -> tf.Tensor:
     """Each word's neighbour to the left, where each is the other's nearest, or else the word itself."""
     along, heights = sides(quads)[0], sizes(quads)[1]
-    left, right = near_pairs(quads, chaining.MAX_GAP * chaining.MAX_HEIGHT_RATIO * heights)
+    left, right = near_pairs(quads, tuning.max_gap * tuning.max_height_ratio * heights)
     facts = along, tf.reduce_mean(quads, 1), tf.norm(along, axis=1), heights
     (along_a, centre_a, width_a, height_a), (along_b, centre_b, width_b, height_b) = (
         pick(facts, left),
@@ -61,13 +61,16 @@ def _predecessors(quads: tf.Tensor) -> tf.Tensor:
     gap, aside = ahead - (width_a + width_b) / 2, tf.abs(aside)
     low, high = tf.minimum(height_a, height_b), tf.maximum(height_a, height_b)
     usual = tf.sort(heights)[count(heights) * 3 // 4]
-    understated = tf.clip_by_value(usual + tf.zeros_like(high), high, chaining.MAX_UNDERSTATEMENT * high)
+    understated = tf.clip_by_value(usual + tf.zeros_like(high), high, tuning.max_understatement * high)
     fitting = indices(
         (ahead > tf.maximum(width_a, width_b) / 2)
-        & (gap < chaining.MAX_GAP * tf.where(usual < chaining.MAX_HEIGHT_RATIO * high, understated, high))
-        & ((low + high) / 2 - aside > chaining.MIN_SHARED_HEIGHT * low)
-        & (high < chaining.MAX_HEIGHT_RATIO * low)
-        & (tf.reduce_sum(along_a * along_b, 1) > math.cos(chaining.MAX_BEND) * width_a * width_b)
+        & (gap < tuning.max_gap * tf.where(usual < tuning.max_height_ratio * high, understated, high))
+        & ((low + high) / 2 - aside > tuning.min_shared_height * low)
+        & (high < tuning.max_height_ratio * low)
+        & (
+            tf.reduce_sum(along_a * along_b, 1)
+            > math.cos(math.radians(tuning.max_bend_degrees)) * width_a * width_b
+        )
     )
     left, right, nearness = pick((left, right, -(gap + aside)), fitting)
     mutual = indices(is_best(nearness, left, count(quads)) & is_best(nearness, right, count(quads)))
@@ -101,16 +104,16 @@ def _on_own_axes(quads: tf.Tensor, strip: tf.Tensor) -> tuple[tf.Tensor, tf.Tens
     return axes, tf.concat([tf.reduce_min(projected, 1), tf.reduce_max(projected, 1)], 1)
 
 
-def _cuts(quads: tf.Tensor, starts: tf.Tensor, longest: float) -> tf.Tensor:
+def _cuts(quads: tf.Tensor, starts: tf.Tensor, tuning: Tuning) -> tf.Tensor:
     """The word before which each bent or long strip is halved."""
     strip = run_numbers(starts)
     _, boxes = _on_own_axes(quads, strip)
     left, top, right, bottom = tf.unstack(tf.gather(enclosing(boxes, strip), strip), 4, axis=1)
     tallest = tf.gather(tf.math.segment_max(sizes(quads)[1], strip), strip)
     gaps = boxes[:, 0] - tf.concat([boxes[:1, 2], boxes[:-1, 2]], 0)
-    parted = (gaps >= -chaining.MAX_CUT_OVERLAP * tallest) | (longest == 0)
-    unfit = (bottom - top >= chaining.MAX_STRIP_SWELL * tallest) | (
-        (right - left >= longest * tallest) & parted
+    parted = (gaps >= -tuning.max_cut_overlap * tallest) | (tuning.strip_length == 0)
+    unfit = (bottom - top >= tuning.max_strip_swell * tallest) | (
+        (right - left >= tuning.strip_length * tallest) & parted
     )
     merits = tf.minimum(gaps / tallest, 0.4) - tf.abs(boxes[:, 0] - (left + right) / 2) / (right - left)
     return unfit & ~starts & is_best(tf.where(starts, -1e9, merits), strip, count(strip))

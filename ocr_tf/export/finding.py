@@ -7,8 +7,7 @@ import tensorflow as tf
 from ocr_tf.export.boxes import Words, decode_cells, suppress
 from ocr_tf.export.tensors import count, indices, loop, pick, sizes
 from ocr_tf.models.folder import DetectorSpec
-from ocr_tf.reading import finding
-from ocr_tf.reading.orientation import SIDEWAYS_ASPECT
+from ocr_tf.pipeline.tuning import Tuning
 from yolo_text import grid
 
 MAX_WORDS = 10_000
@@ -18,7 +17,7 @@ _MAX_DETECTOR_PIXELS = 10_000_000
 
 
 def find_words(
-    network: Callable[[tf.Tensor], tf.Tensor], spec: DetectorSpec, image: tf.Tensor
+    network: Callable[[tf.Tensor], tf.Tensor], spec: DetectorSpec, image: tf.Tensor, tuning: Tuning
 ) -> tuple[Words, tf.Tensor]:
     """The words, each from its text's top left, and whether there were too many to give any."""
     size = tf.cast(tf.shape(image)[:2], tf.float32)
@@ -35,15 +34,15 @@ def find_words(
         words = pick(words, indices(words.scores >= spec.word_threshold))
         return words._replace(quads=words.quads * tf.reverse(size / tf.cast(shape, tf.float32), [0]))
 
-    closest = tf.minimum(finding.MAX_SCALE, tf.sqrt(_MAX_DETECTOR_PIXELS / area))
-    by_area = tf.clip_by_value(tf.sqrt(finding.FIRST_LOOK_PIXELS / area), *finding.FIRST_LOOK_SCALES)
-    first = tf.minimum(
-        tf.maximum(by_area, tf.minimum(finding.FIRST_LOOK_SHORT_SIDE / short_side, 1)), closest
+    closest = tf.minimum(tuning.max_scale, tf.sqrt(_MAX_DETECTOR_PIXELS / area))
+    by_area = tf.clip_by_value(
+        tf.sqrt(tuning.first_look_pixels / area), tuning.first_look_min_scale, tuning.first_look_max_scale
     )
+    first = tf.minimum(tf.maximum(by_area, tf.minimum(tuning.first_look_short_side / short_side, 1)), closest)
 
     def look_closer(_: tf.Tensor, wanted: tf.Tensor, __: Words) -> tuple[tf.Tensor, tf.Tensor, Words]:
         words = look(wanted)
-        return wanted, tf.minimum(_wanted_scale(words, wanted), closest), words
+        return wanted, tf.minimum(_wanted_scale(words, wanted, tuning), closest), words
 
     nothing = Words(tf.zeros([0, 4, 2]), tf.zeros([0]), tf.zeros([0, 4]))
     scale, _, words = loop(
@@ -51,19 +50,19 @@ def find_words(
     )
 
     def step_back(scale: tf.Tensor, found: Words, ranks: tf.Tensor) -> tuple[tf.Tensor, Words, tf.Tensor]:
-        further = scale / finding.STEP_BACK
+        further = scale / tuning.step_back
         words = look(further)
-        words = pick(words, indices(_text_heights(words) * scale > finding.STEP_BACK_TEXT))
+        words = pick(words, indices(_text_heights(words) * scale > tuning.step_back_text))
         joined = Words(*(tf.concat(fields, 0) for fields in zip(found, words, strict=True)))
-        return further, joined, tf.concat([ranks, _rank(words, further)], 0)
+        return further, joined, tf.concat([ranks, _rank(words, further, tuning)], 0)
 
     def has_room(scale: tf.Tensor, *_: object) -> tf.Tensor:
-        return short_side * scale > finding.LARGE_TEXT
+        return short_side * scale > tuning.large_text
 
-    _, words, ranks = loop(has_room, step_back, scale, words, _rank(words, scale))
+    _, words, ranks = loop(has_room, step_back, scale, words, _rank(words, scale, tuning))
     too_many = count(ranks) > MAX_WORDS
     words, ranks = pick((words, ranks), tf.range(tf.where(too_many, 0, count(ranks))))
-    return _upended(pick(words, suppress(words.quads, ranks, finding.MAX_OVERLAP))), too_many
+    return _upended(pick(words, suppress(words.quads, ranks, tuning.max_overlap)), tuning), too_many
 
 
 def _resized(image: tf.Tensor, target: tf.Tensor) -> tf.Tensor:
@@ -86,28 +85,28 @@ def _is_sideways(words: Words) -> tf.Tensor:
     return words.turns[:, 1] + words.turns[:, 3] > 0.5
 
 
-def _wanted_scale(words: Words, scale: tf.Tensor) -> tf.Tensor:
+def _wanted_scale(words: Words, scale: tf.Tensor, tuning: Tuning) -> tf.Tensor:
     def by_text() -> tf.Tensor:
         heights = tf.sort(_text_heights(words))
-        small, tiny = heights[count(heights) // 4], count(indices(heights * scale < finding.TINY_TEXT))
-        otherwise = tf.where(tiny >= finding.TINY_WORDS, tf.maximum(scale, 1), scale)
+        small, tiny = heights[count(heights) // 4], count(indices(heights * scale < tuning.tiny_text))
+        otherwise = tf.where(tiny >= tuning.tiny_words, tf.maximum(scale, 1), scale)
         return tf.where(
-            small * scale < finding.SMALL_TEXT, finding.COMFORTABLE_TEXT / tf.maximum(small, 1), otherwise
+            small * scale < tuning.small_text, tuning.comfortable_text / tf.maximum(small, 1), otherwise
         )
 
     return tf.cond(count(words.scores) > 0, by_text, lambda: scale)
 
 
-def _rank(words: Words, scale: tf.Tensor) -> tf.Tensor:
+def _rank(words: Words, scale: tf.Tensor, tuning: Tuning) -> tf.Tensor:
     heights = _text_heights(words) + 1e-6
     lengths = tf.multiply(*sizes(words.quads)) / heights**2
-    fit = tf.sqrt(tf.minimum(finding.LARGE_TEXT / (heights * scale), 1))
-    return words.scores * fit * lengths**finding.LENGTH_FAVOUR
+    fit = tf.sqrt(tf.minimum(tuning.large_text / (heights * scale), 1))
+    return words.scores * fit * lengths**tuning.length_favour
 
 
-def _upended(words: Words) -> Words:
+def _upended(words: Words, tuning: Tuning) -> Words:
     """Words that run up or down the page, on the detector's word alone."""
     widths, heights = sizes(words.quads)
     way = tf.where(words.turns[:, 1] > words.turns[:, 3], 1, 3)
-    turns = tf.where(_is_sideways(words) & (heights > SIDEWAYS_ASPECT * widths), way, 0)
+    turns = tf.where(_is_sideways(words) & (heights > tuning.sideways_aspect * widths), way, 0)
     return words._replace(quads=tf.gather(words.quads, (tf.range(4) + turns[:, None]) % 4, batch_dims=1))

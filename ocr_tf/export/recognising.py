@@ -6,14 +6,13 @@ from typing import NamedTuple
 import tensorflow as tf
 
 from crnn.alphabet import BLANK, Alphabet
-from crnn.beam_search import OPTIONS
 from crnn.crops import SPREAD_FLOOR, squeezed
 from crnn.normalisation import SOURCE_HEIGHT, ShapeDictionary
 from ocr_tf.export.normalisation import normalised
 from ocr_tf.export.tensors import count, image_size, indices, loop, pick, sides, sizes
 from ocr_tf.models.folder import RecognizerSpec
-from ocr_tf.reading.recognising import EXTRA_COLUMNS, LONE_COLUMNS, MAX_CROP_WIDTH, lone_character_prior
-from ocr_tf.reading.spelling import BLANK_PENALTY
+from ocr_tf.pipeline.recognition import MAX_CROP_WIDTH, lone_character_prior
+from ocr_tf.pipeline.tuning import Tuning
 
 _BATCH_COLUMNS = 4096
 _MAX_FINENESS = 4
@@ -36,17 +35,20 @@ def read_frames(
     shapes: ShapeDictionary | None,
     image: tf.Tensor,
     windows: tf.Tensor,
+    tuning: Tuning,
 ) -> Frames:
     lengths, heights = sizes(windows)
     aspects = lengths / tf.maximum(heights, 1e-3)
-    widths = tf.fill(tf.shape(aspects), spec.width) if spec.width else _widths(aspects * spec.height, spec)
+    widths = (
+        tf.fill(tf.shape(aspects), spec.width) if spec.width else _widths(aspects * spec.height, spec, tuning)
+    )
     fineness = tf.clip_by_value(tf.cast(heights / spec.height + 0.6, tf.int32), 1, _MAX_FINENESS)
     kinds = widths * (_MAX_FINENESS + 1) + fineness
     order = tf.argsort(kinds)
     alphabet = Alphabet(spec.alphabet)
     is_space = tf.constant([alphabet.decode([number]) == " " for number in range(alphabet.class_count)])
-    penalties = tf.one_hot(BLANK, alphabet.class_count, BLANK_PENALTY)
-    options = min(OPTIONS, alphabet.class_count) if spec.language_model else 1
+    penalties = tf.one_hot(BLANK, alphabet.class_count, tuning.blank_penalty)
+    options = min(tuning.beam_classes, alphabet.class_count) if spec.language_model else 1
 
     def next_crops(done: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         first = order[done]
@@ -57,7 +59,7 @@ def read_frames(
             source = _rectify(image, windows[first][None], width, SOURCE_HEIGHT, fineness[first])[0]
             line = normalised(source, shapes, spec.normalisation)
             return first[None], tf.image.resize(
-                line[None], [spec.height, _widths(tf.cast(tf.shape(line)[1], tf.float32), spec)]
+                line[None], [spec.height, _widths(tf.cast(tf.shape(line)[1], tf.float32), spec, tuning)]
             )
         chosen = order[done : done + tf.maximum(_BATCH_COLUMNS // widths[first] // fineness[first], 1)]
         chosen = tf.gather(chosen, indices(tf.gather(kinds, chosen) == kinds[first]))
@@ -68,7 +70,9 @@ def read_frames(
     def read_batch(done: tf.Tensor, frames: Frames) -> tuple[tf.Tensor, Frames]:
         chosen, crops = next_crops(done)
         logits = network(_standardised(crops))
-        prior = tf.where(tf.shape(crops)[2] <= LONE_COLUMNS, lone_character_prior(alphabet), 0.0)
+        prior = tf.where(
+            tf.shape(crops)[2] <= tuning.lone_columns, lone_character_prior(alphabet, tuning), 0.0
+        )
         log_probs = tf.nn.log_softmax(logits + prior)
         scores, best = tf.math.top_k(tf.where(is_space, -1e9, log_probs - penalties), options)
         batch = Frames(
@@ -88,8 +92,8 @@ def read_frames(
     return pick(frames, tf.argsort(frames.window, stable=True))
 
 
-def _widths(natural: tf.Tensor, spec: RecognizerSpec) -> tf.Tensor:
-    wanted = squeezed(natural, spec.squeeze) + EXTRA_COLUMNS
+def _widths(natural: tf.Tensor, spec: RecognizerSpec, tuning: Tuning) -> tf.Tensor:
+    wanted = squeezed(natural, spec.squeeze) + tuning.extra_columns
     step = tf.maximum(2 ** tf.floor(tf.math.log(wanted / 6) / tf.math.log(2.0)), 8)
     return tf.cast(tf.clip_by_value(tf.math.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH), tf.int32)
 

@@ -12,6 +12,7 @@ from crnn.alphabet import Alphabet
 from ocr_tf.export.beam_search import BeamSearch
 from ocr_tf.export.signatures import Signatures
 from ocr_tf.export.warmup import write_warmup
+from ocr_tf.families import model_tuning
 from ocr_tf.models.folder import DEFAULT_MODEL, ModelFolder, open_model
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.recognizer_files import load_language, load_shapes
@@ -41,11 +42,20 @@ def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Pa
 def _whole_reader(folder: ModelFolder) -> keras.export.ExportArchive:
     detector, recognizer = folder.holding("detector"), folder.holding("recognizer")
     assert detector.detector and recognizer.recognizer
+    tuning = model_tuning(folder)
     networks = _portable(detector, "detector"), _portable(recognizer, "recognizer")
     language = load_language(recognizer)
-    search = BeamSearch(language, Alphabet(recognizer.recognizer.alphabet)) if language else None
+    search = (
+        BeamSearch(language, Alphabet(recognizer.recognizer.alphabet), tuning.search) if language else None
+    )
     signatures = Signatures(
-        networks[0], detector.detector, networks[1], recognizer.recognizer, load_shapes(recognizer), search
+        networks[0],
+        detector.detector,
+        networks[1],
+        recognizer.recognizer,
+        load_shapes(recognizer),
+        search,
+        tuning,
     )
     archive = keras.export.ExportArchive()
     for holder_of_variables in (*networks, search) if search else networks:

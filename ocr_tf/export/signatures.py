@@ -25,10 +25,10 @@ from ocr_tf.export.tensors import (
     pick,
     run_numbers,
 )
+from ocr_tf.families.anchor_yolo import AnchorDetector
 from ocr_tf.models.folder import DetectorSpec, RecognizerSpec
-from ocr_tf.reading.anchor_finding import AnchorFinder
-from ocr_tf.reading.finding import WordFinder
-from ocr_tf.reading.recognising import HEADROOM_LENGTHS, MARGINS, strip_length
+from ocr_tf.pipeline.recognition import fitted_tuning
+from ocr_tf.pipeline.tuning import Tuning
 
 Outputs = dict[str, tf.Tensor]
 
@@ -47,6 +47,7 @@ class Signatures:
         recognizer_spec: RecognizerSpec,
         shapes: ShapeDictionary | None,
         search: BeamSearch | None,
+        tuning: Tuning,
     ) -> None:
         # As functions, so that each network is stored once however many places call it.
         self._detector, self._recognizer = (
@@ -54,9 +55,11 @@ class Signatures:
             for network in (detector, recognizer)
         )
         self._recognizer_spec, self._shapes, self._search = recognizer_spec, shapes, search
+        self._tuning = fitted_tuning(recognizer_spec, tuning)
         anchored = detector_spec.kind == "anchor-yolo"
-        self._find = partial(find_anchored_words if anchored else find_words, self._detector, detector_spec)
-        self._min_evidence = (AnchorFinder if anchored else WordFinder).min_evidence
+        find: Callable = find_anchored_words if anchored else partial(find_words, tuning=tuning)
+        self._find = partial(find, self._detector, detector_spec)
+        self._min_evidence = AnchorDetector.min_evidence if anchored else tuning.min_evidence
 
     def read(self, images: tf.Tensor) -> Outputs:
         return _for_each(images, self._read_page, _WORDS)
@@ -77,8 +80,8 @@ class Signatures:
         found, too_many = self._find(image)
 
         def read() -> Outputs:
-            strips = make_strips(found.quads, found.scores, strip_length(self._recognizer_spec))
-            windows = _with_margins(enclosing(strips.boxes, strips.strip))
+            strips = make_strips(found.quads, found.scores, self._tuning)
+            windows = _with_margins(enclosing(strips.boxes, strips.strip), self._tuning)
             words = self._spell(image, strips, windows, trusts_boxes=True)
             words = pick(words, indices(words.scores + words.legibilities > self._min_evidence))
             return {
@@ -106,9 +109,16 @@ class Signatures:
 
     def _spell(self, image: tf.Tensor, strips: Strips, windows: tf.Tensor, trusts_boxes: bool) -> Spelled:
         frames = read_frames(
-            self._recognizer, self._recognizer_spec, self._shapes, image, box_quads(windows) @ strips.axes
+            self._recognizer,
+            self._recognizer_spec,
+            self._shapes,
+            image,
+            box_quads(windows) @ strips.axes,
+            self._tuning,
         )
-        return spell(frames, strips, windows, self._recognizer_spec.alphabet, trusts_boxes, self._search)
+        return spell(
+            frames, strips, windows, self._recognizer_spec.alphabet, trusts_boxes, self._search, self._tuning
+        )
 
 
 def _for_each(
@@ -148,8 +158,8 @@ def _inside(quads: tf.Tensor, image: tf.Tensor) -> tf.Tensor:
     return tf.clip_by_value(quads, 0, tf.cast(image_size(image), tf.float32))
 
 
-def _with_margins(bounds: tf.Tensor) -> tf.Tensor:
+def _with_margins(bounds: tf.Tensor, tuning: Tuning) -> tf.Tensor:
     lengths, heights = bounds[:, 2:3] - bounds[:, :1], bounds[:, 3:] - bounds[:, 1:2]
-    short, long = HEADROOM_LENGTHS
+    short, long = tuning.headroom_from, tuning.headroom_full
     headroom = tf.clip_by_value((lengths / (heights + 1e-9) - short) / (long - short), 0, 1)
-    return bounds + MARGINS.astype("float32") * heights * (1 + headroom * [0.0, 1.0, 0.0, 0.0])
+    return bounds + tuning.margins.astype("float32") * heights * (1 + headroom * [0.0, 1.0, 0.0, 0.0])

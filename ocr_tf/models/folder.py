@@ -9,7 +9,7 @@ from crnn.alphabet import Alphabet
 from ocr_tf.errors import ModelError
 from ocr_tf.resources import SAVED_MODELS
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 """Each version only adds keys, whose defaults describe a folder of the version before."""
 DEFAULT_MODEL = "latin"
 MANIFEST = "model.json"
@@ -31,6 +31,8 @@ class DetectorSpec:
     word_threshold: float = 0.55
     """The mean score of its cells from which a box is kept."""
     anchors: list[list[float]] = field(default_factory=list)
+    tuning: dict[str, float] = field(default_factory=dict)
+    """Overrides of `ocr_tf.pipeline.tuning` that were chosen for these weights."""
     network: dict[str, Any] = field(default_factory=dict)
     training: list[dict[str, Any]] = field(default_factory=list)
     """The runs that made these weights, oldest first."""
@@ -58,6 +60,7 @@ class RecognizerSpec:
     """The share of their own width at which long crops are read."""
     normalisation: str = "none"
     language_model: bool = False
+    tuning: dict[str, float] = field(default_factory=dict)
     network: dict[str, Any] = field(default_factory=dict)
     training: list[dict[str, Any]] = field(default_factory=list)
 
@@ -77,6 +80,7 @@ class ChargridSpec:
     input: str = "grey-255"
     alphabet: str
     """Class 0 is the background, and these characters follow."""
+    tuning: dict[str, float] = field(default_factory=dict)
     network: dict[str, Any] = field(default_factory=dict)
     training: list[dict[str, Any]] = field(default_factory=list)
 
@@ -156,4 +160,6 @@ def _spec(kind: type[Spec], content: dict[str, Any], manifest: Path) -> Any:
     for name, known in (("kind", kind.kinds), ("input", (kind.input,))):
         if (value := dict(content[kind.part]).get(name, known[0])) not in known:
             raise ModelError(f"{manifest}: this release knows no {kind.part} whose {name} is {value!r}")
+    if not isinstance(content[kind.part].get("tuning", {}), dict):
+        raise ModelError(f"{manifest}: the {kind.part}'s tuning must be an object of names and numbers")
     return kind(**content[kind.part])

@@ -6,10 +6,11 @@ import pytest
 from chargrid import grid
 from chargrid.targets import Labels, encode_targets
 from ocr_tf import Lexicon
+from ocr_tf.families.chargrid import ChargridPipeline
 from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import ChargridSpec
-from ocr_tf.reading.grid_pipeline import GridPipeline
-from ocr_tf.reading.spelling import Speller
+from ocr_tf.options import ReadOptions
+from ocr_tf.pipeline.tuning import Tuning
 from ocr_tf.samples import Region
 from ocr_tf.training.data.boxes import estimate_characters
 
@@ -31,7 +32,7 @@ def network(batch):
 
 @pytest.fixture(autouse=True)
 def _one_tile(monkeypatch):
-    monkeypatch.setattr("ocr_tf.reading.grid_pipeline._TILE_PIXELS", 10**7)
+    monkeypatch.setattr("ocr_tf.families.chargrid._TILE_PIXELS", 10**7)
 
 
 @pytest.mark.parametrize(
@@ -39,7 +40,7 @@ def _one_tile(monkeypatch):
     [({}, "c0t"), ({"allow": "acot"}, "cot"), ({"lexicon": Lexicon(["cat", "cot"])}, "cot")],
 )
 def test_words_come_with_their_characters_boxes_in_the_pages_pixels(options, second):
-    (first,), (other,) = GridPipeline(network, SPEC).read(PAGE, Speller(SPEC.symbols, **options))
+    (first,), (other,) = ChargridPipeline(network, SPEC, Tuning()).read(PAGE, ReadOptions(**options))
     assert (first.text, other.text) == ("cat", second)
     np.testing.assert_allclose(first.quads, box_quads(np.vstack([WORD_BOXES[:1], BOXES[:3]])), atol=0.1)
 

@@ -7,7 +7,7 @@ from crnn.decoding import log_softmax
 from ocr_tf.models.folder import ModelFolder, open_model, shipped_models
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.writing import write_part
-from ocr_tf.reading.engines import open_network
+from ocr_tf.pipeline.runtime import open_network
 
 
 @pytest.mark.parametrize("name", [name for name in shipped_models() if name != "latin"])

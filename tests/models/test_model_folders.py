@@ -10,7 +10,7 @@ from crnn.networks import build_crnn, build_quick_crnn
 from ocr_tf.models.card import model_card
 from ocr_tf.models.folder import RecognizerSpec, open_model, shipped_models
 from ocr_tf.models.writing import write_part
-from ocr_tf.reading.engines import open_network
+from ocr_tf.pipeline.runtime import open_network
 
 
 @pytest.fixture

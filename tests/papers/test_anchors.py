@@ -3,8 +3,8 @@ import pytest
 import tensorflow as tf
 
 from ocr_tf.export.anchors import find_anchored_words
+from ocr_tf.families.anchor_yolo import AnchorDetector
 from ocr_tf.models.folder import DetectorSpec
-from ocr_tf.reading.anchor_finding import AnchorFinder
 from yolo_text.anchors import AnchorTargets, decode_boxes, encode_boxes, find_anchors
 from yolo_text.loss import anchor_loss
 
@@ -67,7 +67,7 @@ def test_the_reader_and_the_export_suppress_the_same_duplicate():
     output[3, 6, 12] = 1
     spec = DetectorSpec(kind="anchor-yolo", anchors=ANCHORS.tolist(), word_threshold=0.3)
     image = np.zeros((208, 832, 3), np.uint8)
-    ours = AnchorFinder(lambda _: output[None], spec).find(image).quads
+    ours = AnchorDetector(lambda _: output[None], spec).detect(image).quads
     exported = find_anchored_words(lambda _: tf.constant(output[None]), spec, tf.constant(image))[
         0
     ].quads.numpy()

@@ -1,11 +1,11 @@
 import numpy as np
 
+from ocr_tf.families.mser import MserRecognizer
 from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import RecognizerSpec
-from ocr_tf.reading.chaining import lone_strip
-from ocr_tf.reading.characters import CharacterReader
-from ocr_tf.reading.pipeline import Pipeline
-from ocr_tf.reading.spelling import Speller
+from ocr_tf.options import ReadOptions
+from ocr_tf.pipeline.lines import lone_strip
+from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.mser import candidate_boxes
 
 SPEC = RecognizerSpec(kind="characters", alphabet=" x", height=20, width=20)
@@ -23,13 +23,13 @@ def test_mser_proposes_each_letter_in_either_polarity(printed):
 
 
 def test_characters_form_words_and_are_spelt(printed):
-    reader, image = CharacterReader(always(2), SPEC), np.asarray(printed("MUCH  SUN", 32))
-    assert len(reader.find(image).quads) == 2
+    reader, image = MserRecognizer(always(2), SPEC, Tuning()), np.asarray(printed("MUCH  SUN", 32))
+    assert len(reader.detect(image).quads) == 2
     line = np.asarray(printed("MUCH  SUN", 32, margin=4))
     whole = [lone_strip(box_quads(np.array([0, 0, *line.shape[1::-1]])))]
-    (words,) = Pipeline(reader, reader).read_strips(line, whole, Speller(reader.alphabet), np.zeros(4))
+    (words,) = reader.read(line, whole, ReadOptions(), margins=False)
     assert [word.text for word in words] == ["xxxx", "xxx"]
 
 
 def test_rejected_candidates_give_no_words(printed):
-    assert len(CharacterReader(always(0), SPEC).find(np.asarray(printed("MUCH SUN"))).quads) == 0
+    assert len(MserRecognizer(always(0), SPEC, Tuning()).detect(np.asarray(printed("MUCH SUN"))).quads) == 0

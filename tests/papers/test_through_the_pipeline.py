@@ -10,7 +10,7 @@ import ocr_tf
 from ocr_tf.export import export_model
 from ocr_tf.models.folder import open_model
 from ocr_tf.models.keras_files import load_network
-from ocr_tf.reading.engines import open_network
+from ocr_tf.pipeline.runtime import open_network
 from ocr_tf.training import initialisation, trainer
 from ocr_tf.training.data import frame_feed
 from ocr_tf.training.recipe import Synthetic, load_recipe

@@ -4,7 +4,7 @@ import shapely
 import tensorflow as tf
 
 from ocr_tf.geometry import box_quads
-from ocr_tf.reading.orientation import turned
+from ocr_tf.pipeline.orientation import turned
 from yolo_text import grid
 from yolo_text.decoding import decode_cells, in_words, suppress
 from yolo_text.loss import detection_loss

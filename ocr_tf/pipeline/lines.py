@@ -6,18 +6,7 @@ import numpy as np
 import shapely
 
 from ocr_tf.geometry import quad_sizes
-
-MAX_GAP = 1.2
-"""In text heights."""
-MAX_UNDERSTATEMENT = 1.5
-"""A word without ascenders and descenders, as most are in Russian, is this much lower than its type."""
-MIN_SHARED_HEIGHT = 0.55
-MAX_HEIGHT_RATIO = 2.1
-MAX_BEND = np.radians(15)
-MAX_STRIP_SWELL = 1.3
-STRIP_LENGTH = 24
-MAX_CUT_OVERLAP = 0.25
-"""A line is not cut for its length where boxes overlap by more, as both parts would read what they share."""
+from ocr_tf.pipeline.tuning import Tuning
 
 
 class Strip(NamedTuple):
@@ -32,16 +21,12 @@ class Strip(NamedTuple):
         return np.concatenate([self.boxes[:, :2].min(0), self.boxes[:, 2:].max(0)])
 
 
-def chain_lines(quads: np.ndarray) -> list[list[int]]:
+def chain_lines(quads: np.ndarray, tuning: Tuning) -> list[list[int]]:
     """Each word's number once, in lines, in reading direction."""
     widths, heights = quad_sizes(quads)
     centres, along = quads.mean(1), _directions(quads)
-    reach = quads + along[:, None] * (MAX_GAP * MAX_HEIGHT_RATIO * heights)[:, None, None] * [
-        [0],
-        [1],
-        [1],
-        [0],
-    ]
+    farthest = tuning.max_gap * tuning.max_height_ratio * heights
+    reach = quads + along[:, None] * farthest[:, None, None] * [[0], [1], [1], [0]]
     left, right = shapely.STRtree(shapely.polygons(quads)).query(shapely.polygons(reach))
 
     # The longer word of a pair knows the line's direction better.
@@ -53,14 +38,14 @@ def chain_lines(quads: np.ndarray) -> list[list[int]]:
     low, high = np.minimum(heights[left], heights[right]), np.maximum(heights[left], heights[right])
     usual = np.sort(heights)[len(heights) * 3 // 4] if len(heights) else 0
     type_height = np.where(
-        usual < MAX_HEIGHT_RATIO * high, np.clip(usual, high, MAX_UNDERSTATEMENT * high), high
+        usual < tuning.max_height_ratio * high, np.clip(usual, high, tuning.max_understatement * high), high
     )
     fitting = np.flatnonzero(
         (ahead > np.maximum(widths[left], widths[right]) / 2)
-        & (gap < MAX_GAP * type_height)
-        & ((low + high) / 2 - aside > MIN_SHARED_HEIGHT * low)
-        & (high < MAX_HEIGHT_RATIO * low)
-        & ((along[left] * along[right]).sum(1) > np.cos(MAX_BEND))
+        & (gap < tuning.max_gap * type_height)
+        & ((low + high) / 2 - aside > tuning.min_shared_height * low)
+        & (high < tuning.max_height_ratio * low)
+        & ((along[left] * along[right]).sum(1) > np.cos(np.radians(tuning.max_bend_degrees)))
     )
 
     following: dict[int, int] = {}
@@ -84,29 +69,33 @@ def chain_lines(quads: np.ndarray) -> list[list[int]]:
     return lines
 
 
-def cut_strips(quads: np.ndarray, scores: np.ndarray, longest: float = STRIP_LENGTH) -> list[Strip]:
+def cut_strips(quads: np.ndarray, scores: np.ndarray, tuning: Tuning) -> list[Strip]:
     """One line's words as strips: a bent or long line is halved at a wide gap until its parts are not."""
-    along = (quads[:, 1] - quads[:, 0] + quads[:, 2] - quads[:, 3]).sum(0)
-    cos, sin = along / (np.hypot(*along) + 1e-9)
-    axes = np.array([[cos, sin], [-sin, cos]])
-    projected = quads @ axes.T
-    strip = Strip(axes, np.concatenate([projected.min(1), projected.max(1)], axis=1), scores)
+    strip, longest = _strip(quads, scores), tuning.strip_length
     left, top, right, bottom = strip.bounds
     tallest = quad_sizes(quads)[1].max()
-    straight = bottom - top < MAX_STRIP_SWELL * tallest
+    straight = bottom - top < tuning.max_strip_swell * tallest
     if len(quads) == 1 or (straight and right - left < longest * tallest):
         return [strip]
     gaps = strip.boxes[1:, 0] - strip.boxes[:-1, 2]
     off_centre = np.abs(strip.boxes[1:, 0] - (left + right) / 2) / (right - left)
     cut = int(np.argmax(np.minimum(gaps / tallest, 0.4) - off_centre)) + 1
-    if straight and longest and gaps[cut - 1] < -MAX_CUT_OVERLAP * tallest:
+    if straight and longest and gaps[cut - 1] < -tuning.max_cut_overlap * tallest:
         return [strip]
-    return cut_strips(quads[:cut], scores[:cut], longest) + cut_strips(quads[cut:], scores[cut:], longest)
+    return cut_strips(quads[:cut], scores[:cut], tuning) + cut_strips(quads[cut:], scores[cut:], tuning)
 
 
 def lone_strip(quad: np.ndarray) -> Strip:
     """A region to read as it is given, with no doubt that it is text."""
-    return cut_strips(quad[None], np.ones(1))[0]
+    return _strip(quad[None], np.ones(1))
+
+
+def _strip(quads: np.ndarray, scores: np.ndarray) -> Strip:
+    along = (quads[:, 1] - quads[:, 0] + quads[:, 2] - quads[:, 3]).sum(0)
+    cos, sin = along / (np.hypot(*along) + 1e-9)
+    axes = np.array([[cos, sin], [-sin, cos]])
+    projected = quads @ axes.T
+    return Strip(axes, np.concatenate([projected.min(1), projected.max(1)], axis=1), scores)
 
 
 def _directions(quads: np.ndarray) -> np.ndarray:

@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Callable
-from typing import Literal
 
 import numpy as np
 
 from ocr_tf.errors import ModelError
 from ocr_tf.models.folder import ModelFolder
+from ocr_tf.options import Engine
 
-Engine = Literal["onnx", "tensorflow"]
 Network = Callable[[np.ndarray], np.ndarray]
 """From a float32 batch to the network's output. Threads may share one."""
 

@@ -6,13 +6,12 @@ from crnn.alphabet import Alphabet
 from crnn.decoding import log_softmax
 from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import RecognizerSpec
-from ocr_tf.reading.chaining import chain_lines, cut_strips
-from ocr_tf.reading.orientation import turn_back
-from ocr_tf.reading.recognising import Recognizer
-from ocr_tf.reading.reel import Framed
-from ocr_tf.reading.scaling import Scaled
-from ocr_tf.reading.spelling import Speller
-from ocr_tf.reading.tiling import predict_cells
+from ocr_tf.pipeline.decoding import Decoder, StripFrames
+from ocr_tf.pipeline.lines import chain_lines, cut_strips
+from ocr_tf.pipeline.orientation import turn_back
+from ocr_tf.pipeline.page import ScaledImage, predict_cells
+from ocr_tf.pipeline.recognition import Recognizer
+from ocr_tf.pipeline.tuning import Tuning
 
 ALPHABET = Alphabet(" ab")
 
@@ -27,7 +26,7 @@ def test_tiles_join_without_a_seam():
 
     image = np.random.default_rng(0).integers(0, 256, (1344, 2112, 3), np.uint8)
     rows, columns, cells = predict_cells(
-        blur, Scaled(image, 1), (4, 4), 400_000, lambda cells: cells[..., 0] >= 0
+        blur, ScaledImage(image, 1), (4, 4), 400_000, lambda cells: cells[..., 0] >= 0
     )
     whole = blur(image[None].astype(np.float32))[0]
     assert len(set(zip(rows, columns, strict=True))) == len(rows) == whole[..., 0].size
@@ -38,52 +37,56 @@ def test_tiles_join_without_a_seam():
 def test_a_part_of_a_scaled_image_is_that_part_of_the_whole(scale):
     image = np.random.default_rng(0).integers(0, 256, (100, 200, 3), np.uint8)
     whole = cv2.resize(image, None, fx=scale, fy=scale)
-    np.testing.assert_allclose(Scaled(image, scale).part(33, 21, 9999, 60), whole[21:60, 33:], atol=3)
+    np.testing.assert_allclose(ScaledImage(image, scale).part(33, 21, 9999, 60), whole[21:60, 33:], atol=3)
 
 
 def test_low_words_chain_across_the_spaces_that_the_pages_type_allows():
     page = quads((0, 0, 90, 30), (100, 0, 190, 30), (0, 58, 60, 78), (90, 58, 150, 78))
-    assert sorted(chain_lines(page)) == [[0, 1], [2, 3]]
-    assert sorted(chain_lines(page[2:])) == [[0], [1]]
+    assert sorted(chain_lines(page, Tuning())) == [[0, 1], [2, 3]]
+    assert sorted(chain_lines(page[2:], Tuning())) == [[0], [1]]
 
 
 def test_words_chain_along_lines_and_break_at_wide_gaps():
     page = quads((60, 0, 100, 20), (0, 24, 50, 44), (0, 2, 50, 20), (200, 0, 260, 20), (58, 28, 90, 44))
     cos, sin = np.cos(0.5), np.sin(0.5)
     for pose in (np.eye(2), [[cos, sin], [-sin, cos]]):
-        assert sorted(chain_lines(page @ pose)) == [[1, 4], [2, 0], [3]]
+        assert sorted(chain_lines(page @ pose, Tuning())) == [[1, 4], [2, 0], [3]]
 
 
 def test_a_bent_line_is_cut_into_straight_strips():
     bent = quads(*((60 * n, 5 * max(n - 2, 0), 60 * n + 50, 20 + 5 * max(n - 2, 0)) for n in range(6)))
-    strips = cut_strips(bent, np.ones(6))
+    strips = cut_strips(bent, np.ones(6), Tuning())
     assert len(strips) > 1
     assert sum(len(strip.boxes) for strip in strips) == 6
 
 
 @pytest.mark.parametrize(("second_starts", "strips"), [(410, 2), (370, 1)])
 def test_a_long_line_is_not_cut_where_its_boxes_overlap(second_starts, strips):
-    assert len(cut_strips(quads((0, 0, 400, 20), (second_starts, 0, 800, 20)), np.ones(2))) == strips
+    assert (
+        len(cut_strips(quads((0, 0, 400, 20), (second_starts, 0, 800, 20)), np.ones(2), Tuning())) == strips
+    )
 
 
-def spell(frames, boxes):
+def decode(frames, boxes):
     classes = [0 if frame == "-" else ALPHABET.encode(frame)[0] for frame in frames]
-    (strip,) = cut_strips(quads(*boxes), np.ones(len(boxes)))
+    (strip,) = cut_strips(quads(*boxes), np.ones(len(boxes)), Tuning())
     window = np.array([0, 0, 10 * len(frames), 20])
-    return Speller(ALPHABET, trusts_boxes=True).words(log_softmax(12 * np.eye(4)[classes]), strip, window)
+    return Decoder(ALPHABET, Tuning(), trusts_boxes=True).decode(
+        [StripFrames(log_softmax(12 * np.eye(4)[classes]), strip, window)]
+    )[0]
 
 
 def test_a_read_space_splits_a_box_and_its_absence_joins_two():
-    first, second = spell("-a-b- -a--", [(5, 0, 95, 20)])
+    first, second = decode("-a-b- -a--", [(5, 0, 95, 20)])
     assert (first.text, second.text) == ("ab", "a")
     assert first.quads[0, 1, 0] < 55 < second.quads[0, 0, 0]
-    (joined,) = spell("-a-b---a--", [(5, 0, 45, 20), (60, 0, 95, 20)])
+    (joined,) = decode("-a-b---a--", [(5, 0, 45, 20), (60, 0, 95, 20)])
     assert joined.text == "aba"
     np.testing.assert_allclose(joined.quads[0], quads((5, 0, 95, 20))[0])
 
 
 def test_blank_readings_give_no_words():
-    assert spell("---- -----", [(5, 0, 95, 20)]) == []
+    assert decode("---- -----", [(5, 0, 95, 20)]) == []
 
 
 def test_turning_back_finds_the_same_pixel():
@@ -94,14 +97,16 @@ def test_turning_back_finds_the_same_pixel():
         assert image[y, x] == upright[0, 1]
 
 
-def test_strips_spelt_together_read_as_each_alone():
-    chance, speller, strips = np.random.default_rng(0), Speller(ALPHABET, trusts_boxes=True), []
+def test_strips_decoded_together_read_as_each_alone():
+    chance, decoder, strips = np.random.default_rng(0), Decoder(ALPHABET, Tuning(), trusts_boxes=True), []
     for frames in (10, 1, 25, 4, 25):
-        (strip,) = cut_strips(quads((0, 0, 4 * frames, 20), (6 * frames, 0, 10 * frames, 20)), np.ones(2))
+        (strip,) = cut_strips(
+            quads((0, 0, 4 * frames, 20), (6 * frames, 0, 10 * frames, 20)), np.ones(2), Tuning()
+        )
         log_probs = log_softmax(chance.normal(0, 3, (frames, 4)))
-        strips.append(Framed(log_probs, strip, np.array([0, 0, 10 * frames, 20])))
-    together = [word for words in speller.words_of_each(strips) for word in words]
-    alone = [word for framed in strips for word in speller.words(*framed)]
+        strips.append(StripFrames(log_probs, strip, np.array([0, 0, 10 * frames, 20])))
+    together = [word for words in decoder.decode(strips) for word in words]
+    alone = [word for framed in strips for word in decoder.decode([framed])[0]]
     assert len(alone) > 5
     for one, other in zip(together, alone, strict=True):
         assert (one.text, one.confidence) == (other.text, pytest.approx(other.confidence))
@@ -111,7 +116,7 @@ def test_strips_spelt_together_read_as_each_alone():
 def test_a_squeeze_narrows_long_crops_and_spares_short_ones():
     def frames(squeeze, length):
         spec = RecognizerSpec(alphabet=ALPHABET.characters, squeeze=squeeze)
-        recognizer = Recognizer(lambda batch: np.zeros((len(batch), batch.shape[2] // 4, 4)), spec)
+        recognizer = Recognizer(lambda batch: np.zeros((len(batch), batch.shape[2] // 4, 4)), spec, Tuning())
         ((_, log_probs),) = recognizer.log_probs(np.zeros((32, 900, 3), np.uint8), quads((0, 0, length, 32)))
         return len(log_probs)
 

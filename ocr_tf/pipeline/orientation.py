@@ -5,13 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ocr_tf.geometry import quad_sizes
+from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections
-
-_PLAINLY_LEGIBLE = 0.72
-_TRIAL_WORDS = 6
-_UPRIGHT_BONUS = 0.08
-_VOTE_WEIGHT = 0.08
-SIDEWAYS_ASPECT = 1.8
 
 
 def turned(quads: np.ndarray, quarter_turns: np.ndarray | int) -> np.ndarray:
@@ -20,7 +15,7 @@ def turned(quads: np.ndarray, quarter_turns: np.ndarray | int) -> np.ndarray:
     return quads[np.arange(len(quads))[:, None], order]
 
 
-def page_turns(words: Detections, legibility: Callable[[np.ndarray], float]) -> int:
+def page_turns(words: Detections, legibility: Callable[[np.ndarray], float], tuning: Tuning) -> int:
     """The page's clockwise quarter turns, by a trial reading: the detector often misses a half turn."""
     if not len(words.scores):
         return 0
@@ -30,18 +25,20 @@ def page_turns(words: Detections, legibility: Callable[[np.ndarray], float]) -> 
     vote = weights @ words.turns / weights.sum()
     if weights.sum() < 2:  # A lone 6 or N says nothing of the page.
         return 0
-    sample = words.quads[np.argsort(-weights)[:_TRIAL_WORDS]]
+    sample = words.quads[np.argsort(-weights)[: tuning.trial_words]]
     upright = legibility(sample)
-    if upright > _PLAINLY_LEGIBLE and vote[0] > 0.5:
+    if upright > tuning.plainly_legible and vote[0] > 0.5:
         return 0
     others = (legibility(turned(sample, turns)) for turns in (1, 2, 3))
-    return int(np.argmax(np.array([upright + _UPRIGHT_BONUS, *others]) + _VOTE_WEIGHT * vote))
+    return int(
+        np.argmax(np.array([upright + tuning.upright_bonus, *others]) + tuning.turn_vote_weight * vote)
+    )
 
 
-def sideways(words: Detections) -> np.ndarray:
+def sideways(words: Detections, tuning: Tuning) -> np.ndarray:
     """Which words run up or down an upright page."""
     widths, heights = quad_sizes(words.quads)
-    return words.quarter_turned & (heights > SIDEWAYS_ASPECT * widths)
+    return words.quarter_turned & (heights > tuning.sideways_aspect * widths)
 
 
 def turn_back(points: np.ndarray, quarter_turns: int, height: int, width: int) -> np.ndarray:

@@ -12,8 +12,9 @@ import ocr_tf
 from ocr_tf.models.folder import open_model
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.writing import write_part
-from ocr_tf.reading.engines import open_network
-from ocr_tf.reading.finding import FIRST_LOOK_PIXELS, WordFinder
+from ocr_tf.pipeline.detection import YoloDetector
+from ocr_tf.pipeline.runtime import open_network
+from ocr_tf.pipeline.tuning import Tuning
 from ocr_tf.resources import DATA
 
 NOTE = "Coffee and bread\nTotal due 18.40"
@@ -63,9 +64,9 @@ def test_only_the_smallest_text_costs_a_closer_look(size, looks_closer, printed)
 
     page = Image.new("RGB", (1200, 800), "white")
     page.paste(printed("Tea and bread were sold at the north end of the market\n" * 4, size=size))
-    words = WordFinder(counted, model.detector).find(np.array(page))
+    words = YoloDetector(counted, model.detector, Tuning()).detect(np.array(page))
     assert len(words.quads) == pytest.approx(48, abs=4)
-    assert (sum(pixels) > 2 * FIRST_LOOK_PIXELS) == looks_closer
+    assert (sum(pixels) > 2 * Tuning().first_look_pixels) == looks_closer
 
 
 def test_accents_and_signs(reader, printed):

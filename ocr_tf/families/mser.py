@@ -9,22 +9,16 @@ from crnn.alphabet import BLANK
 from crnn.crops import standardised_batch
 from crnn.decoding import log_softmax
 from ocr_tf.geometry import box_quads, quad_sizes, rectify
-from ocr_tf.models.folder import RecognizerSpec
-from ocr_tf.reading.chaining import chain_lines
-from ocr_tf.reading.engines import Network
-from ocr_tf.reading.finding import first_scale
-from ocr_tf.reading.recognising import MAX_CROP_WIDTH, Recognizer
-from ocr_tf.reading.scaling import Scaled
+from ocr_tf.pipeline.detection import first_scale
+from ocr_tf.pipeline.lines import chain_lines
+from ocr_tf.pipeline.page import ScaledImage
+from ocr_tf.pipeline.recognition import MAX_CROP_WIDTH, Recognizer
+from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections, suppress
 from yolo_text.mser import candidate_boxes, classifier_windows
 
-_MIN_SCORE = 0.5
-_MAX_OVERLAP = 0.5
-_WORD_GAP = 0.28
-"""In text heights, beyond the line's usual gap."""
 _BATCH = 256
 _LINE_HEIGHT = 48
-_LEAST_SHARE_OF_LINE = 0.25
 _COLUMNS_PER_FRAME = 2
 _NEVER = -30.0
 
@@ -39,21 +33,17 @@ class Characters(NamedTuple):
         return 1 - np.exp(self.log_probs[:, BLANK])
 
 
-class CharacterReader(Recognizer):
+class MserRecognizer(Recognizer):
     """Serves as the detector and as the recognizer."""
 
     min_evidence = 0.0
 
-    def __init__(self, network: Network, spec: RecognizerSpec) -> None:
-        super().__init__(network, spec)
-        self._spaces = self.alphabet.encode(" ") if " " in self.alphabet else []
-
-    def find(self, image: np.ndarray) -> Detections:
-        view = Scaled(image, first_scale(*image.shape[:2]))
+    def detect(self, image: np.ndarray) -> Detections:
+        view = ScaledImage(image, first_scale(len(image), image.shape[1], self.tuning))
         scaled = view.part(0, 0, view.width, view.height)
         characters, words, scores = self._characters(scaled, candidate_boxes(scaled)), [], []
-        for line in chain_lines(box_quads(characters.boxes)):
-            for word in np.split(line, np.flatnonzero(_word_gaps(characters.boxes[line])) + 1):
+        for line in chain_lines(box_quads(characters.boxes), self.tuning):
+            for word in np.split(line, np.flatnonzero(_word_gaps(characters.boxes[line], self.tuning)) + 1):
                 if len(word) > 1:  # Most lone candidates are bits of pictures.
                     words.append([*characters.boxes[word, :2].min(0), *characters.boxes[word, 2:].max(0)])
                     scores.append(characters.scores[word].mean())
@@ -69,14 +59,18 @@ class CharacterReader(Recognizer):
 
     def _frames(self, line: np.ndarray) -> np.ndarray:
         boxes = candidate_boxes(line)
-        found = self._characters(line, boxes[boxes[:, 3] - boxes[:, 1] > _LEAST_SHARE_OF_LINE * _LINE_HEIGHT])
+        found = self._characters(
+            line, boxes[boxes[:, 3] - boxes[:, 1] > self.tuning.mser_min_height * _LINE_HEIGHT]
+        )
         boxes, log_probs = (values[np.argsort(found.boxes[:, 0])] for values in found)
         frames = np.full(
             (line.shape[1] // _COLUMNS_PER_FRAME + 1, self.alphabet.class_count), _NEVER, np.float32
         )
         frames[:, BLANK] = 0
-        gaps = ((boxes[:-1, 2] + boxes[1:, 0])[_word_gaps(boxes)] / 2 / _COLUMNS_PER_FRAME).astype(int)
-        for space in self._spaces:
+        gaps = (
+            (boxes[:-1, 2] + boxes[1:, 0])[_word_gaps(boxes, self.tuning)] / 2 / _COLUMNS_PER_FRAME
+        ).astype(int)
+        for space in self.alphabet.encode(" ") if " " in self.alphabet else ():
             frames[gaps, BLANK], frames[gaps, space] = _NEVER, 0
         log_probs[:, BLANK] = _NEVER
         frames[(boxes[:, [0, 2]].mean(1) / _COLUMNS_PER_FRAME).astype(int)] = log_softmax(log_probs)
@@ -89,16 +83,16 @@ class CharacterReader(Recognizer):
             crops = [rectify(image, window, side, side) for window in windows[start : start + _BATCH]]
             batches.append(log_softmax(self._logits(standardised_batch(crops, side))))
         found = Characters(boxes, np.concatenate(batches))
-        likely = np.flatnonzero(found.scores > _MIN_SCORE)
+        likely = np.flatnonzero(found.scores > self.tuning.mser_min_score)
         # The hole of an o looks like an o too, so the larger of two boxes is favoured.
         ranks = found.scores[likely] * (boxes[likely, 2:] - boxes[likely, :2]).prod(1) ** 0.25
-        kept = likely[suppress(box_quads(boxes[likely]), ranks, _MAX_OVERLAP)]
+        kept = likely[suppress(box_quads(boxes[likely]), ranks, self.tuning.mser_max_overlap)]
         return Characters(boxes[kept], found.log_probs[kept])
 
 
-def _word_gaps(boxes: np.ndarray) -> np.ndarray:
+def _word_gaps(boxes: np.ndarray, tuning: Tuning) -> np.ndarray:
     """Which gaps between one line's characters are spaces."""
     if len(boxes) < 2:
         return np.zeros(0, bool)
     gaps = boxes[1:, 0] - boxes[:-1, 2]
-    return gaps > max(float(np.median(gaps)), 0) + _WORD_GAP * np.median(boxes[:, 3] - boxes[:, 1])
+    return gaps > max(float(np.median(gaps)), 0) + tuning.mser_word_gap * np.median(boxes[:, 3] - boxes[:, 1])

@@ -3,20 +3,23 @@ import pytest
 from PIL import Image
 
 import ocr_tf
-from ocr_tf.reading.crops import read_crop
-from ocr_tf.reading.spelling import Spelled
+from ocr_tf.pipeline.decoding import DecodedWord
+from ocr_tf.pipeline.predictor import read_crop
+from ocr_tf.pipeline.tuning import Tuning
 
 
 class Looks:
     """Gives one of its readings for each look."""
 
+    tuning = Tuning()
+
     def __init__(self, *readings):
         self.readings = iter(readings)
 
-    def read_strips(self, image, strips, *_):
+    def read_strips(self, image, strips, *_, **__):
         readings = (next(self.readings, ("", 0)) for _ in strips)
         return [
-            [Spelled(word, confidence, 1, np.zeros((1, 4, 2)), []) for word in text.split()]
+            [DecodedWord(word, confidence, 1, np.zeros((1, 4, 2)), []) for word in text.split()]
             for text, confidence in readings
         ]
 

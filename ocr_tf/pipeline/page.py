@@ -1,13 +1,13 @@
-"""Running a network over an image of any size in bounded memory."""
+"""The page as a network sees it: at any scale, and in tiles, so that memory is bounded."""
 
 import itertools
 import math
 from collections.abc import Callable
 
+import cv2
 import numpy as np
 
-from ocr_tf.reading.engines import Network
-from ocr_tf.reading.scaling import Scaled
+from ocr_tf.pipeline.runtime import Network
 from yolo_text.grid import SIZE_MULTIPLE
 
 _TILE_ASPECT = 1.655
@@ -16,9 +16,45 @@ _HALO = 64
 """What a tile sees of its neighbours, so that the cells at its edge still have context."""
 
 
+class ScaledImage:
+    """Only the parts that are asked for are ever made."""
+
+    def __init__(self, image: np.ndarray, scale: float, larger: "ScaledImage | None" = None) -> None:
+        """A `larger` view of the same image spares the work that it has done."""
+        self.height, self.width = (max(round(side * scale), 1) for side in image.shape[:2])
+        image = larger._image if larger else image
+        # Halving by area is many times quicker than shrinking by any other ratio.
+        while image.shape[1] >= 1.6 * self.width and min(image.shape[:2]) >= 2:
+            height, width = (side // 2 for side in image.shape[:2])
+            image = cv2.resize(
+                image[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA
+            )
+        self._image: np.ndarray = image
+
+    def part(self, left: int, top: int, right: int, bottom: int) -> np.ndarray:
+        """[height, width, channels], cut off at the image's edges."""
+        size = min(right, self.width) - left, min(bottom, self.height) - top
+        across, down = self._image.shape[1] / self.width, len(self._image) / self.height
+        x, y = (left + 0.5) * across - 0.5, (top + 0.5) * down - 0.5
+        # OpenCV warps only images whose sides fit 16 bits, so the source is cut first.
+        column, row = max(int(x), 0), max(int(y), 0)
+        source = self._image[row : int(y + size[1] * down) + 2, column : int(x + size[0] * across) + 2]
+        matrix, flags = (
+            np.array([[across, 0, x - column], [0, down, y - row]]),
+            cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
+        )
+        return np.atleast_3d(
+            cv2.warpAffine(source, matrix, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
+        )
+
+    def edge_colour(self) -> np.ndarray:
+        """Of the bottom and right edges, to pad them with."""
+        return np.median(np.concatenate([self._image[-1], self._image[:, -1]]), axis=0).round()
+
+
 def predict_cells(
     network: Network,
-    image: Scaled,
+    image: ScaledImage,
     stride: tuple[int, int],
     tile_pixels: int,
     wanted: Callable[[np.ndarray], np.ndarray],

@@ -1,0 +1,42 @@
+"""How to read. Commands, routes and workers pass this one value on whole."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Self
+
+if TYPE_CHECKING:
+    from crnn.lexicon import Lexicon, Method
+    from ocr_tf.images import PageSelection
+    from ocr_tf.lexicons import Lexicons
+
+Engine = Literal["onnx", "tensorflow"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    model: str | None = None
+    """A shipped model's name or a folder; None for the default. It and `engine` say which reader to open."""
+    engine: Engine = "onnx"
+    pages: "PageSelection | None" = None
+    dpi: float | None = None
+    """For rendering a PDF."""
+    crop: bool = False
+    """Take each page as one word or line."""
+    allow: str | None = None
+    """Read only these characters."""
+    language_model: bool = True
+    lexicon: "Lexicon | None" = None
+    """That of the page at hand."""
+    lexicon_path: Path | None = None
+    """A word list, or a folder or zip of one for each image, from which `for_image` takes `lexicon`."""
+    lexicon_method: "Method" = "ctc"
+
+    def open_lexicons(self) -> "Lexicons | None":
+        if self.lexicon_path is None:
+            return None
+        from ocr_tf.lexicons import open_lexicons
+
+        return open_lexicons(self.lexicon_path, self.lexicon_method)
+
+    def for_image(self, name: str, lexicons: "Lexicons | None") -> Self:
+        return replace(self, lexicon=lexicons.for_image(name)) if lexicons else self

@@ -1,0 +1,137 @@
+"""Running the stages: from a page's or a crop's pixels to its lines of words."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+
+from crnn.alphabet import Alphabet
+from ocr_tf.geometry import box_quads, quad_sizes
+from ocr_tf.options import ReadOptions
+from ocr_tf.pipeline.decoding import DecodedWord
+from ocr_tf.pipeline.detection import Detector
+from ocr_tf.pipeline.lines import Strip, chain_lines, cut_strips, lone_strip
+from ocr_tf.pipeline.orientation import page_turns, sideways, turn_back, turned
+from ocr_tf.pipeline.recognition import Recognizer
+from ocr_tf.pipeline.tuning import Tuning
+from yolo_text.decoding import Detections
+
+_OTHER_MARGINS = np.array([[0, 0.1, 0, -0.1], [-0.15, -0.1, 0.15, 0.1]])
+"""In the crop's heights, as it may have been cut too loosely or too tightly."""
+_SLANTS = ((0.35, 0.77), (0.58, 0.55))
+"""How far a slanting word rises or falls over the crop, and how high it is. In the crop's heights too."""
+
+
+class Predictor(Protocol):
+    """A loaded model of any family."""
+
+    alphabet: Alphabet
+    tuning: Tuning
+
+    def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Word quads, each from its text's top left, and their scores."""
+
+    def read(self, image: np.ndarray, options: ReadOptions) -> list[list[DecodedWord]]:
+        """The page's lines, in no particular order."""
+
+    def read_strips(
+        self, image: np.ndarray, strips: list[Strip], options: ReadOptions, *, margins: bool = True
+    ) -> list[list[DecodedWord]]:
+        """Each strip's words. Without `margins`, exactly the strip is looked at."""
+
+
+class Pipeline:
+    """The predictor that detects words, and then recognises their lines."""
+
+    def __init__(self, detector: Detector, recognizer: Recognizer, tuning: Tuning) -> None:
+        self.detector, self.recognizer = detector, recognizer
+        self.alphabet, self.tuning = recognizer.alphabet, tuning
+
+    def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        upright, turns, words = self._upright(image)
+        return turn_back(words.quads, turns, *upright.shape[:2]), words.scores
+
+    def read(self, image: np.ndarray, options: ReadOptions) -> list[list[DecodedWord]]:
+        upright, turns, words = self._upright(image)
+        lines = [
+            cut_strips(words.quads[line], words.scores[line], self.recognizer.tuning)
+            for line in chain_lines(words.quads, self.tuning)
+        ]
+        strips = [strip for line in lines for strip in line]
+        readings = iter(self.recognizer.read(upright, strips, options, trusts_boxes=True))
+        decoded = ([word for _ in line for word in next(readings) if self._is_text(word)] for line in lines)
+        size = upright.shape[:2]
+        return [
+            [w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in decoded if line
+        ]
+
+    def read_strips(
+        self, image: np.ndarray, strips: list[Strip], options: ReadOptions, *, margins: bool = True
+    ) -> list[list[DecodedWord]]:
+        return self.recognizer.read(image, strips, options, margins=margins)
+
+    def _is_text(self, word: DecodedWord) -> bool:
+        """A doubtful box that also reads badly is most likely a pattern or a smudge."""
+        return word.score + word.legibility > self.detector.min_evidence
+
+    def _upright(self, image: np.ndarray) -> tuple[np.ndarray, int, Detections]:
+        """The image turned upright, the quarter turns that this undid, and the words in it."""
+        words, legibilities = self.detector.detect(image), self.recognizer.legibilities
+        turns = page_turns(words, lambda quads: float(legibilities(image, quads).mean()), self.tuning)
+        if turns:
+            # The detector knows upright text best, so a turned page is worth a second look.
+            image = np.ascontiguousarray(np.rot90(image, turns))
+            words = self.detector.detect(image)
+        if (upended := sideways(words, self.tuning)).any():
+            down, up = (turned(words.quads[upended], way) for way in (1, 3))
+            reads_down = legibilities(image, down) > legibilities(image, up)
+            words.quads[upended] = np.where(reads_down[:, None, None], down, up)
+        return image, turns, words
+
+
+def read_crop(predictor: Predictor, image: np.ndarray, options: ReadOptions) -> list[DecodedWord]:
+    """A doubtful word is also read with other margins and at slants, and the readings vote."""
+    if not np.ptp(image, axis=(0, 1)).any():
+        return []
+    tuning, (height, width) = predictor.tuning, image.shape[:2]
+
+    def read(*windows: np.ndarray) -> list[list[DecodedWord]]:
+        return predictor.read_strips(image, list(map(lone_strip, windows)), options, margins=False)
+
+    readings = read(box_quads(np.array([0, 0, width, height])))
+    if readings[0] and _confidence(readings[0]) < tuning.sure_crop and width < tuning.longest_word * height:
+        readings += read(*_other_windows(width, height))
+    alike = defaultdict(list)
+    for words in readings:
+        alike["".join(word.text for word in words).casefold()].append(words)
+    winners = max(alike.values(), key=lambda group: sum(map(_confidence, group)))
+    return max(winners, key=_confidence)
+
+
+def _other_windows(width: int, height: int) -> Iterator[np.ndarray]:
+    yield from box_quads((0, 0, width, height) + _OTHER_MARGINS * height)
+    # A lone character at a slant may well be another one.
+    for rise, thickness in _SLANTS if width > height else ():
+        length = math.hypot(width, rise * height)
+        upright = box_quads(np.array([-length, -thickness * height, length, thickness * height]) / 2)
+        for sin in (rise * height / length, -rise * height / length):
+            yield upright @ [[width / length, sin], [-sin, width / length]] + (width / 2, height / 2)
+
+
+def _confidence(words: list[DecodedWord]) -> float:
+    return math.prod(word.confidence for word in words) if words else 0
+
+
+def text_angle(lines: list[list[DecodedWord]]) -> float:
+    """Degrees clockwise in which most of the text runs."""
+    quads = np.array([word.quads[0] for line in lines for word in line]).reshape(-1, 4, 2)
+    if not len(quads):
+        return 0.0
+    along, (widths, heights) = quads[:, 1] - quads[:, 0], quad_sizes(quads)
+    angles, lengths = np.arctan2(along[:, 1], along[:, 0]), widths / np.maximum(heights, 1)
+    mean = math.atan2(lengths @ np.sin(angles), lengths @ np.cos(angles))
+    offsets = (angles - mean + np.pi) % (2 * np.pi) - np.pi
+    median = np.quantile(offsets, 0.5, weights=lengths + 1e-6, method="inverted_cdf")
+    return round(math.degrees(math.remainder(mean + median, math.tau)), 2) + 0.0

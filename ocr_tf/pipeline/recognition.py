@@ -1,0 +1,166 @@
+"""Recognition: turning images of lines into text."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from crnn.alphabet import Alphabet
+from crnn.beam_search import BeamSearch
+from crnn.crops import squeezed, standardised_batch
+from crnn.decoding import decode_greedy, log_softmax
+from crnn.normalisation import SOURCE_HEIGHT, ShapeDictionary, normalised
+from ocr_tf.errors import ModelError
+from ocr_tf.geometry import box_quads, quad_sizes, rectify
+from ocr_tf.models.folder import RecognizerSpec
+from ocr_tf.options import ReadOptions
+from ocr_tf.pipeline.decoding import DecodedWord, Decoder, StripFrames
+from ocr_tf.pipeline.lines import Strip, lone_strip
+from ocr_tf.pipeline.runtime import Network
+from ocr_tf.pipeline.tuning import Tuning
+
+MAX_CROP_WIDTH = 16_384
+_BATCH_COLUMNS = 3072
+_GROUP_SCORES = 200_000
+"""Strips are decoded in groups of about this many class scores, which fit a core's cache."""
+
+
+def lone_character_prior(alphabet: Alphabet, tuning: Tuning) -> np.ndarray:
+    """Logits to add: a lone character is far more often a digit than the letter that looks like it."""
+    return np.array(
+        [0, *(-tuning.lone_letter_penalty if c in "Ool" else 0 for c in alphabet.characters)], np.float32
+    )
+
+
+def fitted_tuning(spec: RecognizerSpec, tuning: Tuning) -> Tuning:
+    """A network of fixed width has frames for one word only."""
+    return replace(tuning, strip_length=0) if spec.width else tuning
+
+
+class Recognizer:
+    """It holds all that belongs to its weights, so the lines of one page may go to different recognizers."""
+
+    def __init__(
+        self,
+        network: Network,
+        spec: RecognizerSpec,
+        tuning: Tuning,
+        search: BeamSearch | None = None,
+        shapes: ShapeDictionary | None = None,
+    ) -> None:
+        self._network, self._spec, self._search, self._shapes = network, spec, search, shapes
+        self.alphabet, self.tuning = Alphabet(spec.alphabet), fitted_tuning(spec, tuning)
+        self._lone_prior = lone_character_prior(self.alphabet, tuning)
+
+    def read(
+        self,
+        image: np.ndarray,
+        strips: list[Strip],
+        options: ReadOptions,
+        *,
+        margins: bool = True,
+        trusts_boxes: bool = False,
+    ) -> list[list[DecodedWord]]:
+        """Each strip's words. `trusts_boxes` says that the strips' boxes are a detector's single words."""
+        search = self._search if options.language_model else None
+        decoder = Decoder(self.alphabet, self.tuning, options.lexicon, options.allow, trusts_boxes, search)
+        windows, quads = self._windows(strips, self.tuning.margins if margins else np.zeros(4))
+        words: dict[int, list[DecodedWord]] = {}
+        for group in _in_groups(self.log_probs(image, quads)):
+            frames = [StripFrames(log_probs, strips[n], windows[n]) for n, log_probs in group.items()]
+            words.update(zip(group, decoder.decode(frames), strict=True))
+        return [words[number] for number in range(len(strips))]
+
+    def legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
+        """How well each quad reads from its first corner on, from 0 to 1."""
+        _, windows = self._windows([lone_strip(quad) for quad in quads], self.tuning.margins)
+        legibilities = np.zeros(len(quads))
+        for number, log_probs in self.log_probs(image, windows):
+            legibilities[number] = self._legibility(log_probs)
+        return legibilities
+
+    def log_probs(self, image: np.ndarray, windows: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+        """Each window's number and its [frames, classes], which span it evenly.
+
+        They come in any order, and a few at a time: a page's frames for thousands of classes fill a gigabyte.
+        """
+        lengths, heights = quad_sizes(windows)
+        aspects, height = lengths / np.maximum(heights, 1e-3), self._spec.height
+        lines = [
+            self._normalised(image, *pair) for pair in zip(windows, aspects, strict=True) if self._shapes
+        ]
+        widths = self._widths(np.array([line.shape[1] for line in lines]) if lines else aspects * height)
+        by_width = defaultdict(list)
+        for number, width in enumerate(widths.tolist()):
+            by_width[width].append(number)
+
+        for width, numbers in by_width.items():
+            size = max(_BATCH_COLUMNS // width, 1)
+            for start in range(0, len(numbers), size):
+                chosen = numbers[start : start + size]
+                crops = [
+                    cv2.resize(lines[n], (width, height))
+                    if lines
+                    else rectify(image, windows[n], width, height)
+                    for n in chosen
+                ]
+                yield from zip(chosen, self._predict(standardised_batch(crops, width)), strict=True)
+
+    def _windows(self, strips: list[Strip], margins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What is seen of each strip: as a box on the strip's axes, and as a quad in the image."""
+        bounds = np.array([strip.bounds for strip in strips]).reshape(-1, 4)
+        lengths, heights = (bounds[:, 2:] - bounds[:, :2]).T
+        boxes = bounds + margins * heights[:, None]
+        growth = self.tuning.headroom_from, self.tuning.headroom_full
+        boxes[:, 1] += margins[1] * heights * np.interp(lengths / (heights + 1e-9), growth, (0, 1))
+        return boxes, box_quads(boxes) @ np.array([strip.axes for strip in strips]).reshape(-1, 2, 2)
+
+    def _legibility(self, log_probs: np.ndarray) -> float:
+        """How sure the network is of the letters and digits it reads, from 0 to 1."""
+        reading = decode_greedy(log_probs, self.alphabet)
+        sure = sum(
+            p**2 for p, c in zip(reading.probabilities.tolist(), reading.text, strict=True) if c.isalnum()
+        )
+        return sure / (len(reading.text.replace(" ", "")) + 1)
+
+    def _normalised(self, image: np.ndarray, window: np.ndarray, aspect: float) -> np.ndarray:
+        assert self._shapes
+        width = min(max(round(aspect * SOURCE_HEIGHT), 8), MAX_CROP_WIDTH // 2)
+        return normalised(
+            rectify(image, window, width, SOURCE_HEIGHT), self._shapes, self._spec.normalisation
+        )
+
+    def _predict(self, batch: np.ndarray) -> np.ndarray:
+        logits = self._logits(batch)
+        return log_softmax(
+            logits + self._lone_prior if batch.shape[2] <= self.tuning.lone_columns else logits
+        )
+
+    def _logits(self, batch: np.ndarray) -> np.ndarray:
+        logits, wanted = self._network(batch), self.alphabet.class_count
+        if logits.shape[-1] != wanted:
+            raise ModelError(
+                f"model.json: the alphabet makes {wanted} classes, but the network has {logits.shape[-1]}"
+            )
+        return logits
+
+    def _widths(self, natural: np.ndarray) -> np.ndarray:
+        """Crops are stretched a little to a few common widths, so that they share batches without padding."""
+        if self._spec.width:
+            return np.full(len(natural), self._spec.width)
+        wanted = squeezed(natural, self._spec.squeeze) + self.tuning.extra_columns
+        step = np.maximum(2 ** np.floor(np.log2(wanted / 6)), 8)
+        return np.clip(np.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH).astype(int)
+
+
+def _in_groups(frames: Iterator[tuple[int, np.ndarray]]) -> Iterator[dict[int, np.ndarray]]:
+    group, size = {}, 0
+    for number, log_probs in frames:
+        group[number], size = log_probs, size + log_probs.size
+        if size > _GROUP_SCORES:
+            yield group
+            group, size = {}, 0
+    if group:
+        yield group

@@ -1,1 +1,0 @@
-"""The stages of reading: finding words, chaining them into lines, and recognising the lines."""

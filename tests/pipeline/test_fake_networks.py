@@ -1,0 +1,87 @@
+"""Each stage alone, and all together, around networks whose answers are known."""
+
+import numpy as np
+import pytest
+
+from ocr_tf.geometry import box_quads
+from ocr_tf.models.folder import DetectorSpec, RecognizerSpec
+from ocr_tf.options import ReadOptions
+from ocr_tf.pipeline.detection import YoloDetector
+from ocr_tf.pipeline.lines import chain_lines, lone_strip
+from ocr_tf.pipeline.orientation import page_turns, turned
+from ocr_tf.pipeline.predictor import Pipeline
+from ocr_tf.pipeline.recognition import Recognizer
+from ocr_tf.pipeline.tuning import Tuning
+from yolo_text.decoding import Detections
+
+BOXES = np.array([[20, 20, 140, 50], [160, 20, 280, 50], [20, 100, 140, 130]], float)
+PAGE = np.full((160, 320, 3), 255, np.uint8)
+for left, top, right, bottom in BOXES.astype(int):
+    PAGE[top:bottom, left:right] = 0
+
+
+def ink_reader(batch):
+    """Takes each blot for the first letter, or less likely the second, and paper for a space."""
+    inked = batch[:, 16, 2::4, 0] < 0
+    return np.where(inked[..., None], [0, 0, 14, 9], [0, 14, 0, 0]).astype(np.float32)
+
+
+def recognizer(alphabet=" ab", **tuning):
+    return Recognizer(ink_reader, RecognizerSpec(alphabet=alphabet), Tuning(**tuning))
+
+
+def texts(lines):
+    return [[word.text for word in line] for line in lines]
+
+
+class KnownBoxes:
+    min_evidence = 1.5
+
+    def __init__(self, scores):
+        self.scores = np.array(scores)
+
+    def detect(self, image):
+        return Detections.upright(box_quads(BOXES), self.scores)
+
+
+@pytest.mark.parametrize(("tuning", "height"), [({}, 320), ({"first_look_max_scale": 1}, 160)])
+def test_detection_looks_first_at_the_scale_that_the_tuning_gives(tuning, height):
+    heights = []
+
+    def sees_nothing(batch):
+        heights.append(batch.shape[1])
+        return np.full((1, batch.shape[1] // 4, batch.shape[2] // 4, 10), -9, np.float32)
+
+    assert len(YoloDetector(sees_nothing, DetectorSpec(), Tuning(**tuning)).detect(PAGE).quads) == 0
+    assert heights == [height, 96 if height == 320 else 64]
+
+
+@pytest.mark.parametrize("turns", range(4))
+def test_orientation_takes_the_way_that_reads_best(turns):
+    words = KnownBoxes([1, 1, 1]).detect(PAGE)
+
+    def legibility(quads):
+        return 0.9 if np.array_equal(quads, turned(words.quads, turns)) else 0.2
+
+    assert page_turns(words, legibility, Tuning()) == turns
+    assert page_turns(words, legibility, Tuning(upright_bonus=1)) == 0
+
+
+def test_lines_break_at_the_gap_that_the_tuning_gives():
+    assert sorted(chain_lines(box_quads(BOXES), Tuning())) == [[0, 1], [2]]
+    assert sorted(chain_lines(box_quads(BOXES), Tuning(max_gap=0.5))) == [[0], [1], [2]]
+
+
+def test_the_lines_of_one_page_may_go_to_different_recognizers():
+    first, second = ([lone_strip(quad)] for quad in box_quads(np.array([[20, 20, 280, 50], BOXES[2]])))
+    assert texts(recognizer(" ab").read(PAGE, first, ReadOptions())) == [["a", "a"]]
+    assert texts(recognizer(" жб").read(PAGE, second, ReadOptions())) == [["ж"]]
+    assert texts(recognizer(" ab").read(PAGE, second, ReadOptions(allow="b"))) == [["b"]]
+
+
+def test_the_pipeline_gives_lines_and_drops_a_doubted_box():
+    lines = Pipeline(KnownBoxes([0.9, 0.9, 0.3]), recognizer(), Tuning(upright_bonus=1)).read(
+        PAGE, ReadOptions()
+    )
+    assert texts(lines) == [["a", "a"]]
+    np.testing.assert_allclose([word.quads[0] for word in lines[0]], box_quads(BOXES[:2]), atol=0.01)
