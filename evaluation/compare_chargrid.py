@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 import tesseract
-from figures import as_reading, plain
+from figures import as_reading
 from matplotlib.figure import Figure
 from reports import bar_panels, table
 from study import Arm, Figures, Results, Setup, run_study
@@ -23,6 +23,7 @@ from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import Region, Sample
 from ocr_tf.datasets.loading import load_with_images
 from ocr_tf.metrics import evaluate
+from ocr_tf.metrics.words import plain
 from ocr_tf.synth import Augmentation, Synthesiser
 from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.training.recipe import Recipe, load_recipe

@@ -17,11 +17,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 from accuracy import read_samples
-from figures import plain
 from reports import table
 
 import ocr_tf
 from ocr_tf.datasets import Sample, load_dataset
+from ocr_tf.metrics.words import plain
 
 SETS = ("books", "sroie", "funsd")
 BINS = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 1.001)

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from accuracy import read_samples
-from figures import bare_words
 from matplotlib.figure import Figure
 
 import ocr_tf
 from ocr_tf.datasets import Region, Sample, load_dataset
+from ocr_tf.metrics.words import bare
 
 SETS = ("born-digital", "funsd", "icdar2015")
 CAUSES = ("missed", "split", "merged", "badly cropped", "misread", "unlabelled")
@@ -32,6 +32,10 @@ class Error(NamedTuple):
     sample: Sample
     truth: list[Region]
     read: list[Region]
+
+
+def bare_words(text: str) -> list[str]:
+    return [word for word in map(bare, text.split()) if word]
 
 
 def errors(sample: Sample, reading: Sample) -> Iterator[Error]:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 Protocol = Literal[
-    "iou", "deteval", "icdar2013", "end-to-end", "word-spotting", "word-recognition", "wrr", "cer"
+    "iou", "deteval", "icdar2013", "end-to-end", "word-spotting", "word-recognition", "wrr", "word-f1", "cer"
 ]
 
 

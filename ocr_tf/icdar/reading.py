@@ -57,7 +57,7 @@ def as_entered(
     results: list[Sample], truth: list[Sample], protocol: str, lexicons: Lexicons | None = None
 ) -> list[Sample]:
     """`results` as `ocr-tf submit` would hand them in for `protocol`, so that both give one score."""
-    if protocol in ("word-recognition", "cer", "wrr") or labels_lines_only(truth):
+    if protocol in ("word-recognition", "cer", "wrr", "word-f1") or labels_lines_only(truth):
         return results
     word_spotting = protocol == "word-spotting"
     if word_spotting and lexicons:

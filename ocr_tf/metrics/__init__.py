@@ -1,4 +1,4 @@
-"""The ICDAR Robust Reading protocols, the word recognition rate, and character and word error rates."""
+"""The ICDAR Robust Reading protocols, word F1, the word recognition rate, CER and WER."""
 
 from ocr_tf.metrics.evaluation import PROTOCOLS, Evaluation, evaluate
 

@@ -5,16 +5,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rapidfuzz.distance import Levenshtein
-
 from ocr_tf.datasets import load_dataset, load_results
 from ocr_tf.metrics.deteval import match_deteval, match_icdar2013
 from ocr_tf.metrics.iou import match_end_to_end, match_iou, match_word_spotting
 from ocr_tf.metrics.matching import Matching
 from ocr_tf.metrics.pairing import Pair, pair_up, paired_boxes, paired_texts
 from ocr_tf.metrics.scores import Scores, box_scores
-from ocr_tf.metrics.text_scores import Texts, error_rates, frequent_errors, word_recognition_scores
-from ocr_tf.metrics.words import match_identical_words, word_recognition_rate
+from ocr_tf.metrics.text_scores import (
+    Texts,
+    edit_distance,
+    error_rates,
+    frequent_errors,
+    word_recognition_scores,
+)
+from ocr_tf.metrics.words import match_identical_words, match_words_by_centre, word_recognition_rate
 from ocr_tf.samples import Region, Sample
 
 _MATCHERS: dict[str, Callable[[Sequence[Region], Sequence[Region]], Matching]] = {
@@ -24,6 +28,7 @@ _MATCHERS: dict[str, Callable[[Sequence[Region], Sequence[Region]], Matching]] =
     "end-to-end": match_end_to_end,
     "word-spotting": match_word_spotting,
     "wrr": match_identical_words,
+    "word-f1": match_words_by_centre,
 }
 _TEXT_SCORERS = {"word-recognition": word_recognition_scores, "cer": error_rates}
 
@@ -65,10 +70,14 @@ def evaluate(
 
 def _evaluate_boxes(protocol: str, pairs: Sequence[Pair]) -> Evaluation:
     def score(matchings: Sequence[Matching]) -> Scores:
-        rate = {"wrr": word_recognition_rate(matchings)} if protocol == "wrr" else {}
-        return rate | box_scores(matchings)
+        scores = box_scores(matchings)
+        if protocol == "wrr":
+            return {"wrr": word_recognition_rate(matchings)} | scores
+        return {"word_f1": scores["hmean"]} | scores if protocol == "word-f1" else scores
 
-    boxes = paired_boxes(pairs, need_text=protocol not in LOCALISATION_PROTOCOLS)
+    boxes = paired_boxes(
+        pairs, need_text=protocol not in LOCALISATION_PROTOCOLS, read_words=protocol == "word-f1"
+    )
     matchings = [_MATCHERS[protocol](regions, detections) for regions, detections in boxes]
     images = [
         ImageEvaluation(*pair, score([matching]), matching.lost_credit, matching)
@@ -82,6 +91,6 @@ def _evaluate_texts(protocol: str, pairs: Sequence[Pair]) -> Evaluation:
     images = []
     for pair, compared in zip(pairs, texts, strict=True):
         scores = score([compared])
-        errors = Levenshtein.distance(*compared) if protocol == "cer" else scores["ted"]
+        errors = edit_distance(*compared) if protocol == "cer" else scores["ted"]
         images.append(ImageEvaluation(*pair, scores, errors, compared))
     return Evaluation(protocol, score(texts), images, frequent_errors(texts) if protocol == "cer" else {})

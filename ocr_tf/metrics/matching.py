@@ -31,7 +31,14 @@ class Overlap:
 
 
 def polygon_overlap(regions: Sequence[Region], detections: Sequence[Region]) -> Overlap:
-    first, second = _polygons(regions), _polygons(detections)
+    return shape_overlap(_polygons(regions), _polygons(detections))
+
+
+def convex_hulls(regions: Sequence[Region]) -> np.ndarray:
+    return shapely.convex_hull(shapely.polygons(_quads(regions)))
+
+
+def shape_overlap(first: np.ndarray, second: np.ndarray) -> Overlap:
     rows, columns = shapely.STRtree(second).query(first)
     shared = np.zeros((len(first), len(second)))
     shared[rows, columns] = shapely.area(shapely.intersection(first[rows], second[columns]))

@@ -39,16 +39,22 @@ def boxes_of(sample: Sample, *, lines: bool) -> list[Region]:
     return (sample.lines or sample.words) if lines else (sample.words or sample.lines)
 
 
-def paired_boxes(pairs: Sequence[Pair], *, need_text: bool) -> list[tuple[list[Region], list[Region]]]:
+def paired_boxes(
+    pairs: Sequence[Pair], *, need_text: bool, read_words: bool
+) -> list[tuple[list[Region], list[Region]]]:
+    """Results are taken by line where the truth is, unless `read_words` asks for their words."""
     lines = labels_lines_only([truth for truth, _ in pairs])
     _require([truth for truth, _ in pairs], "ground truth", need_text)
     _require([result for _, result in pairs if result], "results", need_text)
 
-    def boxes(sample: Sample | None, cased: bool) -> list[Region]:
+    def boxes(sample: Sample | None, cased: bool, lines: bool) -> list[Region]:
         found = boxes_of(sample, lines=lines) if sample else []
         return found if cased else [replace(region, text=region.text.upper()) for region in found]
 
-    return [(boxes(truth, truth.cased), boxes(result, truth.cased)) for truth, result in pairs]
+    return [
+        (boxes(truth, truth.cased, lines), boxes(result, truth.cased, lines and not read_words))
+        for truth, result in pairs
+    ]
 
 
 def paired_texts(pairs: Sequence[Pair]) -> list[Texts]:

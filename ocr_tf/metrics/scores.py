@@ -13,6 +13,7 @@ _RATES = {
     "recall": "Recall",
     "hmean": "H-mean",
     "average_precision": "Average precision",
+    "word_f1": "Word F1",
     "wrr": "Word recognition rate",
     "crw": "Correct words (CRW)",
     "crw_ignoring_case": "CRW ignoring case",

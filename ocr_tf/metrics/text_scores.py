@@ -9,11 +9,22 @@ from rapidfuzz.distance import Levenshtein
 from ocr_tf.metrics.scores import Scores, ratio
 
 MOST_FREQUENT = 10
+_USUAL_ERROR_RATE = 0.02
 
 
 class Texts(NamedTuple):
     truth: str
     reading: str
+
+
+def edit_distance(truth: Sequence[str], reading: Sequence[str]) -> int:
+    # The hint leaves the result exact. It keeps a book with few errors from costing its length squared.
+    return Levenshtein.distance(truth, reading, score_hint=round(_USUAL_ERROR_RATE * len(truth)))
+
+
+def error_rate(pairs: Sequence[tuple[Sequence[str], Sequence[str]]]) -> float:
+    """Edits over true length, of (truth, reading) pairs: the CER of strings, or the WER of word lists."""
+    return ratio(sum(edit_distance(*pair) for pair in pairs), sum(len(truth) for truth, _ in pairs))
 
 
 def word_recognition_scores(pairs: Sequence[Texts]) -> Scores:
@@ -22,20 +33,17 @@ def word_recognition_scores(pairs: Sequence[Texts]) -> Scores:
     scores = {}
     for suffix, texts in (("", pairs), ("_ignoring_case", caseless)):
         scores[f"crw{suffix}"] = ratio(sum(truth == reading for truth, reading in texts), len(texts))
-        scores[f"ted{suffix}"] = float(sum(Levenshtein.distance(a, b) / max(len(a), 1) for a, b in texts))
+        scores[f"ted{suffix}"] = float(sum(edit_distance(a, b) / max(len(a), 1) for a, b in texts))
     return scores | {"words": len(pairs)}
 
 
 def error_rates(pairs: Sequence[Texts]) -> Scores:
-    characters = sum(len(truth) for truth, _ in pairs)
-    words = sum(len(truth.split()) for truth, _ in pairs)
-    character_edits = sum(Levenshtein.distance(truth, reading) for truth, reading in pairs)
-    word_edits = sum(Levenshtein.distance(truth.split(), reading.split()) for truth, reading in pairs)
+    words = [(truth.split(), reading.split()) for truth, reading in pairs]
     return {
-        "cer": ratio(character_edits, characters),
-        "wer": ratio(word_edits, words),
-        "characters": characters,
-        "words": words,
+        "cer": error_rate(pairs),
+        "wer": error_rate(words),
+        "characters": sum(len(truth) for truth, _ in pairs),
+        "words": sum(len(truth) for truth, _ in words),
     }
 
 

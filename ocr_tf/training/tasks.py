@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
-import editdistance
 import numpy as np
 import tensorflow as tf
 
@@ -12,6 +11,7 @@ from chargrid.loss import chargrid_loss
 from crnn.alphabet import Alphabet
 from crnn.decoding import decode_greedy
 from crnn.loss import ctc_loss
+from ocr_tf.metrics.text_scores import error_rate
 from ocr_tf.models.folder import ChargridSpec, DetectorSpec, RecognizerSpec, Spec
 from ocr_tf.training.data.character_feed import CharacterBatch
 from ocr_tf.training.data.crop_feed import CropBatch
@@ -130,9 +130,8 @@ class Recognition:
             for logits, label, keeps_case in zip(predict(images), labels, cased, strict=True):
                 text = " ".join(decode_greedy(logits - logits.max(), self._alphabet).text.split())
                 pairs.append((self._alphabet.decode(label), text if keeps_case else text.upper()))
-        errors = sum(editdistance.eval(truth, text) for truth, text in pairs)
         return {
-            "cer": 100 * errors / sum(len(truth) for truth, _ in pairs),
+            "cer": 100 * error_rate(pairs),
             "exact": 100 * sum(truth == text for truth, text in pairs) / len(pairs),
         }
 

@@ -10,7 +10,7 @@ from ocr_tf.datasets import Region, Sample
 from ocr_tf.datasets.quads import rectangle
 from ocr_tf.metrics import evaluate
 
-BOX_PROTOCOLS = ["iou", "deteval", "icdar2013", "end-to-end", "word-spotting", "wrr"]
+BOX_PROTOCOLS = ["iou", "deteval", "icdar2013", "end-to-end", "word-spotting", "wrr", "word-f1"]
 
 
 def box(left, right, text="word", confidence=None, top=0):
@@ -128,6 +128,20 @@ def test_results_of_the_wrong_kind_are_refused():
         scores("end-to-end", [box(0, 99)], [box(0, 99, "")])
     with pytest.raises(InputError, match="needs boxes"):
         evaluate("iou", [Sample("a", words=[box(0, 99)])], [Sample("a", text="word")])
+
+
+def test_word_f1_forgives_case_outer_punctuation_and_loose_boxes_but_not_place_or_spelling():
+    truth = [box(0, 99, "“Don’t,"), box(200, 299, "stop"), box(400, 499, "here"), box(600, 620, "-")]
+    read = [box(40, 60, "don't"), box(200, 299, "slop"), box(470, 570, "here"), box(40, 60, "DON'T")]
+    found = scores("word-f1", truth, read)
+    assert (found["recall"], found["precision"], found["word_f1"]) == pytest.approx((1 / 3, 1 / 4, 2 / 7))
+
+
+def test_word_f1_looks_for_each_word_read_in_the_true_phrases():
+    truth = Sample("a", lines=[box(0, 99, "NET 4.50"), box(500, 599, "PAID")])
+    words = [box(0, 40, "Net"), box(50, 99, "4.50"), box(500, 599, "paid")]
+    read = Sample("a", words=words, lines=[box(0, 599, "Net 4.50 paid")])
+    assert evaluate("word-f1", [truth], [read]).scores["word_f1"] == 1
 
 
 @pytest.mark.parametrize("protocol", BOX_PROTOCOLS)

@@ -37,3 +37,11 @@ def test_the_counted_edits_add_up_to_the_edit_distance(seed):
     found = compare("cer", [truth], [reading])
     counted = [e["count"] for kind, top in found.frequent_errors.items() if "character" in kind for e in top]
     assert sum(counted) == editdistance.eval(truth, reading) == round(found.scores["cer"] * len(truth))
+
+
+@pytest.mark.parametrize("wrong_share", [0, 0.01, 0.6])
+def test_the_cer_of_a_long_text_is_exact_however_many_errors_it_has(wrong_share):
+    rng = random.Random(0)
+    truth = "".join(rng.choices("abcdef", k=4000))
+    reading = "".join(rng.choice(["", "x", "ab"]) if rng.random() < wrong_share else c for c in truth)
+    assert compare("cer", [truth], [reading]).scores["cer"] == editdistance.eval(truth, reading) / 4000
