@@ -12,6 +12,7 @@ import numpy as np
 
 from ocr_tf.errors import ModelError
 from ocr_tf.files import atomic_path
+from ocr_tf.training.editions import FIRST_EDITION
 
 FORMAT_VERSION = 1
 
@@ -41,7 +42,7 @@ def stored_identity(path: Path) -> dict[str, Any]:
     if not path.exists():
         return {}
     with _opened(path) as (state, _):
-        return state["identity"]
+        return {"edition": FIRST_EDITION} | state["identity"]
 
 
 def restore_checkpoint(path: Path, variables: Sequence[Any], identity: dict[str, Any]) -> Progress:

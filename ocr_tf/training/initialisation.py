@@ -26,6 +26,7 @@ from ocr_tf.training.architectures import ARCHITECTURES, Architecture
 from ocr_tf.training.data.frame_feed import FrameFeed
 from ocr_tf.training.data.grid_feed import TYPOGRAPHY
 from ocr_tf.training.data.sources import Sources, TrainingData
+from ocr_tf.training.editions import EDITION, earlier_file
 from ocr_tf.training.optimisation.factorising import split_convolutions
 from ocr_tf.training.recipe import Recipe
 from yolo_text.anchors import THRESHOLD, find_anchors
@@ -57,13 +58,19 @@ def starting_point(
     before: Spec | None = getattr(model, recipe.part, None)
     if model and not before:
         raise InputError(f"{recipe.path}: the model to start from has no {recipe.part}")
+    edition = resumed["edition"] if resumed else EDITION
     if model and before and resumed and model.path.parent == SAVED_MODELS:
         before = _as_it_was(before, resumed)
+        # A shipped model has the shipped alphabet of its name.
+        if isinstance(before, RecognizerSpec) and (earlier := _earlier_alphabet(model.path.name, edition)):
+            before = replace(before, alphabet=earlier.characters)
     if before and _reshapes_another_detector(recipe, before):
         _log.warning('%s: the network is not a "%s", so it starts afresh', recipe.path, before.architecture)
         model = before = None
     known = getattr(before, "alphabet", "")
-    drawn = _alphabet(recipe, "" if recipe.adapt and recipe.alphabet else known, data_root).characters
+    drawn = _alphabet(
+        recipe, "" if recipe.adapt and recipe.alphabet else known, data_root, edition
+    ).characters
     spec = before or _new_spec(recipe)
     architecture = _architecture(recipe, spec.architecture)
     build = architecture.build
@@ -151,10 +158,17 @@ def _architecture(recipe: Recipe, name: str) -> Architecture:
     return known[name]
 
 
-def _alphabet(recipe: Recipe, known: str, data_root: Path) -> Alphabet:
+def _earlier_alphabet(name: str, edition: int) -> Alphabet | None:
+    path = earlier_file(f"alphabets/{name}.txt", edition) if name.isidentifier() else None
+    return load_alphabet(path.name, path.parent) if path else None
+
+
+def _alphabet(recipe: Recipe, known: str, data_root: Path, edition: int) -> Alphabet:
     alphabet = Alphabet(known)
     if recipe.alphabet or not known:
-        alphabet = alphabet.extended(load_alphabet(recipe.alphabet or "latin", recipe.path.parent).characters)
+        name = recipe.alphabet or "latin"
+        named = _earlier_alphabet(name, edition) or load_alphabet(name, recipe.path.parent)
+        alphabet = alphabet.extended(named.characters)
     if recipe.add_label_characters:
         samples = (sample for dataset in recipe.datasets for sample in load_dataset(data_root / dataset.path))
         labels = (

@@ -19,6 +19,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.resources import DATA
 from ocr_tf.synth.augment import Augmentation
 from ocr_tf.text_files import read_text
+from ocr_tf.training.editions import EDITION, earlier_file
 
 FORMAT_VERSION = 1
 _BUDGETS = {"minutes", "cpu_minutes", "steps"}
@@ -114,6 +115,7 @@ class Recipe(_Table):
     synthetic: Synthetic = Synthetic()
     datasets: list[Dataset] = []
     _path: Path = PrivateAttr(Path("recipe.toml"))
+    _name: str | Path | None = PrivateAttr(None)
 
     @field_validator("without")
     @classmethod
@@ -134,24 +136,41 @@ class Recipe(_Table):
             return self
         return self.model_copy(update={"schedule": self.schedule.model_copy(update=budget)})
 
+    def in_edition(self, edition: int) -> "Recipe":
+        """With what it takes from a shipped recipe as that was then. Changes made since loading stay."""
+        if edition == EDITION or not self._name:
+            return self
+        now, then = load_recipe(self._name), load_recipe(self._name, edition)
+        schedule = _changes(now.schedule, self.schedule)
+        if _BUDGETS & schedule.keys():
+            schedule |= self.schedule.model_dump(include=_BUDGETS)
+        return then.model_copy(
+            update=_changes(now, self) | {"schedule": then.schedule.model_copy(update=schedule)}
+        )
+
+
+def _changes(before: _Table, after: _Table) -> dict[str, Any]:
+    return {name: value for name, value in after if value != getattr(before, name)}
+
 
 def shipped_recipes() -> list[str]:
     return sorted(path.stem for path in (DATA / "recipes").glob("*.toml"))
 
 
-def load_recipe(name: str | Path) -> Recipe:
+def load_recipe(name: str | Path, edition: int = EDITION) -> Recipe:
     """A shipped recipe by its name, or a file."""
     path = DATA / "recipes" / f"{name}.toml" if name in shipped_recipes() else Path(name)
     if not path.exists():
         raise InputError(f"{name}: neither a file nor a shipped recipe ({', '.join(shipped_recipes())})")
+    earlier = earlier_file(f"recipes/{name}.toml", edition) if name in shipped_recipes() else None
     try:
-        content = tomllib.loads(read_text(path))
+        content = tomllib.loads(read_text(earlier or path))
         version = content.get("format_version")
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(
                 f"{path}: format version {version} is newer than this release reads; upgrade ocr-tf"
             )
-        recipe = Recipe.model_validate(_with_inherited(content, path))
+        recipe = Recipe.model_validate(_with_inherited(content, path, edition))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from error
     except ValidationError as error:
@@ -162,11 +181,11 @@ def load_recipe(name: str | Path) -> Recipe:
             else re.sub("^Value error, ", "", first["msg"])
         )
         raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {cause}") from error
-    recipe._path = path
+    recipe._path, recipe._name = path, name
     return recipe
 
 
-def _with_inherited(content: dict[str, Any], path: Path) -> dict[str, Any]:
+def _with_inherited(content: dict[str, Any], path: Path, edition: int) -> dict[str, Any]:
     """The recipe's own settings over those of the shipped recipe that it extends."""
     own = dict(content)
     if (name := own.pop("extends", None)) is None:
@@ -175,7 +194,7 @@ def _with_inherited(content: dict[str, Any], path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path}: extends: no shipped recipe is called {name!r}; there are {', '.join(shipped_recipes())}"
         )
-    inherited = load_recipe(name).model_dump(exclude_unset=True, exclude={"format_version"})
+    inherited = load_recipe(name, edition).model_dump(exclude_unset=True, exclude={"format_version"})
     for table, settings in own.items():
         if isinstance(settings, dict) and isinstance(kept := inherited.get(table), dict):
             # An inherited budget in another unit could end the run before its own.

@@ -21,6 +21,7 @@ from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_check
 from ocr_tf.training.curves import write_curves
 from ocr_tf.training.data.loader import make_feed, stream
 from ocr_tf.training.data.sources import TrainingData
+from ocr_tf.training.editions import EDITION
 from ocr_tf.training.initialisation import calibrated, starting_point
 from ocr_tf.training.language import language_model
 from ocr_tf.training.optimisation.cluster import Cluster
@@ -57,13 +58,15 @@ def train(
     held = {spec.part for spec in open_model(output).parts} if (output / MANIFEST).exists() else set()
     if "chargrid" in (parts := held | {recipe.part}) and len(parts) > 1:
         raise InputError(f"{output}: a chargrid needs a folder of its own; choose another output")
+    resumed = stored_identity(_checkpoint_path(output, recipe.part))
+    recipe = recipe.in_edition(resumed.get("edition", EDITION))
     start_from = start_from or recipe.start_from
     origin = open_model(start_from) if start_from else None
     if not overwrite and _would_discard_weights(output, recipe.part, origin):
         raise InputError(
             f"{output}: already holds a {recipe.part}; start from it, overwrite it or choose another output"
         )
-    run = _Run(recipe, output, data_root, tuple(fonts), origin)
+    run = _Run(recipe, output, data_root, tuple(fonts), origin, resumed)
     run.learn(workers, on_step)
     run.finish()
     return run.progress
@@ -71,12 +74,18 @@ def train(
 
 class _Run:
     def __init__(
-        self, recipe: Recipe, output: Path, root: Path, fonts: tuple[Path, ...], origin: ModelFolder | None
+        self,
+        recipe: Recipe,
+        output: Path,
+        root: Path,
+        fonts: tuple[Path, ...],
+        origin: ModelFolder | None,
+        resumed: dict[str, Any],
     ) -> None:
         self._recipe, self._output, self._cluster = recipe, output, Cluster()
         self._origin = origin
         self._checkpoint = _checkpoint_path(output, recipe.part)
-        start = starting_point(recipe, origin, root, stored_identity(self._checkpoint))
+        start = starting_point(recipe, origin, root, resumed)
         self._network, sources = start.network, start.sources
         own_data = recipe.model_copy(update={"seed": recipe.seed + 1_000_003 * self._cluster.worker})
         self._data = TrainingData(replace(sources, recipe=own_data, fonts=fonts))
@@ -107,6 +116,7 @@ class _Run:
             "optimizer": recipe.schedule.optimizer,
             "starting model": self._spec.training,
             "list of data sets": [dataset.path for dataset in recipe.datasets],
+            "edition": resumed.get("edition", EDITION),
         }
         self.progress = Progress()
         if self._checkpoint.exists():
