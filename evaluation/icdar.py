@@ -25,6 +25,7 @@ from ocr_tf.icdar.reading import as_entered, read_samples
 from ocr_tf.lexicons import Lexicons, open_lexicons
 from ocr_tf.metrics import evaluate
 from ocr_tf.metrics.iou import spotted_form
+from ocr_tf.options import ReadOptions
 
 FORMAT_VERSION = 1
 STRONG_LEXICON_SIZE = 100
@@ -95,20 +96,20 @@ def measure(reader: ocr_tf.Reader, name: str, truth: list[Sample], lexicons: dic
         return {p: evaluate(p, truth, as_entered(results, truth, p, used)).scores for p in protocols}
 
     print(f"{name}: no lexicon", file=sys.stderr)
-    plain = read_samples(reader, truth)
+    plain = read_samples(reader, truth, ReadOptions())
     task_4 = [{"lexicon": "none", "method": None, **scores(TASK_4, plain)}]
     for size, path in lexicons.items():
         for method in get_args(Method):
             print(f"{name}: {size} lexicon, {method}", file=sys.stderr)
             opened = open_lexicons(path, method)
-            results = read_samples(reader, truth, lexicons=opened)
+            results = read_samples(reader, truth, ReadOptions(), opened)
             task_4.append({"lexicon": size, "method": method, **scores(TASK_4, results, opened)})
     crops = list(cropped_words(truth))
     return {
         "images": len(truth),
         "localisation": scores(LOCALISATION[name], plain),
         "word-recognition": evaluate(
-            "word-recognition", crops, read_samples(reader, crops, crop=True)
+            "word-recognition", crops, read_samples(reader, crops, ReadOptions(crop=True))
         ).scores,
         "task-4": task_4,
         **scores(("wrr",), plain),

@@ -11,3 +11,7 @@ class InputError(OcrError):
 
 class ModelError(OcrError):
     """A model folder or checkpoint cannot be used."""
+
+
+class UsageError(OcrError):
+    """The options do not fit together, or do not fit the inputs."""

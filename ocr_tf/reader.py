@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ocr_tf.errors import InputError
+from ocr_tf.errors import InputError, UsageError
 from ocr_tf.families import open_predictor
 from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
 from ocr_tf.layout import arrange
@@ -132,6 +132,17 @@ def read(
     """`Reader(model).read(source)`, with the default model kept loaded between calls."""
     reader = _default_reader() if model == DEFAULT_MODEL else Reader(model)
     return reader.read(source, crop=crop, lexicon=lexicon, allow=allow, pages=pages, dpi=dpi)
+
+
+def open_reader(options: ReadOptions, threads: int | None = None) -> Reader:
+    """For a command. A bad `--allow` fails here, and not once for each page."""
+    model = DEFAULT_MODEL if options.model is None else options.model
+    reader = Reader(model, engine=options.engine, threads=threads, language_model=options.language_model)
+    try:
+        reader._check(options)
+    except InputError as error:
+        raise UsageError(f"--{error}") from None
+    return reader
 
 
 @cache

@@ -1,1 +1,1 @@
-"""Reading many files in order, here (`local`) or on Dask (`cluster`). `run` ties the parts together."""
+"""Reading many files in order. `run` carries out a `plan`, on this machine or on a Dask `cluster`."""

@@ -1,25 +1,38 @@
 """Reading pages on a Dask cluster. Dask itself repeats a task whose worker dies."""
 
+import logging
+import pickle
 import threading
 import uuid
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
-from distributed import Client, Future, KilledWorker
-from distributed.client import ClosedClientError
+import numpy as np
 
+from ocr_tf import __version__
+from ocr_tf.batch.inputs import cause_of
 from ocr_tf.batch.ordering import LoadPage, Task
-from ocr_tf.batch.parcels import Parcel, Pixels, WholeFile, pack_lexicon
-from ocr_tf.batch.settings import Settings
-from ocr_tf.batch.worker import check_settings, read_parcel
-from ocr_tf.errors import InputError, OcrError
+from ocr_tf.errors import InputError, ModelError, OcrError
+from ocr_tf.images import PageFile, PageImage
 from ocr_tf.images.sources import printable
-from ocr_tf.models.folder import shipped_models
+from ocr_tf.models.folder import DEFAULT_MODEL, shipped_models
+from ocr_tf.options import ReadOptions
+from ocr_tf.reader import Reader, open_reader
 from ocr_tf.results import Page
+
+try:
+    import dask
+    from distributed import Client, Future, KilledWorker, get_worker
+    from distributed.client import ClosedClientError
+except ImportError as error:
+    raise OcrError("--scheduler needs Dask: pip install 'ocr-tf[dask]'") from error
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
@@ -31,14 +44,103 @@ _JOBS_FOR_EACH_THREAD = 2
 # Each job keeps up to three files open, and a process may usually open 1,024.
 _MAX_DEFAULT_JOBS = 256
 _MAX_WHOLE_FILE_BYTES = 32 * 2**20
+_RUNS_AT_ONCE = 4
+_loading = threading.Lock()
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Client]:
+    with ExitStack() as stack:
+        # Dask logs tracebacks for faults that get a line of our own, and takes a page for a large graph.
+        logging.disable()
+        stack.callback(logging.disable, logging.NOTSET)
+        stack.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}))
+        try:
+            client = stack.enter_context(Client(address, set_as_default=False))
+        except Exception as error:  # What is raised depends on the address's scheme and on who answers.
+            raise OcrError(f"{address}: no Dask scheduler can be reached: {cause_of(error)}") from error
+        patience = dask.config.get("distributed.comm.timeouts.connect")
+        try:
+            client.wait_for_workers(1, timeout=patience)
+        except TimeoutError:
+            raise OcrError(
+                f"{address}: the scheduler has no workers; start `dask worker {address}`"
+            ) from None
+        _check_versions(client, address)
+        yield client
+
+
+def _check_versions(client: Client, address: str) -> None:
+    """The scheduler unpickles tasks too, so it needs the package as much as the workers do."""
+    workers = client.run(version, "ocr-tf", on_error="return")
+    found = {f"worker {worker}": answer for worker, answer in workers.items()}
+    try:
+        found[f"scheduler {address}"] = client.run_on_scheduler(version, "ocr-tf")
+    except PackageNotFoundError as error:
+        found[f"scheduler {address}"] = error
+    for machine, answer in found.items():
+        # A worker that has just died answers with an OSError, and will get no pages.
+        if answer != __version__ and not isinstance(answer, OSError):
+            installed = answer if isinstance(answer, str) else "none"
+            raise OcrError(f"{machine}: needs ocr-tf {__version__}, but has {installed}")
+
+
+@dataclass(frozen=True)
+class WholeFile:
+    """A file of one page, as it is: smaller than its pixels, and no work for the client."""
+
+    name: str
+    content: bytes
+    dpi: float | None
+
+    def unpack(self) -> PageImage:
+        with PageFile(self.content, dpi=self.dpi, name=self.name) as file:
+            return file.load(1)
+
+
+@dataclass(frozen=True)
+class Pixels:
+    """A decoded page, compressed because an A4 sheet at 300 dpi takes 26 MB."""
+
+    name: str
+    number: int
+    dpi: float | None
+    shape: tuple[int, ...]
+    compressed: bytes
+
+    @classmethod
+    def pack(cls, image: PageImage) -> Self:
+        compressed = zlib.compress(np.ascontiguousarray(image.pixels).data, zlib.Z_BEST_SPEED)
+        return cls(image.source, image.number, image.dpi, image.pixels.shape, compressed)
+
+    def unpack(self) -> PageImage:
+        pixels = np.frombuffer(zlib.decompress(self.compressed), np.uint8).reshape(self.shape)
+        return PageImage(pixels, self.name, self.number, self.dpi)
+
+
+PackedPage = WholeFile | Pixels
+"""It travels with its lexicon, so that a worker needs none of the client's files."""
+
+
+# Both are cached for the usual case, in which all pages share one lexicon.
+@lru_cache(maxsize=1)
+def pack_lexicon(lexicon: "Lexicon | None") -> bytes:
+    return zlib.compress(pickle.dumps(lexicon), zlib.Z_BEST_SPEED)
+
+
+@lru_cache(maxsize=1)
+def unpack_lexicon(packed: bytes) -> "Lexicon | None":
+    return pickle.loads(zlib.decompress(packed))
 
 
 class ClusterReader:
-    def __init__(self, client: Client, settings: Settings, jobs: int | None, decoders: int) -> None:
+    def __init__(self, client: Client, options: ReadOptions, jobs: int | None, decoders: int) -> None:
         """`decoders` is how many pages this machine may decode at once."""
-        if settings.model not in shipped_models():  # Workers run in other folders.
-            settings = replace(settings, model=str(Path(settings.model).absolute()))
-        self._client, self._settings = client, settings
+        if (
+            options.model is not None and options.model not in shipped_models()
+        ):  # Workers run in other folders.
+            options = replace(options, model=str(Path(options.model).absolute()))
+        self._client, self._options = client, options
         self._address, self._run = client.scheduler.address, uuid.uuid4().hex
         self._decoding = threading.Semaphore(decoders)
         self._lock = threading.Lock()
@@ -46,15 +148,17 @@ class ClusterReader:
         self._cancelled = False
 
         try:
-            self._call(check_settings)
+            self._call(_load_on_worker)
         except KilledWorker:
-            raise OcrError(f"{settings.model}: each worker that loaded it died; see their logs") from None
+            raise OcrError(
+                f"{options.model or DEFAULT_MODEL}: each worker that loaded it died; see their logs"
+            ) from None
         threads = max(1, sum(client.nthreads().values()))
         self.jobs = jobs or min(threads * _JOBS_FOR_EACH_THREAD, _MAX_DEFAULT_JOBS)
 
-    def read(self, task: Task, load: LoadPage, lexicon: "Lexicon | None") -> Page:
+    def read(self, task: Task, load: LoadPage, options: ReadOptions) -> Page:
         try:
-            return self._call(read_parcel, self._pack(task, load), pack_lexicon(lexicon))
+            return self._call(_read_on_worker, self._pack(task, load), pack_lexicon(options.lexicon))
         except KilledWorker:
             place = f"{printable(task.input.name)}, page {task.number}"
             raise InputError(f"{place}: each worker that read it died, perhaps for lack of memory") from None
@@ -66,10 +170,10 @@ class ClusterReader:
             if self._pending:
                 self._client.cancel(list(self._pending))
 
-    def _pack(self, task: Task, load: LoadPage) -> Parcel:
+    def _pack(self, task: Task, load: LoadPage) -> PackedPage:
         path = task.input.path
         if task.page_count == 1 and path.stat().st_size <= _MAX_WHOLE_FILE_BYTES:
-            return WholeFile(task.input.name, path.read_bytes(), self._settings.dpi)
+            return WholeFile(task.input.name, path.read_bytes(), self._options.dpi)
         with self._decoding:
             return Pixels.pack(load())
 
@@ -78,7 +182,7 @@ class ClusterReader:
             with self._lock:
                 if self._cancelled:
                     raise CancelledError
-                future = self._client.submit(function, self._run, self._settings, *arguments, pure=False)
+                future = self._client.submit(function, self._run, self._options, *arguments, pure=False)
                 self._pending.add(future)
             try:
                 return future.result()
@@ -89,3 +193,25 @@ class ClusterReader:
                 future.release()
         except (CancelledError, ClosedClientError):
             raise OcrError(f"{self._address}: the connection to the scheduler was lost") from None
+
+
+def _load_on_worker(run: str, options: ReadOptions) -> None:
+    _reader(run, options)
+
+
+def _read_on_worker(run: str, options: ReadOptions, page: PackedPage, lexicon: bytes) -> Page:
+    return _reader(run, options).read_with(page.unpack(), replace(options, lexicon=unpack_lexicon(lexicon)))
+
+
+def _reader(run: str, options: ReadOptions) -> Reader:
+    try:
+        with _loading:
+            return _load_once(run, options)
+    except ModelError as error:
+        raise ModelError(f"worker {get_worker().address}: {error}") from None
+
+
+@lru_cache(maxsize=_RUNS_AT_ONCE)
+def _load_once(run: str, options: ReadOptions) -> Reader:
+    """Once for each `run`, since a worker may outlive the weights in a model folder."""
+    return open_reader(options, threads=1)

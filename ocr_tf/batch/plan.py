@@ -8,9 +8,8 @@ from pathlib import Path
 
 from ocr_tf.batch.inputs import Input
 from ocr_tf.batch.ordering import Task
-from ocr_tf.batch.outputs import Style, is_complete
-from ocr_tf.batch.targets import Targets, first_overwritten
-from ocr_tf.errors import OcrError
+from ocr_tf.batch.outputs import Style, Targets, first_overwritten, is_complete
+from ocr_tf.errors import UsageError
 from ocr_tf.formats import Format
 from ocr_tf.images.sources import printable
 
@@ -20,10 +19,6 @@ _FORMAT_OF_SUFFIX = {
     ".html": Format.HOCR,
 }
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp")
-
-
-class UsageError(OcrError):
-    """The options do not fit together, or do not fit the inputs."""
 
 
 @dataclass(frozen=True)

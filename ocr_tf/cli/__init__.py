@@ -12,9 +12,8 @@ from ocr_tf.cli.evaluate import evaluate
 from ocr_tf.cli.export import export
 from ocr_tf.cli.label import label
 from ocr_tf.cli.models import models
-from ocr_tf.cli.read import INTERRUPTED, read
+from ocr_tf.cli.read import INTERRUPTED, plain_read, read
 from ocr_tf.cli.serve import serve
-from ocr_tf.cli.shortcut import plain_read
 from ocr_tf.cli.submit import submit
 from ocr_tf.cli.synth import synth
 from ocr_tf.cli.train import train

@@ -1,21 +1,15 @@
 """`ocr-tf evaluate`: score results against ground truth."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ocr_tf.cli.dataset_reading import (
-    PANEL,
-    AllowOption,
-    EngineOption,
-    LexiconMethodOption,
-    LexiconOption,
-    ModelOption,
-    read_with_progress,
-)
+from ocr_tf.cli.read_options import PANEL, read_with_progress, refuse_read_options, with_read_options
 from ocr_tf.errors import OcrError
+from ocr_tf.options import ReadOptions
 
 if TYPE_CHECKING:
     from ocr_tf.metrics import Evaluation
@@ -28,6 +22,7 @@ Protocol = Literal[
 ]
 
 
+@with_read_options(without=("pages", "dpi", "crop"))
 def evaluate(
     protocol: Annotated[Protocol, typer.Option(help="How to score.")],
     gt: Annotated[Path, typer.Option(help="The ground truth: a folder, zip or file.")],
@@ -44,8 +39,6 @@ def evaluate(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with rates as fractions.")] = False,
     report: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write DIR/index.html.")] = None,
-    model: ModelOption = None,
-    engine: EngineOption = "onnx",
     crop: Annotated[
         bool | None,
         typer.Option(
@@ -53,16 +46,15 @@ def evaluate(
             rich_help_panel=PANEL,
         ),
     ] = None,
-    lexicon: LexiconOption = None,
-    lexicon_method: LexiconMethodOption = "ctc",
-    allow: AllowOption = None,
+    *,
+    options: ReadOptions,
 ) -> None:
     """Score results against ground truth, or read the images with --model and score that."""
-    if results is None and model is None and images is None:
+    if results is None and options.model is None and images is None:
         raise typer.BadParameter("give --results to score, or --model to read the images first")
-    for name, value in (("--model", model), ("--lexicon", lexicon), ("--allow", allow), ("--crop", crop)):
-        if results is not None and value is not None:
-            raise typer.BadParameter(f"{name} is for reading images, and cannot go with --results")
+    if results is not None:
+        given = replace(options, crop=crop is not None)
+        refuse_read_options(given, "--results", but=("engine", "lexicon_method"))
 
     from ocr_tf import datasets, metrics
 
@@ -71,13 +63,12 @@ def evaluate(
         found = datasets.load_results(results, confidences=confidences)
     else:
         from ocr_tf.icdar.reading import as_entered
-        from ocr_tf.lexicons import open_lexicons
 
         # Scoring nothing shows at once whether the ground truth suits the protocol.
         metrics.evaluate(protocol, truth, [])
-        lexicons = open_lexicons(lexicon, lexicon_method) if lexicon else None
+        lexicons = options.open_lexicons()
         crop = all(map(_is_crop, truth)) if crop is None else crop
-        found = read_with_progress(truth, model, engine, crop=crop, lexicons=lexicons, allow=allow)
+        found = read_with_progress(truth, replace(options, crop=crop), lexicons)
         found = as_entered(found, truth, protocol, lexicons)
 
     evaluation = metrics.evaluate(protocol, truth, found)

@@ -6,38 +6,47 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from ocr_tf.cli.read_options import refuse_read_options, with_read_options
 from ocr_tf.errors import InputError
+from ocr_tf.options import ReadOptions
 
 
+@with_read_options()
 def label(
     inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Images, PDFs or folders.")],
     output: Annotated[Path, Option(metavar="DIR", help="A new or empty folder for the data set.")],
-    model: Annotated[str, Option(metavar="NAME|DIR", help="The model that reads them.")] = "latin",
     tsv: Annotated[
         Path | None,
         Option(metavar="DIR", help="Take the words from Tesseract's NAME.tsv files here instead."),
     ] = None,
     min_confidence: Annotated[float, Option(min=0, max=1, help="Less sure words become don't-care.")] = 0.9,
+    *,
+    options: ReadOptions,
 ) -> None:
     """Turn unlabelled scans into a model-labelled data set for training."""
-    from ocr_tf import Reader
     from ocr_tf.batch.inputs import find_inputs
     from ocr_tf.batch.report import Report
     from ocr_tf.files import write_atomically
     from ocr_tf.images import PageFile
+    from ocr_tf.models.folder import DEFAULT_MODEL
+    from ocr_tf.reader import open_reader
     from ocr_tf.training.data import pseudo_labels
 
     if output.exists() and (not output.is_dir() or any(output.iterdir())):
         raise typer.BadParameter(f"{output} is not an empty folder", param_hint="--output")
-    reader, report, kept, doubtful = None if tsv else Reader(model), Report(), 0, 0
+    if tsv:
+        refuse_read_options(options, "--tsv", but=("model", "pages", "dpi"))
+    reader, lexicons = None if tsv else open_reader(options), options.open_lexicons()
+    report, kept, doubtful = Report(), 0, 0
     origins: list[str] = []
     with find_inputs(inputs, report.fail) as files:
         for item in files:
             try:
-                with PageFile(item.path, name=item.name) as file:
+                own = options.for_image(item.name, lexicons)
+                with PageFile(item.path, pages=options.pages, dpi=options.dpi, name=item.name) as file:
                     for image in map(file.load, file.numbers):
                         if reader:
-                            words = pseudo_labels.words_read(reader.read_page(image))
+                            words = pseudo_labels.words_read(reader.read_with(image, own))
                         else:
                             words = pseudo_labels.words_from_tesseract(
                                 Path(tsv or "", f"{item.path.stem}.tsv"), image
@@ -55,7 +64,7 @@ def label(
             except InputError as error:
                 report.fail(error)
     if origins:
-        maker = "Tesseract" if tsv else f"ocr-tf with the model {model!r}"
+        maker = "Tesseract" if tsv else f"ocr-tf with the model {options.model or DEFAULT_MODEL!r}"
         write_atomically(
             output / "README.md", f"Model-labelled by {maker}, and not checked.\n\n{''.join(origins)}"
         )

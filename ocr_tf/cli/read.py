@@ -3,44 +3,25 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from ocr_tf.errors import InputError
+from ocr_tf.cli.read_options import with_read_options
+from ocr_tf.errors import InputError, UsageError
 from ocr_tf.formats import Format
+from ocr_tf.options import ReadOptions
 
 _WRONG_USAGE, INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 
-def _checked_pages(pages: str | None) -> str | None:
-    from ocr_tf.images.selection import page_numbers
-
-    try:
-        page_numbers(pages, count=1)
-    except InputError as error:
-        raise typer.BadParameter(str(error).removeprefix("pages: ")) from None
-    return pages
-
-
-def _checked_dpi(dpi: float | None) -> float | None:
-    from ocr_tf.images.limits import MAX_DPI, MIN_DPI
-
-    if dpi is not None and not MIN_DPI <= dpi <= MAX_DPI:
-        raise typer.BadParameter(f"expected a number from {MIN_DPI} to {MAX_DPI}")
-    return dpi
-
-
+@with_read_options()
 def read(
     inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Images, PDFs, folders, or - for stdin.")],
-    model: Annotated[str, Option(metavar="NAME|DIR", help="A shipped model, or a model folder.")] = "latin",
-    engine: Annotated[Literal["onnx", "tensorflow"], Option(help="What runs the networks.")] = "onnx",
-    crop: Annotated[bool, Option("--crop", help="Take each image as one word or line.")] = False,
     format: Annotated[Format | None, Option(help="By default text, or what --output's suffix says.")] = None,
     output: Annotated[
         str | None, Option(metavar="PATH", help="A file, or a folder for a file for each input.")
@@ -52,25 +33,9 @@ def read(
     characters: Annotated[
         bool, Option("--characters", help="Add character boxes to JSON, hOCR, ALTO or PAGE.")
     ] = False,
-    pages: Annotated[
-        str | None, Option(metavar="RANGES", callback=_checked_pages, help="Such as 1-3,7,10-.")
-    ] = None,
-    dpi: Annotated[
-        float | None, Option(callback=_checked_dpi, help="Render PDFs at this resolution.")
-    ] = None,
     skip_existing: Annotated[
         bool, Option("--skip-existing", help="Resume: pass over inputs whose output is complete.")
     ] = False,
-    allow: Annotated[str | None, Option(metavar="CHARACTERS", help="Read only these characters.")] = None,
-    lexicon: Annotated[
-        Path | None, Option(help="A word list, or a folder or zip of one for each image.")
-    ] = None,
-    lexicon_method: Annotated[
-        Literal["ctc", "nearest"], Option(help="How a word is chosen from the lexicon.")
-    ] = "ctc",
-    language_model: Annotated[
-        bool, Option(help="Let usual spellings decide doubtful characters, if the model knows them.")
-    ] = True,
     jobs: Annotated[
         int | None,
         Option(
@@ -81,26 +46,16 @@ def read(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Read on the workers of this Dask scheduler.")
     ] = None,
+    *,
+    options: ReadOptions,
 ) -> None:
     """Read the text in images and PDFs."""
     from ocr_tf.batch.allocator import return_large_blocks
     from ocr_tf.batch.inputs import find_inputs
-    from ocr_tf.batch.plan import UsageError, make_plan
+    from ocr_tf.batch.plan import make_plan
     from ocr_tf.batch.report import Report
-    from ocr_tf.batch.run import run_batch
-    from ocr_tf.batch.settings import Settings
+    from ocr_tf.batch.run import by_chargrid, run_batch
 
-    settings = Settings(
-        model=model,
-        engine=engine,
-        crop=crop,
-        allow=allow,
-        lexicon=lexicon,
-        lexicon_method=lexicon_method,
-        pages=pages,
-        dpi=dpi,
-        language_model=language_model,
-    )
     return_large_blocks()
     report = Report()
     with _ending_cleanly(), _quiet_decoders(), find_inputs(inputs, report.fail) as files:
@@ -108,14 +63,40 @@ def read(
             plan = make_plan(
                 files, format, output, draw, layout=layout, characters=characters, skip_existing=skip_existing
             )
-            if plan.style.format is Format.JSON and settings.by_chargrid():  # True boxes are what it is for.
+            if plan.style.format is Format.JSON and by_chargrid(options):  # True boxes are what it is for.
                 plan = replace(plan, style=replace(plan.style, characters=True))
-            run_batch(plan, settings, report, jobs=jobs, scheduler=scheduler)
+            run_batch(plan, options, report, jobs=jobs, scheduler=scheduler)
         except UsageError as error:
             report.fail(error)
             raise typer.Exit(_WRONG_USAGE) from None
     if report.failures:
         raise typer.Exit(1)
+
+
+def plain_read(arguments: Sequence[str]) -> dict[str, Any] | None:
+    """The keywords for `read`, or None for every call that needs Typer, the wrong ones included.
+
+    Typer's validators take a fifth of a short run.
+    """
+    if os.name == "nt" or list(arguments[:1]) != ["read"]:  # On Windows, Typer expands wildcards.
+        return None
+    inputs: list[str] = []
+    keywords: dict[str, Any] = {}
+    rest = iter(arguments[1:])
+    for argument in rest:
+        if argument == "--crop":
+            keywords["crop"] = True
+        elif argument in ("--model", "--output", "--format") and (value := next(rest, "-"))[:1] != "-":
+            keywords[argument.removeprefix("--")] = value
+        elif argument == "-" or not argument.startswith("-"):
+            inputs.append(argument)
+        else:
+            return None
+    if "format" in keywords:
+        if keywords["format"] not in [format.value for format in Format]:
+            return None
+        keywords["format"] = Format(keywords["format"])
+    return {"inputs": inputs, **keywords} if inputs else None
 
 
 @contextmanager

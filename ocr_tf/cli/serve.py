@@ -1,21 +1,22 @@
 """`ocr-tf serve`."""
 
 import warnings
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 from typer import Option
 
-from ocr_tf.errors import OcrError
+from ocr_tf.cli.read_options import with_read_options
+from ocr_tf.errors import InputError, OcrError
+from ocr_tf.options import ReadOptions
 
 _EXTRA_MODULES = ("fastapi", "uvicorn", "python_multipart")
-# Each job holds a page, and in a container the cores in sight may be far more than its memory can feed.
-_MAX_DEFAULT_JOBS = 16
 
 
+@with_read_options(without=("pages", "dpi", "crop"))
 def serve(
-    model: Annotated[str, Option(metavar="NAME|DIR", help="A shipped model, or a model folder.")] = "latin",
     host: Annotated[str, Option(help="The address to listen on; 0.0.0.0 for every one.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="0 takes a free one.")] = 8501,
     jobs: Annotated[
@@ -23,23 +24,32 @@ def serve(
     ] = None,
     queue: Annotated[int, Option(min=0, help="Requests that may wait; any more get 503.")] = 32,
     max_request_mb: Annotated[int, Option(min=1, help="A larger request gets 413.")] = 32,
+    *,
+    options: ReadOptions,
 ) -> None:
     """Serve a page, file uploads and TF Serving's REST API."""
     if not all(map(find_spec, _EXTRA_MODULES)):
         raise OcrError("serve needs an extra: pip install 'ocr-tf[serve]'")
-    from ocr_tf import Reader
-    from ocr_tf.batch.run import available_cores
+    from ocr_tf.batch.run import available_cores, default_jobs
     from ocr_tf.images.raster import silence_libtiff
-    from ocr_tf.server.app import create_app
-    from ocr_tf.server.listening import http_server, listen, url_of
+    from ocr_tf.reader import open_reader
+    from ocr_tf.server.app import create_app, http_server, listen, url_of
 
     # What is wrong with a file is told to its sender, and should not fill the log.
     silence_libtiff()
     warnings.filterwarnings("ignore", module=r"PIL\.")
 
-    jobs = jobs or min(available_cores(), _MAX_DEFAULT_JOBS)
-    reader = Reader(model, threads=max(available_cores() // jobs, 1))
-    app = create_app(reader, jobs=jobs, queue=queue, max_request_bytes=max_request_mb * 1_000_000)
+    lexicons = options.open_lexicons()
+    try:
+        options = options.for_image("", lexicons)
+    except InputError:
+        raise typer.BadParameter(
+            "the server takes one word list for all images", param_hint="--lexicon"
+        ) from None
+    jobs = jobs or default_jobs()
+    # The language model is loaded in any case, since a request may ask for it.
+    reader = open_reader(replace(options, language_model=True), threads=max(available_cores() // jobs, 1))
+    app = create_app(reader, options, jobs=jobs, queue=queue, max_request_bytes=max_request_mb * 1_000_000)
     with listen(host, port) as listener:
         typer.echo(f"Serving on {url_of(listener)}", err=True)
         http_server(app).run([listener])

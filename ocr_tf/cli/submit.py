@@ -1,21 +1,17 @@
 """`ocr-tf submit`: write or check a submission to the ICDAR Robust Reading portal."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from ocr_tf.cli.dataset_reading import (
-    AllowOption,
-    EngineOption,
-    LexiconMethodOption,
-    LexiconOption,
-    ModelOption,
-    read_with_progress,
-)
+from ocr_tf.cli.read_options import read_with_progress, refuse_read_options, with_read_options
 from ocr_tf.errors import OcrError
+from ocr_tf.options import ReadOptions
 
 
+@with_read_options(without=("pages", "dpi", "crop"))
 def submit(
     path: Annotated[Path, typer.Argument(help="The folder of images to read; with --check, the submission.")],
     challenge: Annotated[
@@ -40,15 +36,13 @@ def submit(
     images: Annotated[
         Path | None, typer.Option(help="With --check: the folder of images that the results must belong to.")
     ] = None,
-    model: ModelOption = None,
-    engine: EngineOption = "onnx",
-    lexicon: LexiconOption = None,
-    lexicon_method: LexiconMethodOption = "ctc",
-    allow: AllowOption = None,
+    *,
+    options: ReadOptions,
 ) -> None:
     """Read a challenge's images into a submission for the ICDAR portal, or check a submission."""
     if check:
-        if output or model or lexicon or allow or coordinates:
+        refuse_read_options(options, "--check", but=("engine", "lexicon_method"))
+        if output or coordinates:
             raise typer.BadParameter(
                 "--check reads no images; give it the submission, --challenge and --task"
             )
@@ -58,7 +52,6 @@ def submit(
     from ocr_tf.icdar import portal
     from ocr_tf.icdar.reading import only_listed_words
     from ocr_tf.icdar.submission import check_options, entry_names, write_submission
-    from ocr_tf.lexicons import open_lexicons
     from ocr_tf.samples import Sample
     from ocr_tf.source_files import list_images, sample_name
 
@@ -74,8 +67,8 @@ def submit(
 
     samples = [Sample(sample_name(file.relative.name), file.path) for file in list_images(path)]
     entry_names(samples, task)  # Refuses names that the portal does not know, before the long part.
-    lexicons = open_lexicons(lexicon, lexicon_method) if lexicon else None
-    results = read_with_progress(samples, model, engine, crop=crop, lexicons=lexicons, allow=allow)
+    lexicons = options.open_lexicons()
+    results = read_with_progress(samples, replace(options, crop=crop), lexicons)
     if word_spotting and lexicons:
         results = only_listed_words(results, lexicons)
     try:

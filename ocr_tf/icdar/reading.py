@@ -11,8 +11,10 @@ from ocr_tf.datasets.quads import bounding_rectangle
 from ocr_tf.datasets.readings import sample_of_page
 from ocr_tf.errors import InputError
 from ocr_tf.icdar.submission import as_submitted
+from ocr_tf.images import PageFile
 from ocr_tf.lexicons import Lexicons
 from ocr_tf.metrics.pairing import labels_lines_only
+from ocr_tf.options import ReadOptions
 from ocr_tf.samples import Sample
 
 if TYPE_CHECKING:
@@ -28,19 +30,14 @@ def check_readable(samples: Iterable[Sample], lexicons: Lexicons | None) -> None
 
 
 def read_samples(
-    reader: "Reader",
-    samples: Iterable[Sample],
-    *,
-    crop: bool = False,
-    lexicons: Lexicons | None = None,
-    allow: str | None = None,
+    reader: "Reader", samples: Iterable[Sample], options: ReadOptions, lexicons: Lexicons | None = None
 ) -> list[Sample]:
     """One result for each sample. An image that cannot be read is an error: a gap would lower the score."""
     results = []
     for sample in samples:
-        lexicon = lexicons.for_image(_file_name(sample)) if lexicons else None
-        document = reader.read(_image(sample), crop=crop, lexicon=lexicon, allow=allow)
-        results.append(replace(sample_of_page(sample.name, document.pages[0]), image=sample.image))
+        with PageFile(_image(sample)) as file:
+            page = reader.read_with(file.load(1), options.for_image(_file_name(sample), lexicons))
+        results.append(replace(sample_of_page(sample.name, page), image=sample.image))
     return results
 
 

@@ -1,16 +1,22 @@
-"""Putting the server together."""
+"""Putting the server together, and its socket."""
 
+import socket
+
+import uvicorn
 from fastapi import FastAPI
 
 from ocr_tf import Reader, __version__
-from ocr_tf.server import page, reading, tf_serving
-from ocr_tf.server.admission import Admission
+from ocr_tf.errors import OcrError
+from ocr_tf.options import ReadOptions
+from ocr_tf.server import page, tf_serving, uploads
 from ocr_tf.server.errors import ERROR_HANDLERS, ERROR_RESPONSES
-from ocr_tf.server.workers import Workers
+from ocr_tf.server.limits import Admission, Workers
 
 
-def create_app(reader: Reader, *, jobs: int, queue: int, max_request_bytes: int) -> FastAPI:
-    """`jobs` requests are worked on at once, and `queue` more may wait."""
+def create_app(
+    reader: Reader, options: ReadOptions, *, jobs: int, queue: int, max_request_bytes: int
+) -> FastAPI:
+    """`jobs` requests are worked on at once, and `queue` more may wait. An upload may override `options`."""
     app = FastAPI(
         title="ocr-tf",
         version=__version__,
@@ -23,8 +29,8 @@ def create_app(reader: Reader, *, jobs: int, queue: int, max_request_bytes: int)
     )
     app.add_middleware(Admission, places=jobs + queue, max_bytes=max_request_bytes)
     workers = Workers(jobs)
-    app.include_router(reading.routes(reader, workers))
-    app.include_router(tf_serving.routes(reader, workers))
+    app.include_router(uploads.routes(reader, options, workers))
+    app.include_router(tf_serving.routes(reader, options, workers))
     app.include_router(page.routes(workers))
 
     @app.get("/health")
@@ -33,3 +39,25 @@ def create_app(reader: Reader, *, jobs: int, queue: int, max_request_bytes: int)
         return {"status": "ok"}
 
     return app
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Bound here, since uvicorn neither raises for a taken port nor tells which free one it chose."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0].lower()
+        raise OcrError(f"cannot listen on {host}, port {port}: {cause}; change --host or --port") from error
+    # Connections inherit it. Without it, each answer's body waits 40 ms for its headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def http_server(app: FastAPI) -> uvicorn.Server:
+    return uvicorn.Server(uvicorn.Config(app, log_level="warning", server_header=False, ws="none"))

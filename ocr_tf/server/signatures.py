@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ocr_tf import Reader
 from ocr_tf.errors import InputError
 from ocr_tf.images import PageFile, PageImage
+from ocr_tf.options import ReadOptions
 
 Row = dict[str, Any]
 """One image's part of each output."""
@@ -27,29 +28,29 @@ class Tensor(NamedTuple):
 
 @dataclass(frozen=True)
 class Signature:
-    read: Callable[[Reader, PageImage], Row]
+    read: Callable[[Reader, ReadOptions, PageImage], Row]
     outputs: Mapping[str, Tensor]
 
-    def run(self, reader: Reader, images: Sequence[bytes]) -> list[Row]:
-        rows = [self._row(reader, content) for content in images]
+    def run(self, reader: Reader, options: ReadOptions, images: Sequence[bytes]) -> list[Row]:
+        rows = [self._row(reader, options, content) for content in images]
         most_words = max((row.get("count", 0) for row in rows), default=0)
         for name, tensor in self.outputs.items():
             for row in rows if tensor.per_word else ():
                 row[name] += [tensor.blank] * (most_words - row["count"])
         return rows
 
-    def _row(self, reader: Reader, content: bytes) -> Row:
+    def _row(self, reader: Reader, options: ReadOptions, content: bytes) -> Row:
         blank: Row = {name: [] if tensor.per_word else tensor.blank for name, tensor in self.outputs.items()}
         try:
             with PageFile(content, name=INPUT) as file:
                 image = file.load(1)
         except InputError as error:
             return blank | {"error": str(error).removeprefix(f"{INPUT}: ")}
-        return blank | self.read(reader, image)
+        return blank | self.read(reader, options, image)
 
 
-def _read(reader: Reader, image: PageImage) -> Row:
-    page = reader.read_page(image)
+def _read(reader: Reader, options: ReadOptions, image: PageImage) -> Row:
+    page = reader.read_with(image, options)
     return {
         "texts": [word.text for word in page.words],
         "quads": [word.quad for word in page.words],
@@ -59,7 +60,7 @@ def _read(reader: Reader, image: PageImage) -> Row:
     }
 
 
-def _detect(reader: Reader, image: PageImage) -> Row:
+def _detect(reader: Reader, options: ReadOptions, image: PageImage) -> Row:
     boxes = reader.detect(image.pixels)
     return {
         "quads": [box.quad for box in boxes],
@@ -68,8 +69,8 @@ def _detect(reader: Reader, image: PageImage) -> Row:
     }
 
 
-def _recognize(reader: Reader, image: PageImage) -> Row:
-    page = reader.read_page(image, crop=True)
+def _recognize(reader: Reader, options: ReadOptions, image: PageImage) -> Row:
+    page = reader.read_with(image, replace(options, crop=True))
     confidence = math.prod(word.confidence for word in page.words) if page.words else 0.0
     return {"text": page.text, "confidence": round(confidence, 4)}
 

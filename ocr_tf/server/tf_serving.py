@@ -1,20 +1,78 @@
 """TF Serving's REST routes for predict, status and metadata, so that one client serves both servers."""
 
+import base64
+import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Depends, HTTPException, Request
 from fastapi.responses import JSONResponse
 
 from ocr_tf import Reader
-from ocr_tf.server.predict_request import SCHEMA, parse_request
-from ocr_tf.server.signatures import INPUT, SIGNATURES, STRINGS, Tensor
-from ocr_tf.server.workers import Workers
+from ocr_tf.errors import InputError
+from ocr_tf.options import ReadOptions
+from ocr_tf.server.limits import MAX_PAGES, Workers
+from ocr_tf.server.signatures import DEFAULT_SIGNATURE, INPUT, SIGNATURES, STRINGS, Signature, Tensor
 
 _NAME, _VERSION = "ocr", "1"
+_IMAGES = {
+    "type": "array",
+    "maxItems": MAX_PAGES,
+    "items": {"type": "object", "properties": {"b64": {"type": "string", "contentEncoding": "base64"}}},
+}
+SCHEMA = {
+    "type": "object",
+    "properties": {"signature_name": {"enum": list(SIGNATURES)}, "instances": _IMAGES, "inputs": _IMAGES},
+    "oneOf": [{"required": ["instances"]}, {"required": ["inputs"]}],
+}
 
 
-def routes(reader: Reader, workers: Workers) -> APIRouter:
+class PredictRequest(NamedTuple):
+    signature: Signature
+    images: list[bytes]
+    columnar: bool
+
+
+def parse_request(body: bytes) -> PredictRequest:
+    try:
+        request = json.loads(body)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the body is not valid JSON: {error}") from None
+    if not isinstance(request, dict) or ("instances" in request) == ("inputs" in request):
+        raise InputError('expected a JSON object with either "instances" or "inputs"')
+
+    name = request.get("signature_name", "")
+    if name not in ("", *SIGNATURES):
+        raise InputError(f"signature_name: expected one of {', '.join(SIGNATURES)}, not {name!r:.40}")
+
+    columnar = "inputs" in request
+    key = "inputs" if columnar else "instances"
+    values = _unnamed(request[key]) if columnar else request[key]
+    if not isinstance(values, list) or not 1 <= len(values) <= MAX_PAGES:
+        raise InputError(f"{key}: expected a list of 1 to {MAX_PAGES} images")
+    images = [_content(_unnamed(value), f"{key}[{index}]") for index, value in enumerate(values)]
+    return PredictRequest(SIGNATURES[name or DEFAULT_SIGNATURE], images, columnar)
+
+
+def _unnamed(value: Any) -> Any:
+    """The only input may come with or without its name."""
+    return value.get(INPUT, value) if isinstance(value, dict) else value
+
+
+def _content(value: Any, place: str) -> bytes:
+    match value:
+        case str():  # As in TF Serving, a string is the file's content, never its path or URL.
+            return value.encode(errors="replace")
+        case {"b64": str(encoded)}:
+            digits = "".join(encoded.split())
+            try:
+                return base64.b64decode(digits + "=" * (-len(digits) % 4), validate=True)
+            except ValueError:
+                raise InputError(f"{place}: not valid base64") from None
+    raise InputError(f'{place}: expected {{"b64": "the file in base64"}}')
+
+
+def routes(reader: Reader, options: ReadOptions, workers: Workers) -> APIRouter:
     model = APIRouter()
     body = {"requestBody": {"required": True, "content": {"application/json": {"schema": SCHEMA}}}}
 
@@ -22,7 +80,7 @@ def routes(reader: Reader, workers: Workers) -> APIRouter:
     async def predict(request: Request) -> JSONResponse:
         """Run a signature on a batch of images. One that cannot be read sets its own `error`."""
         content = await request.body()  # Whatever its Content-Type: `curl -d` does not call it JSON.
-        return await workers.run(request, lambda: _predict(reader, content))
+        return await workers.run(request, lambda: _predict(reader, options, content))
 
     @model.get("")
     async def status() -> dict[str, Any]:
@@ -61,9 +119,9 @@ async def _check_version(name: str, version: str) -> None:
         raise HTTPException(404, f"there is no version {version!r}; this server's is {_VERSION}")
 
 
-def _predict(reader: Reader, body: bytes) -> JSONResponse:
+def _predict(reader: Reader, options: ReadOptions, body: bytes) -> JSONResponse:
     signature, images, columnar = parse_request(body)
-    rows = signature.run(reader, images)
+    rows = signature.run(reader, options, images)
     if columnar:
         return JSONResponse({"outputs": {name: [row[name] for row in rows] for name in signature.outputs}})
     return JSONResponse({"predictions": rows})

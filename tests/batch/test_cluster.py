@@ -144,7 +144,7 @@ def test_faults_are_told_once_and_no_ending_hangs(cluster, printed, monkeypatch)
     unknown = read(*remotely, "--allow", "漢")
     assert (unknown.exit_code, len(unknown.stderr.splitlines())) == (2, 1)
     with monkeypatch.context() as patch, pytest.raises(OcrError, match="needs ocr-tf 99, but has "):
-        patch.setattr("ocr_tf.batch.connection.__version__", "99")
+        patch.setattr("ocr_tf.batch.cluster.__version__", "99")
         read(*remotely)
 
     interrupted = cluster.start_reading("endless.png")
@@ -171,6 +171,6 @@ def test_an_unreachable_scheduler(printed, tmp_path):
 def test_a_missing_extra(printed, tmp_path, monkeypatch):
     printed("Harbour").save(tmp_path / "a.png")
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "ocr_tf.batch.connection", raising=False)
+    monkeypatch.delitem(sys.modules, "ocr_tf.batch.cluster", raising=False)
     with pytest.raises(OcrError, match=r"pip install 'ocr-tf\[dask\]'"):
         read(tmp_path / "a.png", "--scheduler", "127.0.0.1:1")

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from ocr_tf import Page
 from ocr_tf.batch.inputs import Input
 from ocr_tf.batch.ordering import read_in_order
-from ocr_tf.batch.targets import unique_stems
+from ocr_tf.batch.outputs import unique_stems
 from ocr_tf.images import PageFile
 
 

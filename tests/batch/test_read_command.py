@@ -12,9 +12,9 @@ import typer
 from PIL import Image
 from typer.testing import CliRunner
 
-import ocr_tf
 from ocr_tf import Block, Line, Page, Reader, Word
 from ocr_tf.cli.read import read
+from ocr_tf.options import ReadOptions
 
 app = typer.Typer()
 app.command()(read)
@@ -25,10 +25,10 @@ class WidthReader:
     def __init__(self, model, *, engine, threads, language_model):
         self.threads, self.calls = threads, []
 
-    def read(self, source, **options):
-        """Only the check of --allow calls this."""
+    def _check(self, options):
+        """It knows every character."""
 
-    def read_page(self, image, **options):
+    def read_with(self, image, options):
         self.calls.append(options)
         height, width = image.pixels.shape[:2]
         if width == UNLUCKY_WIDTH:
@@ -45,7 +45,7 @@ def readers(monkeypatch, tmp_path):
         started.append(WidthReader(*arguments, **options))
         return started[-1]
 
-    monkeypatch.setattr(ocr_tf, "Reader", start)
+    monkeypatch.setattr("ocr_tf.reader.Reader", start)
     monkeypatch.chdir(tmp_path)
     return started
 
@@ -110,14 +110,14 @@ def test_one_page_gets_all_cores_and_a_batch_a_core_for_each_page(readers):
     run(image("a.tif", 20, 21), "--pages", "1", "--crop", "--allow", "0123")
     run("a.tif", "--jobs", "2")
     assert [reader.threads for reader in readers] == [None, 1]
-    assert readers[0].calls == [{"crop": True, "lexicon": None, "allow": "0123"}]
+    assert readers[0].calls == [ReadOptions(pages="1", crop=True, allow="0123")]
 
 
 def test_each_image_gets_its_lexicon(readers):
     Path("words").mkdir()
     Path("words/voc_a.txt").write_text("one"), Path("words/voc_b.txt").write_text("one\ntwo")
     run(image("a.png", 20), image("b.png", 20), "--lexicon", "words", "--jobs", "1")
-    assert [len(call["lexicon"]) for call in readers[0].calls] == [1, 2]
+    assert [len(call.lexicon) for call in readers[0].calls] == [1, 2]
 
 
 def test_outputs_do_not_collide():
@@ -167,7 +167,7 @@ def test_an_output_that_lacks_a_page_is_kept_but_not_skipped(output, written, re
 
 
 def test_allowing_only_unknown_characters_fails_once(monkeypatch):
-    monkeypatch.setattr(ocr_tf, "Reader", Reader)
+    monkeypatch.setattr("ocr_tf.reader.Reader", Reader)
     result = run(image("a.tif", 20, 21, 22), "--allow", "漢字", status=2)
     assert result.stderr == "ocr-tf: --allow: the model knows none of the characters '漢字'\n"
 
@@ -215,8 +215,8 @@ def test_wrong_usage_reads_nothing(arguments, readers):
 
 
 def start_process(*arguments):
-    code = f"import ocr_tf, runpy; test = runpy.run_path({__file__!r})"
-    code += "; ocr_tf.Reader = test['WidthReader']; test['app']()"
+    code = f"import ocr_tf.reader, runpy; test = runpy.run_path({__file__!r})"
+    code += "; ocr_tf.reader.Reader = test['WidthReader']; test['app']()"
     return subprocess.Popen(
         [sys.executable, "-c", code, *arguments],
         stdout=subprocess.PIPE,
@@ -240,13 +240,13 @@ def test_ends_quietly(ending):
 
 
 def test_an_interrupted_output_leaves_no_part_behind(monkeypatch):
-    read_page = WidthReader.read_page
+    read_with = WidthReader.read_with
 
-    def interrupted(self, image, **options):
+    def interrupted(self, image, options):
         if image.number == 2:
             raise KeyboardInterrupt
-        return read_page(self, image, **options)
+        return read_with(self, image, options)
 
-    monkeypatch.setattr(WidthReader, "read_page", interrupted)
+    monkeypatch.setattr(WidthReader, "read_with", interrupted)
     run(image("a.png", 20), image("b.tif", 21, 22), "--output", "out", status=130)
     assert files("out") == ["a.txt"]

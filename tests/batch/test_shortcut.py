@@ -4,8 +4,7 @@ import pytest
 import typer
 
 from ocr_tf.cli import app
-from ocr_tf.cli.read import read
-from ocr_tf.cli.shortcut import plain_read
+from ocr_tf.cli.read import plain_read, read
 
 
 @pytest.mark.parametrize(

@@ -33,22 +33,22 @@ def keep_to_loopback(event, arguments):
 def watch_reader():
     from ocr_tf import Reader
 
-    load, read_page = Reader.__init__, Reader.read_page
+    load, read_with = Reader.__init__, Reader.read_with
 
     def watched_load(*arguments, **options):
         load(*arguments, **options)
         note("loaded")
 
-    def watched_read_page(reader, image, **options):
+    def watched_read_with(reader, image, options):
         if "fatal" in image.source and "killed" not in JOURNAL.read_text():
             note("killed")
             os.kill(os.getpid(), signal.SIGKILL)
         if "endless" in image.source:
             note("stuck")
             threading.Event().wait()
-        return read_page(reader, image, **options)
+        return read_with(reader, image, options)
 
-    Reader.__init__, Reader.read_page = watched_load, watched_read_page
+    Reader.__init__, Reader.read_with = watched_load, watched_read_with
 
 
 if __name__ == "__main__":

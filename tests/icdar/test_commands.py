@@ -11,8 +11,7 @@ import typer
 from PIL import Image
 from typer.testing import CliRunner
 
-import ocr_tf
-from ocr_tf import Block, Document, InputError, Line, Page, Word
+from ocr_tf import Block, InputError, Line, Page, Word
 from ocr_tf.cli.evaluate import Protocol, evaluate
 from ocr_tf.cli.submit import submit
 from ocr_tf.metrics import PROTOCOLS
@@ -25,15 +24,19 @@ app.command()(submit)
 class FakeReader:
     """Reads "Exlt!" and "42" in every image, and "Exit!" if the lexicon has it."""
 
-    def __init__(self, model, engine="onnx"):
+    def __init__(self, model, **settings):
         pass
 
-    def read(self, source, *, crop, lexicon, allow):
+    def _check(self, options):
+        pass
+
+    def read_with(self, image, options):
+        crop, lexicon = options.crop, options.lexicon
         text = "Exit!" if lexicon and "exit" in lexicon else "Exlt!"
         words = [Word(text, 0.9, ((0.2, 0), (50, 0), (50, 20), (0, 20)))]
         if not crop:
             words.append(Word("42", 0.8, ((60, 0), (90, 0), (90, 20), (60, 20))))
-        return Document((Page("image", 1, 100, 30, (Block((Line(tuple(words)),)),)),))
+        return Page("image", 1, 100, 30, (Block((Line(tuple(words)),)),))
 
 
 def write_split(folder):
@@ -46,7 +49,7 @@ def write_split(folder):
 
 @pytest.fixture(autouse=True)
 def split(tmp_path, monkeypatch):
-    monkeypatch.setattr(ocr_tf, "Reader", FakeReader, raising=False)
+    monkeypatch.setattr("ocr_tf.reader.Reader", FakeReader)
     monkeypatch.chdir(tmp_path)
     write_split(tmp_path)
     Path("words.txt").write_text("EXIT")
@@ -91,7 +94,7 @@ def test_word_spotting_submits_only_the_lexicons_words():
 
 def test_cropped_words():
     Path("crops").mkdir()
-    Path("crops/word_1.png").touch()
+    Image.new("RGB", (100, 30)).save("crops/word_1.png")
     Path("crops/gt.txt").write_text('word_1.png, "Exit!"')
     run("submit crops --challenge 2 --task 3 --output s.txt")
     assert Path("s.txt").read_text() == 'word_1.png, "Exlt!"\n'

@@ -8,7 +8,9 @@ import pytest
 from PIL import Image
 
 import ocr_tf
+from ocr_tf.images import PageImage
 from ocr_tf.models.folder import open_model
+from ocr_tf.options import ReadOptions
 
 ENGLISH = (
     "The harbour office opens early during summer, when visitors arrive with questions about tickets, "
@@ -80,3 +82,10 @@ def test_a_missing_or_damaged_file_is_named(tmp_path):
     path.unlink()
     with pytest.raises(ocr_tf.ModelError, match=r"language\.npz: the file is missing"):
         ocr_tf.Reader(folder)
+
+
+def test_a_loaded_one_can_be_left_out_for_a_page(smudged, reader, greedy):
+    images = [PageImage(np.asarray(image.convert("RGB")), "word") for image in smudged.values()]
+    without = [reader.read_with(image, ReadOptions(crop=True, language_model=False)) for image in images]
+    assert without == [greedy.read_page(image, crop=True) for image in images]
+    assert without != [reader.read_page(image, crop=True) for image in images]

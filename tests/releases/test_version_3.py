@@ -34,3 +34,12 @@ def test_its_checkpoint_resumes_although_the_shipped_model_has_been_factorised(s
     train(recipe, stored / "unfinished", start_from="digits", **options)
     assert steps == [4, 5]
     assert open_model(stored / "unfinished").recognizer.network == then.network
+
+
+def test_training_from_it_keeps_overrides_that_were_added(stored, tmp_path):
+    model = open_model(stored / "model")
+    tuned = replace(model, recognizer=replace(model.recognizer, tuning={"doubtful": 0.5}))
+    describe(tuned)
+    recipe = load_recipe(stored / "recipe.toml").with_budget(None, 1)
+    train(recipe, tmp_path / "further", start_from=tuned.path, data_root=stored)
+    assert open_model(tmp_path / "further").recognizer.tuning == {"doubtful": 0.5}

@@ -8,8 +8,8 @@ from PIL import Image
 
 from ocr_tf import Block, Box, Line, Page, Word
 from ocr_tf.images import PageImage
-from ocr_tf.server.app import create_app
-from ocr_tf.server.listening import http_server, listen, url_of
+from ocr_tf.options import ReadOptions
+from ocr_tf.server.app import create_app, http_server, listen, url_of
 
 LINES = [["Totel", "9.20"], ['<img/src=x>"é\\']]
 
@@ -17,7 +17,7 @@ LINES = [["Totel", "9.20"], ['<img/src=x>"é\\']]
 class FakeReader:
     """Reads a line of LINES for every 40 rows of pixels, and notes the options that it is given."""
 
-    def read_page(self, image, **options):
+    def read_with(self, image, options):
         self.options = options
         height, width = image.pixels.shape[:2]
         lines = tuple(
@@ -27,7 +27,7 @@ class FakeReader:
         return Page(image.source, image.number, width, height, (Block(lines),) if lines else ())
 
     def detect(self, pixels):
-        return [Box(word.quad, word.confidence) for word in self.read_page(PageImage(pixels, "")).words]
+        return [Box(word.quad, word.confidence) for word in self.read_with(PageImage(pixels, ""), None).words]
 
     def _word(self, text, x, y):
         return Word(
@@ -40,14 +40,18 @@ def serving():
     """Runs a real server on loopback, and gives a client of it."""
 
     @contextmanager
-    def serve(reader, jobs=2, queue=8, max_request_bytes=4_000_000):
-        server = http_server(create_app(reader, jobs=jobs, queue=queue, max_request_bytes=max_request_bytes))
+    def serve(reader, jobs=2, queue=8, max_request_bytes=4_000_000, **options):
+        server = http_server(
+            create_app(
+                reader, ReadOptions(**options), jobs=jobs, queue=queue, max_request_bytes=max_request_bytes
+            )
+        )
         with listen("127.0.0.1", 0) as listener:
             thread = threading.Thread(target=server.run, args=[[listener]])
-            options = {"base_url": url_of(listener), "timeout": 60, "trust_env": False}
+            settings = {"base_url": url_of(listener), "timeout": 60, "trust_env": False}
             thread.start()
             try:
-                with httpx.Client(**options) as client:
+                with httpx.Client(**settings) as client:
                     yield client
             finally:
                 server.should_exit = True

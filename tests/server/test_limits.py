@@ -7,8 +7,8 @@ from http.client import HTTPConnection
 import pytest
 from starlette.requests import ClientDisconnect, Request
 
-from ocr_tf.server import admission
-from ocr_tf.server.workers import Workers
+from ocr_tf.server import limits
+from ocr_tf.server.limits import Workers
 
 PREDICT = "/v1/models/ocr:predict"
 
@@ -21,9 +21,9 @@ def test_a_full_queue_answers_503_and_recovers(serving, fake_reader, scan):
     go_on = threading.Event()
 
     class SlowReader:
-        def read_page(self, image, **options):
+        def read_with(self, image, options):
             go_on.wait(60)
-            return fake_reader.read_page(image)
+            return fake_reader.read_with(image, options)
 
     with serving(SlowReader(), jobs=1, queue=1) as client, ThreadPoolExecutor(3) as senders:
         sent = [senders.submit(client.post, "/read", files={"file": scan()}) for _ in range(3)]
@@ -56,7 +56,7 @@ def test_a_large_request_is_refused_with_or_without_a_declared_length(serving, f
 def test_a_stalled_upload_gives_up_its_place(serving, fake_reader, scan, monkeypatch):
     with serving(fake_reader, jobs=1, queue=0) as client:
         with monkeypatch.context() as patch, connect(client) as connection:
-            patch.setattr(admission, "STALL_SECONDS", 0.01)
+            patch.setattr(limits, "STALL_SECONDS", 0.01)
             connection.request("POST", PREDICT, b"{", {"Content-Length": "100"})
             assert connection.getresponse().status == 408
         assert client.post("/read", files={"file": scan()}).status_code == 200
@@ -72,7 +72,7 @@ def test_no_work_is_done_for_a_client_that_has_left():
 
 def test_a_fault_of_ours_is_a_500_that_tells_nothing_and_frees_its_place(serving, scan):
     class FaultyReader:
-        def read_page(self, image, **options):
+        def read_with(self, image, options):
             raise RuntimeError("secret")
 
     with serving(FaultyReader(), jobs=1, queue=0) as client:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from ocr_tf.server.workers import MAX_PAGES
+from ocr_tf.options import ReadOptions
+from ocr_tf.server.limits import MAX_PAGES
 
 MODEL = "/v1/models/ocr"
 NO_QUAD = [[0, 0]] * 4
@@ -46,7 +47,7 @@ def test_detect_and_recognize(client, scan, fake_reader):
         {"text": "Totel 9.20", "confidence": 0.45, "error": ""},
         {"text": "", "confidence": 0, "error": "the file is empty"},
     ]
-    assert fake_reader.options == {"crop": True}
+    assert fake_reader.options == ReadOptions(crop=True)
 
 
 def test_every_way_to_write_a_request(client, scan):

@@ -10,7 +10,7 @@ import pytest
 
 from ocr_tf import OcrError
 from ocr_tf.cli import main
-from ocr_tf.server.listening import listen
+from ocr_tf.server.app import listen
 
 
 def test_it_reads_on_loopback_without_tensorflow(reader, printed, tmp_path):

@@ -1,3 +1,4 @@
+import base64
 import io
 import json
 from urllib.parse import unquote
@@ -6,7 +7,8 @@ import pypdfium2
 import pytest
 
 from ocr_tf.formats import Format, load_json
-from ocr_tf.server.workers import MAX_PAGES
+from ocr_tf.options import ReadOptions
+from ocr_tf.server.limits import MAX_PAGES
 
 
 def read(client, content, name="scan.png", **options):
@@ -28,7 +30,7 @@ def test_every_output_format(client, scan, kind, format):
 def test_options_reach_the_reader(client, scan, fake_reader):
     response = read(client, scan(kind="TIFF", pages=3), format="json", pages="2-", crop=True, allow="019")
     assert [page.number for page in load_json(io.BytesIO(response.content)).pages] == [2, 3]
-    assert fake_reader.options == {"crop": True, "allow": "019"}
+    assert fake_reader.options == ReadOptions(pages="2-", crop=True, allow="019")
     assert read(client, scan(kind="PDF"), format="json", dpi=144).json()["width"] == 400
 
 
@@ -77,3 +79,15 @@ def test_openapi_lists_the_public_routes_and_no_page_loads_a_cdn(client):
     assert set(client.get("/openapi.json").json()["paths"]) == expected
     for path in ("/docs", "/redoc", "/page/corrections.py"):
         assert client.get(path).json() == {"error": "Not Found"}
+
+
+def test_the_servers_options_reach_every_route_and_an_upload_may_override_them(serving, fake_reader, scan):
+    with serving(fake_reader, language_model=False, allow="01") as client:
+        read(client, scan())
+        assert fake_reader.options == ReadOptions(language_model=False, allow="01")
+        read(client, scan(), language_model=True)
+        assert fake_reader.options == ReadOptions(allow="01")
+        client.post(
+            "/v1/models/ocr:predict", json={"instances": [{"b64": base64.b64encode(scan()).decode()}]}
+        )
+        assert fake_reader.options == ReadOptions(language_model=False, allow="01")

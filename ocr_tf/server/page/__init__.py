@@ -8,9 +8,9 @@ from fastapi import APIRouter, HTTPException, Request, Response, UploadFile
 from PIL import Image
 
 from ocr_tf.formats import Format
+from ocr_tf.server.limits import Workers
 from ocr_tf.server.page.corrections import corrected_pages, training_zip, without_removed_words
-from ocr_tf.server.transfers import Upload, attachment, result_file
-from ocr_tf.server.workers import Workers
+from ocr_tf.server.uploads import Upload, attachment, result_file
 
 _PREVIEW_SIDE = 3000
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}

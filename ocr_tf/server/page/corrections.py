@@ -15,7 +15,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.formats import Format, load_json
 from ocr_tf.images.limits import MAX_PIXELS
 from ocr_tf.results import Block, Line, Page, Word
-from ocr_tf.server.transfers import Upload
+from ocr_tf.server.uploads import Upload
 
 
 def corrected_pages(upload: Upload, results: bytes, format: Format | None = None) -> list[Page]:

@@ -1,0 +1,117 @@
+"""`ReadOptions` as flags, for every command that reads, and the reading of a data set by them."""
+
+import inspect
+from collections.abc import Callable, Container
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from ocr_tf.errors import InputError
+from ocr_tf.options import Engine, ReadOptions
+
+if TYPE_CHECKING:
+    from ocr_tf.lexicons import Lexicons
+    from ocr_tf.samples import Sample
+
+PANEL = "Reading"
+Command = Callable[..., None]
+
+
+def _checked_pages(pages: str | None) -> str | None:
+    from ocr_tf.images.selection import page_numbers
+
+    try:
+        page_numbers(pages, count=1)
+    except InputError as error:
+        raise typer.BadParameter(str(error).removeprefix("pages: ")) from None
+    return pages
+
+
+def _checked_dpi(dpi: float | None) -> float | None:
+    from ocr_tf.images.limits import MAX_DPI, MIN_DPI
+
+    if dpi is not None and not MIN_DPI <= dpi <= MAX_DPI:
+        raise typer.BadParameter(f"expected a number from {MIN_DPI} to {MAX_DPI}")
+    return dpi
+
+
+def _flag(name: str, kind: Any, help: str, **settings: Any) -> tuple[str, Any]:
+    return name.split("/")[-1], Annotated[
+        kind, typer.Option(name, help=help, rich_help_panel=PANEL, **settings)
+    ]
+
+
+_FLAGS = {
+    "model": _flag(
+        "--model", str | None, "A shipped model or a folder; latin unless given.", metavar="NAME|DIR"
+    ),
+    "engine": _flag("--engine", Engine, "What runs the networks."),
+    "pages": _flag("--pages", str | None, "Such as 1-3,7,10-.", metavar="RANGES", callback=_checked_pages),
+    "dpi": _flag("--dpi", float | None, "Render PDFs at this resolution.", callback=_checked_dpi),
+    "crop": _flag("--crop", bool, "Take each image as one word or line."),
+    "allow": _flag("--allow", str | None, "Read only these, such as 0123456789.", metavar="CHARACTERS"),
+    "language_model": _flag(
+        "--language-model/--no-language-model",
+        bool,
+        "Let usual spellings decide doubtful characters, if the model knows them.",
+    ),
+    "lexicon_path": _flag(
+        "--lexicon", Path | None, "A word list, or a folder or zip with a voc_NAME.txt for each image."
+    ),
+    "lexicon_method": _flag(
+        "--lexicon-method",
+        Literal["ctc", "nearest"],
+        "ctc corrects only where the network is in doubt; nearest always takes the closest entry.",
+    ),
+}
+
+
+def with_read_options(*, without: Container[str] = ()) -> Callable[[Command], Command]:
+    """Gives a command the flags in place of its `options`, but for those that could not take effect."""
+    names = [name for name in _FLAGS if name not in without]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def run(*arguments: Any, **keywords: Any) -> None:
+            options = ReadOptions(**{name: keywords.pop(name) for name in names if name in keywords})
+            command(*arguments, **keywords, options=options)
+
+        parameters = [
+            each for each in inspect.signature(command).parameters.values() if each.name != "options"
+        ]
+        for name in names:
+            default, (_, annotation) = getattr(ReadOptions, name), _FLAGS[name]
+            parameters.append(
+                inspect.Parameter(
+                    name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+                )
+            )
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        return run
+
+    return decorate
+
+
+def refuse_read_options(options: ReadOptions, rival: str, *, but: Container[str]) -> None:
+    """For a call in which the flag `rival` takes the place of reading."""
+    for name, (flag, _) in _FLAGS.items():
+        if name not in but and getattr(options, name) != getattr(ReadOptions, name):
+            raise typer.BadParameter(f"{flag} is for reading images, and cannot go with {rival}")
+
+
+def read_with_progress(
+    samples: "list[Sample]", options: ReadOptions, lexicons: "Lexicons | None"
+) -> "list[Sample]":
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from ocr_tf.icdar.reading import check_readable, read_samples
+    from ocr_tf.reader import open_reader
+
+    check_readable(samples, lexicons)
+    reader, console = open_reader(options), Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        return read_samples(reader, progress.track(samples, description="Reading"), options, lexicons)

@@ -1,0 +1,103 @@
+"""Files that a client sends and gets back, and `POST /read`, which does for them what `ocr-tf read` does."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import PurePosixPath
+from typing import Annotated, Self
+from urllib.parse import quote
+
+from fastapi import APIRouter, Query, Request, Response, UploadFile
+from pydantic import BaseModel
+
+from ocr_tf import Reader
+from ocr_tf.errors import InputError
+from ocr_tf.formats import Format, write
+from ocr_tf.images import PageFile, PageSelection
+from ocr_tf.images.sources import printable
+from ocr_tf.options import ReadOptions
+from ocr_tf.results import Page
+from ocr_tf.server.limits import MAX_PAGES, Workers
+
+_LONGEST_NAME = 200
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    """Only ever a label: nothing is opened or stored under it."""
+    content: bytes
+
+    @classmethod
+    def of(cls, file: UploadFile) -> Self:
+        name = PurePosixPath((file.filename or "").replace("\\", "/")).name
+        return cls(printable(name)[-_LONGEST_NAME:] or "upload", file.file.read())
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name).stem
+
+    def open(self, pages: PageSelection | None = None, dpi: float | None = None) -> PageFile:
+        return PageFile(self.content, pages=pages, dpi=dpi, name=self.name)
+
+    def check_page_count(self, count: int, format: Format | None = None) -> None:
+        if count > MAX_PAGES:
+            raise InputError(f"{self.name}: {count:,} pages is over the limit of {MAX_PAGES} in a request")
+        if count > 1 and format is Format.PAGE:
+            raise InputError(f"{self.name}: a PAGE file holds one page, not {count}")
+
+
+def result_file(
+    upload: Upload, pages: Sequence[Page], format: Format, *, layout: bool = False, characters: bool = False
+) -> Response:
+    stream = io.BytesIO()
+    write(pages, stream, format, original=upload.content, layout=layout, characters=characters)
+    return attachment(stream.getvalue(), upload.stem + format.suffix, format.media_type)
+
+
+def attachment(content: bytes, name: str, media_type: str) -> Response:
+    """A browser saves it, and never shows it as a page of ours."""
+    headers = {
+        "Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}",
+        "X-Content-Type-Options": "nosniff",
+    }
+    return Response(content, headers=headers, media_type=media_type)
+
+
+class ReadQuery(BaseModel, extra="forbid", use_attribute_docstrings=True):
+    format: Format = Format.TEXT
+    crop: bool = False
+    """Take each image as one word or line."""
+    pages: str | None = None
+    """Such as `1-3,7,10-`."""
+    dpi: float | None = None
+    """Render a PDF at this resolution."""
+    allow: str | None = None
+    """Read only these characters."""
+    language_model: bool | None = None
+    """Let usual spellings decide doubtful characters. By default, as the server was started."""
+    layout: bool = False
+    """Keep the page's alignment in plain text."""
+    characters: bool = False
+    """Add character boxes to JSON, hOCR, ALTO or PAGE."""
+
+
+def routes(reader: Reader, options: ReadOptions, workers: Workers) -> APIRouter:
+    router = APIRouter()
+    result = {"description": "The result", "content": {format.media_type: {} for format in Format}}
+
+    @router.post("/read", response_class=Response, responses={200: result})
+    async def read(request: Request, file: UploadFile, query: Annotated[ReadQuery, Query()]) -> Response:
+        """Read the text in an image or PDF."""
+        return await workers.run(request, lambda: _read(reader, Upload.of(file), query, options))
+
+    return router
+
+
+def _read(reader: Reader, upload: Upload, query: ReadQuery, options: ReadOptions) -> Response:
+    asked = query.model_dump(include={field.name for field in fields(options)}, exclude_none=True)
+    options = replace(options, **asked)
+    with upload.open(options.pages, options.dpi) as file:
+        upload.check_page_count(len(file.numbers), query.format)
+        pages = [reader.read_with(file.load(number), options) for number in file.numbers]
+    return result_file(upload, pages, query.format, layout=query.layout, characters=query.characters)
