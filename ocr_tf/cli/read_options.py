@@ -20,7 +20,7 @@ Command = Callable[..., None]
 
 
 def _checked_pages(pages: str | None) -> str | None:
-    from ocr_tf.images.selection import page_numbers
+    from ocr_tf.images.pages import page_numbers
 
     try:
         page_numbers(pages, count=1)

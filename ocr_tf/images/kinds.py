@@ -1,6 +1,12 @@
-"""Telling a file's kind from its first bytes."""
+"""Telling what kind a file is, and whether it is whole, without decoding it."""
 
+import io
 import re
+import struct
+from typing import IO
+
+from ocr_tf.images.limits import CUT_SHORT, Unreadable, check_pages
+from ocr_tf.images.sources import read_at
 
 HEAD_BYTES = 1024
 
@@ -24,7 +30,64 @@ SUFFIXES = frozenset(
     | {".pnm", ".pbm", ".pgm", ".ppm", ".jp2", ".j2k", ".avif", ".heic", ".heif", ".pdf"}
 )
 
+_PDF_TAIL_BYTES = 65_536
+_SUBFILE_TYPE_TAG = 254
+_SHORT = 3
+_REDUCED_OR_MASK = 0b101
+
 
 def kind_of(head: bytes) -> str | None:
     """The format of a file that starts with `head`, or None if it is not one that we read."""
     return next((kind for kind, start in _SIGNATURES.items() if re.match(start, head, re.DOTALL)), None)
+
+
+def check_png_is_whole(stream: IO[bytes]) -> None:
+    size, offset = stream.seek(0, io.SEEK_END), 8
+    while offset + 8 <= size:
+        length, name = _unpack(stream, offset, ">I4s")
+        if name == b"IEND" or not name.isalpha():
+            return
+        if name == b"IDAT" and offset + 8 + length > size:
+            raise Unreadable(CUT_SHORT)
+        offset += length + 12
+
+
+def check_webp_is_whole(stream: IO[bytes]) -> None:
+    (length,) = _unpack(stream, 4, "<I")
+    if 8 + length > stream.seek(0, io.SEEK_END):
+        raise Unreadable(CUT_SHORT)
+
+
+def check_pdf_is_whole(stream: IO[bytes]) -> None:
+    """PDFium would repair such a file, and silently show blank pages for what is missing."""
+    size = stream.seek(0, io.SEEK_END)
+    tail = read_at(stream, max(size - _PDF_TAIL_BYTES, 0), _PDF_TAIL_BYTES)
+    _, end_marker, rest = tail.rpartition(b"%%EOF")
+    if not end_marker or b" 0 obj" in rest:
+        raise Unreadable(CUT_SHORT)
+
+
+def tiff_page_frames(stream: IO[bytes]) -> list[int]:
+    """Which frames are pages, as against thumbnails and masks. Pillow takes seconds to count thousands."""
+    head = read_at(stream, 0, 4)
+    order = "<" if head.startswith(b"II") else ">"
+    count_code, offset_code, entry_size, start = ("Q", "Q", 20, 8) if b"+" in head else ("H", "I", 12, 4)
+    (offset,) = _unpack(stream, start, order + offset_code)
+    is_page: dict[int, bool] = {}
+    while offset and offset not in is_page:
+        (entries,) = _unpack(stream, offset, order + count_code)
+        first_entry = offset + struct.calcsize(order + count_code)
+        # Tags are sorted, and none comes before the subfile type.
+        tag, value_type, _, value = _unpack(stream, first_entry, f"{order}HH{offset_code}4s")
+        (flags,) = struct.unpack_from(order + ("H" if value_type == _SHORT else "I"), value)
+        is_page[offset] = not (tag == _SUBFILE_TYPE_TAG and flags & _REDUCED_OR_MASK)
+        check_pages(len(is_page))
+        (offset,) = _unpack(stream, first_entry + entries * entry_size, order + offset_code)
+    return [frame for frame, page in enumerate(is_page.values()) if page] or [0]
+
+
+def _unpack(stream: IO[bytes], offset: int, layout: str) -> tuple:
+    size = struct.calcsize(layout)
+    if offset + size > stream.seek(0, io.SEEK_END):
+        raise Unreadable(CUT_SHORT)
+    return struct.unpack(layout, read_at(stream, offset, size))

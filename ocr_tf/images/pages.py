@@ -1,21 +1,27 @@
-"""Opening any source as numbered pages."""
+"""Opening any source as numbered pages, and choosing among them."""
 
+import operator
+import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 from PIL import Image
 
 from ocr_tf.errors import InputError
 from ocr_tf.images.kinds import HEAD_BYTES, kind_of
-from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, MAX_PIXELS, MIN_DPI, Unreadable
+from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, MAX_PAGES, MAX_PIXELS, MIN_DPI, Unreadable
 from ocr_tf.images.pixels import array_to_rgb, image_to_rgb
 from ocr_tf.images.raster import RasterDecoder, recorded_dpi
-from ocr_tf.images.selection import PageSelection, page_numbers
 from ocr_tf.images.sources import Source, open_seekable, printable, source_name
+
+PageSelection: TypeAlias = str | int | Iterable[int]
+"""Page numbers from 1, or ranges of them as text: `"1-3,7,10-"`."""
+
+_RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:(-)\s*([0-9]{1,9})?\s*)?")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -106,6 +112,27 @@ class PageFile:
             yield
         except Exception as error:  # Decoders raise almost anything on damaged data.
             raise InputError(f"{printable(place)}: {_cause(error, self.kind)}") from error
+
+
+def page_numbers(selection: PageSelection | None, count: int = MAX_PAGES) -> list[int]:
+    """Those of `count` pages that are selected, in rising order and each once."""
+    if selection is None:
+        return list(range(1, count + 1))
+    if isinstance(selection, str):
+        ranges = [_parse_range(part, count) for part in selection.split(",")]
+        return sorted({number for numbers in ranges for number in numbers})
+    given = set(map(operator.index, selection if isinstance(selection, Iterable) else [selection]))
+    if min(given, default=0) < 1:
+        raise InputError("pages: expected page numbers, which start at 1")
+    return sorted(number for number in given if number <= count)
+
+
+def _parse_range(text: str, count: int) -> range:
+    match = _RANGE.fullmatch(text)
+    if not match or int(match[1]) < 1 or (match[3] and int(match[3]) < int(match[1])):
+        raise InputError(f"pages: {text!r} is not a page or a range; write them like 1-3,7,10-")
+    first, dash, last = match.groups()
+    return range(int(first), min(int(last or count) if dash else int(first), count) + 1)
 
 
 class _Decoder(Protocol):

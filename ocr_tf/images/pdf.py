@@ -10,8 +10,8 @@ import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as pdfium_c
 
+from ocr_tf.images.kinds import check_pdf_is_whole
 from ocr_tf.images.limits import Unreadable, check_pages, check_pixels
-from ocr_tf.images.structure import check_pdf_is_whole
 
 POINTS_PER_INCH = 72
 DEFAULT_DPI = 300.0

@@ -9,9 +9,9 @@ from typing import IO, Any
 import numpy as np
 from PIL import ExifTags, Image, ImageFile
 
+from ocr_tf.images.kinds import check_png_is_whole, check_webp_is_whole, tiff_page_frames
 from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, Unreadable, check_pixels
 from ocr_tf.images.pixels import image_to_rgb
-from ocr_tf.images.structure import check_png_is_whole, check_webp_is_whole, tiff_page_frames
 
 # Naming the plug-in spares importing all of Pillow's, and keeps files away from those that run programs.
 _PLUGINS = {

@@ -11,7 +11,7 @@ from PIL import Image
 
 from ocr_tf import InputError
 from ocr_tf.images import PageFile, limits, load_image, open_pages, sources
-from ocr_tf.images.selection import page_numbers
+from ocr_tf.images.pages import page_numbers
 
 FORMATS = ["PNG", "JPEG", "TIFF", "WEBP", "GIF", "BMP", "PPM", "PDF"]
 NOISE = Image.fromarray(np.random.default_rng(0).integers(0, 256, (40, 60, 3), np.uint8))
