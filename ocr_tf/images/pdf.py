@@ -4,18 +4,26 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as pdfium_c
 
+from ocr_tf.images import limits
 from ocr_tf.images.kinds import check_pdf_is_whole
 from ocr_tf.images.limits import Unreadable, check_pages, check_pixels
+
+if TYPE_CHECKING:
+    import pikepdf
+
+_Size = tuple[int, int]
 
 POINTS_PER_INCH = 72
 DEFAULT_DPI = 300.0
 _FINEST_SCAN_DPI = 400
+_LEGIBLE_DPI = 150
+_DEEPEST_FORM = 64
 # PDFium keeps every stream it has parsed until the document is closed.
 _PAGES_BETWEEN_REOPENINGS = 4
 # PDFium is not thread-safe, even between different documents.
@@ -26,6 +34,7 @@ class PdfDecoder:
     def __init__(self, stream: IO[bytes]) -> None:
         check_pdf_is_whole(stream)
         self._stream = stream
+        self._masks = _Masks(stream)
         self._pages_opened = 0
         with _PDFIUM_LOCK:
             self._document = self._open()
@@ -38,9 +47,9 @@ class PdfDecoder:
 
     def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]:
         with self._page(number) as page:
-            own_dpi = _own_dpi(page)
+            own_dpi = _own_dpi(page, self._masks, number)
             dpi = dpi or own_dpi
-            width, height = (max(round(side * dpi / POINTS_PER_INCH), 1) for side in page.get_size())
+            width, height = _size_in_pixels(page, dpi)
             check_pixels(width, height, "choose a lower --dpi")
             return _render(page, width, height), round(dpi, 2)
 
@@ -75,6 +84,7 @@ class PdfDecoder:
 
     def close(self) -> None:
         with _PDFIUM_LOCK:
+            self._masks.close()
             self._document.close()
 
     def _open(self) -> pdfium.PdfDocument:
@@ -105,24 +115,101 @@ def _render(page: pdfium.PdfPage, width: int, height: int) -> np.ndarray:
     return pixels
 
 
-def _own_dpi(page: pdfium.PdfPage) -> float:
+def _own_dpi(page: pdfium.PdfPage, masks: "_Masks", number: int) -> float:
     """A scan's own resolution, since resampling adds nothing to it; the default for anything drawn."""
-    finest, drawn = 0.0, page.formenv is not None or pdfium_c.FPDFPage_GetAnnotCount(page) > 0
-    for item in page.get_objects():
+    images, drawn = [], page.formenv is not None or pdfium_c.FPDFPage_GetAnnotCount(page) > 0
+    for item in page.get_objects(max_depth=_DEEPEST_FORM):
         if isinstance(item, pdfium.PdfImage):
-            width, height = item.get_px_size()
-            check_pixels(max(width, 1), max(height, 1))
-            finest = max(finest, _image_dpi(item))
+            images.append(item)
         elif item.type == pdfium_c.FPDF_PAGEOBJ_TEXT:
             drawn |= pdfium_c.FPDFTextObj_GetTextRenderMode(item) != pdfium_c.FPDF_TEXTRENDERMODE_INVISIBLE
         elif item.type != pdfium_c.FPDF_PAGEOBJ_FORM:
             drawn = True
-    return finest if not drawn and 0 < finest <= _FINEST_SCAN_DPI else DEFAULT_DPI
+    if not images:
+        return DEFAULT_DPI
+    mask_sizes, all_known = masks.sizes(number)
+    finest = 0.0
+    for image in images:
+        size = image.get_px_size()
+        for width, height in (size, *mask_sizes.get(size, ())):
+            check_pixels(max(width, 1), max(height, 1))
+            finest = max(finest, _layer_dpi(image, width, height))
+    if drawn:
+        return DEFAULT_DPI
+    if not all_known:
+        finest = max(finest, DEFAULT_DPI)
+    return _within_pixel_limit(page, finest if 0 < finest <= _FINEST_SCAN_DPI else DEFAULT_DPI)
 
 
-def _image_dpi(image: pdfium.PdfImage) -> float:
+def _layer_dpi(image: pdfium.PdfImage, width: int, height: int) -> float:
+    """Of so many pixels in the image's place, along the finer of its two sides."""
     matrix, container = image.get_matrix(), image.container
     while container is not None:
         matrix, container = matrix.multiply(container.get_matrix()), container.container
-    points = math.hypot(matrix.a, matrix.b)
-    return POINTS_PER_INCH * image.get_px_size()[0] / points if points > 0 else 0.0
+    sides = (width, math.hypot(matrix.a, matrix.b)), (height, math.hypot(matrix.c, matrix.d))
+    across, down = (POINTS_PER_INCH * pixels / points if points > 0 else 0.0 for pixels, points in sides)
+    # A page size that was rounded makes the two differ a little.
+    return down if down > 1.05 * across else across
+
+
+def _within_pixel_limit(page: pdfium.PdfPage, dpi: float) -> float:
+    """A fine layer on part of a large sheet gives way to the limit, while the text stays legible."""
+    width, height = page.get_size()
+    highest = math.floor(POINTS_PER_INCH * math.sqrt(limits.MAX_PIXELS / max(width * height, 1))) - 1
+    is_over = math.prod(_size_in_pixels(page, dpi)) > limits.MAX_PIXELS
+    return highest if is_over and highest >= _LEGIBLE_DPI else dpi
+
+
+def _size_in_pixels(page: pdfium.PdfPage, dpi: float) -> _Size:
+    width, height = (max(round(side * dpi / POINTS_PER_INCH), 1) for side in page.get_size())
+    return width, height
+
+
+class _Masks:
+    """A layered scan keeps its text in a fine mask over a coarse image. PDFium does not tell of masks."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        self._document: pikepdf.Pdf | None = None
+
+    def sizes(self, number: int) -> tuple[dict[_Size, set[_Size]], bool]:
+        """The sizes of a page's masks, by the size of the image that each is on, and whether that is all."""
+        import pikepdf
+
+        sizes: dict[_Size, set[_Size]] = {}
+        all_known = True
+        try:
+            if self._document is None:
+                self._stream.seek(0)
+                self._document = pikepdf.open(self._stream)
+            for item in _used_resources(self._document.pages[number - 1].obj):
+                for mask in (item.get("/Mask"), item.get("/SMask")):
+                    if isinstance(mask, pikepdf.Stream):
+                        masked = sizes.setdefault((int(item.Width), int(item.Height)), set())
+                        masked.add((int(mask.Width), int(mask.Height)))
+                    elif isinstance(mask, pikepdf.Dictionary):  # Of a graphics state; it may hold anything.
+                        all_known = False
+        except Exception:  # PDFium draws many a damaged page that pikepdf cannot parse.
+            all_known = False
+        return sizes, all_known
+
+    def close(self) -> None:
+        if self._document is not None:
+            self._document.close()
+
+
+def _used_resources(page: "pikepdf.Object") -> Iterator["pikepdf.Object"]:
+    """The images and graphics states that a page and its forms use; it may list other pages' too."""
+    import pikepdf
+
+    pending, seen = [(page, page.Resources)], set()
+    while pending:
+        content, resources = pending.pop()
+        for instruction in pikepdf.parse_content_stream(content, "Do gs"):
+            kind = "/XObject" if str(instruction.operator) == "Do" else "/ExtGState"
+            item = resources[kind][str(instruction.operands[0])]
+            if item.get("/Subtype") != "/Form":
+                yield item
+            elif item.objgen not in seen:
+                seen.add(item.objgen)
+                pending.append((item, item.get("/Resources", resources)))
