@@ -7,8 +7,7 @@ from statistics import median
 
 from ocr_tf.layout.blocks import line_pitch
 from ocr_tf.layout.directions import by_direction
-from ocr_tf.layout.rows import Row, find_rows
-from ocr_tf.layout.runs import Run, joined, upright_run
+from ocr_tf.layout.rows import Row, Run, find_rows, joined, upright_run
 from ocr_tf.results import Line, Page
 
 _WIDEST_SPACE = 1.2

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median_low
 
-from ocr_tf.layout.runs import Run
+from ocr_tf.layout.rows import Run
 
 _WIDER_THAN_USUAL = 1.45
 _ALWAYS_APART = 3.5

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ocr_tf.layout.rows import is_sign
 from ocr_tf.results import Line
 
 _SAME_DIRECTION_DEGREES = 25
@@ -18,7 +19,9 @@ _MAX_BINS = 100_000
 
 def by_direction(lines: Sequence[Line], angle: float) -> Iterator[tuple[list[Line], float]]:
     """Lines that run the same way, with their angle: first the page's own, then the rest by length."""
-    rest = sorted(((line, _direction(line)) for line in lines), key=lambda pair: -len(pair[0].text))
+    # The box of a lone sign does not show which way it runs.
+    rest = [(line, angle if all(map(is_sign, line.words)) else _direction(line)) for line in lines]
+    rest.sort(key=lambda pair: -sum(len(word.text) + 1 for word in pair[0].words))
     while rest:
         if group := [line for line, direction in rest if _alike(direction, angle)]:
             yield group, refined_angle(group, angle)

@@ -1,12 +1,13 @@
 import math
 import random
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ocr_tf.layout import aligned_text, arrange, rows
-from ocr_tf.results import Line, Page, Word
+from ocr_tf.results import Character, Line, Page, Word
 
 VOCABULARY = "the river and its old bridge were quiet when morning came over every field near our town"
 PITCH = 28
@@ -153,11 +154,6 @@ def test_pieces_of_a_justified_line_are_joined():
     assert read(lines)[1:4] == [lines[1].text, "wide open gaps", lines[5].text]
 
 
-def test_a_drop_capital_joins_the_first_line():
-    lines = [run("T", 0, 0, height=95), *column(70, 0, 3), *column(0, 3 * PITCH, 2)]
-    assert read(lines) == [f"T {lines[1].text}", *texts(lines[2:])]
-
-
 def test_gaps_and_indents_start_blocks():
     lines = [
         *column(0, 0, 3),
@@ -227,3 +223,250 @@ def test_spaces_that_line_up_in_a_few_lines_are_no_gutter():
     text = "the river and its old bridge"
     left, right = ([run(text, x, row * PITCH) for row in range(5)] for x in (0, 10 * len(text) + 12))
     assert read(left + right) == [f"{text} {text}"] * 5
+
+
+seeded = pytest.mark.parametrize("seed", range(20))
+
+
+def scanned(lines, chooser):
+    """The lines' texts as read at some size and skew, with boxes that are a little off."""
+    scale, angle = chooser.uniform(0.5, 3), chooser.choice([0, 0, chooser.uniform(-4, 4), 90])
+
+    def moved(word):
+        dx, dy = chooser.uniform(-1, 1), chooser.uniform(-1, 1)
+        return replace(word, quad=tuple(((x + dx) * scale, (y + dy) * scale) for x, y in word.quad))
+
+    return read(turned([Line(tuple(map(moved, line.words))) for line in lines], angle), angle)
+
+
+def prose(chooser, x, y, count, letters=30):
+    return column(x + chooser.random() / 100, y, count, letters)
+
+
+@seeded
+def test_columns_flow_round_a_picture_in_their_gutter(seed):
+    chooser = random.Random(seed)
+    above, beside, below = chooser.choice([0, 4, 7]), chooser.randint(8, 14), chooser.randint(4, 8)
+    narrow = chooser.randint(20, 26)
+    lines = []
+    for x, indent in ((0, 0), (440, 400 - 10 * narrow)):
+        lines += prose(chooser, x, 0, above, 40)
+        lines += prose(chooser, x + indent, above * PITCH, beside, narrow)
+        lines += prose(chooser, x, (above + beside) * PITCH, below, 40)
+    caption = ["The ferry at dawn", "Photo by the pilot"][: chooser.randint(0, 2)]
+    lines += [run(text, 340, (above + beside - 3) * PITCH + 22 * i, 17) for i, text in enumerate(caption)]
+    assert scanned(lines, chooser) == texts(lines)
+
+
+@seeded
+def test_a_newspaper_page_keeps_its_sentences_whole(seed):
+    chooser = random.Random(seed)
+    step, top, count = chooser.randint(325, 345), chooser.randint(15, 25), chooser.randint(18, 24)
+    inset, end = chooser.randint(9, 12), top + count
+    head = [
+        run("Ferries Are Back", step, 0, 60),
+        run("Why the old boats are busy again this year", step, 80, 24),
+    ]
+    body = prose(chooser, 0, 0, end) + prose(chooser, step, top * PITCH, count)
+    body += prose(chooser, 2 * step, (top + inset) * PITCH, count - inset)
+    body += [line for x in (3, 4) for line in prose(chooser, x * step, (top + 5) * PITCH, count - 5)]
+    caption = prose(chooser, 3 * step, top * PITCH, chooser.randint(1, 4), 60)
+    assert scanned(head + body + caption, chooser) == texts(head + body + caption)
+
+
+@seeded
+def test_headings_side_by_side_go_with_their_columns(seed):
+    chooser = random.Random(seed)
+    size, gap, centred = chooser.randint(20, 28), chooser.randint(10, 50), chooser.random() < 0.5
+    top = [run("Harbour Report", 0, -220, 16), run("Draft", 1000, -220, 16), run("3 Review", 0, -150, 36)]
+    lines = []
+    for index, heading in enumerate(["3.1 Income", "3.2 Fleet care", "3.3 Staff"][: chooser.randint(2, 3)]):
+        x = 360 * index
+        lines.append(run(heading, x + centred * (148 - len(heading) * size / 4), -gap - size, size))
+        lines += prose(chooser, x, 0, chooser.randint(4, 9))
+    assert scanned(top + lines, chooser) == ["Harbour Report Draft", "3 Review", *texts(lines)]
+
+
+def test_a_running_head_close_over_columns_stays_a_line():
+    lines = column(0, 0, 8) + column(340, 0, 8)
+    head = [run("Rivers", 0, -65), run("Spring issue", 520, -65)]
+    assert read(head + lines) == ["Rivers Spring issue", *texts(lines)]
+
+
+def sign(text, x, y):
+    """Boxed about an x-height high, where it stands in a line of 20 pixels."""
+    top, right = y + {"_": 12, "..": 10, "*": -1}.get(text, 5), x + (3 if text == "|" else 10)
+    return Line((Word(text, 1.0, ((x, top), (right, top), (right, top + 10), (x, top + 10))),))
+
+
+@seeded
+def test_lone_signs_stay_in_their_rows(seed):
+    chooser = random.Random(seed)
+    pitch, lines, expected = chooser.randint(22, 40), [], []
+    for y in range(0, chooser.randint(3, 15) * pitch, pitch):
+        row = []
+        for x, text in ((40, chooser.choice(["Rent for May", "wages", "Gas"])), (300, "12.50"), (500, "7")):
+            before, after = chooser.choices(["-", "|", "•", "=", "☐", "_", "..", "*"], k=2)
+            row += [sign(before, x - chooser.randint(12, 35), y)] * (chooser.random() < 0.7)
+            row.append(run(text, x, y))
+            row += [sign(after, x + 10 * len(text) + chooser.randint(-2, 20), y)] * (chooser.random() < 0.7)
+        lines += row
+        expected.append(" ".join(texts(row)))
+    assert scanned(lines, chooser) == expected
+
+
+def test_a_sign_whose_box_is_turned_stays_in_its_row():
+    (minus,) = sign("-", 200, 0).words
+    lines = [
+        run("Balance", 0, 0),
+        Line((replace(minus, quad=(*minus.quad[1:], minus.quad[0])),)),
+        run("12", 230, 0),
+    ]
+    assert read([*lines, run("Total", 0, PITCH)]) == ["Balance - 12", "Total"]
+
+
+@seeded
+def test_bullets_and_numbers_stay_with_their_items_in_columns(seed):
+    chooser = random.Random(seed)
+    numbered, hang = chooser.random() < 0.5, chooser.randint(32, 45)
+    lines, expected = [], []
+    for x in (0, 420):
+        every = chooser.randint(2, 4)
+        for index, line in enumerate(prose(chooser, x, 0, 12)):
+            marker = (run if numbered else sign)(
+                f"{index // every + 1}." if numbered else "•", x - hang, index * PITCH
+            )
+            row = [line] if index % every else [marker, line]
+            lines += row
+            expected.append(" ".join(texts(row)))
+    assert scanned(lines, chooser) == expected
+
+
+def test_lists_side_by_side_are_read_in_turn():
+    sides = {
+        0: ["Gains", "Shorter queues", "Cheaper tickets"],
+        400: ["Costs", "Another landing", "Higher wages"],
+    }
+    lines = [run(f"• {text}" if i else text, x, 34 * i) for x in sides for i, text in enumerate(sides[x])]
+    assert read(lines) == texts(lines)
+
+
+def test_comments_stay_beside_their_code():
+    cells = [
+        (f"total = add(total, row{i}) or fallback value", "# adds the next row to what we have so far")
+        for i in range(8)
+    ]
+    assert read(table(cells, (0, 500))) == [" ".join(row) for row in cells]
+
+
+def label(text, x, y, degrees):
+    """Turned, with its highest corner at (x, y)."""
+    (line,) = turned([run(text, 0, 0)], degrees)
+    corners = [corner for word in line.words for corner in word.quad]
+    end = min(corners, key=lambda corner: corner[1])
+    dx, dy = x - end[0], y - end[1]
+    return Line(tuple(replace(w, quad=tuple((u + dx, v + dy) for u, v in w.quad)) for w in line.words))
+
+
+def chart(chooser, y, degrees):
+    count, step = chooser.randint(4, 7), chooser.randint(50, 80)
+    names = chooser.sample(["Oslo", "Lisbon", "New York", "Graz", "Palermo", "Turku", "Ghent"], 5)
+    bottom = y + 50 + count * step
+    return [
+        run("Visitors by town", 200, y),
+        label("Thousands", 10, y + (count - 1) * step / 2 + 15, -90),
+        *(run(str(10 * (count - i)), 60, y + 50 + i * step) for i in range(count)),
+        *(label(name, 140 + 90 * i, bottom - step + 40, degrees) for i, name in enumerate(names)),
+        run("Town", 280, bottom - step + 150),
+    ]
+
+
+@seeded
+def test_charts_keep_their_turned_labels(seed):
+    chooser = random.Random(seed)
+    degrees = chooser.choice([-90, -60, -45, -30, 45, 90])
+    lines = prose(chooser, 0, -150, 4, 60) + chart(chooser, 0, degrees) + chart(chooser, 750, degrees)
+    lines += prose(chooser, 0, 1500, 4, 60)
+    assert scanned(lines, chooser) == texts(lines)
+
+
+def test_turned_heads_come_before_their_table():
+    heads = [label(text, 200 + 60 * i, 40, -90) for i, text in enumerate(["Monday", "Friday", "Sunday"])]
+    cells = [(name, "1", "2", "3") for name in ("Ann", "Bob", "Cem")]
+    lines = [run("Shifts", 0, 0), *heads, *table(cells, (0, 200, 260, 320), y=120)]
+    assert read(lines) == ["Shifts", *texts(heads), *(" ".join(row) for row in cells)]
+
+
+def test_a_table_set_sideways_keeps_its_rows():
+    cells = [(name, "12.5", "7.25") for name in ("North", "South", "East", "West")]
+    lines = [run("Annual report", 0, -700), run("17", 300, -250), *turned(table(cells, (0, 200, 400)), -90)]
+    assert [text for text in read(lines) if "." in text] == [" ".join(row) for row in cells]
+
+
+def opening(initial, first_line, depth=3, indent=0, wraps=True, x=0):
+    """A paragraph's lines, of which the first `depth` stand beside a large `initial`."""
+    bottom, right = (depth - 1) * PITCH + 16, x + 20 * depth
+    large = Word(initial, 0.9, ((x, 0), (right, 0), (right, bottom), (x, bottom)))
+    others = [
+        run("where the boats lie still", right + 8 if i < depth or not wraps else x, i * PITCH)
+        for i in range(1, 6)
+    ]
+    return [Line((large,)), run(first_line, right + 8 + indent, 0), *others]
+
+
+@pytest.mark.parametrize("depth", [2, 3, 4, 5])
+@pytest.mark.parametrize(
+    ("initial", "rest", "indent", "expected"),
+    [
+        ("M", "orning came", 0, "Morning came"),
+        ("“W", "e sail today", 0, "“We sail today"),
+        ("s", "ummer came", 0, "Summer came"),
+        ("T", "HE FERRY came", 0, "THE FERRY came"),
+        ("L", "’hiver arrive", 0, "L’hiver arrive"),
+        ("O", "nce it came", 0, "Once it came"),
+        ("A", "fter it came", 0, "After it came"),
+        ("A", "nother came", 0, "Another came"),
+        ("A", "nimals came", -7, "Animals came"),
+        ("I", "t came late", 0, "It came late"),
+        ("A", "new day came", 0, "A new day came"),
+        ("A", "long day came", 7, "A long day came"),
+        ("I", "LIKE the sea", 0, "I LIKE the sea"),
+        ("W", "domu i w lesie", 7, "W domu i w lesie"),
+        ("7", "ways to sail", 0, "7 ways to sail"),
+        ("M", "Marine Works", 0, "M Marine Works"),
+        ("W", "www.boats.example", 0, "W www.boats.example"),
+    ],
+)
+def test_a_large_initial(initial, rest, indent, expected, depth):
+    lines = opening(initial, f"{rest} over there", depth, indent)
+    chooser = random.Random(f"{expected}{depth}")
+    assert scanned(lines, chooser) == [f"{expected} over there", *texts(lines[2:])]
+    assert len(blocks_of(lines)) == 1
+
+
+def test_a_logo_is_not_joined_to_a_name_in_capitals():
+    assert read(opening("M", "HARBOUR WORKS LIMITED", wraps=False))[0] == "M HARBOUR WORKS LIMITED"
+
+
+@pytest.mark.parametrize("row", [1, 2])
+def test_a_drop_cap_that_was_read_as_the_start_of_a_line(row):
+    lines = opening("M", "orning came over there", depth=2)
+    expected = ["Morning came over there", *texts(lines[2:])]
+    lines[row] = Line(lines[0].words + lines[row].words)
+    assert read(lines[1:]) == expected
+
+
+def test_a_drop_cap_in_the_second_column():
+    left, right = column(0, 0, 6), opening("M", "orning came over there", x=340)
+    assert read(left + right) == [*texts(left), "Morning came over there", *texts(right[2:])]
+
+
+def test_a_joined_drop_cap_brings_its_characters_and_box():
+    def spelt(word):
+        return replace(word, characters=tuple(Character(letter, 1.0, word.quad) for letter in word.text))
+
+    lines = [Line(tuple(map(spelt, line.words))) for line in opening("M", "orning came over there")]
+    word = blocks_of(lines)[0].words[0]
+    assert word.characters == lines[0].words[0].characters + lines[1].words[0].characters
+    assert (word.text, word.confidence) == ("Morning", 0.9)
+    assert word.quad == ((0, 0), (128, 0), (128, 72), (0, 72))
