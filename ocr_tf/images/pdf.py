@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, BinaryIO, cast
 
 import numpy as np
 import pypdfium2 as pdfium
@@ -181,7 +181,7 @@ class _Masks:
         try:
             if self._document is None:
                 self._stream.seek(0)
-                self._document = pikepdf.open(self._stream)
+                self._document = pikepdf.open(cast(BinaryIO, self._stream))
             for item in _used_resources(self._document.pages[number - 1].obj):
                 for mask in (item.get("/Mask"), item.get("/SMask")):
                     if isinstance(mask, pikepdf.Stream):

@@ -54,7 +54,8 @@ def _joined_to_first_line(initial: Run, runs: list[Run], angle: float) -> list[R
     (word,) = initial.words
     if not any(run.words[0] is word for run in runs):  # It has been joined to a still larger one.
         return None
-    near, far = [], []
+    near: list[Run] = []
+    far: list[Run] = []
     for run in runs:
         if run.words[0] is word:  # An initial of two lines may have been read as the start of either.
             near += [upright_run(run.words[1:], angle)] if run.words[1:] else []

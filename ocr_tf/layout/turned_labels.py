@@ -74,7 +74,7 @@ def in_axis_order(lines: Sequence[Line], direction: float, angle: float) -> tupl
 def _by_region(areas: Sequence[_Area], extents: Sequence[_Area]) -> dict[int, list[_Area]]:
     """Labels that no region holds go to the nearest, together with those level with them."""
     found: dict[int, list[_Area]] = {}
-    outside = []
+    outside: list[_Area] = []
     for area in areas:
         holder = next((index for index, extent in enumerate(extents) if _distance(area, extent) == 0), None)
         (outside if holder is None else found.setdefault(holder, [])).append(area)
