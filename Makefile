@@ -32,7 +32,7 @@ fonts:
 	cd fonts/debian && grep -v '^#' ../../data/fonts/debian.txt | xargs apt-get download
 	cd fonts/debian && for deb in *.deb; do dpkg-deb -x "$$deb" "$${deb%%_*}" && rm "$$deb"; done
 	grep -v '^#' data/fonts/npm.txt | xargs npm install --prefix fonts/download --no-save --no-audit --ignore-scripts
-	find fonts/download -name '*-latin-[3-9]00-*.woff' -exec cp {} fonts/npm \;
+	find fonts/download -regextype egrep -regex '.*-(latin|latin-ext|vietnamese)-[3-9]00-.*\.woff' -exec cp {} fonts/npm \;
 	rm -r fonts/download
 
 # The same for another list: fonts-fraktur, fonts-chinese and fonts-unseen.

@@ -6,6 +6,8 @@ import numpy as np
 
 BLANK = 0
 """The CTC blank comes first, so that an alphabet can grow at its end."""
+UNKNOWN = "\ufffd"
+"""In an alphabet that has it, this stands for a run of letters that the alphabet lacks."""
 
 
 class Alphabet:

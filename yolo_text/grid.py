@@ -1,6 +1,6 @@
 """What each cell of the detector's grid predicts.
 
-A word is a rectangle tilted by at most 45 degrees, plus the number of quarter turns by which its text is
+A word is a rectangle tilted by up to about 45 degrees, plus the number of quarter turns by which its text is
 turned inside it. Keeping the two apart lets upright and turned pages share the same box regression.
 """
 

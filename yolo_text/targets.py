@@ -8,6 +8,9 @@ from yolo_text.grid import STRIDE
 
 MIN_TEXT_HEIGHT = 4.5
 """Lower words are don't-care."""
+_TILT_BIAS = np.radians(7.5)
+"""Where a word's tilt wraps round to the next quarter turn, its cells disagree. Charts slant their labels
+by exactly 45 degrees, so the seam lies beside that."""
 
 
 class Targets(NamedTuple):
@@ -72,7 +75,7 @@ def _frames(quads: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each word's two axes, their tilt, and the quarter turns from the first to the text's direction."""
     along = quads[:, 1] - quads[:, 0] + quads[:, 2] - quads[:, 3]
     direction = np.arctan2(along[:, 1], along[:, 0])
-    turns = np.round(direction / (np.pi / 2)).astype(np.int32)
+    turns = np.round((direction + _TILT_BIAS) / (np.pi / 2)).astype(np.int32)
     angles = direction - turns * np.pi / 2
     cos, sin = np.cos(angles), np.sin(angles)
     return np.stack([cos, sin, -sin, cos], axis=1).reshape(-1, 2, 2), angles, turns % 4

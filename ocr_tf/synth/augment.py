@@ -64,6 +64,22 @@ class Augmentation:
             return (coverage * np.clip(0.8 + 0.33 * fade, 0.12, 1)).astype(np.uint8)
         return coverage
 
+    def show_through(self, coverage: np.ndarray, dice: Dice, size: float) -> np.ndarray:
+        """With the mirrored print of the leaf's other side: faint, or in the dark crumbs that a threshold leaves."""
+        if not self.textures:
+            return coverage
+        height, width = coverage.shape
+        reverse = np.roll(
+            coverage[:, ::-1], (round(size * dice.uniform(-0.7, 0.7)), dice.randrange(width)), (0, 1)
+        )
+        reverse = cv2.GaussianBlur(reverse, (0, 0), max(size * dice.uniform(0.015, 0.06), 0.4))
+        if dice.chance(0.55):
+            return np.maximum(coverage, cv2.convertScaleAbs(reverse, alpha=dice.uniform(0.1, 0.42)))
+        soaked = dice.smooth_noise(height, width, max(size * dice.uniform(0.04, 0.12), 1))
+        soaked += 0.5 * dice.smooth_noise(height, width, size)
+        crumbs = np.clip((soaked * reverse / 255 - dice.uniform(0.35, 0.9)) * 6, 0, 1)
+        return np.maximum(coverage, (crumbs * dice.uniform(170, 255)).astype(np.uint8))
+
     def ripple(self, image: np.ndarray, dice: Dice, size: float, chance: float) -> np.ndarray:
         """Elastic distortion, too slight to move text out of its box."""
         if not (self.elastic and dice.chance(chance)):

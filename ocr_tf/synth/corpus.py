@@ -6,9 +6,11 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from crnn.alphabet import UNKNOWN
 from ocr_tf.errors import InputError
 from ocr_tf.resources import DATA
 from ocr_tf.synth import tokens
+from ocr_tf.synth.computer_text import computer_line
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.scripts import UNSPACED, closed_up
 from ocr_tf.text_files import read_text
@@ -33,17 +35,18 @@ def respelled(text: str, replacements: Replacements) -> str:
 class Corpus:
     def __init__(self, files: Mapping[Path, float], characters: str, replacements: Replacements = ()) -> None:
         """`files` maps text files, a sentence a line, to how often each is drawn from."""
-        self._characters = characters.replace(" ", "")
+        self.characters = characters
+        self._characters = characters.replace(" ", "").replace(UNKNOWN, "")
         self._texts = [_read_words(path, self._characters, replacements) for path in files] or [
             _own_words(self._characters)
         ]
         self._weights = list(files.values()) or [1.0]
         distinct = sorted({word for text in self._texts for word in text})
-        self._vocabulary = (
-            sorted({w for word in distinct for w in re.findall(r"[^\W\d_]{2,16}", word)}) or distinct
-        )
+        self._vocabularies = [_vocabulary(text) for text in self._texts]
+        every_word = [word for vocabulary in self._vocabularies for word in vocabulary]
+        self._names = [w for w in self._vocabularies[0] if w.isascii()] or self._vocabularies[0]
         self._accents = _accented_forms(self._characters)
-        self._low_words = [word for word in self._vocabulary if _LOW_WORD.fullmatch(word)]
+        self._low_words = [word for word in every_word if _LOW_WORD.fullmatch(word)]
         self._examples: dict[str, list[str]] = defaultdict(list)
         Dice(0).shuffle(distinct)
         for word in distinct:
@@ -66,19 +69,22 @@ class Corpus:
             prose = dice.choice(('"{}', '{}"', '{},"', '{}?"', "{};", "{}?", "{}:")).format(
                 prose.rstrip(".,")
             )
-        if dice.chance(0.6):
+        if dice.chance(0.15):
+            prose = prose.replace("’", "'")
+        elif dice.chance(0.65):
             prose = re.sub(r'(^| )"', r"\1“", prose).replace('"', "”").replace("'", "’").replace("--", "—")
         return self._known(prose) or self.word(dice)
 
     def word(self, dice: Dice) -> str:
         """A word without punctuation; rare ones are as likely as common ones."""
-        return dice.choice(self._vocabulary)
+        return dice.choice(dice.choices(self._vocabularies, self._weights)[0])
 
     def title(self, dice: Dice, count: int) -> str:
         """Words as on a sign, a heading or a form's label."""
         running = re.sub(r"[^\w\s'’&-]", "", self.prose(dice, count)).strip() if dice.chance(0.55) else ""
-        text = running or closed_up(" ".join(self.word(dice) for _ in range(count)))
-        case = dice.choice((str.upper, str.upper, str.upper, _capitalised, _capitalised, str))
+        vocabulary = dice.choices(self._vocabularies, self._weights)[0]
+        text = running or closed_up(" ".join(dice.choices(vocabulary, k=count)))
+        case = dice.choice((_in_capitals, _in_capitals, _in_capitals, _capitalised, _capitalised, str))
         return self._known(case(text)) or text
 
     def mixed(self, dice: Dice, count: int) -> str:
@@ -100,15 +106,30 @@ class Corpus:
         )
         return self._known(text) or self.word(dice)
 
+    def computer(self, dice: Dice, kind: str) -> str:
+        """A line of code, of a terminal or with a link."""
+        return self.spelt(computer_line(dice, lambda: dice.choice(self._names), kind), dice)
+
+    def with_sign(self, dice: Dice) -> str:
+        """A sign that stands alone: by itself, after a list's marker, or beside words."""
+        before, after = (self.prose(dice, 1) if dice.chance(0.6) else self.figure(dice) for _ in range(2))
+        sign, marker = tokens.sign(dice), tokens.marker(dice)
+        patterns = (sign, marker, f"{marker} {after}", f"{marker} {after}", f"{before} {sign}")
+        return self.spelt(dice.choice((*patterns, *[f"{before} {sign} {after}"] * 3)), dice)
+
+    def spelt(self, text: str, dice: Dice) -> str:
+        """What the alphabet has of `text`, or some word if that is nothing."""
+        return self._known(text) or self.word(dice)
+
     def knows(self, character: str) -> bool:
-        return character in self._characters
+        return character in self.characters
 
     def _run(self, dice: Dice, most: int) -> str:
         if len(self._characters) > _LARGE_ALPHABET and dice.chance(0.35):
             # No corpus shows each of thousands of characters often enough.
             return "".join(dice.choices(self._characters, k=dice.randint(1, 2 * most + 2)))
         roll = dice.random()
-        if roll < 0.05 and self._accents and self._low_words:
+        if roll < 0.025 and self._accents and self._low_words:
             text = self._accented(dice, dice.randint(1, most))
         elif roll < 0.33:
             text = self.prose(dice, dice.randint(1, most))
@@ -130,7 +151,7 @@ class Corpus:
             text = self.title(dice, 1).join(dice.choice(_QUOTES))
         elif roll < 0.90:
             text = "".join(
-                dice.choices(dice.choice((self._characters, self._characters[:94])), k=dice.randint(1, 7))
+                dice.choices(self._characters[: dice.choice((94, 94, 94, None))], k=dice.randint(1, 7))
             )
         elif roll < 0.93:
             text = "".join(dice.choice(self.word(dice)) for _ in range(dice.randint(1, 7)))
@@ -152,7 +173,7 @@ class Corpus:
         examples = self._examples.get(character, [])
         if dice.chance(min(len(examples) / 20, 0.9)):
             return dice.choice(examples)
-        if not character.isalpha():
+        if not character.isalpha() or ("α" <= character.lower() <= "ω" and not self.own_letters):
             neighbour = self.word(dice) if dice.chance(0.4) else tokens.digits(dice, 1, 3)
             return dice.choice(("{0}{1}", "{0}{1}", "{1}{0}", "{0} {1} {0}")).format(neighbour, character)
         word = self.word(dice).upper() if character.isupper() else self.word(dice).lower()
@@ -173,9 +194,20 @@ class Corpus:
 def _accented_forms(characters: str) -> dict[str, list[str]]:
     forms = defaultdict(list)
     for character in characters:
-        if (plain := unicodedata.normalize("NFD", character)[0]) != character and plain in "aeiou":
+        plain, *marks = unicodedata.normalize("NFD", character)
+        if marks and plain in "aeiou" and character <= "ÿ":
             forms[plain].append(character)
     return forms
+
+
+def _vocabulary(words: list[str]) -> list[str]:
+    distinct = set(words)
+    return sorted({w for word in distinct for w in re.findall(r"[^\W\d_]{2,16}", word)} or distinct)
+
+
+def _in_capitals(text: str) -> str:
+    """Turkish keeps the dot on its capital i."""
+    return (text.replace("i", "İ") if re.search("[ığşə]", text) else text).upper()
 
 
 def _capitalised(text: str) -> str:

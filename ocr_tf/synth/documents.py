@@ -1,5 +1,6 @@
-"""The layouts of pages, forms and receipts."""
+"""The layouts of pages, forms, receipts, tables, screens, charts and slides."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ocr_tf.samples import Sample
 from ocr_tf.synth import tokens
+from ocr_tf.synth.computer_text import KINDS as COMPUTER_KINDS
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.sheet import Sheet
 from ocr_tf.synth.studio import Studio
@@ -28,17 +30,19 @@ _RECEIPT_TERMS = (
 
 def make_page(studio: Studio, dice: Dice, name: str, width: int, height: int) -> Sample:
     """Running text in columns, with headings, pictures and tables."""
-    on_screen = dice.chance(0.2)
-    size = dice.randint(10, 18) if on_screen and not studio.text_sizes else studio.text_size(dice, (10, 40))
+    on_screen = dice.chance(0.35)
+    size = dice.randint(10, 22) if on_screen and not studio.text_sizes else studio.text_size(dice, (10, 40))
     sheet = Sheet(studio, dice, width, height, size, on_screen)
     style = studio.screen_style(dice, size) if on_screen else studio.print_style(dice, size, monospaced=0.15)
-    leading = style.size * dice.triangular(1.02, 1.8, 1.15)
+    leading = style.size * dice.triangular(0.92, 1.8, 1.15)
     columns = dice.randint(1, int(np.clip(width / size / 16, 1, 3)))
     margin, gutter = dice.uniform(0.005, 0.08) * width, size * dice.uniform(1.2, 3)
     for left, right in pairwise(np.linspace(margin, width - margin + gutter, columns + 1)):
         right, y = right - gutter, dice.uniform(0, 0.08) * height
         while y < height - size:
-            part = dice.weighted({_paragraph: 7, _heading: 2, _table: 0.7, _picture: 0.6})
+            part = dice.weighted(
+                {_paragraph: 7, _heading: 2, _table: 0.6, _picture: 0.6, _list: 1, _contents: 0.3}
+            )
             y = part(sheet, style, left, right, y, leading) + leading * dice.choice((0, 0, 0.5, 1))
     return sheet.scan(name)
 
@@ -78,22 +82,206 @@ def make_receipt(studio: Studio, dice: Dice, name: str, width: int, height: int)
         elif roll < 0.9:
             label = dice.choice(_RECEIPT_TERMS) if roll < 0.6 else corpus.title(dice, dice.randint(1, 3))
             end = sheet.write(label + dice.choice(("", "", ":", " :")), style, left, right, y)
-            value = tokens.amount(dice) if dice.chance(0.6) else corpus.figure(dice)
+            value = tokens.amount(dice) if dice.chance(0.5) else corpus.figure(dice)
             sheet.write(value, style, end + 0.7 * size, right, y, align=dice.choice((0, 1, 1)))
     return sheet.scan(name)
+
+
+def make_table(studio: Studio, dice: Dice, name: str, width: int, height: int) -> Sample:
+    """A statement or a spreadsheet: long columns whose cells are alike."""
+    sheet, style = _office_sheet(studio, dice, width, height, (9, 26), monospaced=0.15)
+    size, corpus = style.size, studio.corpus
+    pitch, inset = size * dice.triangular(1.05, 2.4, 1.3), size * dice.uniform(0.2, 0.9)
+    top, bottom = dice.uniform(0, 0.15) * height, dice.uniform(0.75, 1) * height
+    rows, edges = np.arange(top, bottom - pitch, pitch), [dice.uniform(0, 0.15) * width]
+    while True:
+        cell = _cell_maker(studio, dice)
+        head = corpus.title(dice, 1) if dice.chance(0.5) else cell()
+        cells = [sheet.set(text, style) for text in (head, *(cell() for _ in rows[1:]))]
+        left = edges[-1]
+        right = (
+            left + max(c.width for c in cells) + 2 * inset + 1 + size * dice.choice((0, dice.uniform(0, 3)))
+        )
+        if right > width and len(edges) > 1:
+            break
+        edges.append(right)
+        align, filled = dice.choice((0, 0.5, 1, 1)), dice.choice((1, 1, 1, 0.6))
+        for lettering, y in zip(cells, rows, strict=False):
+            if dice.chance(filled):
+                sheet.place(lettering, left + inset, right - inset, y + pitch / 2 + 0.33 * size, align)
+    ink, ruling = dice.choice((255, dice.randint(40, 160))), dice.choice(("none", "rows", "grid", "grid"))
+    for y in (*rows, top + len(rows) * pitch) if ruling != "none" else ():
+        sheet.rule(edges[0], y, edges[-1], y, ink=ink)
+    for x in edges if ruling == "grid" else ():
+        sheet.rule(x, top, x, top + len(rows) * pitch, ink=ink)
+    for y in rows[1::2] if dice.chance(0.2) else ():
+        sheet.shade(edges[0], y, edges[-1], y + pitch)
+    if dice.chance(0.3):
+        sheet.shade(edges[0], top, edges[-1], top + pitch, reversed_out=dice.chance(0.6))
+    return sheet.scan(name)
+
+
+def make_screen(studio: Studio, dice: Dice, name: str, width: int, height: int) -> Sample:
+    """Source code, a terminal, or lines with links."""
+    kind = dice.weighted(COMPUTER_KINDS)
+    sheet, style = _office_sheet(studio, dice, width, height, (11, 30), 0.1 if kind == "links" else 0.85, 0.9)
+    size, left, numbered = style.size, dice.uniform(0.005, 0.06) * width, kind == "code" and dice.chance(0.2)
+    for number, y in enumerate(
+        np.arange(1.2 * size, height, size * dice.uniform(1.1, 1.7)), dice.randint(1, 90)
+    ):
+        x = left + 3 * size * numbered + (2.4 * size * dice.randint(0, 3) if kind == "code" else 0)
+        if numbered:
+            sheet.write(str(number), style, left, left + 2 * size, y, align=1)
+        text = studio.corpus.computer(dice, kind)
+        text += dice.choice(
+            ("", f" {studio.corpus.computer(dice, kind)}", f" {studio.corpus.with_sign(dice)}")
+        )
+        end = sheet.write(text, style, x, width, y) if dice.chance(0.93) else x
+        if kind == "links" and end > x and "_" not in text and dice.chance(0.2):
+            sheet.rule(x, y + 0.12 * size, end, y + 0.12 * size)
+    return sheet.scan(name)
+
+
+def make_chart(studio: Studio, dice: Dice, name: str, width: int, height: int) -> Sample:
+    """Bars or curves between two axes, whose labels may stand upright or slant."""
+    sheet, style = _office_sheet(studio, dice, width, height, (10, 24), monospaced=0.03)
+    size, corpus, degrees = (
+        style.size,
+        studio.corpus,
+        dice.choice((0, 0, 30, 45, 45, 45, 60, 90, 90, -45, -90)),
+    )
+    left, right, top = size * dice.uniform(5.5, 7), width - size * dice.uniform(0.5, 4), 3 * size
+    bottom = max(height - size * (dice.uniform(7, 10) if degrees else 4), top + size)
+    sheet.write(corpus.title(dice, dice.randint(1, 4)), style, left, right, 2 * size, align=0.5)
+    sheet.write_turned(corpus.mixed(dice, dice.randint(1, 3)), style, size, (top + bottom) / 2, 90, 0.5)
+    sheet.frame(left, top, right, bottom) if dice.chance(0.5) else sheet.rule(left, bottom, right, bottom)
+    step, first, grid = dice.choice((0.1, 0.5, 1, 2, 5, 10, 250)), dice.randint(-4, 0), dice.chance(0.4)
+    for number, y in enumerate(np.linspace(bottom, top, dice.randint(3, 8)), first):
+        sheet.write(
+            corpus.spelt(f"{number * step:g}", dice), style, 2 * size, left - 0.6 * size, y + 0.35 * size, 1
+        )
+        sheet.rule(left - 0.3 * size, y, right if grid else left, y, ink=90 if grid else 255)
+    pitch = size * (dice.uniform(2.6 if abs(degrees) < 45 else 1.8, 5) if degrees else dice.uniform(4, 7))
+    places, bars = np.arange(left + pitch / 2, right, pitch), dice.chance(0.6)
+    heights = np.array([dice.uniform(top + size, bottom) for _ in places])
+    label = dice.choice(
+        (lambda: corpus.title(dice, 1), lambda: corpus.title(dice, 1), _cell_maker(studio, dice))
+    )
+    for x, y in zip(places, heights, strict=True):
+        sheet.rule(x, bottom, x, bottom + 0.3 * size)
+        if degrees:
+            sheet.write_turned(label(), style, x, bottom + size, degrees, align=float(degrees > 0))
+        else:
+            sheet.write(label(), style, x - 0.45 * pitch, x + 0.45 * pitch, bottom + 1.4 * size, align=0.5)
+        if bars:
+            sheet.shade(x - 0.35 * pitch, y, x + 0.35 * pitch, bottom, reversed_out=len(places) % 2 == 0)
+    if not bars and len(places) > 1:
+        sheet.curve(np.stack([places, heights], axis=1), dice.randint(1, 3))
+    return sheet.scan(name)
+
+
+def make_slide(studio: Studio, dice: Dice, name: str, width: int, height: int) -> Sample:
+    """Large type: a title over a list, a headline, or a display's digits."""
+    sheet, style = _office_sheet(studio, dice, width, height, (20, 48), monospaced=0.05)
+    corpus, left, y = studio.corpus, dice.uniform(0.01, 0.1) * width, 0.0
+    display = studio.display_style(dice, style.size * dice.uniform(1, 2.5)) if dice.chance(0.25) else None
+    while y < height - style.size:
+        if display or y == 0 or dice.chance(0.4):
+            large = display or replace(style, size=style.size * dice.log_uniform(1.2, 4))
+            words = corpus.mixed if dice.chance(0.4) else corpus.title
+            text = corpus.spelt(tokens.reading(dice), dice) if display else words(dice, dice.randint(1, 3))
+            y += large.size * dice.uniform(1.2, 1.6)
+            sheet.write(text, large, left, width - left, y, dice.choice((0, 0.5)))
+            y += 0.25 * large.size
+        else:
+            y = _list(sheet, style, left, width - left, y, 1.4 * style.size)
+    return sheet.scan(name)
+
+
+def _office_sheet(
+    studio: Studio,
+    dice: Dice,
+    width: int,
+    height: int,
+    sizes: tuple[float, float],
+    monospaced: float,
+    on_screen_share: float = 0.65,
+) -> tuple[Sheet, Style]:
+    on_screen, size = dice.chance(on_screen_share), studio.text_size(dice, sizes)
+    style = (studio.screen_style if on_screen else studio.print_style)(dice, size, monospaced=monospaced)
+    return Sheet(studio, dice, width, height, style.size, on_screen), style
+
+
+def _cell_maker(studio: Studio, dice: Dice) -> Callable[[], str]:
+    """What fills one column."""
+    corpus, seed, amounts = studio.corpus, dice.getrandbits(32), tokens.amounts(dice)
+    date = tokens.date(Dice(seed))
+    makers: dict[Callable[[], str], float] = {
+        amounts: 9,
+        lambda: tokens.digits(dice, 1, 1 + seed % 2): 2.5,
+        lambda: "".join(
+            tokens.digits(dice, 1, 1) if c.isdigit() and dice.chance(0.3) else c for c in date
+        ): 2,
+        lambda: corpus.title(dice, 1 + seed % 2): 3,
+        lambda: tokens.identifier(dice)[:8]: 1,
+        lambda: corpus.figure(dice): 1,
+        lambda: dice.choice(("-", "-", "–", "—", "*", "x", "✓", "☐", "☒", "0", "I", amounts())): 1.2,
+    }
+    maker = dice.weighted(makers)
+    return lambda: corpus.spelt(maker(), dice)
+
+
+def _list(sheet: Sheet, style: Style, left: float, right: float, y: float, leading: float) -> float:
+    dice, corpus = sheet.dice, sheet.studio.corpus
+    seed, gap = dice.getrandbits(32), style.size * dice.uniform(0.35, 1.6)
+    for _ in range(dice.randint(2, 6)):
+        y += leading
+        end = sheet.write(corpus.spelt(tokens.marker(Dice(seed)), dice), style, left, right, y)
+        sheet.write(corpus.prose(dice, dice.randint(1, 7)), style, end + gap, right, y)
+    return y
+
+
+def _contents(sheet: Sheet, style: Style, left: float, right: float, y: float, leading: float) -> float:
+    dice, corpus = sheet.dice, sheet.studio.corpus
+    for _ in range(dice.randint(2, 7)):
+        y += leading
+        number = sheet.set(corpus.spelt(tokens.digits(dice, 1, 3), dice), style)
+        start = right - number.width - 0.5 * style.size
+        end = sheet.write(corpus.title(dice, dice.randint(1, 3)), style, left, start, y)
+        sheet.leaders(end + 0.3 * style.size, start, y)
+        sheet.place(number, start, right, y, align=1)
+    return y
 
 
 def _paragraph(sheet: Sheet, style: Style, left: float, right: float, y: float, leading: float) -> float:
     dice, corpus = sheet.dice, sheet.studio.corpus
     words = corpus.prose if dice.chance(0.8) else corpus.mixed
     full_line, count = int((right - left) / style.size / 2) + 1, dice.randint(1, 8)
+    dropped, indent = dice.randint(2, 4) if count > 3 and dice.chance(0.12) else 0, left
+    if dropped:
+        initial = replace(style, size=((dropped - 1) * leading + 0.7 * style.size) / 0.7, hinted=False)
+        indent = sheet.write(corpus.word(dice)[0].upper(), initial, left, right, y + dropped * leading)
+        indent += style.size * dice.uniform(0.1, 0.5)
+    mark = dice.weighted({"none": 90, "underline": 4, "strike": 3, "highlight": 3})
     for number in range(count):
         y += leading
         if y > sheet.height:
             break
         justified = replace(style, word_spacing=style.word_spacing + dice.choice((0, dice.uniform(0, 0.3))))
         text = words(dice, dice.randint(1, full_line) if number == count - 1 else full_line)
-        sheet.write(text, justified, left + (style.size if number == 0 else 0), right, y)
+        if dice.chance(0.12):
+            text = (
+                f"{corpus.with_sign(dice)} {text}"
+                if dice.chance(0.5)
+                else f"{text[:20].strip()} {corpus.with_sign(dice)}"
+            )
+        start = indent if number < dropped else left + (style.size if number == 0 else 0)
+        end = sheet.write(text, justified, start, right, y)
+        if mark == "highlight":
+            sheet.shade(dice.uniform(start, end), y - 0.9 * style.size, end, y + 0.25 * style.size)
+        elif mark != "none" and end > start:
+            level = y + style.size * (0.12 if mark == "underline" else -0.3)
+            sheet.rule(start, level, end, level)
     return y
 
 
@@ -152,9 +340,8 @@ def _fields(sheet: Sheet, style: Style, typed: Style, left: float, right: float,
     dice, corpus, size = sheet.dice, sheet.studio.corpus, style.size
     for start, stop in pairwise(np.linspace(left, right + size, dice.randint(2, 4))):
         stop -= size
-        if dice.chance(0.15):
-            sheet.frame(start, y - 0.8 * size, start + 0.8 * size, y)
-            start += 1.4 * size
+        if dice.chance(0.25) and corpus.knows("☐"):
+            start = sheet.write(dice.choice("☐☐☒"), style, start, stop, y) + size * dice.uniform(0.3, 0.8)
         label = corpus.title(dice, dice.randint(1, 3)) + dice.choice(("", ":", ":"))
         end = sheet.write(label, style, start, stop, y) + 0.4 * size
         if end < stop and dice.chance(0.6):

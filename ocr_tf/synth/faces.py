@@ -1,15 +1,22 @@
 """One font file: its glyphs, and which characters it really draws."""
 
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, features
 
 _PROBE_SIZE = 24
 _UNASSIGNED = "\U0010fffd"
+SUBSET_FILE = re.compile(r"-(latin-ext|vietnamese)-\d00-")
+"""A web font keeps further letters of one face in files with such names, beside its `-latin-` file."""
+_SUBSETS = {
+    "vietnamese": re.compile("[ƠơƯư₫\u1ea0-\u1ef9]"),
+    "latin-ext": re.compile("(?![ıŒœ€])[\u0100-\u02af\u20a0-\u20bf†‡]"),
+}
 
 
 class Glyph(NamedTuple):
@@ -38,7 +45,7 @@ def inspect_face(path: Path, characters: str) -> Face:
     """Draw each character, since character maps list glyphs that are empty or the missing-glyph box."""
     font = _open(path, _PROBE_SIZE)
     missing = _draw(font, _UNASSIGNED).coverage
-    glyphs = {character: _draw(font, character) for character in {*characters, *"dimxp"}}
+    glyphs = {c: _draw(_open(_file_with(path, c), _PROBE_SIZE), c) for c in {*characters, *"dimxp"}}
     drawn = {c for c, g in glyphs.items() if g.coverage.any() and not np.array_equal(g.coverage, missing)}
     capitals_only = False
     if drawn.issuperset("dxp"):
@@ -55,9 +62,17 @@ def inspect_face(path: Path, characters: str) -> Face:
     )
 
 
-@lru_cache(maxsize=300_000)
+@lru_cache(maxsize=1_000_000)
 def glyph(path: Path, size: int, character: str, antialiased: bool = True) -> Glyph:
-    return _draw(_open(path, size), character, antialiased)
+    return _draw(_open(_file_with(path, character), size), character, antialiased)
+
+
+@lru_cache(maxsize=20_000)
+def shaped(path: Path, size: int, letters: str) -> Glyph | None:
+    """Letters as the face itself joins them, if Pillow can shape text here."""
+    if not features.check_feature("raqm"):
+        return None
+    return _draw(_open(path, size, ImageFont.Layout.RAQM), letters)
 
 
 @lru_cache(maxsize=200_000)
@@ -66,9 +81,20 @@ def kerning(path: Path, size: int, pair: str) -> float:
     return font.getlength(pair) - font.getlength(pair[0]) - font.getlength(pair[1])
 
 
-@lru_cache(maxsize=2048)
-def _open(path: Path, size: int) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(path, size, layout_engine=ImageFont.Layout.BASIC)
+def _file_with(path: Path, character: str) -> Path:
+    subset = next((name for name, letters in _SUBSETS.items() if letters.match(character)), None)
+    return _subset_file(path, subset) if subset else path
+
+
+@lru_cache(maxsize=8192)
+def _subset_file(path: Path, subset: str) -> Path:
+    beside = path.with_name(path.name.replace("-latin-", f"-{subset}-"))
+    return beside if beside.is_file() else path
+
+
+@lru_cache(maxsize=4096)
+def _open(path: Path, size: int, layout: ImageFont.Layout = ImageFont.Layout.BASIC) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(path, size, layout_engine=layout)
 
 
 def _draw(font: ImageFont.FreeTypeFont, character: str, antialiased: bool = True) -> Glyph:

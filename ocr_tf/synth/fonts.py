@@ -6,36 +6,42 @@ import logging
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import accumulate
 from pathlib import Path
 
+from crnn.alphabet import UNKNOWN
 from ocr_tf.errors import InputError
 from ocr_tf.files import write_atomically
 from ocr_tf.synth.dice import Dice
-from ocr_tf.synth.faces import Face, inspect_face
-from ocr_tf.synth.typeset import LIGATURES
+from ocr_tf.synth.faces import SUBSET_FILE, Face, inspect_face
+from ocr_tf.synth.scripts import FOREIGN_LETTERS
+from ocr_tf.synth.typeset import LIGATURES, STAND_INS
 
 _log = logging.getLogger(__name__)
 
 _SUFFIXES = {".ttf", ".otf", ".ttc", ".woff", ".woff2"}
-_INDEX_VERSION = 1
+_INDEX_VERSION = 2
 
 # These put symbols or ornaments at the code points of letters, which no glyph check can see.
 _NOT_TEXT = re.compile(
-    r"symbol|ding|marlett|d050000l|math|initials|keyboard|lastresort|libertine_i|biolinum_k|keyfont"
+    r"symbol(?!a)|weather|ding|marlett|d050000l|math|initials|keyboard|lastresort|libertine_i|biolinum_k|keyfont"
     r"|^cm(ex|mi|sy|r|b|ss|ti|tt)10|stix(nonuni|siz|int|var)",
     re.IGNORECASE,
 )
+_SEGMENTS = re.compile(r"dseg", re.IGNORECASE)
+"""A display's segments make true digits, but letters that only a guess can read."""
 _HAIRLINE = re.compile(r"thin|hair|(extra|ultra) ?light", re.IGNORECASE)
+_SLANTED = re.compile("Ital|Obl")
+_MOST_FALLBACKS = 5000
 _PLAIN = re.compile(r"(regular|book|roman|normal|medium)?$", re.IGNORECASE)
 
 # Free twins of Arial, Times, Courier, Verdana and the other faces that most real documents use.
 _EVERYDAY = re.compile(
     r"arimo|tinos|cousine|liberation|nimbus|dejavu|free(sans|serif|mono)|tex ?gyre ?(heros|termes|cursor"
     r"|schola|pagella|bonum)|carlito|caladea|tahoma|gelasio|open sans|^roboto$|courier|old ?standard"
-    r"|cmu serif$|c059|p052|century|baskerv|stix",
+    r"|cmu serif$|c059|p052|century|baskerv|stix|^noto (sans|serif)( medium| semibold)?$|^inter$|^lato$",
     re.IGNORECASE,
 )
 _BOOKISH = re.compile(
@@ -53,8 +59,13 @@ class FontLibrary:
     ) -> None:
         """Faces that lack a tenth of the `needed` characters are left out, unless all do."""
         folders = folders or [_matplotlib_fonts()]
-        faces = [face for folder in folders for face in _inspect_folder(Path(folder), characters + LIGATURES)]
-        wanted = set(characters) - {" "}
+        extras = "".join(shapes for label, shapes in STAND_INS.items() if label in characters)
+        extras += "".join(FOREIGN_LETTERS) if UNKNOWN in characters else ""
+        inspected = characters.replace(UNKNOWN, "") + LIGATURES + extras
+        faces = [face for folder in folders for face in _inspect_folder(Path(folder), inspected)]
+        self.displays = [] if most_faces else [face for face in faces if _SEGMENTS.search(face.family)]
+        faces = [face for face in faces if not _SEGMENTS.search(face.family)]
+        wanted = set(characters) - {" ", UNKNOWN}
         letters = {c for c in wanted if c.isalpha()} or wanted
         # Web fonts come in subsets for other scripts, which hold a stray letter or two of ours.
         self.faces = [face for face in faces if len(face.characters & letters) > min(len(letters) / 3, 25)]
@@ -74,15 +85,29 @@ class FontLibrary:
             "monospaced": [face for face in self.faces if face.monospaced],
         }
         self._groups = {name: _with_weights(group or self.faces) for name, group in groups.items()}
+        self._drawing: dict[frozenset[str], list[Face]] = {}
 
     def pick(self, dice: Dice, group: str = "any", text: str = "") -> Face:
-        """A face of the group, if possible one that draws all of `text`."""
+        """A face of the group, if possible one that draws all letters and all ASCII of `text`."""
         faces, weights = self._groups[group]
+        text = "".join(c for c in text if c.isascii() or c.isalpha())
         for _ in range(30):
             face = dice.choices(faces, cum_weights=weights)[0]
             if face.draws(text):
                 break
         return face
+
+    def drawing(self, dice: Dice, characters: Iterable[str]) -> Face | None:
+        """An upright face that draws all of these, as a browser falls back on; None if there is none."""
+        if (wanted := frozenset(characters)) not in self._drawing:
+            if len(self._drawing) > _MOST_FALLBACKS:
+                self._drawing.clear()
+            self._drawing[wanted] = [
+                face
+                for face in self.faces
+                if wanted <= face.characters and not (face.capitals_only or _SLANTED.search(face.style))
+            ]
+        return dice.choice(self._drawing[wanted] or [None])
 
 
 def _fewer(faces: list[Face], count: int | None) -> list[Face]:
@@ -105,7 +130,7 @@ def _with_weights(faces: list[Face]) -> tuple[list[Face], list[float]]:
 
     def weight(face: Face) -> float:
         name = f"{face.family} {face.style}"
-        style = 0.15 if _HAIRLINE.search(name) else 0.3 if re.search("Ital|Obl", name) else 1.0
+        style = 0.15 if _HAIRLINE.search(name) else 0.3 if _SLANTED.search(name) else 1.0
         return style * (1.5 if _PLAIN.match(face.style) else 1.0) / sizes[family(face)] ** 0.6
 
     sizes = Counter(map(family, faces))
@@ -123,6 +148,7 @@ def _inspect_folder(folder: Path, characters: str) -> list[Face]:
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder of fonts")
     found = (p for p in folder.resolve().rglob("*") if p.suffix.lower() in _SUFFIXES and p.is_file())
+    found = (p for p in found if not SUBSET_FILE.search(p.name))
     # One file for each face, where a folder holds it in several formats.
     paths = {p.with_suffix(""): p for p in sorted(found, reverse=True) if not _NOT_TEXT.search(p.stem)}
     files = sorted(paths.values())

@@ -1,5 +1,6 @@
 """Cropped words and lines, as a detector would cut them from print, screens and signs."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from ocr_tf.geometry import box_quads, homography, translation
 from ocr_tf.samples import Sample
+from ocr_tf.synth import tokens
+from ocr_tf.synth.computer_text import KINDS as COMPUTER_KINDS
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.jitter import loosened
 from ocr_tf.synth.labels import Placement, labelled_sample
@@ -17,10 +20,12 @@ from ocr_tf.synth.studio import Studio
 from ocr_tf.synth.typeset import MASTER_SIZE, Lettering, typeset
 
 LOOKS = {"print": 0.47, "screen": 0.11, "sign": 0.42}
+_FOREIGN_SHARE, _DISPLAY_SHARE = 0.025, 0.007
+_CODE_SIGNS = re.compile(r"[_=|{}<>~\[\]]|\w\(| -[a-z-]")
 _UNRULINESS = {"print": 0.3, "screen": 0.3, "sign": 1.0}
 _WORD_COUNTS = {
     "print": {1: 30, 2: 30, 3: 22, 4: 11, 6: 6, 10: 1},
-    "screen": {1: 40, 2: 32, 3: 20, 5: 8},
+    "screen": {1: 36, 2: 30, 3: 22, 5: 10, 8: 2},
     "sign": {1: 80, 2: 16, 3: 4},
 }
 
@@ -37,10 +42,13 @@ def make_line(studio: Studio, mix: LineMix, wording: Dice, dice: Dice, name: str
     """`wording` chooses the text and `dice` all else, so that one text can be shown in many ways."""
     augmentation, look = studio.augmentation, wording.weighted(mix.looks)
     text = _word_line(studio, wording, look, mix.single_words)
-    lettering, detail = _letter(studio, dice, look, text), DETAIL if is_unspaced(text) else 1
+    lettering = None if wording is not dice else _rarity(studio, dice, look, text.count(" ") + 1)
+    lettering, detail = lettering or _letter(studio, dice, look, text), DETAIL if is_unspaced(text) else 1
     coverage, margin = _among_neighbours(lettering, dice, look, augmentation.padding)
     if look == "print":
         coverage = augmentation.wear(coverage, dice, MASTER_SIZE / detail)
+        if dice.chance(0.14):
+            coverage = augmentation.show_through(coverage, dice, MASTER_SIZE)
     elif look == "sign" and augmentation.morphology and detail == 1 and dice.chance(0.2):
         coverage = cv2.dilate(coverage, np.ones((dice.randint(1, 3), dice.randint(2, 3)), np.uint8))
 
@@ -51,7 +59,9 @@ def make_line(studio: Studio, mix: LineMix, wording: Dice, dice: Dice, name: str
     rows = min(round(down), height) if look == "screen" else height
     size = max(round(across * rows / down), 4), rows
     matrix = homography(window, box_quads(np.array([0, 0, *size])))
-    sampling = cv2.INTER_NEAREST if look == "screen" and dice.chance(0.4) else cv2.INTER_LINEAR
+    sampling = (
+        cv2.INTER_NEAREST if look == "screen" and dice.chance(0.3) and rows < height else cv2.INTER_LINEAR
+    )
     coverage = cv2.warpPerspective(
         coverage, translation(-0.5, -0.5) @ matrix @ translation(0.5, 0.5), size, flags=sampling
     )
@@ -73,18 +83,42 @@ def _word_line(studio: Studio, dice: Dice, look: str, single_word: bool) -> str:
     corpus, count = studio.corpus, 1 if single_word else dice.weighted(_WORD_COUNTS[look])
     if look == "sign":
         text = corpus.title(dice, count) if dice.chance(0.72) else corpus.mixed(dice, count)
-    elif dice.chance(0.07 if corpus.own_letters else 0.14):
+    elif dice.chance(0.07 if corpus.own_letters else 0.1):
         text = corpus.without_context(dice)
+    elif dice.chance(0.03 if corpus.own_letters else 0.09):
+        text = corpus.with_sign(dice)
+    elif not corpus.own_letters and dice.chance(0.27 if look == "screen" else 0.04):
+        words = corpus.computer(dice, dice.weighted(COMPUTER_KINDS)).split()
+        first = dice.randint(0, max(len(words) - count - 1, 0))
+        text = " ".join(words[first : first + count + 1])[:44].strip()
+    elif dice.chance(0.004):
+        text = corpus.spelt(tokens.machine_readable(dice), dice)
     else:
-        text = corpus.prose(dice, count) if dice.chance(0.3) else corpus.mixed(dice, count)
+        text = corpus.prose(dice, count) if dice.chance(0.45) else corpus.mixed(dice, count)
     if look == "print" and text[-1].islower() and dice.chance(0.04) and corpus.knows("-"):
         text += "-"
     return max(text.split(), key=len) if single_word else text
 
 
+def _rarity(studio: Studio, dice: Dice, look: str, count: int) -> Lettering | None:
+    """Now and then another script, or a display's digits, in the text's place."""
+    size, roll = dice.randint(13, 24) if look == "screen" else MASTER_SIZE, dice.random()
+    if roll < _FOREIGN_SHARE and look != "sign":
+        return studio.foreign_lettering(dice, size, min(count, 3))
+    if roll > 1 - _DISPLAY_SHARE and (style := studio.display_style(dice, size)):
+        return (
+            typeset(text, style, dice)
+            if all(map(studio.corpus.knows, text := tokens.reading(dice)))
+            else None
+        )
+    return None
+
+
 def _letter(studio: Studio, dice: Dice, look: str, text: str) -> Lettering:
     if look == "screen":
-        return typeset(text, studio.screen_style(dice, dice.randint(9, 15), text), dice)
+        size = dice.randint(9, 16) if dice.chance(0.75) else dice.randint(17, 30)
+        monospaced = 0.55 if _CODE_SIGNS.search(text) else 0.08
+        return typeset(text, studio.screen_style(dice, size, text, monospaced), dice)
     style = studio.sign_style if look == "sign" else studio.print_style
     return typeset(text, style(dice, MASTER_SIZE, text), dice)
 
@@ -98,7 +132,7 @@ def _among_neighbours(lettering: Lettering, dice: Dice, look: str, crowded: bool
         return sheet, margin
     for side in (-1, 1):
         if dice.chance(0.35):
-            gap = round(height * dice.uniform(0.05, 0.45))
+            gap = round(height * dice.uniform(0, 0.45))
             other = np.roll(ink, dice.randrange(width), axis=1)
             if side < 0:
                 sheet[: margin - gap, margin:-margin] = other[gap:]
@@ -112,14 +146,23 @@ def _among_neighbours(lettering: Lettering, dice: Dice, look: str, crowded: bool
                 sheet[margin:-margin, -reach:] = ink[:, :reach]
 
     thickness = max(round(height * dice.uniform(0.03, 0.08)), 1)
-    if dice.chance(0.14 if look == "print" else 0.07):
+    # A rule would hide a lone dash or an underscore, and so make the label a guess.
+    has_words = sum(map(str.isalnum, lettering.text)) > 2
+    if has_words and look != "sign" and "-" not in lettering.text and dice.chance(0.025):
+        y = round(margin + lettering.baseline - lettering.x_height * dice.uniform(0.45, 0.7))
+        sheet[y : y + thickness, margin - dice.choice((0, margin)) : margin + width] = 255
+    if has_words and look != "sign" and lettering.text[-1].isalpha() and dice.chance(0.015):
+        y, dot = round(margin + lettering.baseline), thickness + 1
+        for x in range(margin + width + round(height * dice.uniform(0.2, 0.4)), sheet.shape[1], 3 * dot):
+            sheet[max(y - dot, 0) : y, x : x + dot] = 255
+    if "_" not in lettering.text and dice.chance(0.14 if look == "print" else 0.07):
         y = round(margin + lettering.baseline + height * dice.uniform(-0.02, 0.3))
         start = dice.choice((0, margin))
         sheet[y : y + thickness, start : sheet.shape[1] - start] = 255
     if dice.chance(0.05):
         y = round(margin - height * dice.uniform(0.1, 0.3))
         sheet[y : y + thickness] = 255
-    if dice.chance(0.05):
+    if dice.chance(0.06):
         gap = round(height * dice.uniform(0.15, 0.4))
         x = dice.choice((margin - gap - thickness, margin + width + gap))
         sheet[:, x : x + thickness] = 255
@@ -133,9 +176,15 @@ def _among_neighbours(lettering: Lettering, dice: Dice, look: str, crowded: bool
 def _paint(studio: Studio, dice: Dice, look: str, coverage: np.ndarray, text_height: float) -> np.ndarray:
     painter, augmentation = studio.painter, studio.augmentation
     if look == "print":
-        return augmentation.capture(
-            painter.print_on_paper(coverage, dice), dice, 7.5 / text_height, harshness=0.55
-        )
+        image = painter.print_on_paper(coverage, dice)
+        if dice.chance(0.05):
+            painter.watermark(image, dice, text_height)
+        return augmentation.capture(image, dice, 8.5 / text_height, harshness=0.55)
+    if look == "screen" and dice.chance(0.65):
+        image = painter.show_on_screen(coverage, dice)
+        if dice.chance(0.05):
+            painter.watermark(image, dice, text_height)
+        return augmentation.capture(image, dice, 1.0, harshness=0.1) if dice.chance(0.5) else image
     unrest = (
         dice.uniform(2, 20 if look == "sign" else 8) if dice.chance(0.7 if look == "sign" else 0.25) else 0
     )

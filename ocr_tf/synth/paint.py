@@ -84,12 +84,63 @@ class Painter:
         inverted = self._augmentation.inversion and dice.chance(0.07)
         return to_pixels(255 - image if inverted else image)
 
+    def show_on_screen(self, coverage: np.ndarray, dice: Dice) -> np.ndarray:
+        """Plain text in a light or a dark theme, as renderers differ: heavier, lighter, or by subpixels."""
+        height, width = coverage.shape
+        ground = np.full(3, 255 if dice.chance(0.7) else dice.uniform(225, 255), np.float32)
+        ink = np.full(3, dice.choice((0, 0, dice.uniform(0, 120))), np.float32)
+        if self._augmentation.colour and dice.chance(0.3):  # Links, and highlighted syntax.
+            hues = cv2.resize(
+                dice.noise(height // 40 + 1, width // 60 + 1, 3),
+                (width, height),
+                interpolation=cv2.INTER_NEAREST,
+            )
+            ink = np.clip(60 + 55 * hues, 0, 170)
+        alpha = (coverage.astype(np.float32) * (1 / 255)) ** np.float32(dice.log_uniform(0.65, 1.35))
+        alpha = cv2.cvtColor(alpha, cv2.COLOR_GRAY2RGB)
+        if self._augmentation.colour and dice.chance(0.3):
+            alpha[:, 1:, 0] += (alpha[:, :-1, 1] - alpha[:, 1:, 1]) / 3
+            alpha[:, :-1, 2] += (alpha[:, 1:, 1] - alpha[:, :-1, 1]) / 3
+        image = ground + (ink - ground) * alpha
+        dark = self._augmentation.inversion and dice.chance(0.25)
+        return to_pixels(255 - image * dice.uniform(0.8, 1) if dark else image)
+
+    def highlight(self, image: np.ndarray, area: np.ndarray, dice: Dice) -> None:
+        """Tint a polygon of an RGB image, as a marker, a stamp or a table's shading does."""
+        if not self._augmentation.textures:
+            return
+        tint = np.array([dice.uniform(0.4, 1) if self._augmentation.colour else 0.8 for _ in range(3)])
+        tint = 1 - (1 - tint) * dice.choice((0.25, 0.6, 1))
+        x, y, width, height = cv2.boundingRect(np.clip(area, 0, image.shape[1::-1]).astype(np.int32))
+        window = image[y : y + height, x : x + width]
+        if window.size:
+            inside = np.zeros(window.shape[:2], np.uint8)
+            cv2.fillPoly(inside, [(area - (x, y)).astype(np.int32)], (1,))
+            window[:] = np.where(inside[..., None], cv2.transform(window, np.diag(tint)), window)
+
+    def watermark(self, image: np.ndarray, dice: Dice, size: float) -> None:
+        """Broad, translucent strokes over text of this size."""
+        height, width = image.shape[:2]
+        for _ in range(dice.randint(1, 3)):
+            centre, angle = (
+                np.array([dice.uniform(0, width), dice.uniform(0, height)]),
+                dice.uniform(0, np.pi),
+            )
+            axes = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+            half = np.array([dice.uniform(2, 12), dice.uniform(0.1, 0.7)]) * size
+            self.highlight(
+                image, centre + (np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * half) @ axes, dice
+            )
+
     def letter_sign(self, image: np.ndarray, coverage: np.ndarray, dice: Dice, size: float) -> None:
         """Letter a float RGB surface as signs and banners are: outlined, shadowed, lit, raised or shaded."""
         ground = np.array(cv2.mean(image)[:3], np.float32)
         ink = self.ink_for(ground, dice)
         reach, roll = max(round(size * dice.uniform(0.025, 0.07)), 1), dice.random()
-        if size > 18 and roll < 0.1:
+        if size > 18 and roll < 0.03:  # A subtitle: light, in a dark outline, on any picture.
+            ink = np.array([255, 255, dice.choice((255, 255, 0))], np.float32)
+            blend(image, cv2.dilate(coverage, np.ones((2 * reach + 1,) * 2, np.uint8)), np.zeros(3))
+        elif size > 18 and roll < 0.115:
             outline = cv2.dilate(coverage, np.ones((2 * reach + 1,) * 2, np.uint8))
             ink = ground if dice.chance(0.25) else ink
             blend(image, outline, self.ink_for(ink, dice))

@@ -1,6 +1,9 @@
-"""What sets Chinese and Japanese apart in synthesis: square characters, many strokes, and no spaces."""
+"""Other scripts in synthesis: those without spaces, and those that a model should know it cannot read."""
 
 import re
+
+from crnn.alphabet import UNKNOWN
+from ocr_tf.synth.dice import Dice
 
 UNSPACED = "\u3001-\u30ff\u3400-\u9fff\uff01-\uff60"
 """As the inside of a regular expression's character class."""
@@ -18,3 +21,46 @@ def is_unspaced(text: str) -> bool:
 def closed_up(text: str) -> str:
     """Without the spaces next to characters that are written without any."""
     return _NEEDLESS_SPACE.sub("", text)
+
+
+def _span(first: int, last: int) -> str:
+    return "".join(map(chr, range(first, last + 1)))
+
+
+FOREIGN_LETTERS = {
+    "ж": "оооееааиииннттссррввллккммддппууяяыыььггззббччййххжшюцщэфієї",
+    "ξ": "ααοοιιεεττσσννηηυυρρππκκμμλλςςωδγχθφβξζψάέήίόύώ",
+    "ŋ": "aaeeiioouunnrrttssllkmdbŋɛɔɓɗƙŧĉĝŝǎǧṣṭḥ",
+    "א": _span(0x5D0, 0x5EA),
+    "ﺒ": _span(0xFE8D, 0xFEF4),
+    "क": _span(0x915, 0x928) + _span(0x92A, 0x930) + "ााीी",
+    "ก": _span(0xE01, 0xE2E),
+    "中": _span(0x4E00, 0x9FA5),
+    "あ": _span(0x3042, 0x3093) + _span(0x30A2, 0x30F3),
+    "한": _span(0xAC00, 0xD7A3),
+}
+"""For each script, a letter by which to tell the faces that draw it, and letters to make words from."""
+_FOREIGN_WEIGHTS = dict(zip(FOREIGN_LETTERS, (10, 4, 2, 1, 2, 1, 1, 3, 1, 1), strict=True))
+_LOOK_ALIKE = dict(
+    zip(
+        "аеорсухіївнтмкзьАВЕКМНОРСТХУЗІЇοόνκυύχμίΑΒΕΖΗΙΚΜΝΟΡΤΥΧ",
+        "aeopcyxiïbhtmk3bABEKMHOPCTXY3IÏoóvkuúxµíABEZHIKMNOPTYX",
+        strict=True,
+    )
+)
+
+
+def foreign_script(dice: Dice) -> str:
+    return dice.weighted(_FOREIGN_WEIGHTS)
+
+
+def foreign_words(dice: Dice, script: str, count: int) -> str:
+    words = ["".join(dice.choices(FOREIGN_LETTERS[script], k=dice.randint(2, 8))) for _ in range(count)]
+    text = dice.choice((str, str, str, str.capitalize, str.upper))(closed_up(" ".join(words)))
+    return text + dice.choice(("", "", "", ",", "."))
+
+
+def as_known(text: str, characters: str) -> str:
+    """A letter that looks like a known one is labelled as that one, since only context tells them apart."""
+    alike = (c if c == " " or c in characters else _LOOK_ALIKE.get(c, UNKNOWN) for c in text)
+    return "".join(c if c == " " or c in characters else UNKNOWN for c in alike)

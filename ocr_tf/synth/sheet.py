@@ -1,5 +1,7 @@
 """A sheet of paper that text and rules are set on, before it is printed and scanned."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -22,25 +24,73 @@ class Sheet:
         self._pose = np.eye(3) if on_screen else self._skew()
         self._coverage = np.zeros((height, width), np.uint8)
         self._placements: list[Placement] = []
+        self._shades: list[tuple[np.ndarray, bool]] = []
 
     def write(
         self, text: str, style: Style, left: float, right: float, baseline: float, align: float = 0
     ) -> float:
         """Set what fits between `left` and `right` and return where it ends. `align` 1 is flush right."""
-        lettering = typeset(text, style, self.dice, right - left)
+        return self.place(self.set(text, style, right - left), left, right, baseline, align)
+
+    def set(self, text: str, style: Style, max_width: float = math.inf) -> Lettering:
+        return typeset(text, self.studio.with_signs(style, self.dice, text), self.dice, max_width)
+
+    def place(
+        self, lettering: Lettering, left: float, right: float, baseline: float, align: float = 0
+    ) -> float:
         x, y = round(left + align * (right - left - lettering.width)), round(baseline - lettering.baseline)
         if lettering.width > right - left or not self._holds(lettering, x, y):
             return left
-        # Text that the scan's skew would push off the image is left out, so that every label is whole.
-        place = self._pose @ translation(x, y)
-        corners = transform(box_quads(np.array([0, 0, lettering.width, lettering.height])), place)
-        if ((corners >= 0) & (corners <= (self.width, self.height))).all():
+        if self._label(lettering, translation(x, y)):
             window = self._coverage[y : y + lettering.height, x : x + lettering.width]
             np.maximum(window, lettering.coverage, out=window)
-            self._placements.append(Placement(lettering, place))
         return x + lettering.width
 
-    def rule(self, left: float, top: float, right: float, bottom: float, dashed: bool = False) -> None:
+    def write_turned(self, text: str, style: Style, x: float, y: float, degrees: float, align: float) -> None:
+        """Turned anticlockwise about (x, y), which lies at its start if `align` is 0 and at its end if 1."""
+        lettering, turn = self.set(text, style), np.eye(3)
+        turn[:2] = cv2.getRotationMatrix2D((0, 0), degrees, 1)
+        place = (
+            translation(round(x), round(y))
+            @ turn
+            @ translation(-round(align * lettering.width), -(lettering.height // 2))
+        )
+        corners = transform(box_quads(np.array([0, 0, lettering.width, lettering.height])), place)
+        (left, top), (right, bottom) = (
+            np.floor(corners.min(0)).astype(int),
+            np.ceil(corners.max(0)).astype(int),
+        )
+        if (
+            min(left, top) >= 0
+            and right <= self.width
+            and bottom <= self.height
+            and self._label(lettering, place)
+        ):
+            centred = translation(-0.5 - left, -0.5 - top) @ place @ translation(0.5, 0.5)
+            window = self._coverage[top:bottom, left:right]
+            np.maximum(
+                window, cv2.warpAffine(lettering.coverage, centred[:2], window.shape[::-1]), out=window
+            )
+
+    def shade(self, left: float, top: float, right: float, bottom: float, reversed_out: bool = False) -> None:
+        """A tinted panel, or a dark one with light text."""
+        self._shades.append(
+            (transform(box_quads(np.array([left, top, right, bottom])), self._pose), reversed_out)
+        )
+
+    def curve(self, points: np.ndarray, thickness: int) -> None:
+        cv2.polylines(self._coverage, [points.astype(np.int32)], False, (255,), thickness, cv2.LINE_AA)
+
+    def leaders(self, left: float, right: float, baseline: float) -> None:
+        """The dots that lead the eye to a page number, which are no text."""
+        pitch, dot = self.text_size * self.dice.uniform(0.25, 0.6), max(round(self.text_size * 0.11), 1)
+        y = round(baseline)
+        for x in np.arange(left, right, pitch).astype(int) if right - left > 7 * pitch else ():
+            self._coverage[max(y - dot, 0) : y, x : x + dot] = 255
+
+    def rule(
+        self, left: float, top: float, right: float, bottom: float, dashed: bool = False, ink: int = 255
+    ) -> None:
         """A horizontal or vertical line."""
         thickness = max(round(self.text_size * self.dice.uniform(0.03, 0.09)), 1)
         x0, y0, x1, y1 = (max(round(side), 0) for side in (left, top, right, bottom))
@@ -49,7 +99,7 @@ class Sheet:
             period = max(round(self.text_size * self.dice.uniform(0.3, 0.7)), 3)
             window[:, np.arange(window.shape[1]) % period < period * self.dice.uniform(0.3, 0.75)] = 255
         else:
-            window[:] = 255
+            np.maximum(window, ink, out=window)
 
     def frame(self, left: float, top: float, right: float, bottom: float) -> None:
         for x0, y0, x1, y1 in ((left, top, right, top), (left, bottom, right, bottom)):
@@ -83,6 +133,9 @@ class Sheet:
 
     def scan(self, name: str) -> Sample:
         dice, painter, augmentation = self.dice, self.studio.painter, self.studio.augmentation
+        if self._on_screen and dice.chance(0.8):
+            image = self._shaded(painter.show_on_screen(self._coverage, dice))
+            return labelled_sample(name, augmentation.capture(image, dice, 1, 0.1), self._placements)
         if self._on_screen:
             surface = painter.ground(self.height, self.width, painter.colour(dice), dice, 0)
             painter.letter_sign(surface, self._coverage, dice, size=0)
@@ -95,11 +148,34 @@ class Sheet:
         coverage = (
             augmentation.wear(self._coverage, dice, self.text_size) if self.text_size > 13 else self._coverage
         )
+        if dice.chance(0.13):
+            coverage = augmentation.show_through(coverage, dice, self.text_size)
         if not np.array_equal(self._pose, np.eye(3)):
             coverage = cv2.warpPerspective(coverage, self._pose, (self.width, self.height))
         coverage = augmentation.ripple(coverage, dice, self.text_size, chance=0.1)
-        image = augmentation.capture(painter.print_on_paper(coverage, dice), dice, 10 / self.text_size, 0.5)
-        return labelled_sample(name, image, self._placements)
+        image = self._shaded(painter.print_on_paper(coverage, dice))
+        return labelled_sample(
+            name, augmentation.capture(image, dice, 10 / self.text_size, 0.5), self._placements
+        )
+
+    def _shaded(self, image: np.ndarray) -> np.ndarray:
+        painter, seed = self.studio.painter, self.dice.getrandbits(32)
+        for area, reversed_out in self._shades:
+            if reversed_out and self.studio.augmentation.inversion:
+                inside = cv2.fillPoly(np.zeros(image.shape[:2], np.uint8), [area.astype(np.int32)], (1,))
+                cv2.bitwise_not(image, image, inside)
+            painter.highlight(image, area, Dice(seed + reversed_out))  # One tint for all of a sheet's panels.
+        if self.dice.chance(0.05):
+            painter.watermark(image, self.dice, self.text_size)
+        return image
+
+    def _label(self, lettering: Lettering, place: np.ndarray) -> bool:
+        """Text that the scan's skew would push off the image is left out, so that every label is whole."""
+        place = self._pose @ place
+        corners = transform(box_quads(np.array([0, 0, lettering.width, lettering.height])), place)
+        if whole := bool(((corners >= 0) & (corners <= (self.width, self.height))).all()):
+            self._placements.append(Placement(lettering, place))
+        return whole
 
     def _holds(self, lettering: Lettering, x: int, y: int) -> bool:
         return min(x, y) >= 0 and x + lettering.width <= self.width and y + lettering.height <= self.height

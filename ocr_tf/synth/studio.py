@@ -1,17 +1,20 @@
 """The materials that every kind of sample is made from."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from crnn.alphabet import UNKNOWN
 from ocr_tf.synth.augment import Augmentation
 from ocr_tf.synth.corpus import Corpus
 from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.synth.paint import Painter
-from ocr_tf.synth.scripts import is_unspaced
-from ocr_tf.synth.typeset import Style
+from ocr_tf.synth.scripts import as_known, foreign_script, foreign_words, is_unspaced
+from ocr_tf.synth.typeset import STAND_INS, Lettering, Style, typeset
 
 _PRINT_FACES = {"everyday": 45, "bookish": 25, "any": 30}
+_PLAIN_SANS = re.compile(r"mono|sans|cousine|arimo|tahoma|hack|code|inconsolata", re.IGNORECASE)
+"""Faces that stay legible in a few dots."""
 
 
 @dataclass(frozen=True)
@@ -32,29 +35,77 @@ class Studio:
         tracking = dice.uniform(-0.04, 0.1) if dice.chance(0.35) else 0
         if is_unspaced(text) and not re.search("[!-~]", text) and dice.chance(0.12):
             tracking = dice.uniform(0.1, 1)  # Headings and labels are spread to fill their room.
-        return Style(
+        typed = face.monospaced and dice.chance(0.4)
+        style = Style(
             face,
             size,
             tracking=tracking,
             word_spacing=dice.uniform(-0.03, 0.55) if dice.chance(0.4) else 0,
             stretch=dice.log_uniform(0.62 if face.monospaced else 0.8, 1.2) if dice.chance(0.5) else 1,
-            jitter=dice.uniform(0.005, 0.022) if dice.chance(0.15) else 0,
+            jitter=dice.uniform(0.005, 0.022) if dice.chance(0.6 if typed else 0.12) else 0,
+            unevenness=dice.uniform(0.15, 0.45) if typed else 0,
             ligatures=not face.monospaced and dice.chance(0.5),
             small_capitals=dice.chance(0.3 if bookish else 0.04),
             old_style_figures=bookish and dice.chance(0.35),
             punctuation_gap=dice.uniform(0.08, 0.26) if bookish and dice.chance(0.6) else 0,
         )
+        if self.augmentation.morphology and size >= 18 and text.isascii() and dice.chance(0.025):
+            face = self.fonts.pick(dice, "monospaced" if dice.chance(0.7) else "everyday", text)
+            plain = _PLAIN_SANS.search(face.family) and not is_unspaced(self.corpus.own_letters)
+            style = (
+                Style(face, size, tracking=dice.uniform(0, 0.1), pins=dice.randint(10, 13))
+                if plain
+                else style
+            )
+        return self.with_signs(style, dice, text)
 
-    def screen_style(self, dice: Dice, size: float, text: str = "") -> Style:
-        """Small type, fitted to the pixel grid."""
-        everyday = dice.chance(0.75)
-        face = self.fonts.pick(dice, "everyday" if everyday else "any", text)
+    def screen_style(self, dice: Dice, size: float, text: str = "", monospaced: float = 0.05) -> Style:
+        """Small type: fitted to the pixel grid, or smooth, as in a rendered PDF."""
+        group = "monospaced" if dice.chance(monospaced) else "everyday" if dice.chance(0.75) else "any"
+        face, everyday = self.fonts.pick(dice, group, text), group == "everyday"
         size = size if everyday else max(size, 12)
         size += 4 * is_unspaced(self.corpus.own_letters)
-        return Style(face, size, hinted=True, antialiased=not (everyday and size >= 11 and dice.chance(0.25)))
+        hinted = size <= 16 and dice.chance(0.6)
+        style = Style(
+            face,
+            size,
+            hinted=hinted,
+            antialiased=not (hinted and everyday and size >= 11 and dice.chance(0.2)),
+            ligatures=dice.chance(0.6),
+            word_spacing=dice.uniform(0, 0.4) if dice.chance(0.15) else 0,
+        )
+        return self.with_signs(style, dice, text)
+
+    def display_style(self, dice: Dice, size: float) -> Style | None:
+        """Digits of seven or fourteen segments, if there are such faces."""
+        if not self.fonts.displays:
+            return None
+        face = dice.choice(self.fonts.displays)
+        return Style(face, size, tracking=dice.uniform(-0.03, 0.1), stretch=dice.uniform(0.75, 1.1))
+
+    def with_signs(self, style: Style, dice: Dice, text: str) -> Style:
+        """With other shapes for some signs, and a face for those that its own lacks."""
+        stand_ins = {
+            label: dice.choice(shapes)
+            for label, shapes in STAND_INS.items()
+            if label in text and dice.chance(0.3)
+        }
+        lacking = {c for c in (*text, *stand_ins.values()) if c not in style.face.characters}
+        if lacking and (fallback := self.fonts.drawing(dice, lacking)):
+            return replace(style, fallback=fallback, stand_ins=stand_ins)
+        return style if lacking else replace(style, stand_ins=stand_ins)
+
+    def foreign_lettering(self, dice: Dice, size: float, count: int) -> Lettering | None:
+        """Words of a script that the alphabet lacks, if it has a class for them and a face draws them."""
+        script = foreign_script(dice)
+        if not self.corpus.knows(UNKNOWN) or not (face := self.fonts.drawing(dice, script)):
+            return None
+        text = foreign_words(dice, script, count)
+        lettering = typeset(text, Style(replace(face, characters=frozenset(text)), size), dice)
+        return replace(lettering, text=as_known(lettering.text, self.corpus.characters))
 
     def sign_style(self, dice: Dice, size: float, text: str = "") -> Style:
-        return Style(
+        style = Style(
             self.fonts.pick(dice, "everyday" if dice.chance(0.15) else "any", text),
             size,
             tracking=dice.uniform(-0.05, 0.1) if dice.chance(0.85) else dice.uniform(0.1, 0.4),
@@ -63,3 +114,4 @@ class Studio:
             arch=dice.uniform(-0.12, 0.2) * min(len(text), 9) if dice.chance(0.08) else 0,
             small_capitals=dice.chance(0.08),
         )
+        return self.with_signs(style, dice, text)

@@ -7,23 +7,36 @@ from pathlib import Path
 import numpy as np
 
 from ocr_tf.samples import Sample
+from ocr_tf.synth import documents
 from ocr_tf.synth.augment import Augmentation
 from ocr_tf.synth.corpus import Corpus, Replacements
 from ocr_tf.synth.dice import Dice
-from ocr_tf.synth.documents import make_form, make_page, make_receipt
 from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.synth.lines import LOOKS, LineMix, make_line
 from ocr_tf.synth.paint import Painter
 from ocr_tf.synth.scenes import make_scene
 from ocr_tf.synth.studio import Studio
 
-_LAYOUTS = {"page": make_page, "form": make_form, "receipt": make_receipt, "scene": make_scene}
+_LAYOUTS = {
+    "page": documents.make_page,
+    "form": documents.make_form,
+    "receipt": documents.make_receipt,
+    "scene": make_scene,
+    "table": documents.make_table,
+    "screen": documents.make_screen,
+    "chart": documents.make_chart,
+    "slide": documents.make_slide,
+}
 _SIZES = {
     "line": (0, 32),
     "page": (850, 1100),
     "form": (850, 1100),
     "receipt": (560, 1000),
     "scene": (800, 600),
+    "table": (850, 600),
+    "screen": (800, 600),
+    "chart": (640, 480),
+    "slide": (960, 540),
 }
 KINDS = tuple(_SIZES)
 

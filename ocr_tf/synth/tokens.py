@@ -28,6 +28,7 @@ _UNITS = (
     "x",
     "K",
 )
+_LONE_SIGNS = (*"----––—||||===++**//::;!?&&<>>%#_~·•••→←×€$§III", "..", "...", "->", "--", "&&", "==")
 _MONTHS = calendar.month_name[1:]
 
 
@@ -117,7 +118,67 @@ def address(dice: Dice, word: Callable[[], str]) -> str:
     return pattern.format(word().lower(), word().lower(), ending)
 
 
-def figure(dice: Dice) -> str:
+def amounts(dice: Dice) -> Callable[[], str]:
+    """A maker of signed amounts that share one spelling, as a statement's column does."""
+    thousands, point = dice.weighted(
+        {(",", "."): 9, (".", ","): 4, ("", "."): 3, ("", ","): 3, (" ", ","): 1}
+    )
+    marks = str.maketrans({",": thousands, ".": point})
+    places, largest = dice.choice((0, 1, 2, 2, 2, 2, 3)), dice.choice((10, 1000, 10_000, 10_000, 5_000_000))
+    negative = dice.weighted({"-{}": 9, "{}-": 3, "{} -": 3, "- {}": 1.5, "({})": 3})
+    positive = dice.weighted({"{}": 12, "+{}": 1, "{} +": 0.5})
+    unit = dice.choice(("{}",) * 16 + ("{}%", "{}%", "{} %", "${}", "$ {}", "{} €", "£{}", "{}‰", "{}x"))
+
+    def signed() -> str:
+        value = unit.format(f"{dice.log_uniform(0.05, largest):,.{places}f}".translate(marks))
+        return (negative if dice.chance(0.4) else positive).format(value)
+
+    return signed
+
+
+def signed_amount(dice: Dice) -> str:
+    return amounts(dice)()
+
+
+def account(dice: Dice) -> str:
+    """An IBAN, in which only its shape tells an I from a 1 and an O from a 0."""
+    capitals = string.ascii_uppercase + "IIOO"
+    bank = "".join(dice.choices(capitals, k=dice.choice((0, 4, 4))))
+    text = "".join(dice.choices(capitals, k=2)) + digits(dice, 2, 2) + bank + digits(dice, 4, 12)
+    return " ".join(text[i : i + 4] for i in range(0, len(text), 4)) if dice.chance(0.6) else text
+
+
+def machine_readable(dice: Dice) -> str:
+    """Part of the lines at the foot of a passport."""
+    names = ("".join(dice.choices(string.ascii_uppercase, k=dice.randint(1, 7))) for _ in range(2))
+    parts = [*names, identifier(dice)[:9]][dice.randint(0, 1) :]
+    return "".join(part + "<" * dice.choice((1, 1, 2, dice.randint(0, 12))) for part in parts)
+
+
+def reading(dice: Dice) -> str:
+    """What a meter or a clock displays."""
+    whole = digits(dice, 1, 4)
     return dice.choice(
-        (price, price, date, date, clock, number, number, number, telephone, code, code, initials)
-    )(dice)
+        (
+            whole,
+            f"{whole}.{digits(dice, 1, 2)}",
+            f"-{whole}.{digits(dice, 1, 1)}",
+            f"{digits(dice, 1, 2)}:{digits(dice, 2, 2)}",
+        )
+    )
+
+
+def sign(dice: Dice) -> str:
+    """One that stands alone between spaces."""
+    return dice.choice(_LONE_SIGNS)
+
+
+def marker(dice: Dice) -> str:
+    """What an item of a list begins with."""
+    count = dice.choice((digits(dice, 1, 1), dice.choice("abcdefi")))
+    return dice.choice((*"•••••--–*·→✓✗☐☐☒☒>", f"{count}.", f"{count})", f"({count})"))
+
+
+def figure(dice: Dice) -> str:
+    makers = (price, price, date, date, clock, number, number, number, telephone, code, code, initials)
+    return dice.choice((*makers, signed_amount, signed_amount, signed_amount, account))(dice)

@@ -2,14 +2,15 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
 from PIL import Image
 
 from ocr_tf.synth.dice import Dice
-from ocr_tf.synth.faces import Face, Glyph, glyph, kerning
+from ocr_tf.synth.faces import Face, Glyph, glyph, kerning, shaped
 from ocr_tf.synth.scripts import is_unspaced
 
 MASTER_SIZE = 40
@@ -19,6 +20,12 @@ _SMALL_CAPITAL = 0.75
 _KERNED = frozenset("AFLPTVWYfry")
 _LIGATURES = {"ffi": "ﬃ", "ffl": "ﬄ", "ff": "ﬀ", "fi": "ﬁ", "fl": "ﬂ"}
 LIGATURES = "".join(_LIGATURES.values())
+_JOINED_LETTERS = re.compile("(?<!f)(tti|t[ti]|ft)")
+_JOINED_SIGNS = re.compile(r"->|=>|===?|!=|<=|>=|__|::|//|&&|\|\|")
+"""Ligatures that have no code point: those of Calibri's kind, and those of programmers' faces."""
+STAND_INS = {"-": "−–", "•": "●▪■◦", "☒": "☑", "☐": "□", "✓": "✔", "✗": "✘"}
+"""Other shapes that mean the same to a reader, and so get one label."""
+_MINUS = re.compile(r"(?<![^ (€$£])-(?=[\d€$£])")
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,13 @@ class Style:
     old_style_figures: bool = False
     punctuation_gap: float = 0.0
     """The thin space that older print puts before ; : ? ! and inside quotes, and that is no space."""
+    fallback: Face | None = None
+    """Draws the signs that `face` lacks."""
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    unevenness: float = 0.0
+    """The share of its ink that a character may lack, as when a typist strikes a key softly."""
+    pins: int = 0
+    """Set in dots, this many to the em."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,21 +77,23 @@ class Lettering:
         return self.coverage.shape[0]
 
 
-def drawable(text: str, face: Face) -> str:
+def drawable(text: str, face: Face, fallback: Face | None = None) -> str:
     """`text` as the face can truly show it; never empty."""
     if face.capitals_only:
         text = text.upper()
     if not face.draws(text):
-        text = "".join(character for character in text if character in face.characters)
-    return " ".join(text.split()) or max(face.characters.difference(LIGATURES))
+        text = "".join(c for c in text if c in face.characters or (fallback and c in fallback.characters))
+    return " ".join(text.split()) or min(face.characters - {" "}, key=lambda c: (not c.isalnum(), c))
 
 
 def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) -> Lettering:
     """Set as many whole words of `text` as fit in `max_width`, and at least one."""
+    if style.pins:
+        return _in_dots(text, style, dice, max_width)
     size = round(style.size) if style.hinted else MASTER_SIZE if style.size < 64 else _POSTER_SIZE
     scale_y = 1.0 if style.hinted else style.size / size
     scale_x = 1.0 if style.hinted else scale_y * style.stretch
-    shown = drawable(text, style.face)
+    shown = drawable(text, style.face, style.fallback)
     text = _in_small_capitals(shown, style.face) if style.small_capitals else shown
     placed = _place_glyphs(shown, text, style, size, dice, max_width / scale_x)
     text = text[: len(placed)]
@@ -89,7 +105,9 @@ def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) ->
     coverage = np.zeros((max(boxes[:, 3].max(), -top), boxes[:, 2].max()), np.uint8)
     for (shape, _, _), (x0, y0, x1, y1) in zip(placed, boxes.tolist(), strict=True):
         window = coverage[y0:y1, x0:x1]
-        np.maximum(window, shape.coverage, out=window)
+        strength = 1 - style.unevenness * dice.random() ** 2 if style.unevenness else 1
+        ink = shape.coverage if strength == 1 else cv2.convertScaleAbs(shape.coverage, alpha=strength)
+        np.maximum(window, ink, out=window)
 
     height, width = coverage.shape
     target = max(round(width * scale_x), 1), max(round(height * scale_y), 1)
@@ -101,6 +119,20 @@ def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) ->
     return Lettering(
         text, coverage, boxes * (scale_x, scale_y, scale_x, scale_y), -top * scale_y, x_height * scale_y
     )
+
+
+def _in_dots(text: str, style: Style, dice: Dice, max_width: float) -> Lettering:
+    """Each pixel of small type becomes a dot, as from an ink-jet coder, a dot matrix or a panel of lamps."""
+    zoom, cell = style.size / style.pins, 6
+    small = replace(style, size=style.pins, pins=0, hinted=True, antialiased=False, ligatures=False)
+    coarse = typeset(text, small, dice, max_width / zoom)
+    distances = np.hypot(*(np.indices((cell, cell)) - (cell - 1) / 2))
+    dot = np.clip(cell * dice.uniform(0.25, 0.55) - distances + 0.5, 0, 1)
+    size = max(round(coarse.width * zoom), 1), max(round(coarse.height * zoom), 1)
+    coverage = cv2.resize(np.kron(coarse.coverage, dot).astype(np.uint8), size, interpolation=cv2.INTER_AREA)
+    across, down = size[0] / coarse.width, size[1] / coarse.height
+    boxes = coarse.boxes * (across, down, across, down)
+    return Lettering(coarse.text, coverage, boxes, coarse.baseline * down, coarse.x_height * down)
 
 
 def _in_small_capitals(text: str, face: Face) -> str:
@@ -124,6 +156,8 @@ def _place_glyphs(
         shape = _shape(
             text, index, style, size if character == label[index] else round(_SMALL_CAPITAL * size)
         )
+        if character in "☐☒" and size >= 11 and dice.chance(0.6):
+            shape = _tick_box(size, character == "☒", dice)
         if character == " ":
             last_break = index
             placed.append((shape, round(pen), -1))
@@ -151,9 +185,17 @@ def _place_glyphs(
 
 def _shape(text: str, index: int, style: Style, size: int) -> Glyph:
     face, character = style.face, text[index]
+    if character in style.stand_ins and (character != "-" or _MINUS.match(text, index)):
+        character = style.stand_ins[character]
+    if character not in face.characters and style.fallback:
+        return glyph(style.fallback.path, size, character, style.antialiased)
+    if style.ligatures and style.antialiased and character in "tif-=>!<_:/&|":
+        for match in (_JOINED_SIGNS if face.monospaced else _JOINED_LETTERS).finditer(text):
+            if match.start() <= index < match.end() and (joined := shaped(face.path, size, match[0])):
+                return _letter_of(joined, match[0], index - match.start())
     if style.old_style_figures and character in "01234579":
         return _old_style(face, size, character)
-    if style.ligatures and character in "fil":
+    if style.ligatures and not face.monospaced and character in "fil":
         drawn = "|".join(letters for letters, one in _LIGATURES.items() if one in face.characters)
         for match in re.finditer(drawn, text) if drawn else ():
             if match.start() <= index < match.end():
@@ -170,6 +212,23 @@ def _old_style(face: Face, size: int, figure: str) -> Glyph:
     if figure in "012":
         return glyph(face.path, round(0.74 * size), "I" if figure == "1" and face.draws("I") else figure)
     return lining._replace(top=lining.top + round(0.19 * size))
+
+
+def _tick_box(size: int, ticked: bool, dice: Dice) -> Glyph:
+    """As a form draws it, with a pen's cross or tick, which may overshoot."""
+    side = round(size * dice.uniform(0.62, 1.0))
+    margin, stroke = side // 4 + 1, max(round(size * dice.uniform(0.025, 0.08)), 1)
+    ink = np.zeros((side + 2 * margin,) * 2, np.uint8)
+    ink[margin:-margin, margin:-margin] = 255
+    ink[margin + stroke : -margin - stroke, margin + stroke : -margin - stroke] = 0
+    cross, tick = [[(0, 0), (1, 1)], [(1, 0), (0, 1)]], [[(0.1, 0.5), (0.4, 0.9), (0.95, 0.05)]]
+    reach, unsteadiness = dice.uniform(0.7, 1.2), dice.choice((0, 0.06))
+    for path in dice.choice((cross, tick)) if ticked else ():
+        points = (np.array(path) - 0.5) * reach + 0.5 + unsteadiness * dice.noise(len(path), 2)
+        cv2.polylines(ink, [np.int32(margin + side * points)], False, (255,), stroke, cv2.LINE_AA)
+    x, y, width, height = cv2.boundingRect(ink)
+    top = round(-0.35 * size - side / 2) + y - margin
+    return Glyph(ink[y : y + height, x : x + width], 1, top, width + 2)
 
 
 def _tilted(shape: Glyph, degrees: float) -> Glyph:

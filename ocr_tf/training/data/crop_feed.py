@@ -2,12 +2,14 @@
 
 import logging
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from crnn.alphabet import UNKNOWN
 from crnn.crops import STRIDE, UNSQUEEZED_COLUMNS, frames_needed, squeezed, standardised_batch
 from crnn.normalisation import SOURCE_HEIGHT, normalised
 from ocr_tf.errors import InputError
@@ -156,7 +158,8 @@ class CropFeed:
         if seed % _ONE_BLANK_IN:
             sample = synthesiser.sample("line", seed, height=self._height, text_seed=text_seed)
             if self._fits(sample.lines[0].text):
-                return _Crop(self._normalised(sample.pixels()), sample.lines[0].text)
+                text = re.sub(f"{UNKNOWN}+", UNKNOWN, sample.lines[0].text)
+                return _Crop(self._normalised(sample.pixels()), text)
         return _Crop(self._normalised(synthesiser.texture(seed, 24 + seed % 97, self._height)), "")
 
     def _squeezed(self, crop: _Crop, dice: Dice) -> _Crop:

@@ -13,7 +13,19 @@ from ocr_tf.training.data.sources import TrainingData
 from yolo_text.targets import Targets, encode_targets
 
 TILE = 256
-_KINDS = {"scene": 4.2, "page": 2.6, "form": 2.2, "receipt": 1}
+_KINDS = {
+    "scene": 2.6,
+    "page": 2.4,
+    "form": 1.2,
+    "receipt": 0.4,
+    "table": 1.7,
+    "screen": 1.3,
+    "chart": 0.6,
+    "slide": 0.7,
+}
+_FAR_SHARE = 0.4
+"""Of the synthetic documents, those that are also seen from afar, as when the reader steps back."""
+_INVISIBLE_HEIGHT = 3.0
 _QUARTER_TURNS = {0: 88, 1: 4, 2: 4, 3: 4}
 _BATCHES_PER_ROUND = 12
 _VALIDATION_TILES = 160
@@ -64,12 +76,13 @@ class TileFeed:
         return batches
 
     def _synthetic(self, seed: int, dice: Dice) -> list[Tile]:
-        sample = self._materials.synthesiser.sample(
-            dice.weighted(_KINDS), seed, width=2 * TILE, height=2 * TILE
-        )
+        kind = dice.weighted(_KINDS)
+        sample = self._materials.synthesiser.sample(kind, seed, width=2 * TILE, height=2 * TILE)
         pixels, (quads, ignored) = sample.pixels(), as_arrays(sample.words)
         corners = [(x, y) for x in (0, TILE) for y in (0, TILE)]
-        return [Tile(pixels[y : y + TILE, x : x + TILE], quads - (x, y), ignored) for x, y in corners]
+        tiles = [Tile(pixels[y : y + TILE, x : x + TILE], quads - (x, y), ignored) for x, y in corners]
+        far = kind != "scene" and dice.chance(_FAR_SHARE)
+        return [*tiles, _from_afar(Tile(pixels, quads, ignored), dice)] if far else tiles
 
     def _real(self, sample: Sample, dice: Dice) -> Tile:
         image, augmentation = self._materials.pixels(sample), self._materials.augmentation
@@ -106,6 +119,22 @@ def warp_tile(image: np.ndarray, matrix: np.ndarray, scale: float) -> np.ndarray
     border = np.median(image[[0, -1], ::8].reshape(-1, 3), axis=0).tolist()
     warped = cv2.warpAffine(image, centred[:2], (TILE * fineness,) * 2, borderValue=border)
     return warped if fineness == 1 else cv2.resize(warped, (TILE, TILE), interpolation=cv2.INTER_AREA)
+
+
+def _from_afar(page: Tile, dice: Dice) -> Tile:
+    """The page at several distances. Words too small to make out are background, and so are their columns."""
+    ground = np.median(page.pixels[::16, ::16], axis=(0, 1)).astype(np.uint8)
+    pixels, quads, x = np.tile(ground, (TILE, TILE, 1)), [], 0
+    while (side := round(len(page.pixels) / dice.log_uniform(2, 12))) <= TILE - x:
+        for y in range(dice.randint(0, TILE % side), TILE - side + 1, side):
+            pixels[y : y + side, x : x + side] = cv2.resize(
+                page.pixels, (side, side), interpolation=cv2.INTER_AREA
+            )
+            quads.append(page.quads * side / len(page.pixels) + (x, y))
+        x += side
+    shrunken = np.concatenate(quads)
+    visible = shrunken[quad_sizes(shrunken)[1] > _INVISIBLE_HEIGHT]
+    return Tile(pixels, visible, np.zeros(len(visible), bool))
 
 
 def _turned(tile: Tile, quarter_turns: int) -> Tile:
