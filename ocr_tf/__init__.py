@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ocr_tf.errors import InputError, ModelError, OcrError
-from ocr_tf.results import Block, Box, Character, Document, Line, Page, Word
+from ocr_tf.results import Block, Box, Character, Document, Line, Page, PageWarning, Word
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
@@ -24,6 +24,7 @@ __all__ = [
     "ModelError",
     "OcrError",
     "Page",
+    "PageWarning",
     "Reader",
     "Word",
     "load_json",

@@ -18,6 +18,7 @@ from ocr_tf.options import Engine, ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.lines import lone_strip
 from ocr_tf.pipeline.predictor import read_crop, text_angle
+from ocr_tf.pipeline.review import unread_ink, unreadable_lines
 from ocr_tf.results import Block, Box, Character, Document, Line, Page, Quad, Word
 
 if TYPE_CHECKING:
@@ -75,15 +76,19 @@ class Reader:
         """Internal: `read_page` for the commands, routes and workers, which pass their options on whole."""
         self._check(options)
         pixels, (height, width) = image.pixels, image.pixels.shape[:2]
-        blocks: tuple[Block, ...]
+        tuning = self._predictor.tuning
         if options.crop:
-            words = read_crop(self._predictor, pixels, options)
-            angle, blocks = 0.0, (Block((_line(words, width, height),)),) if words else ()
+            decoded = [words] if (words := read_crop(self._predictor, pixels, options)) else []
         else:
-            lines = self._predictor.read(pixels, options)
-            angle = text_angle(lines)
-            blocks = arrange([_line(words, width, height) for words in lines], angle)
-        return Page(image.source, image.number, width, height, blocks, angle, image.dpi)
+            decoded = self._predictor.read(pixels, options)
+        angle = 0.0 if options.crop else text_angle(decoded)
+        lines = [_line(words, width, height) for words in decoded]
+        blocks = tuple(Block((line,)) for line in lines) if options.crop else arrange(lines, angle)
+        warnings = list(unreadable_lines(lines, tuning))
+        if not (options.crop and lines):  # A crop's one line covers all of it.
+            quads = np.reshape([word.quads[0] for line in decoded for word in line], (-1, 4, 2))
+            warnings += unread_ink(pixels, quads, angle, tuning)
+        return Page(image.source, image.number, width, height, blocks, angle, image.dpi, tuple(warnings))
 
     def detect(self, source: Source) -> list[Box]:
         """Find the words on the first page without reading them, in no particular order."""

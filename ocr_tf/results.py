@@ -69,6 +69,16 @@ class Block:
 
 
 @dataclass(frozen=True, slots=True)
+class PageWarning:
+    """A place where the result may lack text, or hold text that is wrong."""
+
+    kind: str
+    """`unread_ink`, `unreadable_line` or `no_words`; later releases may add more."""
+    message: str
+    quad: Quad
+
+
+@dataclass(frozen=True, slots=True)
 class Page:
     source: str
     number: int
@@ -79,6 +89,7 @@ class Page:
     angle: float = 0.0
     """Degrees by which the text is turned clockwise from upright, from -180 to 180."""
     dpi: float | None = None
+    warnings: tuple[PageWarning, ...] = ()
 
     @property
     def lines(self) -> tuple[Line, ...]:

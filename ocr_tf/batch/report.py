@@ -1,9 +1,12 @@
-"""Progress and errors, on stderr."""
+"""Progress, warnings and errors, on stderr."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
+
+from ocr_tf.results import Page
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -12,12 +15,26 @@ if TYPE_CHECKING:
 class Report:
     def __init__(self) -> None:
         self.failures = 0
+        self.warned_pages = 0
         self._bar: Progress | None = None
 
     def fail(self, problem: Exception | str) -> None:
         self.failures += 1
         # While the bar shows, Rich stands in for `sys.stderr` and prints above it.
         print(f"ocr-tf: {problem}", file=sys.stderr)
+
+    def warn(self, page: Page) -> None:
+        """One line for all of a page's warnings, if it has any."""
+        if page.warnings:
+            self.warned_pages += 1
+            places = defaultdict(list)
+            for warning in page.warnings:
+                places[warning.message].append("{:.0f},{:.0f}".format(*warning.quad[0]))
+            told = (
+                f"{message} (at {first}{f' and {len(others)} more' if others else ''})"
+                for message, (first, *others) in places.items()
+            )
+            print(f"ocr-tf: {page.source}, page {page.number}: warning: {'; '.join(told)}", file=sys.stderr)
 
     def advance(self, files: float) -> None:
         if self._bar is not None:

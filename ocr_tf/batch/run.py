@@ -140,6 +140,7 @@ def _write(outcomes: Iterable[Outcome], plan: Plan, report: Report) -> None:
                 report.fail(outcome)
                 incomplete.add(plan.destination(task))
             else:
+                report.warn(outcome)
                 yield task, outcome
 
     if isinstance(plan.output, Targets):

@@ -36,6 +36,9 @@ def read(
     skip_existing: Annotated[
         bool, Option("--skip-existing", help="Resume: pass over inputs whose output is complete.")
     ] = False,
+    strict: Annotated[
+        bool, Option("--strict", help="End with status 1 if a page has a warning; it is still written.")
+    ] = False,
     jobs: Annotated[
         int | None,
         Option(
@@ -69,7 +72,7 @@ def read(
         except UsageError as error:
             report.fail(error)
             raise typer.Exit(_WRONG_USAGE) from None
-    if report.failures:
+    if report.failures or (strict and report.warned_pages):
         raise typer.Exit(1)
 
 

@@ -17,9 +17,9 @@ from ocr_tf.pipeline.tuning import Tuning
 _TUNING_GROUPS = {
     "yolo": ("detection", "lines"),
     "anchor-yolo": ("lines",),
-    "crnn": ("orientation", "strips", "recognition", "decoding"),
-    "characters": ("orientation", "strips", "decoding", "mser"),
-    "chargrid": ("chargrid", "lines"),
+    "crnn": ("orientation", "strips", "recognition", "decoding", "review"),
+    "characters": ("orientation", "strips", "decoding", "review", "mser"),
+    "chargrid": ("chargrid", "lines", "review"),
 }
 
 

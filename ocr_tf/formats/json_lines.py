@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ocr_tf.errors import InputError
-from ocr_tf.results import Block, Character, Document, Line, Page, Quad, Word
+from ocr_tf.results import Block, Character, Document, Line, Page, PageWarning, Quad, Word
 
 FORMAT_VERSION = 1
 # Legal inside a JSON string, but `str.splitlines` and some editors break the line there.
@@ -58,6 +58,7 @@ def _record(page: Page, characters: bool) -> dict[str, Any]:
         "dpi": page.dpi,
         "text": page.text,
         "words": words,
+        "warnings": [{"kind": w.kind, "message": w.message, "quad": w.quad} for w in page.warnings],
     }
 
 
@@ -93,7 +94,12 @@ def _page(record: dict[str, Any]) -> Page:
         blocks,
         _number(record.get("angle", 0)),
         None if record.get("dpi") is None else _number(record["dpi"]),
+        tuple(_warning(_typed(warning, dict)) for warning in _typed(record.get("warnings", []), list)),
     )
+
+
+def _warning(record: dict[str, Any]) -> PageWarning:
+    return PageWarning(_typed(record["kind"], str), _typed(record["message"], str), _quad(record))
 
 
 def _word(record: dict[str, Any]) -> Word:
@@ -102,11 +108,15 @@ def _word(record: dict[str, Any]) -> Word:
 
 
 def _load_fields(record: dict[str, Any]) -> tuple[str, float, Quad]:
+    return _typed(record["text"], str), _number(record["confidence"]), _quad(record)
+
+
+def _quad(record: dict[str, Any]) -> Quad:
     points = _typed(record["quad"], list)
     if [len(_typed(point, list)) for point in points] != [2] * 4:
         raise ValueError("a quad must be four [x, y] points")
     a, b, c, d = ((_number(x), _number(y)) for x, y in points)
-    return _typed(record["text"], str), _number(record["confidence"]), (a, b, c, d)
+    return a, b, c, d
 
 
 def _number(value: Any) -> float:

@@ -47,7 +47,8 @@ class YoloDetector:
             scale /= tuning.step_back
             view = ScaledImage(image, scale, view)
             words = self._look(image, view)
-            found.append(words.select(text_heights(words) * scale * tuning.step_back > tuning.step_back_text))
+            words = words.select(text_heights(words) * scale * tuning.step_back > tuning.step_back_text)
+            found.append(words.select(_swallowed(words, found[0]) <= tuning.most_swallowed))
             ranks.append(_rank(found[-1], scale, tuning))
         words = Detections.joined(found)
         return words.select(suppress(words.quads, np.concatenate(ranks), tuning.max_overlap))
@@ -82,6 +83,15 @@ def _wanted_scale(words: Detections, scale: float, tuning: Tuning) -> float:
         return tuning.comfortable_text / max(small, 1.0)
     tiny = sum(height * scale < tuning.tiny_text for height in heights)
     return max(scale, 1.0) if tiny >= tuning.tiny_words else scale
+
+
+def _swallowed(large: Detections, small: Detections) -> np.ndarray:
+    """For each of the `large` words, how many much lower ones have their middle in it."""
+    corners, middles = large.quads[:, None], small.quads.mean(1)[None, :, None]
+    sides, offsets = np.roll(corners, -1, axis=2) - corners, middles - corners
+    inside = (sides[..., 0] * offsets[..., 1] > sides[..., 1] * offsets[..., 0]).all(2)
+    thickness = np.minimum(*quad_sizes(large.quads))
+    return (inside & (2 * text_heights(small) < thickness[:, None])).sum(1)
 
 
 def _rank(words: Detections, scale: float, tuning: Tuning) -> np.ndarray:

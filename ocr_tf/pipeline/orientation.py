@@ -25,10 +25,13 @@ def page_turns(words: Detections, legibility: Callable[[np.ndarray], float], tun
     vote = weights @ words.turns / weights.sum()
     if weights.sum() < 2:  # A lone 6 or N says nothing of the page.
         return 0
-    sample = words.quads[np.argsort(-weights)[: tuning.trial_words]]
+    longest = np.argsort(-weights)
+    if vote[0] > tuning.upright_share:
+        standing = longest[words.turns[longest].argmax(1) == 0][: tuning.trial_words]
+        if len(standing) and legibility(words.quads[standing]) > tuning.plainly_legible:
+            return 0
+    sample = words.quads[longest[: tuning.trial_words]]
     upright = legibility(sample)
-    if upright > tuning.plainly_legible and vote[0] > 0.5:
-        return 0
     others = (legibility(turned(sample, turns)) for turns in (1, 2, 3))
     return int(
         np.argmax(np.array([upright + tuning.upright_bonus, *others]) + tuning.turn_vote_weight * vote)
@@ -38,7 +41,8 @@ def page_turns(words: Detections, legibility: Callable[[np.ndarray], float], tun
 def sideways(words: Detections, tuning: Tuning) -> np.ndarray:
     """Which words run up or down an upright page."""
     widths, heights = quad_sizes(words.quads)
-    return words.quarter_turned & (heights > tuning.sideways_aspect * widths)
+    sure = words.turns[:, 1::2].sum(1) > tuning.surely_sideways
+    return words.quarter_turned & (heights > np.where(sure, 1, tuning.sideways_aspect) * widths)
 
 
 def turn_back(points: np.ndarray, quarter_turns: int, height: int, width: int) -> np.ndarray:

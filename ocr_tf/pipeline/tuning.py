@@ -52,6 +52,8 @@ class Tuning:
     """A step back adds only words that were at least this high before it; it sees lower ones worse."""
     max_overlap: float = _entry("detection", 0.6, 0, 1)
     """Boxes that overlap by more are one word, seen at two scales."""
+    most_swallowed: int = _entry("detection", 2, 0, 10_000)
+    """A box that holds more words of under half its height is a column or a paragraph, seen from afar."""
     length_favour: float = _entry("detection", 0.3, 0, 4)
     """The power of a box's length in its rank, so that a word wins over its parts."""
     min_evidence: float = _entry("detection", 1.5, 0, 2)
@@ -59,6 +61,8 @@ class Tuning:
 
     plainly_legible: float = _entry("orientation", 0.72, 0, 1)
     """A page that reads this well as it lies is spared the trial of the other three ways."""
+    upright_share: float = _entry("orientation", 0.2, 0, 1)
+    """It is, if so much of its text stands upright and reads well. The rest may be a chart's labels."""
     trial_words: int = _entry("orientation", 6, 1, 1000)
     """The longest words tell the way up, and each more is read up to four times."""
     upright_bonus: float = _entry("orientation", 0.08, 0, 1)
@@ -66,7 +70,9 @@ class Tuning:
     turn_vote_weight: float = _entry("orientation", 0.08, 0, 1)
     """The detector's vote only breaks ties, as it often misses a half turn."""
     sideways_aspect: float = _entry("orientation", 1.8, 0, 100)
-    """A box that is less tall for its width may be an upright I or 1, whatever the detector says."""
+    """A box that is less tall for its width may be an upright I or 1, unless the detector is sure."""
+    surely_sideways: float = _entry("orientation", 0.9, 0.5, 1)
+    """It is from this probability on; then a short word such as "of" is turned too."""
 
     max_gap: float = _entry("lines", 1.2, 0, 100)
     """A wider gap parts columns, not words."""
@@ -136,6 +142,15 @@ class Tuning:
     """A crop that is read with less confidence may be badly cut, and is also read in other windows."""
     longest_word: float = _entry("decoding", 8, 0, 500)
     """A longer crop is a line, whose many words nearly always leave some doubt."""
+
+    readable_line: float = _entry("review", 0.5, 0, 1)
+    """A line whose letters are on average in less confident words is more likely wrong than right."""
+    shortest_judged_line: int = _entry("review", 6, 1, 1000)
+    """In letters. A shorter line's doubt is told well enough by its words' confidence."""
+    faintest_ink: float = _entry("review", 0.5, 0, 1)
+    """Of the words' contrast. What is fainter, and was not read, is taken for show-through or a grid."""
+    least_ink_contrast: float = _entry("review", 32, 1, 255)
+    """In grey levels, above the noise of a blank scan."""
 
     mser_min_score: float = _entry("mser", 0.5, 0, 1)
     """A candidate is kept if it is more likely a character than not."""

@@ -69,9 +69,8 @@ class Augmentation:
         if not self.textures:
             return coverage
         height, width = coverage.shape
-        reverse = np.roll(
-            coverage[:, ::-1], (round(size * dice.uniform(-0.7, 0.7)), dice.randrange(width)), (0, 1)
-        )
+        drop = dice.randrange(height) if height > 4 * size else round(size * dice.uniform(-0.7, 0.7))
+        reverse = np.roll(coverage[:, ::-1], (drop, dice.randrange(width)), (0, 1))
         reverse = cv2.GaussianBlur(reverse, (0, 0), max(size * dice.uniform(0.015, 0.06), 0.4))
         if dice.chance(0.55):
             return np.maximum(coverage, cv2.convertScaleAbs(reverse, alpha=dice.uniform(0.1, 0.42)))

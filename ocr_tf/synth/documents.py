@@ -36,12 +36,13 @@ def make_page(studio: Studio, dice: Dice, name: str, width: int, height: int) ->
     style = studio.screen_style(dice, size) if on_screen else studio.print_style(dice, size, monospaced=0.15)
     leading = style.size * dice.triangular(0.92, 1.8, 1.15)
     columns = dice.randint(1, int(np.clip(width / size / 16, 1, 3)))
+    foot = height * (dice.uniform(0.4, 0.8) if dice.chance(0.2) else 1)
     margin, gutter = dice.uniform(0.005, 0.08) * width, size * dice.uniform(1.2, 3)
     for left, right in pairwise(np.linspace(margin, width - margin + gutter, columns + 1)):
         right, y = right - gutter, dice.uniform(0, 0.08) * height
-        while y < height - size:
+        while y < foot - size:
             part = dice.weighted(
-                {_paragraph: 7, _heading: 2, _table: 0.6, _picture: 0.6, _list: 1, _contents: 0.3}
+                {_paragraph: 7, _heading: 2, _table: 0.6, _picture: 0.6, _list: 1.8, _contents: 0.3}
             )
             y = part(sheet, style, left, right, y, leading) + leading * dice.choice((0, 0, 0.5, 1))
     return sheet.scan(name)
@@ -136,6 +137,7 @@ def make_screen(studio: Studio, dice: Dice, name: str, width: int, height: int) 
         text += dice.choice(
             ("", f" {studio.corpus.computer(dice, kind)}", f" {studio.corpus.with_sign(dice)}")
         )
+        text = studio.corpus.spelt(tokens.machine_readable(dice), dice) if dice.chance(0.03) else text
         end = sheet.write(text, style, x, width, y) if dice.chance(0.93) else x
         if kind == "links" and end > x and "_" not in text and dice.chance(0.2):
             sheet.rule(x, y + 0.12 * size, end, y + 0.12 * size)
@@ -185,6 +187,7 @@ def make_slide(studio: Studio, dice: Dice, name: str, width: int, height: int) -
     sheet, style = _office_sheet(studio, dice, width, height, (20, 48), monospaced=0.05)
     corpus, left, y = studio.corpus, dice.uniform(0.01, 0.1) * width, 0.0
     display = studio.display_style(dice, style.size * dice.uniform(1, 2.5)) if dice.chance(0.25) else None
+    style = (dice.chance(0.3) and studio.dotted_style(dice, style.size)) or style
     while y < height - style.size:
         if display or y == 0 or dice.chance(0.4):
             large = display or replace(style, size=style.size * dice.log_uniform(1.2, 4))
@@ -233,8 +236,8 @@ def _cell_maker(studio: Studio, dice: Dice) -> Callable[[], str]:
 
 def _list(sheet: Sheet, style: Style, left: float, right: float, y: float, leading: float) -> float:
     dice, corpus = sheet.dice, sheet.studio.corpus
-    seed, gap = dice.getrandbits(32), style.size * dice.uniform(0.35, 1.6)
-    for _ in range(dice.randint(2, 6)):
+    seed, gap = dice.getrandbits(32), style.size * dice.uniform(0.35, 2)
+    for _ in range(dice.randint(2, 8)):
         y += leading
         end = sheet.write(corpus.spelt(tokens.marker(Dice(seed)), dice), style, left, right, y)
         sheet.write(corpus.prose(dice, dice.randint(1, 7)), style, end + gap, right, y)
@@ -269,7 +272,7 @@ def _paragraph(sheet: Sheet, style: Style, left: float, right: float, y: float, 
             break
         justified = replace(style, word_spacing=style.word_spacing + dice.choice((0, dice.uniform(0, 0.3))))
         text = words(dice, dice.randint(1, full_line) if number == count - 1 else full_line)
-        if dice.chance(0.12):
+        if dice.chance(0.2):
             text = (
                 f"{corpus.with_sign(dice)} {text}"
                 if dice.chance(0.5)

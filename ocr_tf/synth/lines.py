@@ -91,7 +91,7 @@ def _word_line(studio: Studio, dice: Dice, look: str, single_word: bool) -> str:
         words = corpus.computer(dice, dice.weighted(COMPUTER_KINDS)).split()
         first = dice.randint(0, max(len(words) - count - 1, 0))
         text = " ".join(words[first : first + count + 1])[:44].strip()
-    elif dice.chance(0.004):
+    elif dice.chance(0.008):
         text = corpus.spelt(tokens.machine_readable(dice), dice)
     else:
         text = corpus.prose(dice, count) if dice.chance(0.45) else corpus.mixed(dice, count)

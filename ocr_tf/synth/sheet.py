@@ -148,7 +148,7 @@ class Sheet:
         coverage = (
             augmentation.wear(self._coverage, dice, self.text_size) if self.text_size > 13 else self._coverage
         )
-        if dice.chance(0.13):
+        if dice.chance(0.2):
             coverage = augmentation.show_through(coverage, dice, self.text_size)
         if not np.array_equal(self._pose, np.eye(3)):
             coverage = cv2.warpPerspective(coverage, self._pose, (self.width, self.height))

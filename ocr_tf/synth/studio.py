@@ -49,14 +49,8 @@ class Studio:
             old_style_figures=bookish and dice.chance(0.35),
             punctuation_gap=dice.uniform(0.08, 0.26) if bookish and dice.chance(0.6) else 0,
         )
-        if self.augmentation.morphology and size >= 18 and text.isascii() and dice.chance(0.025):
-            face = self.fonts.pick(dice, "monospaced" if dice.chance(0.7) else "everyday", text)
-            plain = _PLAIN_SANS.search(face.family) and not is_unspaced(self.corpus.own_letters)
-            style = (
-                Style(face, size, tracking=dice.uniform(0, 0.1), pins=dice.randint(10, 13))
-                if plain
-                else style
-            )
+        if size >= 18 and dice.chance(0.025):
+            style = self.dotted_style(dice, size, text) or style
         return self.with_signs(style, dice, text)
 
     def screen_style(self, dice: Dice, size: float, text: str = "", monospaced: float = 0.05) -> Style:
@@ -75,6 +69,16 @@ class Studio:
             word_spacing=dice.uniform(0, 0.4) if dice.chance(0.15) else 0,
         )
         return self.with_signs(style, dice, text)
+
+    def dotted_style(self, dice: Dice, size: float, text: str = "") -> Style | None:
+        """None where the text or the faces at hand have too much detail for a few dots."""
+        face = self.fonts.pick(dice, "monospaced" if dice.chance(0.7) else "everyday", text)
+        plain = (
+            text.isascii() and _PLAIN_SANS.search(face.family) and not is_unspaced(self.corpus.own_letters)
+        )
+        if not (plain and self.augmentation.morphology):
+            return None
+        return Style(face, size, tracking=dice.uniform(0, 0.1), pins=dice.randint(10, 13))
 
     def display_style(self, dice: Dice, size: float) -> Style | None:
         """Digits of seven or fourteen segments, if there are such faces."""

@@ -152,7 +152,7 @@ def machine_readable(dice: Dice) -> str:
     """Part of the lines at the foot of a passport."""
     names = ("".join(dice.choices(string.ascii_uppercase, k=dice.randint(1, 7))) for _ in range(2))
     parts = [*names, identifier(dice)[:9]][dice.randint(0, 1) :]
-    return "".join(part + "<" * dice.choice((1, 1, 2, dice.randint(0, 12))) for part in parts)
+    return "".join(part + "<" * dice.choice((1, 1, 2, dice.randint(0, 18))) for part in parts)
 
 
 def reading(dice: Dice) -> str:

@@ -3,6 +3,7 @@
 import inspect
 import json
 import logging
+import unicodedata
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -185,9 +186,11 @@ def _alphabet(recipe: Recipe, known: str, data_root: Path, edition: int) -> Alph
 
 
 def class_sources(known: str, wanted: str) -> np.ndarray:
-    """For each class of the alphabet `wanted`, its class in `known`, or `NEW`."""
+    """For each class of the alphabet `wanted`: the class in `known` to start from, or `NEW`; and whether
+    that is only the same letter without its accents."""
     classes = {character: number for number, character in enumerate(known, start=1)}
-    return np.array([BLANK, *(classes.get(character, NEW) for character in wanted)])
+    bare = [c if c in classes else unicodedata.normalize("NFD", c)[0] for c in wanted]
+    return np.array([(BLANK, 0), *((classes.get(b, NEW), b != c) for b, c in zip(bare, wanted, strict=True))])
 
 
 def transfer_weights(source: keras.Model, target: keras.Model, classes: np.ndarray | None) -> None:
@@ -203,8 +206,9 @@ def transfer_weights(source: keras.Model, target: keras.Model, classes: np.ndarr
     kernel, bias = output.get_weights()
     if classes is not None:
         # New classes start out unlikely, so that the model first reads just as it did.
-        kernel = np.where(classes == NEW, 0, kernel[..., classes])
-        bias = np.where(classes == NEW, bias.min() - 5, bias[classes])
+        sources, accented = classes.T
+        kernel = np.where(sources == NEW, 0, kernel[..., sources])
+        bias = np.where(sources == NEW, bias.min() - 5, bias[sources] - 4 * accented).astype(bias.dtype)
     if [kernel.shape, bias.shape] == _shapes(new_output):
         new_output.set_weights([kernel, bias])
 

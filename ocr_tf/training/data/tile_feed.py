@@ -19,12 +19,14 @@ _KINDS = {
     "form": 1.2,
     "receipt": 0.4,
     "table": 1.7,
-    "screen": 1.3,
+    "screen": 1.7,
     "chart": 0.6,
-    "slide": 0.7,
+    "slide": 0.8,
 }
-_FAR_SHARE = 0.4
+_FAR_SHARE = 0.3
 """Of the synthetic documents, those that are also seen from afar, as when the reader steps back."""
+_NEAR_SHARE = 0.35
+"""And those that are enlarged, as the reader does with a small image."""
 _INVISIBLE_HEIGHT = 3.0
 _QUARTER_TURNS = {0: 88, 1: 4, 2: 4, 3: 4}
 _BATCHES_PER_ROUND = 12
@@ -77,8 +79,11 @@ class TileFeed:
 
     def _synthetic(self, seed: int, dice: Dice) -> list[Tile]:
         kind = dice.weighted(_KINDS)
-        sample = self._materials.synthesiser.sample(kind, seed, width=2 * TILE, height=2 * TILE)
-        pixels, (quads, ignored) = sample.pixels(), as_arrays(sample.words)
+        near = kind != "scene" and dice.chance(_NEAR_SHARE)
+        side = round(2 * TILE / dice.uniform(1.2, 2.3)) if near else 2 * TILE
+        sample = self._materials.synthesiser.sample(kind, seed, width=side, height=side)
+        pixels, (quads, ignored) = cv2.resize(sample.pixels(), (2 * TILE,) * 2), as_arrays(sample.words)
+        quads = quads * 2 * TILE / side
         corners = [(x, y) for x in (0, TILE) for y in (0, TILE)]
         tiles = [Tile(pixels[y : y + TILE, x : x + TILE], quads - (x, y), ignored) for x, y in corners]
         far = kind != "scene" and dice.chance(_FAR_SHARE)

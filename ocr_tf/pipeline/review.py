@@ -1,0 +1,141 @@
+"""Looking over a page that has been read, for text that the result lacks or that cannot be trusted."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import cv2
+import numpy as np
+
+from crnn.alphabet import UNKNOWN
+from ocr_tf.geometry import box_quads, quad_sizes, transform, translation
+from ocr_tf.pipeline.tuning import Tuning
+from ocr_tf.results import Line, PageWarning, Quad
+
+_VIEW_PIXELS = 800_000
+_USUAL_HEIGHT = 12.0
+"""Of text in the view, on a page that gave no word to measure."""
+_RULE_LENGTH = 3
+"""In text heights. No letter has so long a straight edge."""
+_MOST_MARKS = 400
+"""Only the largest are looked at, so that a photograph's thousands take no longer."""
+
+
+def unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWarning]:
+    for line in lines:
+        lengths = [sum(c.isalpha() or c == UNKNOWN for c in word.text) for word in line.words]
+        sure = sum(length * word.confidence for length, word in zip(lengths, line.words, strict=True))
+        if any(UNKNOWN in word.text for word in line.words):
+            yield PageWarning("unreadable_line", "a line has letters that the model does not know", line.quad)
+        elif sum(lengths) >= tuning.shortest_judged_line and sure < tuning.readable_line * sum(lengths):
+            cause = "a line reads badly; it may be handwritten, damaged or in another script"
+            yield PageWarning("unreadable_line", cause, line.quad)
+
+
+def unread_ink(image: np.ndarray, words: np.ndarray, angle: float, tuning: Tuning) -> Iterator[PageWarning]:
+    """What looks like text, outside the quads `words`. No network has a say, as theirs has been heard."""
+    height, width = image.shape[:2]
+    view, matrix = _level_view(image, angle)
+    words = transform(words, matrix)
+    size = max(float(np.median(quad_sizes(words)[1])), 4) if len(words) else _USUAL_HEIGHT
+    strokes, ink = _uncovered_edges(view, words, size, tuning)
+    if not len(words):
+        if any(min(box[2] - box[0], box[3] - box[1]) > size / 2 for box in _marks(ink, size)):
+            whole = _as_quad(box_quads(np.array([0, 0, width, height])))
+            yield PageWarning("no_words", "the page has ink, but no word was found", whole)
+        return
+    rows = np.concatenate([words.min(1), words.max(1)], axis=1)
+    for box in _marks(ink, size):
+        if _stands_clear(view, ink, box, size) and (_is_writing(strokes, box) or _is_sign(box, rows, size)):
+            quad = transform(box_quads(np.array(box)), np.linalg.inv(matrix)).clip(0, (width, height))
+            yield PageWarning("unread_ink", "ink that looks like text was not read", _as_quad(quad))
+
+
+def _level_view(image: np.ndarray, angle: float) -> tuple[np.ndarray, np.ndarray]:
+    """The page in grey, small, and turned so that its text runs across; and the matrix that leads there."""
+    height, width = image.shape[:2]
+    scale = min(max(math.sqrt(_VIEW_PIXELS / (height * width)), 0.3), 1)
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+    view, matrix = cv2.cvtColor(cv2.resize(image, size), cv2.COLOR_RGB2GRAY), np.diag([scale, scale, 1])
+    # OpenCV warps only images whose sides fit 16 bits.
+    if abs(angle) < 1 or max(size) > 8000:
+        return view, matrix
+    turn = np.vstack([cv2.getRotationMatrix2D((0, 0), angle, 1), (0, 0, 1)])
+    corners = transform(box_quads(np.array([0, 0, *size])), turn)
+    turn, room = translation(*-corners.min(0)) @ turn, np.ceil(np.ptp(corners, axis=0)).astype(int).tolist()
+    return cv2.warpAffine(view, turn[:2], room, borderMode=cv2.BORDER_REPLICATE), turn @ matrix
+
+
+def _uncovered_edges(
+    view: np.ndarray, words: np.ndarray, size: float, tuning: Tuning
+) -> tuple[np.ndarray, np.ndarray]:
+    """The edges of upright strokes, and all edges; without those of words and of rules."""
+    uncovered = np.full(view.shape, 255, np.uint8)
+    if len(words):
+        margins = np.minimum(*quad_sizes(words))[:, None, None] * 0.15 + 0.1 * size + 1.5
+        for quad in np.rint(words + np.sign(words - words.mean(1, keepdims=True)) * margins).astype(np.int32):
+            cv2.fillConvexPoly(uncovered, quad, (0,))
+    padded = cv2.copyMakeBorder(view, 1, 1, 1, 1, cv2.BORDER_REPLICATE)
+    across = cv2.absdiff(padded[1:-1, 2:], padded[1:-1, :-2])
+    down = cv2.absdiff(padded[2:, 1:-1], padded[:-2, 1:-1])
+    # What is much fainter than the words is the leaf's other side, a watermark or a grid.
+    read = across[::3, ::3][uncovered[::3, ::3] == 0]
+    level = max(tuning.least_ink_contrast, tuning.faintest_ink * np.percentile(read, 95) if read.size else 0)
+    length, edges = round(_RULE_LENGTH * size) | 1, []
+    for change, rule in ((across, (length, 1)), (down, (1, length))):
+        sharp = cv2.threshold(change, level, 255, cv2.THRESH_BINARY)[1]
+        ruled = cv2.dilate(cv2.erode(sharp, np.ones(rule, np.uint8)), np.ones(np.add(rule, 2), np.uint8))
+        edges.append(cv2.bitwise_and(cv2.subtract(sharp, ruled), uncovered))
+    return edges[0], cv2.bitwise_or(*edges)
+
+
+def _marks(ink: np.ndarray, size: float) -> list[tuple[int, int, int, int]]:
+    """Boxes around runs of ink, joined over gaps as wide as a space."""
+    joined = cv2.morphologyEx(ink, cv2.MORPH_CLOSE, np.ones((1, round(0.7 * size) | 1), np.uint8))
+    outlines = cv2.findContours(joined, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+    boxes = sorted(map(cv2.boundingRect, outlines), key=lambda box: -box[2] * box[3])[:_MOST_MARKS]
+    return sorted(((x, y, x + w, y + h) for x, y, w, h in boxes if w > size / 3), key=lambda box: box[1::-1])
+
+
+def _stands_clear(view: np.ndarray, ink: np.ndarray, box: tuple[int, int, int, int], size: float) -> bool:
+    """Writing has plain ground around it, unlike the detail of a picture."""
+    left, top, right, bottom = box
+    reach = max(round(size / 3), 2)
+    around = np.s_[max(top - reach, 0) : bottom + reach, max(left - reach, 0) : right + reach]
+    inside = np.count_nonzero(ink[top:bottom, left:right])
+    if np.count_nonzero(ink[around]) - inside > 0.15 * inside:
+        return False
+    tones = np.sort(view[around], axis=None).astype(int)
+    half = len(tones) // 2
+    return bool((tones[half:] - tones[: len(tones) - half]).min() < 0.08 * (tones[-1] - tones[0]))
+
+
+def _is_writing(strokes: np.ndarray, box: tuple[int, int, int, int]) -> bool:
+    """A few letters' worth of strokes, which unlike a bar code's or a dotted line's differ from row to row."""
+    left, top, right, bottom = box
+    height, width = bottom - top, right - left
+    if height < 7 or width < 1.3 * height:
+        return False
+    window = strokes[top:bottom, left:right] > 0
+    middle = window[height // 3 : height - height // 3]
+    crossings = np.count_nonzero(middle[:, 1:] > middle[:, :-1]) / len(middle)
+    alike = np.mean(window[height // 4] == window[-1 - height // 4])
+    return bool(crossings >= max(3, width / height) and alike < 0.85)
+
+
+def _is_sign(box: tuple[int, int, int, int], rows: np.ndarray, size: float) -> bool:
+    """A digit or two in a row of words, or a dash right beside a word."""
+    left, top, right, bottom = box
+    middle, heights = (top + bottom) / 2, rows[:, 3] - rows[:, 1]
+    level = (np.abs((rows[:, 1] + rows[:, 3]) / 2 - middle) < heights / 4) & (heights < 2 * size)
+    gaps = np.maximum(rows[level, 0] - right, left - rows[level, 2])
+    height, width = bottom - top - 2, right - left - 2  # Edges lie a pixel outside the ink.
+    if not len(gaps) or width > 1.5 * size:
+        return False
+    if height < size / 4:
+        return bool(width > max(2 * height, size / 4) and gaps.min() < size)
+    return bool((np.abs(heights[level] - height) < 0.25 * height).any() and width > size / 4)
+
+
+def _as_quad(points: np.ndarray) -> Quad:
+    a, b, c, d = ((x, y) for x, y in points.astype(float).round(1).tolist())
+    return a, b, c, d
