@@ -110,7 +110,7 @@ def _stands_clear(view: np.ndarray, ink: np.ndarray, box: tuple[int, int, int, i
 
 
 def _is_writing(strokes: np.ndarray, box: tuple[int, int, int, int]) -> bool:
-    """A few letters' worth of strokes, which unlike a bar code's or a dotted line's differ from row to row."""
+    """A few letters' worth of strokes, which unlike a bar code's differ from row to row."""
     left, top, right, bottom = box
     height, width = bottom - top, right - left
     if height < 7 or width < 1.3 * height:

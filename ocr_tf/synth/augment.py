@@ -65,7 +65,7 @@ class Augmentation:
         return coverage
 
     def show_through(self, coverage: np.ndarray, dice: Dice, size: float) -> np.ndarray:
-        """With the mirrored print of the leaf's other side: faint, or in the dark crumbs that a threshold leaves."""
+        """With the mirrored print of the leaf's other side: faint, or in crumbs as a threshold leaves it."""
         if not self.textures:
             return coverage
         height, width = coverage.shape
