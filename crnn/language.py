@@ -17,7 +17,7 @@ COST_UNIT = 1 / 16
 _SPACE, _DIGIT, _MARK, _RARE_LETTER = " 0.?"
 _LEAST_LETTER_SHARE, _MOST_LETTERS = 2e-4, 60
 _LONGEST_CONTEXT = 7
-_MOST_STATES = 40_000
+_MOST_STATES = 65_000
 _DAMPING = 0.5
 """Words count by this power of their frequency, or the table would be spent on the commonest few."""
 _PRIOR_WEIGHT = 4.0

@@ -33,13 +33,18 @@ def language_model(materials: TrainingData, origin: ModelFolder | None) -> Langu
 
 
 def _word_frequencies(materials: TrainingData) -> dict[str, float]:
-    """Words of labels and of the heavier seed texts count once each, and those of lighter texts less."""
+    """Words of labels count once each, as do those of seed texts but for texts that are light for their size."""
     recipe, frequencies = materials.recipe, defaultdict[str, float](float)
-    texts = recipe.synthetic.texts
-    for path, weight in texts.items():
-        text = respelled(read_text(materials.sources.root / path), recipe.synthetic.replacements)
-        for word, count in Counter(text.split()).items():
-            frequencies[word] += count * min(1.5 * weight / max(texts.values()), 1)
+    weights = recipe.synthetic.texts
+    counts = {
+        path: Counter(respelled(read_text(materials.sources.root / path), recipe.synthetic.replacements).split())
+        for path in weights
+    }
+    longest = max((words.total() for words in counts.values()), default=0)
+    for path, words in counts.items():
+        share = min(1.5 * weights[path] / max(weights.values()) * longest / max(words.total(), 1), 1)
+        for word, count in words.items():
+            frequencies[word] += count * share
     for samples, dataset in zip(materials.datasets, recipe.datasets, strict=True):
         for sample in samples:
             labels = [r.text for r in sample.words + sample.lines if not r.ignore] or [sample.text or ""]
