@@ -18,6 +18,7 @@ from ocr_tf.text_files import read_text
 _QUOTES = ("“”", "‘’", "„“", "«»", '""', "''", "()", "()", "[]", "{}", "<>", "‚‘", "¿?", "¡!", "**")
 _EXAMPLES_PER_CHARACTER = 300
 _LARGE_ALPHABET = 1000
+_ACCENTED = re.compile("[À-ǿȘ-țḀ-ỹ]")
 _LOW_WORD = re.compile("[acegmnopqrsuvwxyz]+")
 _WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|[^\s{UNSPACED}]{{1,24}}")
 """Two square characters are about as wide as a word. The limit cuts up other scripts without spaces."""
@@ -63,7 +64,9 @@ class Corpus:
     def prose(self, dice: Dice, count: int) -> str:
         """`count` running words, with the typography that plain-text corpora lose."""
         text = dice.choices(self._texts, self._weights)[0]
-        start = dice.randrange(max(len(text) - count, 1))
+        # Of a few passages, the one with most accents, since those are what a language has to teach.
+        starts = [dice.randrange(max(len(text) - count, 1)) for _ in range(dice.choice((1, 4)))]
+        start = max(starts, key=lambda at: len(_ACCENTED.findall("".join(text[at : at + count]))))
         prose = closed_up(" ".join(text[start : start + count]))
         if dice.chance(0.1):
             prose = dice.choice(('"{}', '{}"', '{},"', '{}?"', "{};", "{}?", "{}:")).format(
@@ -114,8 +117,15 @@ class Corpus:
         """A sign that stands alone: by itself, after a list's marker, or beside words."""
         before, after = (self.prose(dice, 1) if dice.chance(0.6) else self.figure(dice) for _ in range(2))
         sign, marker = tokens.sign(dice), tokens.marker(dice)
-        patterns = (sign, marker, f"{marker} {after}", f"{marker} {after}", f"{before} {sign}")
+        patterns = (f"{sign} {after}", f"{marker} {after}", f"{marker} {after}", f"{before} {sign}")
         return self.spelt(dice.choice((*patterns, *[f"{before} {sign} {after}"] * 3)), dice)
+
+    def lone_character(self, dice: Dice) -> str:
+        """As a bullet, a tick box, a table's cell or a drop cap stands."""
+        letter = self.word(dice)[0].upper()
+        return self.spelt(
+            dice.choice((tokens.sign(dice), tokens.marker(dice), tokens.marker(dice), letter)), dice
+        )
 
     def spelt(self, text: str, dice: Dice) -> str:
         """What the alphabet has of `text`, or some word if that is nothing."""
@@ -151,7 +161,7 @@ class Corpus:
             text = self.title(dice, 1).join(dice.choice(_QUOTES))
         elif roll < 0.90:
             text = "".join(
-                dice.choices(self._characters[: dice.choice((94, 94, 94, None))], k=dice.randint(1, 7))
+                dice.choices(self._characters[: 94 if dice.chance(0.75) else None], k=dice.randint(1, 7))
             )
         elif roll < 0.93:
             text = "".join(dice.choice(self.word(dice)) for _ in range(dice.randint(1, 7)))

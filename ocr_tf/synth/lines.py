@@ -47,7 +47,7 @@ def make_line(studio: Studio, mix: LineMix, wording: Dice, dice: Dice, name: str
     coverage, margin = _among_neighbours(lettering, dice, look, augmentation.padding)
     if look == "print":
         coverage = augmentation.wear(coverage, dice, MASTER_SIZE / detail)
-        if dice.chance(0.14):
+        if dice.chance(0.16):
             coverage = augmentation.show_through(coverage, dice, MASTER_SIZE)
     elif look == "sign" and augmentation.morphology and detail == 1 and dice.chance(0.2):
         coverage = cv2.dilate(coverage, np.ones((dice.randint(1, 3), dice.randint(2, 3)), np.uint8))
@@ -85,16 +85,18 @@ def _word_line(studio: Studio, dice: Dice, look: str, single_word: bool) -> str:
         text = corpus.title(dice, count) if dice.chance(0.72) else corpus.mixed(dice, count)
     elif dice.chance(0.07 if corpus.own_letters else 0.1):
         text = corpus.without_context(dice)
-    elif dice.chance(0.03 if corpus.own_letters else 0.09):
+    elif dice.chance(0.09):
+        text = corpus.lone_character(dice)
+    elif dice.chance(0.03 if corpus.own_letters else 0.08):
         text = corpus.with_sign(dice)
-    elif not corpus.own_letters and dice.chance(0.27 if look == "screen" else 0.04):
+    elif not corpus.own_letters and dice.chance(0.33 if look == "screen" else 0.04):
         words = corpus.computer(dice, dice.weighted(COMPUTER_KINDS)).split()
         first = dice.randint(0, max(len(words) - count - 1, 0))
         text = " ".join(words[first : first + count + 1])[:44].strip()
     elif dice.chance(0.008):
         text = corpus.spelt(tokens.machine_readable(dice), dice)
     else:
-        text = corpus.prose(dice, count) if dice.chance(0.45) else corpus.mixed(dice, count)
+        text = corpus.prose(dice, count) if dice.chance(0.52) else corpus.mixed(dice, count)
     if look == "print" and text[-1].islower() and dice.chance(0.04) and corpus.knows("-"):
         text += "-"
     return max(text.split(), key=len) if single_word else text

@@ -49,6 +49,8 @@ class Studio:
             old_style_figures=bookish and dice.chance(0.35),
             punctuation_gap=dice.uniform(0.08, 0.26) if bookish and dice.chance(0.6) else 0,
         )
+        if dice.chance(0.012):  # A fax has half as many rows as columns to the inch.
+            style = replace(style, stretch=dice.uniform(1.4, 2.1))
         if size >= 18 and dice.chance(0.025):
             style = self.dotted_style(dice, size, text) or style
         return self.with_signs(style, dice, text)

@@ -225,7 +225,7 @@ def _tick_box(size: int, ticked: bool, dice: Dice) -> Glyph:
     reach, unsteadiness = dice.uniform(0.7, 1.2), dice.choice((0, 0.06))
     for path in dice.choice((cross, tick)) if ticked else ():
         points = (np.array(path) - 0.5) * reach + 0.5 + unsteadiness * dice.noise(len(path), 2)
-        cv2.polylines(ink, [np.int32(margin + side * points)], False, (255,), stroke, cv2.LINE_AA)
+        cv2.polylines(ink, [(margin + side * points).astype(np.int32)], False, (255,), stroke, cv2.LINE_AA)
     x, y, width, height = cv2.boundingRect(ink)
     top = round(-0.35 * size - side / 2) + y - margin
     return Glyph(ink[y : y + height, x : x + width], 1, top, width + 2)

@@ -37,7 +37,9 @@ def _word_frequencies(materials: TrainingData) -> dict[str, float]:
     recipe, frequencies = materials.recipe, defaultdict[str, float](float)
     weights = recipe.synthetic.texts
     counts = {
-        path: Counter(respelled(read_text(materials.sources.root / path), recipe.synthetic.replacements).split())
+        path: Counter(
+            respelled(read_text(materials.sources.root / path), recipe.synthetic.replacements).split()
+        )
         for path in weights
     }
     longest = max((words.total() for words in counts.values()), default=0)

@@ -29,6 +29,9 @@ _WIDTH_STEP = 16
 _VALIDATION_CROPS = 600
 _ONE_BLANK_IN = 50
 """Crops without text teach the network to read nothing where the detector errs."""
+_ONE_MIRRORED_IN = 41
+"""So do mirrored ones, for the print that shows through from a leaf's other side."""
+_LOPSIDED = re.compile(r"([acefghjkrsty].*){3}")
 _STILL = Augmentation.without(["all"])
 
 _log = logging.getLogger(__name__)
@@ -159,6 +162,8 @@ class CropFeed:
             sample = synthesiser.sample("line", seed, height=self._height, text_seed=text_seed)
             if self._fits(sample.lines[0].text):
                 text = re.sub(f"{UNKNOWN}+", UNKNOWN, sample.lines[0].text)
+                if seed % _ONE_MIRRORED_IN == 1 and _LOPSIDED.search(text):
+                    return _Crop(self._normalised(np.ascontiguousarray(sample.pixels()[:, ::-1])), "")
                 return _Crop(self._normalised(sample.pixels()), text)
         return _Crop(self._normalised(synthesiser.texture(seed, 24 + seed % 97, self._height)), "")
 
