@@ -16,8 +16,8 @@ from ocr_tf.geometry import box_quads, homography, quad_sizes, rectify, transfor
 from ocr_tf.images import load_image
 from ocr_tf.metrics.text_scores import Texts
 from ocr_tf.synth import Augmentation, Synthesiser
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.distortions import distorted
+from ocr_tf.synth.rng import Rng
 
 _MARGIN = 0.12
 _QUICK_CROPS = 12
@@ -62,9 +62,9 @@ def synthetic_crops(
 
 def distorted_crops(setup: Setup, crops: Sequence[Crop], kind: int, repeats: int) -> list[Crop]:
     """Each crop in `repeats` ways, the same for every recognizer."""
-    dice, textures = Dice(kind), _textures(setup)
+    rng, textures = Rng(kind), _textures(setup)
     copies = list(crops) * (1 if kind == 1 else repeats)
-    return [Crop(distorted(pixels, kind, dice.choice(textures), dice), text) for pixels, text in copies]
+    return [Crop(distorted(pixels, kind, rng.choice(textures), rng), text) for pixels, text in copies]
 
 
 def read_crops(model: Path | str, crops: Sequence[Crop]) -> tuple[list[Texts], float]:

@@ -14,8 +14,8 @@ from ocr_tf.errors import OcrError
 from ocr_tf.geometry import translation
 from ocr_tf.images import load_image
 from ocr_tf.samples import Sample
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.labels import Placement, labelled_sample
+from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.studio import Studio
 from ocr_tf.synth.typeset import Lettering
 from ocr_tf.synth.web_page import make_web_page
@@ -44,7 +44,7 @@ def web_pages(
         page, file = browser.new_page(viewport={"width": width, "height": height}), Path(folder, "page.html")
 
         def render(seed: int) -> Sample:
-            file.write_text(make_web_page(studio, Dice(f"web {seed}"), width, height), "utf-8")
+            file.write_text(make_web_page(studio, Rng(f"web {seed}"), width, height), "utf-8")
             page.goto(file.as_uri())
             blocks = page.evaluate(script)
             placements = [

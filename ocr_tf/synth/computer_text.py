@@ -5,7 +5,7 @@ import string
 from collections.abc import Callable
 
 from ocr_tf.synth import tokens
-from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.rng import Rng
 
 # In a template, a backquote and a letter stand for a random part.
 _CODE = r"""
@@ -143,34 +143,34 @@ _PATTERNS = {
 }
 
 
-def computer_line(dice: Dice, word: Callable[[], str], kind: str) -> str:
+def computer_line(rng: Rng, word: Callable[[], str], kind: str) -> str:
     """A line of one of `KINDS`, with names made from what `word` gives."""
 
     def name() -> str:
-        return word().lower()[: dice.choice((3, 4, 6, 8, 10))]
+        return word().lower()[: rng.choice((3, 4, 6, 8, 10))]
 
     makers: dict[str, Callable[[], str]] = {
         "w": name,
         "W": lambda: name().capitalize(),
-        "N": lambda: "_".join(name().upper() for _ in range(dice.randint(1, 2))),
-        "l": lambda: dice.choice(string.ascii_lowercase),
-        "g": lambda: dice.choice(string.punctuation),
-        "d": lambda: tokens.digits(dice, 1, 2),
-        "D": lambda: tokens.digits(dice, 3, 6),
-        "h": lambda: "".join(dice.choices("0123456789abcdef", k=dice.randint(2, 8))),
-        "I": lambda: tokens.identifier(dice)[:8],
-        "T": lambda: tokens.clock(dice),
+        "N": lambda: "_".join(name().upper() for _ in range(rng.randint(1, 2))),
+        "l": lambda: rng.choice(string.ascii_lowercase),
+        "g": lambda: rng.choice(string.punctuation),
+        "d": lambda: tokens.digits(rng, 1, 2),
+        "D": lambda: tokens.digits(rng, 3, 6),
+        "h": lambda: "".join(rng.choices("0123456789abcdef", k=rng.randint(2, 8))),
+        "I": lambda: tokens.identifier(rng)[:8],
+        "T": lambda: tokens.clock(rng),
         "m": lambda: (
-            dice.choice("--dl") + "".join(dice.choice(("rwx", "rw-", "r--", "r-x", "---")) for _ in "ugo")
+            rng.choice("--dl") + "".join(rng.choice(("rwx", "rw-", "r--", "r-x", "---")) for _ in "ugo")
         ),
     }
 
     def part(match: re.Match[str]) -> str:
         if (letter := match[1]) in makers:
             return makers[letter]()
-        return filled(dice.choice(_PATTERNS.get(letter) or _CHOICES[letter].split()))
+        return filled(rng.choice(_PATTERNS.get(letter) or _CHOICES[letter].split()))
 
     def filled(template: str) -> str:
         return re.sub(r"`(\w)", part, template)
 
-    return filled(dice.choice(_TEMPLATES[kind]))
+    return filled(rng.choice(_TEMPLATES[kind]))

@@ -11,7 +11,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.resources import DATA
 from ocr_tf.synth import tokens
 from ocr_tf.synth.computer_text import computer_line
-from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scripts import UNSPACED, closed_up
 from ocr_tf.text_files import read_text
 
@@ -49,7 +49,7 @@ class Corpus:
         self._accents = _accented_forms(self._characters)
         self._low_words = [word for word in every_word if _LOW_WORD.fullmatch(word)]
         self._examples: dict[str, list[str]] = defaultdict(list)
-        Dice(0).shuffle(distinct)
+        Rng(0).shuffle(distinct)
         for word in distinct:
             for character in set(word):
                 if len(self._examples[character]) < _EXAMPLES_PER_CHARACTER:
@@ -61,141 +61,133 @@ class Corpus:
         """The common letters of a text that is mostly not in Latin script."""
         self._own_capitals = [c for c in self.own_letters.upper() if c.isupper() and self.knows(c)]
 
-    def prose(self, dice: Dice, count: int) -> str:
+    def prose(self, rng: Rng, count: int) -> str:
         """`count` running words, with the typography that plain-text corpora lose."""
-        text = dice.choices(self._texts, self._weights)[0]
+        text = rng.choices(self._texts, self._weights)[0]
         # Of a few passages, the one with most accents, since those are what a language has to teach.
-        starts = [dice.randrange(max(len(text) - count, 1)) for _ in range(dice.choice((1, 4)))]
+        starts = [rng.randrange(max(len(text) - count, 1)) for _ in range(rng.choice((1, 4)))]
         start = max(starts, key=lambda at: len(_ACCENTED.findall("".join(text[at : at + count]))))
         prose = closed_up(" ".join(text[start : start + count]))
-        if dice.chance(0.1):
-            prose = dice.choice(('"{}', '{}"', '{},"', '{}?"', "{};", "{}?", "{}:")).format(
-                prose.rstrip(".,")
-            )
-        if dice.chance(0.15):
+        if rng.chance(0.1):
+            prose = rng.choice(('"{}', '{}"', '{},"', '{}?"', "{};", "{}?", "{}:")).format(prose.rstrip(".,"))
+        if rng.chance(0.15):
             prose = prose.replace("’", "'")
-        elif dice.chance(0.65):
+        elif rng.chance(0.65):
             prose = re.sub(r'(^| )"', r"\1“", prose).replace('"', "”").replace("'", "’").replace("--", "—")
-        return self._known(prose) or self.word(dice)
+        return self._known(prose) or self.word(rng)
 
-    def word(self, dice: Dice) -> str:
+    def word(self, rng: Rng) -> str:
         """A word without punctuation; rare ones are as likely as common ones."""
-        return dice.choice(dice.choices(self._vocabularies, self._weights)[0])
+        return rng.choice(rng.choices(self._vocabularies, self._weights)[0])
 
-    def title(self, dice: Dice, count: int) -> str:
+    def title(self, rng: Rng, count: int) -> str:
         """Words as on a sign, a heading or a form's label."""
-        running = re.sub(r"[^\w\s'’&-]", "", self.prose(dice, count)).strip() if dice.chance(0.55) else ""
-        vocabulary = dice.choices(self._vocabularies, self._weights)[0]
-        text = running or closed_up(" ".join(dice.choices(vocabulary, k=count)))
-        case = dice.choice((_in_capitals, _in_capitals, _in_capitals, _capitalised, _capitalised, str))
+        running = re.sub(r"[^\w\s'’&-]", "", self.prose(rng, count)).strip() if rng.chance(0.55) else ""
+        vocabulary = rng.choices(self._vocabularies, self._weights)[0]
+        text = running or closed_up(" ".join(rng.choices(vocabulary, k=count)))
+        case = rng.choice((_in_capitals, _in_capitals, _in_capitals, _capitalised, _capitalised, str))
         return self._known(case(text)) or text
 
-    def mixed(self, dice: Dice, count: int) -> str:
+    def mixed(self, rng: Rng, count: int) -> str:
         """About `count` words of any kind."""
         text = ""
         while (left := count - len(_WORD.findall(text))) > 0:
-            text += " " + self._run(dice, left)
-        return closed_up(text.strip()) if self.own_letters and dice.chance(0.6) else text.strip()
+            text += " " + self._run(rng, left)
+        return closed_up(text.strip()) if self.own_letters and rng.chance(0.6) else text.strip()
 
-    def figure(self, dice: Dice) -> str:
-        return self._known(self._in_own_capitals(tokens.figure(dice), dice)) or self.word(dice)
+    def figure(self, rng: Rng) -> str:
+        return self._known(self._in_own_capitals(tokens.figure(rng), rng)) or self.word(rng)
 
-    def without_context(self, dice: Dice) -> str:
+    def without_context(self, rng: Rng) -> str:
         """A lone digit, as in a table's cell, or an identifier."""
-        text = (
-            tokens.identifier(dice)
-            if dice.chance(0.35)
-            else tokens.digits(dice, 1, dice.choice((1, 1, 1, 2)))
-        )
-        return self._known(text) or self.word(dice)
+        text = tokens.identifier(rng) if rng.chance(0.35) else tokens.digits(rng, 1, rng.choice((1, 1, 1, 2)))
+        return self._known(text) or self.word(rng)
 
-    def computer(self, dice: Dice, kind: str) -> str:
+    def computer(self, rng: Rng, kind: str) -> str:
         """A line of code, of a terminal or with a link."""
-        return self.spelt(computer_line(dice, lambda: dice.choice(self._names), kind), dice)
+        return self.spelt(computer_line(rng, lambda: rng.choice(self._names), kind), rng)
 
-    def with_sign(self, dice: Dice) -> str:
+    def with_sign(self, rng: Rng) -> str:
         """A sign that stands alone: by itself, after a list's marker, or beside words."""
-        before, after = (self.prose(dice, 1) if dice.chance(0.6) else self.figure(dice) for _ in range(2))
-        sign, marker = tokens.sign(dice), tokens.marker(dice)
+        before, after = (self.prose(rng, 1) if rng.chance(0.6) else self.figure(rng) for _ in range(2))
+        sign, marker = tokens.sign(rng), tokens.marker(rng)
         patterns = (f"{sign} {after}", f"{marker} {after}", f"{marker} {after}", f"{before} {sign}")
-        return self.spelt(dice.choice((*patterns, *[f"{before} {sign} {after}"] * 3)), dice)
+        return self.spelt(rng.choice((*patterns, *[f"{before} {sign} {after}"] * 3)), rng)
 
-    def lone_character(self, dice: Dice) -> str:
+    def lone_character(self, rng: Rng) -> str:
         """As a bullet, a tick box, a table's cell or a drop cap stands."""
-        letter = self.word(dice)[0].upper()
-        return self.spelt(
-            dice.choice((tokens.sign(dice), tokens.marker(dice), tokens.marker(dice), letter)), dice
-        )
+        letter = self.word(rng)[0].upper()
+        return self.spelt(rng.choice((tokens.sign(rng), tokens.marker(rng), tokens.marker(rng), letter)), rng)
 
-    def spelt(self, text: str, dice: Dice) -> str:
+    def spelt(self, text: str, rng: Rng) -> str:
         """What the alphabet has of `text`, or some word if that is nothing."""
-        return self._known(text) or self.word(dice)
+        return self._known(text) or self.word(rng)
 
     def knows(self, character: str) -> bool:
         return character in self.characters
 
-    def _run(self, dice: Dice, most: int) -> str:
-        if len(self._characters) > _LARGE_ALPHABET and dice.chance(0.35):
+    def _run(self, rng: Rng, most: int) -> str:
+        if len(self._characters) > _LARGE_ALPHABET and rng.chance(0.35):
             # No corpus shows each of thousands of characters often enough.
-            return "".join(dice.choices(self._characters, k=dice.randint(1, 2 * most + 2)))
-        roll = dice.random()
+            return "".join(rng.choices(self._characters, k=rng.randint(1, 2 * most + 2)))
+        roll = rng.random()
         if roll < 0.025 and self._accents and self._low_words:
-            text = self._accented(dice, dice.randint(1, most))
+            text = self._accented(rng, rng.randint(1, most))
         elif roll < 0.33:
-            text = self.prose(dice, dice.randint(1, most))
+            text = self.prose(rng, rng.randint(1, most))
         elif roll < 0.58:
-            text = self.title(dice, dice.randint(1, most)) + dice.choice(
+            text = self.title(rng, rng.randint(1, most)) + rng.choice(
                 ("",) * 7 + (":", ":", " :", ".", ",", "!")
             )
         elif roll < 0.81:
-            text = self.figure(dice)
+            text = self.figure(rng)
         elif roll < 0.83:
-            text = tokens.address(dice, lambda: self.word(dice))
+            text = tokens.address(rng, lambda: self.word(rng))
         elif roll < 0.86:
             text = (
-                self.title(dice, 1)
-                + dice.choice(("-", "-", "/", "&", " & ", " - ", "—", ", "))
-                + self.title(dice, 1)
+                self.title(rng, 1)
+                + rng.choice(("-", "-", "/", "&", " & ", " - ", "—", ", "))
+                + self.title(rng, 1)
             )
         elif roll < 0.88:
-            text = self.title(dice, 1).join(dice.choice(_QUOTES))
+            text = self.title(rng, 1).join(rng.choice(_QUOTES))
         elif roll < 0.90:
             text = "".join(
-                dice.choices(self._characters[: 94 if dice.chance(0.75) else None], k=dice.randint(1, 7))
+                rng.choices(self._characters[: 94 if rng.chance(0.75) else None], k=rng.randint(1, 7))
             )
         elif roll < 0.93:
-            text = "".join(dice.choice(self.word(dice)) for _ in range(dice.randint(1, 7)))
-            text = text.upper() if dice.chance(0.6) else text
+            text = "".join(rng.choice(self.word(rng)) for _ in range(rng.randint(1, 7)))
+            text = text.upper() if rng.chance(0.6) else text
         else:
-            text = self._with_character(dice, dice.choice(self._characters))
-        return self._known(text) or self.word(dice)
+            text = self._with_character(rng, rng.choice(self._characters))
+        return self._known(text) or self.word(rng)
 
-    def _accented(self, dice: Dice, count: int) -> str:
+    def _accented(self, rng: Rng, count: int) -> str:
         """As many accents as French has. In words without ascenders, they alone rise above the line."""
-        low = dice.chance(0.5)
-        text = " ".join(dice.choices(self._low_words, k=count)) if low else self.prose(dice, count)
+        low = rng.chance(0.5)
+        text = " ".join(rng.choices(self._low_words, k=count)) if low else self.prose(rng, count)
         return "".join(
-            dice.choice(self._accents[c]) if c in self._accents and dice.chance(0.25) else c for c in text
+            rng.choice(self._accents[c]) if c in self._accents and rng.chance(0.25) else c for c in text
         )
 
-    def _with_character(self, dice: Dice, character: str) -> str:
+    def _with_character(self, rng: Rng, character: str) -> str:
         """A word that holds `character`: a real one if the corpus has a few, or else a made-up one."""
         examples = self._examples.get(character, [])
-        if dice.chance(min(len(examples) / 20, 0.9)):
-            return dice.choice(examples)
+        if rng.chance(min(len(examples) / 20, 0.9)):
+            return rng.choice(examples)
         if not character.isalpha() or ("α" <= character.lower() <= "ω" and not self.own_letters):
-            neighbour = self.word(dice) if dice.chance(0.4) else tokens.digits(dice, 1, 3)
-            return dice.choice(("{0}{1}", "{0}{1}", "{1}{0}", "{0} {1} {0}")).format(neighbour, character)
-        word = self.word(dice).upper() if character.isupper() else self.word(dice).lower()
+            neighbour = self.word(rng) if rng.chance(0.4) else tokens.digits(rng, 1, 3)
+            return rng.choice(("{0}{1}", "{0}{1}", "{1}{0}", "{0} {1} {0}")).format(neighbour, character)
+        word = self.word(rng).upper() if character.isupper() else self.word(rng).lower()
         place = word.find(unicodedata.normalize("NFD", character)[0])
-        place = place if place >= 0 else dice.randrange(len(word))
+        place = place if place >= 0 else rng.randrange(len(word))
         return word[:place] + character + word[place + 1 :]
 
-    def _in_own_capitals(self, text: str, dice: Dice) -> str:
+    def _in_own_capitals(self, text: str, rng: Rng) -> str:
         """Initials and codes mostly in the text's script, or its А and О would be learnt as Latin."""
-        if not (self._own_capitals and dice.chance(0.8)):
+        if not (self._own_capitals and rng.chance(0.8)):
             return text
-        return re.sub("[A-Z](?![a-z])", lambda _: dice.choice(self._own_capitals), text)
+        return re.sub("[A-Z](?![a-z])", lambda _: rng.choice(self._own_capitals), text)
 
     def _known(self, text: str) -> str:
         return " ".join("".join(c for c in text if c == " " or c in self._characters).split())
@@ -232,10 +224,10 @@ def _read_words(path: Path, characters: str, replacements: Replacements) -> list
 
 def _own_words(characters: str) -> list[str]:
     """Our sample text, or random strings for an alphabet that cannot spell it."""
-    text, dice = read_text(DATA / "text" / "sample.txt"), Dice(0)
+    text, rng = read_text(DATA / "text" / "sample.txt"), Rng(0)
     if 2 * len(words := _spellable(text, characters)) > len(text.split()):
         return words
-    return ["".join(dice.choices(characters, k=dice.randint(1, 8))) for _ in range(20_000)]
+    return ["".join(rng.choices(characters, k=rng.randint(1, 8))) for _ in range(20_000)]
 
 
 def _spellable(text: str, characters: str) -> list[str]:

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image, ImageEnhance, ImageFilter, ImageOps
 
 from ocr_tf.synth.augment import Augmentation
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.paint import to_pixels
+from ocr_tf.synth.rng import Rng
 
 _LEAST_CONTRAST = 70
 """Print that is fainter already would not stay legible."""
@@ -24,35 +24,35 @@ _FILTERS = (
 
 
 def degraded(
-    grey: np.ndarray, points: np.ndarray, augmentation: Augmentation, dice: Dice
+    grey: np.ndarray, points: np.ndarray, augmentation: Augmentation, rng: Rng
 ) -> tuple[np.ndarray, np.ndarray]:
     """A grey page after a random few of them, and where the (x, y) `points` on it have gone."""
-    if augmentation.elastic and dice.chance(0.2):
-        grey, points = _buckled(grey, points, dice)
+    if augmentation.elastic and rng.chance(0.2):
+        grey, points = _buckled(grey, points, rng)
     if np.ptp(np.percentile(grey[::2, ::2], (1, 99))) < _LEAST_CONTRAST:
         return grey, points
     if augmentation.textures:
         for mark in (_gradient, _fibres, _blobs):
-            grey = mark(grey, dice) if dice.chance(0.12) else grey
+            grey = mark(grey, rng) if rng.chance(0.12) else grey
     picture = Image.fromarray(grey)
-    if augmentation.blur and dice.chance(0.12):
-        picture = Image.blend(picture, picture.filter(dice.choice(_FILTERS)), dice.uniform(0.3, 0.8))
-    if augmentation.colour and dice.chance(0.2):
-        change = dice.choice((ImageEnhance.Sharpness, ImageEnhance.Contrast, ImageEnhance.Brightness, None))
+    if augmentation.blur and rng.chance(0.12):
+        picture = Image.blend(picture, picture.filter(rng.choice(_FILTERS)), rng.uniform(0.3, 0.8))
+    if augmentation.colour and rng.chance(0.2):
+        change = rng.choice((ImageEnhance.Sharpness, ImageEnhance.Contrast, ImageEnhance.Brightness, None))
         picture = (
-            change(picture).enhance(dice.uniform(0.6, 1.3))
+            change(picture).enhance(rng.uniform(0.6, 1.3))
             if change
             else Image.blend(picture, ImageOps.equalize(picture), 0.3)
         )
     return np.asarray(picture), points
 
 
-def _buckled(grey: np.ndarray, points: np.ndarray, dice: Dice) -> tuple[np.ndarray, np.ndarray]:
+def _buckled(grey: np.ndarray, points: np.ndarray, rng: Rng) -> tuple[np.ndarray, np.ndarray]:
     """The large, smooth distortion of paper that does not lie flat."""
     height, width = grey.shape
-    grain = dice.uniform(120, 300)
+    grain = rng.uniform(120, 300)
     shifts = np.stack(
-        [dice.smooth_noise(height, width, grain) * grain * dice.uniform(0.005, 0.02) for _ in range(2)], 2
+        [rng.smooth_noise(height, width, grain) * grain * rng.uniform(0.005, 0.02) for _ in range(2)], 2
     )
     places = np.stack(np.meshgrid(np.arange(width), np.arange(height)), axis=2) + shifts
     column, row = np.moveaxis(np.clip(points, 0, (width - 1, height - 1)).astype(int), -1, 0)
@@ -62,24 +62,24 @@ def _buckled(grey: np.ndarray, points: np.ndarray, dice: Dice) -> tuple[np.ndarr
     return moved, points - shifts[row, column]
 
 
-def _gradient(grey: np.ndarray, dice: Dice) -> np.ndarray:
-    light = dice.smooth_noise(len(grey), grey.shape[1], dice.uniform(200, 600))
+def _gradient(grey: np.ndarray, rng: Rng) -> np.ndarray:
+    light = rng.smooth_noise(len(grey), grey.shape[1], rng.uniform(200, 600))
     return to_pixels(grey * np.clip(0.85 + 0.15 * light, 0.4, 1))
 
 
-def _fibres(grey: np.ndarray, dice: Dice) -> np.ndarray:
+def _fibres(grey: np.ndarray, rng: Rng) -> np.ndarray:
     fibres = np.zeros_like(grey)
-    for _ in range(dice.randint(20, 150)):
-        headings = dice.uniform(0, math.tau) + 0.3 * dice.noise(dice.randint(4, 25)).cumsum()
-        start = dice.randrange(grey.shape[1]), dice.randrange(grey.shape[0])
+    for _ in range(rng.randint(20, 150)):
+        headings = rng.uniform(0, math.tau) + 0.3 * rng.noise(rng.randint(4, 25)).cumsum()
+        start = rng.randrange(grey.shape[1]), rng.randrange(grey.shape[0])
         path = start + 3 * np.stack([np.cos(headings), np.sin(headings)], axis=1).cumsum(0)
-        cv2.polylines(fibres, [path.astype(np.int32)], False, (dice.randint(10, 70),), 1, cv2.LINE_AA)
+        cv2.polylines(fibres, [path.astype(np.int32)], False, (rng.randint(10, 70),), 1, cv2.LINE_AA)
     return cv2.subtract(grey, fibres)
 
 
-def _blobs(grey: np.ndarray, dice: Dice) -> np.ndarray:
+def _blobs(grey: np.ndarray, rng: Rng) -> np.ndarray:
     """Spots of ink, and spots where it is missing."""
-    field, level = dice.smooth_noise(len(grey), grey.shape[1], dice.uniform(2, 5)), dice.uniform(2.1, 2.7)
+    field, level = rng.smooth_noise(len(grey), grey.shape[1], rng.uniform(2, 5)), rng.uniform(2.1, 2.7)
     return np.where(field > level, grey.min(), np.where(field < -level, np.median(grey), grey)).astype(
         np.uint8
     )

@@ -14,8 +14,8 @@ from pathlib import Path
 from crnn.alphabet import UNKNOWN
 from ocr_tf.errors import InputError
 from ocr_tf.files import write_atomically
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.faces import SUBSET_FILE, Face, inspect_face
+from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scripts import FOREIGN_LETTERS
 from ocr_tf.synth.typeset import LIGATURES, STAND_INS
 
@@ -87,17 +87,17 @@ class FontLibrary:
         self._groups = {name: _with_weights(group or self.faces) for name, group in groups.items()}
         self._drawing: dict[frozenset[str], list[Face]] = {}
 
-    def pick(self, dice: Dice, group: str = "any", text: str = "") -> Face:
+    def pick(self, rng: Rng, group: str = "any", text: str = "") -> Face:
         """A face of the group, if possible one that draws all letters and all ASCII of `text`."""
         faces, weights = self._groups[group]
         text = "".join(c for c in text if c.isascii() or c.isalpha())
         for _ in range(30):
-            face = dice.choices(faces, cum_weights=weights)[0]
+            face = rng.choices(faces, cum_weights=weights)[0]
             if face.draws(text):
                 break
         return face
 
-    def drawing(self, dice: Dice, characters: Iterable[str]) -> Face | None:
+    def drawing(self, rng: Rng, characters: Iterable[str]) -> Face | None:
         """An upright face that draws all of these, as a browser falls back on; None if there is none."""
         if (wanted := frozenset(characters)) not in self._drawing:
             if len(self._drawing) > _MOST_FALLBACKS:
@@ -107,7 +107,7 @@ class FontLibrary:
                 for face in self.faces
                 if wanted <= face.characters and not (face.capitals_only or _SLANTED.search(face.style))
             ]
-        return dice.choice(self._drawing[wanted] or [None])
+        return rng.choice(self._drawing[wanted] or [None])
 
 
 def _fewer(faces: list[Face], count: int | None) -> list[Face]:
@@ -116,7 +116,7 @@ def _fewer(faces: list[Face], count: int | None) -> list[Face]:
         return faces
     seen: Counter[str] = Counter()
     ranks = {}
-    for face in sorted(Dice(0).sample(faces, len(faces)), key=lambda face: not _PLAIN.match(face.style)):
+    for face in sorted(Rng(0).sample(faces, len(faces)), key=lambda face: not _PLAIN.match(face.style)):
         ranks[face] = seen[face.family], not _EVERYDAY.search(face.family), -len(face.characters)
         seen[face.family] += 1
     return sorted(ranks, key=ranks.__getitem__)[:count]

@@ -11,10 +11,10 @@ from ocr_tf.geometry import box_quads, homography, translation
 from ocr_tf.samples import Sample
 from ocr_tf.synth import tokens
 from ocr_tf.synth.computer_text import KINDS as COMPUTER_KINDS
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.jitter import loosened
 from ocr_tf.synth.labels import Placement, labelled_sample
 from ocr_tf.synth.paint import to_pixels
+from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scripts import DETAIL, is_unspaced
 from ocr_tf.synth.studio import Studio
 from ocr_tf.synth.typeset import MASTER_SIZE, Lettering, typeset
@@ -38,94 +38,92 @@ class LineMix:
     single_words: bool = False
 
 
-def make_line(studio: Studio, mix: LineMix, wording: Dice, dice: Dice, name: str, height: int) -> Sample:
-    """`wording` chooses the text and `dice` all else, so that one text can be shown in many ways."""
+def make_line(studio: Studio, mix: LineMix, wording: Rng, rng: Rng, name: str, height: int) -> Sample:
+    """`wording` chooses the text and `rng` all else, so that one text can be shown in many ways."""
     augmentation, look = studio.augmentation, wording.weighted(mix.looks)
     text = _word_line(studio, wording, look, mix.single_words)
-    lettering = None if wording is not dice else _rarity(studio, dice, look, text.count(" ") + 1)
-    lettering, detail = lettering or _letter(studio, dice, look, text), DETAIL if is_unspaced(text) else 1
-    coverage, margin = _among_neighbours(lettering, dice, look, augmentation.padding)
+    lettering = None if wording is not rng else _rarity(studio, rng, look, text.count(" ") + 1)
+    lettering, detail = lettering or _letter(studio, rng, look, text), DETAIL if is_unspaced(text) else 1
+    coverage, margin = _among_neighbours(lettering, rng, look, augmentation.padding)
     if look == "print":
-        coverage = augmentation.wear(coverage, dice, MASTER_SIZE / detail)
-        if dice.chance(0.16):
-            coverage = augmentation.show_through(coverage, dice, MASTER_SIZE)
-    elif look == "sign" and augmentation.morphology and detail == 1 and dice.chance(0.2):
-        coverage = cv2.dilate(coverage, np.ones((dice.randint(1, 3), dice.randint(2, 3)), np.uint8))
+        coverage = augmentation.wear(coverage, rng, MASTER_SIZE / detail)
+        if rng.chance(0.16):
+            coverage = augmentation.show_through(coverage, rng, MASTER_SIZE)
+    elif look == "sign" and augmentation.morphology and detail == 1 and rng.chance(0.2):
+        coverage = cv2.dilate(coverage, np.ones((rng.randint(1, 3), rng.randint(2, 3)), np.uint8))
 
     box = box_quads(np.array([margin, margin, margin + lettering.width, margin + lettering.height]))
-    window = loosened(box, dice, augmentation, _UNRULINESS[look] * (2 if dice.chance(0.1) else 1))
+    window = loosened(box, rng, augmentation, _UNRULINESS[look] * (2 if rng.chance(0.1) else 1))
     across, down = np.hypot(*(window[1] - window[0])), np.hypot(*(window[3] - window[0]))
     # Screen text is coloured and compressed at its own few pixels, then enlarged.
     rows = min(round(down), height) if look == "screen" else height
     size = max(round(across * rows / down), 4), rows
     matrix = homography(window, box_quads(np.array([0, 0, *size])))
     sampling = (
-        cv2.INTER_NEAREST if look == "screen" and dice.chance(0.3) and rows < height else cv2.INTER_LINEAR
+        cv2.INTER_NEAREST if look == "screen" and rng.chance(0.3) and rows < height else cv2.INTER_LINEAR
     )
     coverage = cv2.warpPerspective(
         coverage, translation(-0.5, -0.5) @ matrix @ translation(0.5, 0.5), size, flags=sampling
     )
-    coverage = augmentation.ripple(coverage, dice, rows, chance=0.0 if look == "screen" else 0.2)
+    coverage = augmentation.ripple(coverage, rng, rows, chance=0.0 if look == "screen" else 0.2)
 
-    image = _paint(studio, dice, look, coverage, text_height=lettering.height * rows / down / detail)
+    image = _paint(studio, rng, look, coverage, text_height=lettering.height * rows / down / detail)
     if rows != height:
         zoom = height / rows
         image = cv2.resize(
             image,
             (round(size[0] * zoom), height),
-            interpolation=dice.choice((cv2.INTER_LINEAR, cv2.INTER_CUBIC)),
+            interpolation=rng.choice((cv2.INTER_LINEAR, cv2.INTER_CUBIC)),
         )
         matrix = np.diag([image.shape[1] / size[0], zoom, 1]) @ matrix
     return labelled_sample(name, image, [Placement(lettering, matrix @ translation(margin, margin))])
 
 
-def _word_line(studio: Studio, dice: Dice, look: str, single_word: bool) -> str:
-    corpus, count = studio.corpus, 1 if single_word else dice.weighted(_WORD_COUNTS[look])
+def _word_line(studio: Studio, rng: Rng, look: str, single_word: bool) -> str:
+    corpus, count = studio.corpus, 1 if single_word else rng.weighted(_WORD_COUNTS[look])
     if look == "sign":
-        text = corpus.title(dice, count) if dice.chance(0.72) else corpus.mixed(dice, count)
-    elif dice.chance(0.07 if corpus.own_letters else 0.1):
-        text = corpus.without_context(dice)
-    elif dice.chance(0.09):
-        text = corpus.lone_character(dice)
-    elif dice.chance(0.03 if corpus.own_letters else 0.08):
-        text = corpus.with_sign(dice)
-    elif not corpus.own_letters and dice.chance(0.33 if look == "screen" else 0.04):
-        words = corpus.computer(dice, dice.weighted(COMPUTER_KINDS)).split()
-        first = dice.randint(0, max(len(words) - count - 1, 0))
+        text = corpus.title(rng, count) if rng.chance(0.72) else corpus.mixed(rng, count)
+    elif rng.chance(0.07 if corpus.own_letters else 0.1):
+        text = corpus.without_context(rng)
+    elif rng.chance(0.09):
+        text = corpus.lone_character(rng)
+    elif rng.chance(0.03 if corpus.own_letters else 0.08):
+        text = corpus.with_sign(rng)
+    elif not corpus.own_letters and rng.chance(0.33 if look == "screen" else 0.04):
+        words = corpus.computer(rng, rng.weighted(COMPUTER_KINDS)).split()
+        first = rng.randint(0, max(len(words) - count - 1, 0))
         text = " ".join(words[first : first + count + 1])[:44].strip()
-    elif dice.chance(0.008):
-        text = corpus.spelt(tokens.machine_readable(dice), dice)
+    elif rng.chance(0.008):
+        text = corpus.spelt(tokens.machine_readable(rng), rng)
     else:
-        text = corpus.prose(dice, count) if dice.chance(0.52) else corpus.mixed(dice, count)
-    if look == "print" and text[-1].islower() and dice.chance(0.04) and corpus.knows("-"):
+        text = corpus.prose(rng, count) if rng.chance(0.52) else corpus.mixed(rng, count)
+    if look == "print" and text[-1].islower() and rng.chance(0.04) and corpus.knows("-"):
         text += "-"
     return max(text.split(), key=len) if single_word else text
 
 
-def _rarity(studio: Studio, dice: Dice, look: str, count: int) -> Lettering | None:
+def _rarity(studio: Studio, rng: Rng, look: str, count: int) -> Lettering | None:
     """Now and then another script, or a display's digits, in the text's place."""
-    size, roll = dice.randint(13, 24) if look == "screen" else MASTER_SIZE, dice.random()
+    size, roll = rng.randint(13, 24) if look == "screen" else MASTER_SIZE, rng.random()
     if roll < _FOREIGN_SHARE and look != "sign":
-        return studio.foreign_lettering(dice, size, min(count, 3))
-    if roll > 1 - _DISPLAY_SHARE and (style := studio.display_style(dice, size)):
+        return studio.foreign_lettering(rng, size, min(count, 3))
+    if roll > 1 - _DISPLAY_SHARE and (style := studio.display_style(rng, size)):
         return (
-            typeset(text, style, dice)
-            if all(map(studio.corpus.knows, text := tokens.reading(dice)))
-            else None
+            typeset(text, style, rng) if all(map(studio.corpus.knows, text := tokens.reading(rng))) else None
         )
     return None
 
 
-def _letter(studio: Studio, dice: Dice, look: str, text: str) -> Lettering:
+def _letter(studio: Studio, rng: Rng, look: str, text: str) -> Lettering:
     if look == "screen":
-        size = dice.randint(9, 16) if dice.chance(0.75) else dice.randint(17, 30)
+        size = rng.randint(9, 16) if rng.chance(0.75) else rng.randint(17, 30)
         monospaced = 0.55 if _CODE_SIGNS.search(text) else 0.08
-        return typeset(text, studio.screen_style(dice, size, text, monospaced), dice)
+        return typeset(text, studio.screen_style(rng, size, text, monospaced), rng)
     style = studio.sign_style if look == "sign" else studio.print_style
-    return typeset(text, style(dice, MASTER_SIZE, text), dice)
+    return typeset(text, style(rng, MASTER_SIZE, text), rng)
 
 
-def _among_neighbours(lettering: Lettering, dice: Dice, look: str, crowded: bool) -> tuple[np.ndarray, int]:
+def _among_neighbours(lettering: Lettering, rng: Rng, look: str, crowded: bool) -> tuple[np.ndarray, int]:
     """The lettering inside a margin that holds rules and other text; copies of itself stand in for that."""
     ink, height, width = lettering.coverage, lettering.height, lettering.width
     margin = height
@@ -133,67 +131,65 @@ def _among_neighbours(lettering: Lettering, dice: Dice, look: str, crowded: bool
     if not crowded:
         return sheet, margin
     for side in (-1, 1):
-        if dice.chance(0.35):
-            gap = round(height * dice.uniform(0, 0.45))
-            other = np.roll(ink, dice.randrange(width), axis=1)
+        if rng.chance(0.35):
+            gap = round(height * rng.uniform(0, 0.45))
+            other = np.roll(ink, rng.randrange(width), axis=1)
             if side < 0:
                 sheet[: margin - gap, margin:-margin] = other[gap:]
             else:
                 sheet[margin + height + gap :, margin:-margin] = other[: height - gap]
-        if dice.chance(0.2):
-            reach = min(margin - round(height * dice.uniform(0.25, 0.6)), width)
+        if rng.chance(0.2):
+            reach = min(margin - round(height * rng.uniform(0.25, 0.6)), width)
             if side < 0:
                 sheet[margin:-margin, :reach] = ink[:, width - reach :]
             elif reach:
                 sheet[margin:-margin, -reach:] = ink[:, :reach]
 
-    thickness = max(round(height * dice.uniform(0.03, 0.08)), 1)
+    thickness = max(round(height * rng.uniform(0.03, 0.08)), 1)
     # A rule would hide a lone dash or an underscore, and so make the label a guess.
     has_words = sum(map(str.isalnum, lettering.text)) > 2
-    if has_words and look != "sign" and "-" not in lettering.text and dice.chance(0.025):
-        y = round(margin + lettering.baseline - lettering.x_height * dice.uniform(0.45, 0.7))
-        sheet[y : y + thickness, margin - dice.choice((0, margin)) : margin + width] = 255
-    if has_words and look != "sign" and lettering.text[-1].isalpha() and dice.chance(0.015):
+    if has_words and look != "sign" and "-" not in lettering.text and rng.chance(0.025):
+        y = round(margin + lettering.baseline - lettering.x_height * rng.uniform(0.45, 0.7))
+        sheet[y : y + thickness, margin - rng.choice((0, margin)) : margin + width] = 255
+    if has_words and look != "sign" and lettering.text[-1].isalpha() and rng.chance(0.015):
         y, dot = round(margin + lettering.baseline), thickness + 1
-        for x in range(margin + width + round(height * dice.uniform(0.2, 0.4)), sheet.shape[1], 3 * dot):
+        for x in range(margin + width + round(height * rng.uniform(0.2, 0.4)), sheet.shape[1], 3 * dot):
             sheet[max(y - dot, 0) : y, x : x + dot] = 255
-    if "_" not in lettering.text and dice.chance(0.14 if look == "print" else 0.07):
-        y = round(margin + lettering.baseline + height * dice.uniform(-0.02, 0.3))
-        start = dice.choice((0, margin))
+    if "_" not in lettering.text and rng.chance(0.14 if look == "print" else 0.07):
+        y = round(margin + lettering.baseline + height * rng.uniform(-0.02, 0.3))
+        start = rng.choice((0, margin))
         sheet[y : y + thickness, start : sheet.shape[1] - start] = 255
-    if dice.chance(0.05):
-        y = round(margin - height * dice.uniform(0.1, 0.3))
+    if rng.chance(0.05):
+        y = round(margin - height * rng.uniform(0.1, 0.3))
         sheet[y : y + thickness] = 255
-    if dice.chance(0.06):
-        gap = round(height * dice.uniform(0.15, 0.4))
-        x = dice.choice((margin - gap - thickness, margin + width + gap))
+    if rng.chance(0.06):
+        gap = round(height * rng.uniform(0.15, 0.4))
+        x = rng.choice((margin - gap - thickness, margin + width + gap))
         sheet[:, x : x + thickness] = 255
-    if look == "print" and dice.chance(0.12):
-        for _ in range(dice.randint(1, 2 + width // 12)):
-            speck = dice.randrange(sheet.shape[1]), dice.randrange(sheet.shape[0])
-            cv2.circle(sheet, speck, dice.randint(0, 1), (255,), -1)
+    if look == "print" and rng.chance(0.12):
+        for _ in range(rng.randint(1, 2 + width // 12)):
+            speck = rng.randrange(sheet.shape[1]), rng.randrange(sheet.shape[0])
+            cv2.circle(sheet, speck, rng.randint(0, 1), (255,), -1)
     return sheet, margin
 
 
-def _paint(studio: Studio, dice: Dice, look: str, coverage: np.ndarray, text_height: float) -> np.ndarray:
+def _paint(studio: Studio, rng: Rng, look: str, coverage: np.ndarray, text_height: float) -> np.ndarray:
     painter, augmentation = studio.painter, studio.augmentation
     if look == "print":
-        image = painter.print_on_paper(coverage, dice)
-        if dice.chance(0.05):
-            painter.watermark(image, dice, text_height)
-        return augmentation.capture(image, dice, 8.5 / text_height, harshness=0.55)
-    if look == "screen" and dice.chance(0.65):
-        image = painter.show_on_screen(coverage, dice)
-        if dice.chance(0.05):
-            painter.watermark(image, dice, text_height)
-        return augmentation.capture(image, dice, 1.0, harshness=0.1) if dice.chance(0.5) else image
-    unrest = (
-        dice.uniform(2, 20 if look == "sign" else 8) if dice.chance(0.7 if look == "sign" else 0.25) else 0
-    )
-    surface = painter.ground(len(coverage), coverage.shape[1], painter.colour(dice), dice, unrest)
-    painter.letter_sign(surface, coverage, dice, text_height)
-    if look == "sign" and dice.chance(0.08):
-        painter.obstruct(surface, dice)
+        image = painter.print_on_paper(coverage, rng)
+        if rng.chance(0.05):
+            painter.watermark(image, rng, text_height)
+        return augmentation.capture(image, rng, 8.5 / text_height, harshness=0.55)
+    if look == "screen" and rng.chance(0.65):
+        image = painter.show_on_screen(coverage, rng)
+        if rng.chance(0.05):
+            painter.watermark(image, rng, text_height)
+        return augmentation.capture(image, rng, 1.0, harshness=0.1) if rng.chance(0.5) else image
+    unrest = rng.uniform(2, 20 if look == "sign" else 8) if rng.chance(0.7 if look == "sign" else 0.25) else 0
+    surface = painter.ground(len(coverage), coverage.shape[1], painter.colour(rng), rng, unrest)
+    painter.letter_sign(surface, coverage, rng, text_height)
+    if look == "sign" and rng.chance(0.08):
+        painter.obstruct(surface, rng)
     if look == "screen":
-        return augmentation.capture(to_pixels(surface), dice, 1.0, harshness=0.1)
-    return augmentation.capture(to_pixels(surface), dice, 9 / text_height, harshness=0.85)
+        return augmentation.capture(to_pixels(surface), rng, 1.0, harshness=0.1)
+    return augmentation.capture(to_pixels(surface), rng, 9 / text_height, harshness=0.85)

@@ -3,7 +3,7 @@
 import re
 
 from crnn.alphabet import UNKNOWN
-from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.rng import Rng
 
 UNSPACED = "\u3001-\u30ff\u3400-\u9fff\uff01-\uff60"
 """As the inside of a regular expression's character class."""
@@ -50,14 +50,14 @@ _LOOK_ALIKE = dict(
 )
 
 
-def foreign_script(dice: Dice) -> str:
-    return dice.weighted(_FOREIGN_WEIGHTS)
+def foreign_script(rng: Rng) -> str:
+    return rng.weighted(_FOREIGN_WEIGHTS)
 
 
-def foreign_words(dice: Dice, script: str, count: int) -> str:
-    words = ["".join(dice.choices(FOREIGN_LETTERS[script], k=dice.randint(2, 8))) for _ in range(count)]
-    text = dice.choice((str, str, str, str.capitalize, str.upper))(closed_up(" ".join(words)))
-    return text + dice.choice(("", "", "", ",", "."))
+def foreign_words(rng: Rng, script: str, count: int) -> str:
+    words = ["".join(rng.choices(FOREIGN_LETTERS[script], k=rng.randint(2, 8))) for _ in range(count)]
+    text = rng.choice((str, str, str, str.capitalize, str.upper))(closed_up(" ".join(words)))
+    return text + rng.choice(("", "", "", ",", "."))
 
 
 def as_known(text: str, characters: str) -> str:

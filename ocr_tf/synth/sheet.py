@@ -7,18 +7,18 @@ import numpy as np
 
 from ocr_tf.geometry import box_quads, transform, translation
 from ocr_tf.samples import Sample
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.labels import Placement, labelled_sample
 from ocr_tf.synth.paint import to_pixels
+from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.studio import Studio
 from ocr_tf.synth.typeset import Lettering, Style, typeset
 
 
 class Sheet:
     def __init__(
-        self, studio: Studio, dice: Dice, width: int, height: int, text_size: float, on_screen: bool = False
+        self, studio: Studio, rng: Rng, width: int, height: int, text_size: float, on_screen: bool = False
     ) -> None:
-        self.studio, self.dice = studio, dice
+        self.studio, self.rng = studio, rng
         self.width, self.height, self.text_size = width, height, text_size
         self._on_screen = on_screen
         self._pose = np.eye(3) if on_screen else self._skew()
@@ -33,7 +33,7 @@ class Sheet:
         return self.place(self.set(text, style, right - left), left, right, baseline, align)
 
     def set(self, text: str, style: Style, max_width: float = math.inf) -> Lettering:
-        return typeset(text, self.studio.with_signs(style, self.dice, text), self.dice, max_width)
+        return typeset(text, self.studio.with_signs(style, self.rng, text), self.rng, max_width)
 
     def place(
         self, lettering: Lettering, left: float, right: float, baseline: float, align: float = 0
@@ -83,7 +83,7 @@ class Sheet:
 
     def leaders(self, left: float, right: float, baseline: float) -> None:
         """The dots that lead the eye to a page number, which are no text."""
-        pitch, dot = self.text_size * self.dice.uniform(0.25, 0.6), max(round(self.text_size * 0.11), 1)
+        pitch, dot = self.text_size * self.rng.uniform(0.25, 0.6), max(round(self.text_size * 0.11), 1)
         y = round(baseline)
         for x in np.arange(left, right, pitch).astype(int) if right - left > 7 * pitch else ():
             self._coverage[max(y - dot, 0) : y, x : x + dot] = 255
@@ -92,12 +92,12 @@ class Sheet:
         self, left: float, top: float, right: float, bottom: float, dashed: bool = False, ink: int = 255
     ) -> None:
         """A horizontal or vertical line."""
-        thickness = max(round(self.text_size * self.dice.uniform(0.03, 0.09)), 1)
+        thickness = max(round(self.text_size * self.rng.uniform(0.03, 0.09)), 1)
         x0, y0, x1, y1 = (max(round(side), 0) for side in (left, top, right, bottom))
         window = self._coverage[y0 : y1 + thickness, x0 : x1 + thickness]
         if dashed:
-            period = max(round(self.text_size * self.dice.uniform(0.3, 0.7)), 3)
-            window[:, np.arange(window.shape[1]) % period < period * self.dice.uniform(0.3, 0.75)] = 255
+            period = max(round(self.text_size * self.rng.uniform(0.3, 0.7)), 3)
+            window[:, np.arange(window.shape[1]) % period < period * self.rng.uniform(0.3, 0.75)] = 255
         else:
             np.maximum(window, ink, out=window)
 
@@ -109,64 +109,62 @@ class Sheet:
 
     def picture(self, left: float, top: float, right: float, bottom: float) -> None:
         """A photograph, a drawing or a bar code: ink that is not text."""
-        dice, window = self.dice, self._coverage[round(top) : round(bottom), round(left) : round(right)]
+        rng, window = self.rng, self._coverage[round(top) : round(bottom), round(left) : round(right)]
         height, width = window.shape
         if min(height, width) < 4:
             return
-        roll = dice.random()
+        roll = rng.random()
         if roll < 0.4:
-            tones = self.studio.painter.texture(height, width, dice)[..., 1]
-            window[:] = tones if dice.chance(0.5) else (tones > 128 + 50 * dice.noise(height, width)) * 255
+            tones = self.studio.painter.texture(height, width, rng)[..., 1]
+            window[:] = tones if rng.chance(0.5) else (tones > 128 + 50 * rng.noise(height, width)) * 255
         elif roll < 0.6:
-            window[:] = (dice.smooth_noise(1, width, dice.uniform(1.5, 4)) > 0) * 255
+            window[:] = (rng.smooth_noise(1, width, rng.uniform(1.5, 4)) > 0) * 255
         else:
-            for _ in range(dice.randint(1, 5)):
+            for _ in range(rng.randint(1, 5)):
                 knots = np.array(
-                    [(dice.uniform(0, width), dice.uniform(0, height)) for _ in range(dice.randint(2, 7))]
+                    [(rng.uniform(0, width), rng.uniform(0, height)) for _ in range(rng.randint(2, 7))]
                 )
                 curve = cv2.resize(
-                    knots, (2, 60), interpolation=dice.choice((cv2.INTER_CUBIC, cv2.INTER_LINEAR))
+                    knots, (2, 60), interpolation=rng.choice((cv2.INTER_CUBIC, cv2.INTER_LINEAR))
                 )
-                cv2.polylines(
-                    window, [curve.astype(np.int32)], False, (255,), dice.randint(1, 2), cv2.LINE_AA
-                )
+                cv2.polylines(window, [curve.astype(np.int32)], False, (255,), rng.randint(1, 2), cv2.LINE_AA)
 
     def scan(self, name: str) -> Sample:
-        dice, painter, augmentation = self.dice, self.studio.painter, self.studio.augmentation
-        if self._on_screen and dice.chance(0.8):
-            image = self._shaded(painter.show_on_screen(self._coverage, dice))
-            return labelled_sample(name, augmentation.capture(image, dice, 1, 0.1), self._placements)
+        rng, painter, augmentation = self.rng, self.studio.painter, self.studio.augmentation
+        if self._on_screen and rng.chance(0.8):
+            image = self._shaded(painter.show_on_screen(self._coverage, rng))
+            return labelled_sample(name, augmentation.capture(image, rng, 1, 0.1), self._placements)
         if self._on_screen:
-            surface = painter.ground(self.height, self.width, painter.colour(dice), dice, 0)
-            painter.letter_sign(surface, self._coverage, dice, size=0)
+            surface = painter.ground(self.height, self.width, painter.colour(rng), rng, 0)
+            painter.letter_sign(surface, self._coverage, rng, size=0)
             return labelled_sample(
-                name, augmentation.capture(to_pixels(surface), dice, 1, 0.1), self._placements
+                name, augmentation.capture(to_pixels(surface), rng, 1, 0.1), self._placements
             )
 
-        if augmentation.noise and dice.chance(0.35):
+        if augmentation.noise and rng.chance(0.35):
             self._soil()
         coverage = (
-            augmentation.wear(self._coverage, dice, self.text_size) if self.text_size > 13 else self._coverage
+            augmentation.wear(self._coverage, rng, self.text_size) if self.text_size > 13 else self._coverage
         )
-        if dice.chance(0.2):
-            coverage = augmentation.show_through(coverage, dice, self.text_size)
+        if rng.chance(0.2):
+            coverage = augmentation.show_through(coverage, rng, self.text_size)
         if not np.array_equal(self._pose, np.eye(3)):
             coverage = cv2.warpPerspective(coverage, self._pose, (self.width, self.height))
-        coverage = augmentation.ripple(coverage, dice, self.text_size, chance=0.1)
-        image = self._shaded(painter.print_on_paper(coverage, dice))
+        coverage = augmentation.ripple(coverage, rng, self.text_size, chance=0.1)
+        image = self._shaded(painter.print_on_paper(coverage, rng))
         return labelled_sample(
-            name, augmentation.capture(image, dice, 10 / self.text_size, 0.5), self._placements
+            name, augmentation.capture(image, rng, 10 / self.text_size, 0.5), self._placements
         )
 
     def _shaded(self, image: np.ndarray) -> np.ndarray:
-        painter, seed = self.studio.painter, self.dice.getrandbits(32)
+        painter, seed = self.studio.painter, self.rng.getrandbits(32)
         for area, reversed_out in self._shades:
             if reversed_out and self.studio.augmentation.inversion:
                 inside = cv2.fillPoly(np.zeros(image.shape[:2], np.uint8), [area.astype(np.int32)], (1,))
                 cv2.bitwise_not(image, image, inside)
-            painter.highlight(image, area, Dice(seed + reversed_out))  # One tint for all of a sheet's panels.
-        if self.dice.chance(0.05):
-            painter.watermark(image, self.dice, self.text_size)
+            painter.highlight(image, area, Rng(seed + reversed_out))  # One tint for all of a sheet's panels.
+        if self.rng.chance(0.05):
+            painter.watermark(image, self.rng, self.text_size)
         return image
 
     def _label(self, lettering: Lettering, place: np.ndarray) -> bool:
@@ -182,35 +180,33 @@ class Sheet:
 
     def _soil(self) -> None:
         """Dust, and the black edges and punched holes that a scanner shows."""
-        dice = self.dice
-        for _ in range(int(dice.log_uniform(3, 300))):
-            centre = dice.randrange(self.width), dice.randrange(self.height)
-            cv2.circle(
-                self._coverage, centre, int(dice.log_uniform(0.3, 1 + self.text_size / 10)), (255,), -1
-            )
-        for _ in range(dice.randint(0, 3)):
-            radius = dice.randint(4, 30)
-            x, y = dice.choice((0, self.width, dice.randrange(self.width))), dice.randrange(self.height)
+        rng = self.rng
+        for _ in range(int(rng.log_uniform(3, 300))):
+            centre = rng.randrange(self.width), rng.randrange(self.height)
+            cv2.circle(self._coverage, centre, int(rng.log_uniform(0.3, 1 + self.text_size / 10)), (255,), -1)
+        for _ in range(rng.randint(0, 3)):
+            radius = rng.randint(4, 30)
+            x, y = rng.choice((0, self.width, rng.randrange(self.width))), rng.randrange(self.height)
             around = self._coverage[max(y - radius, 0) : y + radius, max(x - radius, 0) : x + radius]
             if around.size and around.mean() < 2:
                 cv2.ellipse(
                     self._coverage,
                     (x, y),
                     (radius, radius),
-                    dice.uniform(0, 360),
+                    rng.uniform(0, 360),
                     0,
-                    dice.uniform(120, 400),
+                    rng.uniform(120, 400),
                     (255,),
                     -1,
                 )
 
     def _skew(self) -> np.ndarray:
-        dice, augmentation, pose = self.dice, self.studio.augmentation, np.eye(3)
-        if augmentation.rotation and dice.chance(0.5):
-            degrees = dice.gauss(0, 1.2) if dice.chance(0.7) else dice.gauss(0, 14)
+        rng, augmentation, pose = self.rng, self.studio.augmentation, np.eye(3)
+        if augmentation.rotation and rng.chance(0.5):
+            degrees = rng.gauss(0, 1.2) if rng.chance(0.7) else rng.gauss(0, 14)
             pose[:2] = cv2.getRotationMatrix2D((0, 0), degrees, 1)
-        if augmentation.perspective and dice.chance(0.12):
-            pose[2, :2] = dice.gauss(0, 0.15) / self.width, dice.gauss(0, 0.15) / self.height
+        if augmentation.perspective and rng.chance(0.12):
+            pose[2, :2] = rng.gauss(0, 0.15) / self.width, rng.gauss(0, 0.15) / self.height
         return (
             translation(self.width / 2, self.height / 2)
             @ pose

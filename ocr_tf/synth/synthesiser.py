@@ -10,10 +10,10 @@ from ocr_tf.samples import Sample
 from ocr_tf.synth import documents
 from ocr_tf.synth.augment import Augmentation
 from ocr_tf.synth.corpus import Corpus, Replacements
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.synth.lines import LOOKS, LineMix, make_line
 from ocr_tf.synth.paint import Painter
+from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scenes import make_scene
 from ocr_tf.synth.studio import Studio
 
@@ -81,12 +81,12 @@ class Synthesiser:
         return len(self.studio.fonts.faces)
 
     def studio_for(self, seed: int) -> Studio:
-        is_clean = self._clean_share and Dice(f"clean {seed}").chance(self._clean_share)
+        is_clean = self._clean_share and Rng(f"clean {seed}").chance(self._clean_share)
         return self._clean_studio if is_clean else self.studio
 
     def texture(self, seed: int, width: int, height: int) -> np.ndarray:
         """RGB pixels that hold no text."""
-        return self.studio.painter.texture(height, width, Dice(f"texture {seed}"))
+        return self.studio.painter.texture(height, width, Rng(f"texture {seed}"))
 
     def sample(
         self,
@@ -103,9 +103,9 @@ class Synthesiser:
         """
         if kind not in KINDS:
             raise ValueError(f"no kind of sample is called {kind!r}; there are {', '.join(KINDS)}")
-        name, dice, studio = f"{kind}_{seed}", Dice(f"{kind} {seed}"), self.studio_for(seed)
+        name, rng, studio = f"{kind}_{seed}", Rng(f"{kind} {seed}"), self.studio_for(seed)
         width, height = width or _SIZES[kind][0], height or _SIZES[kind][1]
         if kind == "line":
-            wording = dice if text_seed is None else Dice(f"text {text_seed}")
-            return make_line(studio, self._line_mix, wording, dice, name, height)
-        return _LAYOUTS[kind](studio, dice, name, width, height)
+            wording = rng if text_seed is None else Rng(f"text {text_seed}")
+            return make_line(studio, self._line_mix, wording, rng, name, height)
+        return _LAYOUTS[kind](studio, rng, name, width, height)

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.faces import Face, Glyph, glyph, kerning, shaped
+from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scripts import is_unspaced
 
 MASTER_SIZE = 40
@@ -86,16 +86,16 @@ def drawable(text: str, face: Face, fallback: Face | None = None) -> str:
     return " ".join(text.split()) or min(face.characters - {" "}, key=lambda c: (not c.isalnum(), c))
 
 
-def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) -> Lettering:
+def typeset(text: str, style: Style, rng: Rng, max_width: float = math.inf) -> Lettering:
     """Set as many whole words of `text` as fit in `max_width`, and at least one."""
     if style.pins:
-        return _in_dots(text, style, dice, max_width)
+        return _in_dots(text, style, rng, max_width)
     size = round(style.size) if style.hinted else MASTER_SIZE if style.size < 64 else _POSTER_SIZE
     scale_y = 1.0 if style.hinted else style.size / size
     scale_x = 1.0 if style.hinted else scale_y * style.stretch
     shown = drawable(text, style.face, style.fallback)
     text = _in_small_capitals(shown, style.face) if style.small_capitals else shown
-    placed = _place_glyphs(shown, text, style, size, dice, max_width / scale_x)
+    placed = _place_glyphs(shown, text, style, size, rng, max_width / scale_x)
     text = text[: len(placed)]
 
     boxes = np.array([(x, y, x + g.coverage.shape[1], y + g.coverage.shape[0]) for g, x, y in placed])
@@ -105,7 +105,7 @@ def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) ->
     coverage = np.zeros((max(boxes[:, 3].max(), -top), boxes[:, 2].max()), np.uint8)
     for (shape, _, _), (x0, y0, x1, y1) in zip(placed, boxes.tolist(), strict=True):
         window = coverage[y0:y1, x0:x1]
-        strength = 1 - style.unevenness * dice.random() ** 2 if style.unevenness else 1
+        strength = 1 - style.unevenness * rng.random() ** 2 if style.unevenness else 1
         ink = shape.coverage if strength == 1 else cv2.convertScaleAbs(shape.coverage, alpha=strength)
         np.maximum(window, ink, out=window)
 
@@ -121,13 +121,13 @@ def typeset(text: str, style: Style, dice: Dice, max_width: float = math.inf) ->
     )
 
 
-def _in_dots(text: str, style: Style, dice: Dice, max_width: float) -> Lettering:
+def _in_dots(text: str, style: Style, rng: Rng, max_width: float) -> Lettering:
     """Each pixel of small type becomes a dot, as from an ink-jet coder, a dot matrix or a panel of lamps."""
     zoom, cell = style.size / style.pins, 6
     small = replace(style, size=style.pins, pins=0, hinted=True, antialiased=False, ligatures=False)
-    coarse = typeset(text, small, dice, max_width / zoom)
+    coarse = typeset(text, small, rng, max_width / zoom)
     distances = np.hypot(*(np.indices((cell, cell)) - (cell - 1) / 2))
-    dot = np.clip(cell * dice.uniform(0.25, 0.55) - distances + 0.5, 0, 1)
+    dot = np.clip(cell * rng.uniform(0.25, 0.55) - distances + 0.5, 0, 1)
     size = max(round(coarse.width * zoom), 1), max(round(coarse.height * zoom), 1)
     coverage = cv2.resize(np.kron(coarse.coverage, dot).astype(np.uint8), size, interpolation=cv2.INTER_AREA)
     across, down = size[0] / coarse.width, size[1] / coarse.height
@@ -146,7 +146,7 @@ def _in_small_capitals(text: str, face: Face) -> str:
 
 
 def _place_glyphs(
-    text: str, label: str, style: Style, size: int, dice: Dice, max_width: float
+    text: str, label: str, style: Style, size: int, rng: Rng, max_width: float
 ) -> list[tuple[Glyph, int, int]]:
     path, placed, pen, last_break = style.face.path, [], 0.0, 0
     unspaced = is_unspaced(text)
@@ -156,8 +156,8 @@ def _place_glyphs(
         shape = _shape(
             text, index, style, size if character == label[index] else round(_SMALL_CAPITAL * size)
         )
-        if character in "☐☒" and size >= 11 and dice.chance(0.6):
-            shape = _tick_box(size, character == "☒", dice)
+        if character in "☐☒" and size >= 11 and rng.chance(0.6):
+            shape = _tick_box(size, character == "☒", rng)
         if character == " ":
             last_break = index
             placed.append((shape, round(pen), -1))
@@ -167,7 +167,7 @@ def _place_glyphs(
             pen += style.punctuation_gap * size
         x, y = pen + shape.left, float(shape.top)
         if style.jitter:
-            x, y = x + dice.gauss(0, style.jitter * size), y + dice.gauss(0, style.jitter * size)
+            x, y = x + rng.gauss(0, style.jitter * size), y + rng.gauss(0, style.jitter * size)
         if style.arch:
             phase = math.pi * (index + 0.5) / len(text)
             slope = style.arch * math.pi * math.cos(phase) / (0.6 * len(text))
@@ -214,17 +214,17 @@ def _old_style(face: Face, size: int, figure: str) -> Glyph:
     return lining._replace(top=lining.top + round(0.19 * size))
 
 
-def _tick_box(size: int, ticked: bool, dice: Dice) -> Glyph:
+def _tick_box(size: int, ticked: bool, rng: Rng) -> Glyph:
     """As a form draws it, with a pen's cross or tick, which may overshoot."""
-    side = round(size * dice.uniform(0.62, 1.0))
-    margin, stroke = side // 4 + 1, max(round(size * dice.uniform(0.025, 0.08)), 1)
+    side = round(size * rng.uniform(0.62, 1.0))
+    margin, stroke = side // 4 + 1, max(round(size * rng.uniform(0.025, 0.08)), 1)
     ink = np.zeros((side + 2 * margin,) * 2, np.uint8)
     ink[margin:-margin, margin:-margin] = 255
     ink[margin + stroke : -margin - stroke, margin + stroke : -margin - stroke] = 0
     cross, tick = [[(0, 0), (1, 1)], [(1, 0), (0, 1)]], [[(0.1, 0.5), (0.4, 0.9), (0.95, 0.05)]]
-    reach, unsteadiness = dice.uniform(0.7, 1.2), dice.choice((0, 0.06))
-    for path in dice.choice((cross, tick)) if ticked else ():
-        points = (np.array(path) - 0.5) * reach + 0.5 + unsteadiness * dice.noise(len(path), 2)
+    reach, unsteadiness = rng.uniform(0.7, 1.2), rng.choice((0, 0.06))
+    for path in rng.choice((cross, tick)) if ticked else ():
+        points = (np.array(path) - 0.5) * reach + 0.5 + unsteadiness * rng.noise(len(path), 2)
         cv2.polylines(ink, [(margin + side * points).astype(np.int32)], False, (255,), stroke, cv2.LINE_AA)
     x, y, width, height = cv2.boundingRect(ink)
     top = round(-0.35 * size - side / 2) + y - margin

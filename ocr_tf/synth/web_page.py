@@ -6,8 +6,8 @@ import html
 import cv2
 import numpy as np
 
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.faces import Face
+from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.studio import Studio
 
 _POINTS = 12, 24
@@ -21,30 +21,30 @@ div { break-inside: avoid; overflow-wrap: anywhere; font-variant-ligatures: none
 """
 
 
-def make_web_page(studio: Studio, dice: Dice, width: int, height: int) -> str:
+def make_web_page(studio: Studio, rng: Rng, width: int, height: int) -> str:
     """Each block of text is a `div`, whose `data-degrees` is a turn to apply once it has been measured."""
     fallback = max(studio.fonts.faces, key=lambda face: len(face.characters))
-    faces = [studio.fonts.pick(dice, dice.choice(("any", "everyday"))) for _ in range(4)]
+    faces = [studio.fonts.pick(rng, rng.choice(("any", "everyday"))) for _ in range(4)]
     rules = [_font_rule(f"face{number}", face) for number, face in enumerate(faces)]
     blocks = []
     for _ in range(max(width * height // _PIXELS_PER_BLOCK, 4)):
-        number = dice.randrange(len(faces))
-        text = _wording(studio, dice, faces[number], fallback)
-        degrees = dice.uniform(-_MOST_DEGREES, _MOST_DEGREES) * (
-            studio.augmentation.rotation and dice.chance(0.4)
+        number = rng.randrange(len(faces))
+        text = _wording(studio, rng, faces[number], fallback)
+        degrees = rng.uniform(-_MOST_DEGREES, _MOST_DEGREES) * (
+            studio.augmentation.rotation and rng.chance(0.4)
         )
-        style = html.escape(_block_style(studio, dice, f"face{number}"))
+        style = html.escape(_block_style(studio, rng, f"face{number}"))
         blocks.append(f'<div data-degrees="{degrees:.2f}" style="{style}">{html.escape(text)}</div>')
-    columns = dice.randint(1, min(max(width // _NARROWEST_COLUMN, 1), 3))
-    body = f"columns: {columns}; background: {_css(studio.painter.colour(dice))}"
+    columns = rng.randint(1, min(max(width // _NARROWEST_COLUMN, 1), 3))
+    body = f"columns: {columns}; background: {_css(studio.painter.colour(rng))}"
     head = f'<meta charset="utf-8"><style>{_STYLE}{"".join(rules)}{_font_rule("fallback", fallback)}</style>'
     return f'<!doctype html>{head}<body style="{body}">{"".join(blocks)}</body>'
 
 
-def _wording(studio: Studio, dice: Dice, face: Face, fallback: Face) -> str:
+def _wording(studio: Studio, rng: Rng, face: Face, fallback: Face) -> str:
     corpus = studio.corpus
-    words, most = dice.choice(((corpus.prose, 24), (corpus.prose, 8), (corpus.mixed, 6), (corpus.title, 4)))
-    text = words(dice, dice.randint(1, most))
+    words, most = rng.choice(((corpus.prose, 24), (corpus.prose, 8), (corpus.mixed, 6), (corpus.title, 4)))
+    text = words(rng, rng.randint(1, most))
     drawn = (c for c in (text.upper() if face.capitals_only else text) if face.draws(c) or fallback.draws(c))
     return " ".join("".join(drawn).split())
 
@@ -57,18 +57,18 @@ def _font_rule(name: str, face: Face) -> str:
     )
 
 
-def _block_style(studio: Studio, dice: Dice, family: str) -> str:
-    painter, ground = studio.painter, studio.painter.colour(dice)
+def _block_style(studio: Studio, rng: Rng, family: str) -> str:
+    painter, ground = studio.painter, studio.painter.colour(rng)
     settings = {
-        "font": f"{dice.randint(*_POINTS)}pt/{dice.uniform(*_LINE_HEIGHT):.2f} {family}, fallback",
-        "color": _css(painter.ink_for(ground, dice)),
+        "font": f"{rng.randint(*_POINTS)}pt/{rng.uniform(*_LINE_HEIGHT):.2f} {family}, fallback",
+        "color": _css(painter.ink_for(ground, rng)),
         "background-color": _css(ground),
-        "text-align": dice.choice(("left", "left", "center", "right", "justify")),
-        "padding": f"{dice.randint(4, 10)}px",
-        "margin-bottom": f"{dice.randint(12, 20)}px",
+        "text-align": rng.choice(("left", "left", "center", "right", "justify")),
+        "padding": f"{rng.randint(4, 10)}px",
+        "margin-bottom": f"{rng.randint(12, 20)}px",
     }
-    if studio.augmentation.textures and dice.chance(0.4):
-        surface = np.clip(painter.ground(96, 256, ground, dice, dice.uniform(4, 18)), 0, 255).astype(np.uint8)
+    if studio.augmentation.textures and rng.chance(0.4):
+        surface = np.clip(painter.ground(96, 256, ground, rng, rng.uniform(4, 18)), 0, 255).astype(np.uint8)
         picture = base64.b64encode(cv2.imencode(".jpg", surface[..., ::-1])[1].tobytes()).decode()
         settings["background-image"] = f"url(data:image/jpeg;base64,{picture})"
     return "; ".join(f"{name}: {value}" for name, value in settings.items())

@@ -8,7 +8,7 @@ from ocr_tf.models.folder import ModelFolder
 from ocr_tf.models.recognizer_files import load_language
 from ocr_tf.synth import tokens
 from ocr_tf.synth.corpus import respelled
-from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.rng import Rng
 from ocr_tf.text_files import read_text
 from ocr_tf.training.data.sources import TrainingData
 
@@ -17,29 +17,27 @@ _FIGURES_PER_WORD = 0.03
 _LEAST_FREQUENCY = 0.5
 
 
-def language_model(materials: TrainingData, origin: ModelFolder | None) -> LanguageModel | None:
-    recipe = materials.recipe
+def language_model(data: TrainingData, origin: ModelFolder | None) -> LanguageModel | None:
+    recipe = data.recipe
     if recipe.language_model:
         if recipe.part != "recognizer":
             raise InputError(f"{recipe.path}: language_model: only a recognizer has one")
-        return learn_language(_word_frequencies(materials))
+        return learn_language(_word_frequencies(data))
     if recipe.language_model is False or recipe.adapt or recipe.part != "recognizer" or not origin:
         return None
     origin = origin.holding("recognizer")
     assert origin.recognizer
     # New letters mean another language, which the old one's spellings would only mislead.
-    gained = set(materials.alphabet.characters) - set(origin.recognizer.alphabet)
+    gained = set(data.alphabet.characters) - set(origin.recognizer.alphabet)
     return None if any(map(str.isalpha, gained)) else load_language(origin)
 
 
-def _word_frequencies(materials: TrainingData) -> dict[str, float]:
+def _word_frequencies(data: TrainingData) -> dict[str, float]:
     """Words of labels count once each, as do those of seed texts but for texts that are light for their size."""
-    recipe, frequencies = materials.recipe, defaultdict[str, float](float)
+    recipe, frequencies = data.recipe, defaultdict[str, float](float)
     weights = recipe.synthetic.texts
     counts = {
-        path: Counter(
-            respelled(read_text(materials.sources.root / path), recipe.synthetic.replacements).split()
-        )
+        path: Counter(respelled(read_text(data.sources.root / path), recipe.synthetic.replacements).split())
         for path in weights
     }
     longest = max((words.total() for words in counts.values()), default=0)
@@ -47,15 +45,15 @@ def _word_frequencies(materials: TrainingData) -> dict[str, float]:
         share = min(1.5 * weights[path] / max(weights.values()) * longest / max(words.total(), 1), 1)
         for word, count in words.items():
             frequencies[word] += count * share
-    for samples, dataset in zip(materials.datasets, recipe.datasets, strict=True):
+    for samples, dataset in zip(data.datasets, recipe.datasets, strict=True):
         for sample in samples:
             labels = [r.text for r in sample.words + sample.lines if not r.ignore] or [sample.text or ""]
             for word in respelled("\n".join(labels), dataset.replacements).split():
                 frequencies[word] += 1
     if not frequencies:
         raise InputError(f"{recipe.path}: language_model: there is no seed text or label to learn it from")
-    dice = Dice(0)
+    rng = Rng(0)
     for _ in range(round(_FIGURES_PER_WORD * sum(frequencies.values()))):
-        for word in tokens.figure(dice).split():
+        for word in tokens.figure(rng).split():
             frequencies[word] += 1
     return {word: count for word, count in frequencies.items() if count >= _LEAST_FREQUENCY}

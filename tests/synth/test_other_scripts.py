@@ -6,8 +6,8 @@ import pytest
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.synth import Synthesiser
 from ocr_tf.synth.corpus import Corpus, respelled
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.distortions import distorted
+from ocr_tf.synth.rng import Rng
 from ocr_tf.training.recipe import load_recipe
 
 LATIN = load_alphabet("latin").characters
@@ -23,7 +23,7 @@ def test_chinese_prose_gets_no_spaces(tmp_path):
     (tmp_path / "zh.txt").write_text(f"{sentence}\n" * 20)
     corpus = Corpus({tmp_path / "zh.txt": 1}, load_alphabet("chinese").characters)
     for seed in range(20):
-        assert re.sub('[“”",;?:]', "", corpus.prose(Dice(seed), 5)) in sentence * 2
+        assert re.sub('[“”",;?:]', "", corpus.prose(Rng(seed), 5)) in sentence * 2
 
 
 def test_the_fraktur_recipe_respells_text_and_labels():
@@ -43,9 +43,9 @@ def test_a_text_seed_repeats_the_text_in_another_guise():
 
 def test_distortions_grow_with_their_type_and_keep_text_legible(printed, reader):
     line, texture = np.asarray(printed("Harbour lights", 32, margin=6)), Synthesiser(LATIN).texture(1, 64, 64)
-    versions = {kind: [distorted(line, kind, texture, Dice(seed)) for seed in range(8)] for kind in (1, 2, 3)}
+    versions = {kind: [distorted(line, kind, texture, Rng(seed)) for seed in range(8)] for kind in (1, 2, 3)}
     changes = [np.abs(np.array(images, float) - line).mean() for images in versions.values()]
     assert 0 == changes[0] < changes[1] < changes[2]
     assert sum(reader.read(image, crop=True).text == "Harbour lights" for image in versions[3]) >= 6
     with pytest.raises(ValueError, match="1, 2 and 3"):
-        distorted(line, 4, texture, Dice(0))
+        distorted(line, 4, texture, Rng(0))

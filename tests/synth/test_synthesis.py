@@ -15,9 +15,9 @@ from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import load_dataset
 from ocr_tf.synth import KINDS, Augmentation, Synthesiser
 from ocr_tf.synth.corpus import Corpus
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.faces import inspect_face
 from ocr_tf.synth.fonts import FontLibrary
+from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.saving import save_sample
 from ocr_tf.synth.typeset import LIGATURES, Style, typeset
 
@@ -66,7 +66,7 @@ def test_each_augmentation_can_be_switched_on_alone(name):
 
 def test_small_capitals_are_labelled_as_lower_case():
     style = Style(inspect_face(FONTS / "DejaVuSerif.ttf", LATIN), small_capitals=True)
-    lettering = typeset("THE HEIR OF HULL, by AB12", style, Dice(0))
+    lettering = typeset("THE HEIR OF HULL, by AB12", style, Rng(0))
     assert lettering.text == "The Heir of Hull, by AB12"
     large, small, smaller_too = np.diff(lettering.boxes[:3, 1::2]).ravel()
     assert small == smaller_too == pytest.approx(0.75 * large, abs=1)
@@ -75,7 +75,7 @@ def test_small_capitals_are_labelled_as_lower_case():
 @pytest.mark.parametrize(("letters", "ligature"), [("ff", "ﬀ"), ("fi", "ﬁ"), ("ffi", "ﬃ"), ("ffl", "ﬄ")])
 def test_each_letter_of_a_ligature_has_a_box_of_its_own(letters, ligature):
     style = Style(inspect_face(FONTS / "DejaVuSerif.ttf", LATIN + LIGATURES), ligatures=True)
-    by_letters, as_one = (typeset(f"o{text}e", style, Dice(0)) for text in (letters, ligature))
+    by_letters, as_one = (typeset(f"o{text}e", style, Rng(0)) for text in (letters, ligature))
     np.testing.assert_array_equal(by_letters.coverage, as_one.coverage)
     lefts, _, rights, _ = by_letters.boxes[1:-1].T
     assert len(lefts) == len(letters)
@@ -83,14 +83,14 @@ def test_each_letter_of_a_ligature_has_a_box_of_its_own(letters, ligature):
 
 
 def test_text_is_steered_toward_rare_characters():
-    corpus, dice = Corpus({}, LATIN), Dice(0)
-    counts = Counter("".join(corpus.mixed(dice, 10) for _ in range(6000)))
+    corpus, rng = Corpus({}, LATIN), Rng(0)
+    counts = Counter("".join(corpus.mixed(rng, 10) for _ in range(6000)))
     assert min(counts[character] for character in LATIN) >= 3
 
 
 def test_english_seed_text_gives_runs_of_accented_words_without_ascenders():
-    corpus, dice = Corpus({}, LATIN), Dice(0)
-    texts = [corpus.mixed(dice, 3) for _ in range(2000)]
+    corpus, rng = Corpus({}, LATIN), Rng(0)
+    texts = [corpus.mixed(rng, 3) for _ in range(2000)]
     low = [text for text in texts if set(text) <= set("acegmnopqrsuvwxyz àáâãäèéêëòóôõöùúûü")]
     assert sum(text.count(" ") == 2 and not text.isascii() for text in low) >= 5
 

@@ -12,7 +12,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.geometry import box_quads, rectify
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.samples import Sample
-from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.rng import Rng
 from ocr_tf.training.data.sources import TrainingData
 from yolo_text.mser import candidate_boxes, classifier_windows
 
@@ -41,33 +41,33 @@ class CharacterFeed:
 
     def round(self, number: int) -> list[CharacterBatch]:
         """Some batches, which depend on nothing but the seed and `number`."""
-        dice = Dice(f"{self._data.recipe.seed} {number}")
-        return self._batches(self._any(dice), _BATCHES_PER_ROUND * self._data.recipe.schedule.batch, dice)
+        rng = Rng(f"{self._data.recipe.seed} {number}")
+        return self._batches(self._any(rng), _BATCHES_PER_ROUND * self._data.recipe.schedule.batch, rng)
 
     def validation(self) -> list[CharacterBatch]:
-        dice = Dice(0)
-        return self._batches(iter(self._data.validation or self._any(dice)), _VALIDATION_CHARACTERS, None)
+        rng = Rng(0)
+        return self._batches(iter(self._data.validation or self._any(rng)), _VALIDATION_CHARACTERS, None)
 
-    def _any(self, dice: Dice) -> Iterator[Sample]:
+    def _any(self, rng: Rng) -> Iterator[Sample]:
         while True:
-            if sample := self._data.pick(dice):
+            if sample := self._data.pick(rng):
                 yield sample
-            elif dice.chance(_SCENE_SHARE):
+            elif rng.chance(_SCENE_SHARE):
                 sides = {"width": _SCENE_SIDE, "height": _SCENE_SIDE}
-                yield self._data.synthesiser.sample("scene", dice.getrandbits(60), **sides)
+                yield self._data.synthesiser.sample("scene", rng.getrandbits(60), **sides)
             else:
-                yield self._data.synthesiser.sample("line", dice.getrandbits(60))
+                yield self._data.synthesiser.sample("line", rng.getrandbits(60))
 
-    def _batches(self, samples: Iterator[Sample], count: int, dice: Dice | None) -> list[CharacterBatch]:
+    def _batches(self, samples: Iterator[Sample], count: int, rng: Rng | None) -> list[CharacterBatch]:
         examples = []
         for sample in samples:
             pixels, (boxes, labels) = sample.pixels(), self._labelled_boxes(sample)
             for window, label in zip(box_quads(classifier_windows(boxes)), labels, strict=True):
-                quad = self._distorted(window, dice) if dice else window
+                quad = self._distorted(window, rng) if rng else window
                 examples.append((rectify(pixels, quad, self._side, self._side), label))
             if len(examples) >= count:
                 break
-        (dice or Dice(0)).shuffle(examples)
+        (rng or Rng(0)).shuffle(examples)
         examples, size = examples[:count], self._data.recipe.schedule.batch
         chunks = (
             tuple(zip(*examples[start : start + size], strict=True))
@@ -91,12 +91,12 @@ class CharacterFeed:
         strays = strays[:: 2 * len(strays) // len(boxes) + 1]  # Or most examples would be of this one class.
         return np.vstack([boxes, strays]), labels + [BLANK] * len(strays)
 
-    def _distorted(self, window: np.ndarray, dice: Dice) -> np.ndarray:
+    def _distorted(self, window: np.ndarray, rng: Rng) -> np.ndarray:
         """Mostly a little, and at most by the thesis's limits."""
-        augmentation, strength = self._data.augmentation, dice.random() ** 2
+        augmentation, strength = self._data.augmentation, rng.random() ** 2
 
         def up_to(limit: float, enabled: bool) -> float:
-            return dice.uniform(-limit, limit) * strength * enabled
+            return rng.uniform(-limit, limit) * strength * enabled
 
         angle, shear = up_to(_ROTATION, augmentation.rotation), up_to(_SHEAR, augmentation.perspective)
         zoom, across, down = (up_to(limit, augmentation.padding) for limit in (_ZOOM, _SHIFT, _SHIFT))

@@ -18,8 +18,8 @@ from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation
 from ocr_tf.synth.corpus import Replacements, respelled
-from ocr_tf.synth.dice import Dice
 from ocr_tf.synth.jitter import loosened
+from ocr_tf.synth.rng import Rng
 from ocr_tf.training.data.sources import TrainingData
 
 COLUMNS_PER_CROP = 128
@@ -57,43 +57,43 @@ class _Source(NamedTuple):
 
 
 class CropFeed:
-    def __init__(self, materials: TrainingData) -> None:
-        self._materials, recipe = materials, materials.recipe
+    def __init__(self, data: TrainingData) -> None:
+        self._data, recipe = data, data.recipe
         self._warned: set[str] = set()
-        spec = materials.sources.spec or RecognizerSpec(alphabet=materials.alphabet.characters)
+        spec = data.sources.spec or RecognizerSpec(alphabet=data.alphabet.characters)
         assert isinstance(spec, RecognizerSpec)
-        self._spec, self._shapes = spec, materials.sources.shapes
+        self._spec, self._shapes = spec, data.sources.shapes
         self._height = SOURCE_HEIGHT if self._shapes else spec.height
         self._columns = recipe.schedule.batch * (spec.width or COLUMNS_PER_CROP)
         self._pools = [
             self._sources(samples, d.path, d.replacements)
-            for samples, d in zip(materials.datasets, recipe.datasets, strict=True)
+            for samples, d in zip(data.datasets, recipe.datasets, strict=True)
         ]
         self._weights = [recipe.synthetic.weight, *(dataset.weight for dataset in recipe.datasets)]
 
     def round(self, number: int) -> list[CropBatch]:
         """Some batches, which depend on nothing but the seed and `number`."""
-        dice, crops, columns = Dice(f"{self._materials.recipe.seed} {number}"), [], 0
+        rng, crops, columns = Rng(f"{self._data.recipe.seed} {number}"), [], 0
         while columns < _BATCHES_PER_ROUND * self._columns:
-            pool = dice.choices([None, *self._pools], self._weights)[0]
-            source = dice.choice(pool) if pool else None
-            if source and not self._materials.readable(source.sample):
+            pool = rng.choices([None, *self._pools], self._weights)[0]
+            source = rng.choice(pool) if pool else None
+            if source and not self._data.readable(source.sample):
                 continue
-            crop = self._real(source, dice) if source else self._drawn(dice.getrandbits(60))
-            crops.append(self._squeezed(crop, dice) if self._spec.squeeze < 1 else crop)
+            crop = self._real(source, rng) if source else self._drawn(rng.getrandbits(60))
+            crops.append(self._squeezed(crop, rng) if self._spec.squeeze < 1 else crop)
             columns += self._spec.width or crops[-1].pixels.shape[1]
-        batches = self._batches(crops, dice)
-        dice.shuffle(batches)
+        batches = self._batches(crops, rng)
+        rng.shuffle(batches)
         return batches
 
     def validation(self) -> list[CropBatch]:
-        dice = Dice(0)
-        if not self._materials.validation:
+        rng = Rng(0)
+        if not self._data.validation:
             return self._batches([self._synthetic(-seed) for seed in range(1, _VALIDATION_CROPS // 2)], None)
-        sources = self._sources(self._materials.validation, "validation")
-        chosen = dice.sample(sources, min(len(sources), _VALIDATION_CROPS))
+        sources = self._sources(self._data.validation, "validation")
+        chosen = rng.sample(sources, min(len(sources), _VALIDATION_CROPS))
         return self._batches(
-            [self._real(source, None) for source in chosen if self._materials.readable(source.sample)], None
+            [self._real(source, None) for source in chosen if self._data.readable(source.sample)], None
         )
 
     def _sources(
@@ -120,7 +120,7 @@ class CropFeed:
         usable = [
             source
             for source in found
-            if source.text and source.text in self._materials.alphabet and self._fits(source.text)
+            if source.text and source.text in self._data.alphabet and self._fits(source.text)
         ]
         if not usable:
             raise InputError(f"{name}: no word or line here is labelled with characters of the alphabet")
@@ -142,14 +142,14 @@ class CropFeed:
             _log.warning("%s: the label %r is too long for its image", source.sample.image, source.text)
 
     def _columns_needed(self, text: str) -> int:
-        return math.ceil(self._materials.sources.stride * (frames_needed(text) + 1))
+        return math.ceil(self._data.sources.stride * (frames_needed(text) + 1))
 
     def _fits(self, text: str) -> bool:
         return not self._spec.width or self._columns_needed(text) <= self._spec.width
 
     def _drawn(self, seed: int) -> _Crop:
         """A synthetic crop, from a finite set if the recipe asks for one."""
-        settings = self._materials.recipe.synthetic
+        settings = self._data.recipe.synthetic
         if not settings.lines:
             return self._synthetic(seed)
         return self._synthetic(
@@ -157,7 +157,7 @@ class CropFeed:
         )
 
     def _synthetic(self, seed: int, text_seed: int | None = None) -> _Crop:
-        synthesiser = self._materials.synthesiser
+        synthesiser = self._data.synthesiser
         if seed % _ONE_BLANK_IN:
             sample = synthesiser.sample("line", seed, height=self._height, text_seed=text_seed)
             if self._fits(sample.lines[0].text):
@@ -167,11 +167,11 @@ class CropFeed:
                 return _Crop(self._normalised(sample.pixels()), text)
         return _Crop(self._normalised(synthesiser.texture(seed, 24 + seed % 97, self._height)), "")
 
-    def _squeezed(self, crop: _Crop, dice: Dice) -> _Crop:
+    def _squeezed(self, crop: _Crop, rng: Rng) -> _Crop:
         """Around the model's squeeze, and up to all of it: a short crop also stands for part of a line."""
         height, width = crop.pixels.shape[:2]
         narrowest = width * self._spec.squeeze * 0.9
-        wanted = round(dice.triangular(narrowest, width, squeezed(width, self._spec.squeeze)))
+        wanted = round(rng.triangular(narrowest, width, squeezed(width, self._spec.squeeze)))
         if width <= UNSQUEEZED_COLUMNS or wanted < self._columns_needed(crop.text):
             return crop
         return crop._replace(pixels=cv2.resize(crop.pixels, (wanted, height)))
@@ -179,31 +179,31 @@ class CropFeed:
     def _normalised(self, pixels: np.ndarray) -> np.ndarray:
         return normalised(pixels, self._shapes, self._spec.normalisation) if self._shapes else pixels
 
-    def _real(self, source: _Source, dice: Dice | None) -> _Crop:
-        """Augmented, unless there are no dice."""
+    def _real(self, source: _Source, rng: Rng | None) -> _Crop:
+        """Augmented, unless there is no `rng`."""
         image, augmentation = (
-            self._materials.pixels(source.sample),
-            self._materials.augmentation if dice else _STILL,
+            self._data.pixels(source.sample),
+            self._data.augmentation if rng else _STILL,
         )
-        dice = dice or Dice(0)
+        rng = rng or Rng(0)
         whole = box_quads(np.array([0, 0, *image.shape[1::-1]]))
         self._warn_if_cramped(source, whole if source.quad is None else source.quad)
         if source.quad is None:
-            as_cut = augmentation is _STILL or dice.chance(0.3)
-            window = whole if as_cut else loosened(whole, dice, augmentation, 0.5, slack=0.3)
+            as_cut = augmentation is _STILL or rng.chance(0.3)
+            window = whole if as_cut else loosened(whole, rng, augmentation, 0.5, slack=0.3)
         else:
-            window = loosened(source.quad, dice, augmentation, 0.5, slack=0.85)
+            window = loosened(source.quad, rng, augmentation, 0.5, slack=0.85)
         width, height = quad_sizes(window)
-        stretch = dice.log_uniform(0.8, 1.25) if augmentation.perspective else 1
+        stretch = rng.log_uniform(0.8, 1.25) if augmentation.perspective else 1
         crop = rectify(
             image, window, max(round(self._height * stretch * width / height), STRIDE), self._height
         )
-        crop = augmentation.recolour(augmentation.ripple(crop, dice, self._height, chance=0.3), dice)
-        if height > 20 and dice.chance(0.6):
-            crop = augmentation.capture(crop, dice, 0.45, harshness=0.5)
+        crop = augmentation.recolour(augmentation.ripple(crop, rng, self._height, chance=0.3), rng)
+        if height > 20 and rng.chance(0.6):
+            crop = augmentation.capture(crop, rng, 0.45, harshness=0.5)
         return _Crop(self._normalised(crop), source.text, source.sample.cased)
 
-    def _batches(self, crops: list[_Crop], dice: Dice | None) -> list[CropBatch]:
+    def _batches(self, crops: list[_Crop], rng: Rng | None) -> list[CropBatch]:
         def width(crop: _Crop) -> int:
             needed = max(crop.pixels.shape[1], self._columns_needed(crop.text))
             return self._spec.width or -(-needed // _WIDTH_STEP) * _WIDTH_STEP
@@ -215,16 +215,16 @@ class CropFeed:
             # A few left-over crops would make a noisy step, so they join the last full batch.
             count = len(crops) if len(crops) < 1.4 * count else count
             crops, chosen = crops[:-count], crops[-count:]
-            batches.append(self._batch(chosen, columns, dice))
+            batches.append(self._batch(chosen, columns, rng))
         return batches
 
-    def _batch(self, crops: list[_Crop], columns: int, dice: Dice | None) -> CropBatch:
+    def _batch(self, crops: list[_Crop], columns: int, rng: Rng | None) -> CropBatch:
         images, labels = [], np.zeros((len(crops), max(1, *(len(crop.text) for crop in crops))), np.int32)
         for row, (pixels, text, _) in zip(labels, crops, strict=True):
-            row[: len(text)] = self._materials.alphabet.encode(text)
+            row[: len(text)] = self._data.alphabet.encode(text)
             cramped = self._spec.width or pixels.shape[1] < self._columns_needed(text)
             # Most crops are stretched to fill the batch; the rest teach that padding is not text.
-            if cramped or (dice and dice.chance(0.6) and columns < 1.4 * pixels.shape[1]):
+            if cramped or (rng and rng.chance(0.6) and columns < 1.4 * pixels.shape[1]):
                 pixels = cv2.resize(pixels, (columns, self._spec.height))
             images.append(pixels)
         return CropBatch(

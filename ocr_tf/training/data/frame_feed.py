@@ -7,7 +7,7 @@ import numpy as np
 
 from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.samples import Sample
-from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.rng import Rng
 from ocr_tf.training.data.boxes import WordBoxes, as_arrays
 from ocr_tf.training.data.sources import TrainingData
 from yolo_text.anchors import CELL, SIZE, TRAINING_SIZES, AnchorTargets, encode_boxes
@@ -38,13 +38,13 @@ class FrameFeed:
 
     def round(self, number: int) -> list[FrameBatch]:
         """Some batches, which depend on nothing but the seed and `number`."""
-        dice = Dice(f"{self._data.recipe.seed} {number}")
-        size, count = dice.choice(TRAINING_SIZES), _BATCHES_PER_ROUND * self._data.recipe.schedule.batch
-        return self._batches([self._any(dice, size) for _ in range(count)])
+        rng = Rng(f"{self._data.recipe.seed} {number}")
+        size, count = rng.choice(TRAINING_SIZES), _BATCHES_PER_ROUND * self._data.recipe.schedule.batch
+        return self._batches([self._any(rng, size) for _ in range(count)])
 
     def validation(self) -> list[FrameBatch]:
-        dice, samples = Dice(0), self._data.validation
-        chosen = dice.sample(samples, min(len(samples), _VALIDATION_FRAMES))
+        rng, samples = Rng(0), self._data.validation
+        chosen = rng.sample(samples, min(len(samples), _VALIDATION_FRAMES))
         real = [self._real(sample, SIZE, None) for sample in chosen]
         return self._batches(
             real or [self._synthetic(-1 - seed, SIZE) for seed in range(_VALIDATION_FRAMES // 4)]
@@ -52,8 +52,8 @@ class FrameFeed:
 
     def word_extents(self) -> np.ndarray:
         """Widths and heights in cells, of a sample of the words that training will show."""
-        dice = Dice(0)
-        frames = (self._any(dice, SIZE) for _ in range(_ANCHOR_FRAMES))
+        rng = Rng(0)
+        frames = (self._any(rng, SIZE) for _ in range(_ANCHOR_FRAMES))
         boxes = np.concatenate([frame.boxes[~frame.ignored] for frame in frames])
         return (boxes[:, 2:] - boxes[:, :2]) / CELL
 
@@ -70,23 +70,23 @@ class FrameFeed:
             batches.append(FrameBatch(np.stack([frame.pixels for frame in chosen]), stacked))
         return batches
 
-    def _any(self, dice: Dice, size: int) -> _Frame:
-        sample = self._data.pick(dice)
-        return self._real(sample, size, dice) if sample else self._synthetic(dice.getrandbits(60), size)
+    def _any(self, rng: Rng, size: int) -> _Frame:
+        sample = self._data.pick(rng)
+        return self._real(sample, size, rng) if sample else self._synthetic(rng.getrandbits(60), size)
 
     def _synthetic(self, seed: int, size: int) -> _Frame:
         sample = self._data.synthesiser.sample("scene", seed, width=size, height=size)
         return _frame(sample.pixels(), *as_arrays(sample.words))
 
-    def _real(self, sample: Sample, size: int, dice: Dice | None) -> _Frame:
-        """Augmented, unless there are no dice."""
+    def _real(self, sample: Sample, size: int, rng: Rng | None) -> _Frame:
+        """Augmented, unless there is no `rng`."""
         image, (quads, ignored) = self._data.pixels(sample), self._words.of(sample)
-        if dice:
+        if rng:
             sides = image.shape[1::-1]
-            left, top, right, bottom = (int(dice.uniform(0, _MOST_CUT) * side) for side in sides * 2)
+            left, top, right, bottom = (int(rng.uniform(0, _MOST_CUT) * side) for side in sides * 2)
             image, quads = image[top : sides[1] - bottom, left : sides[0] - right], quads - (left, top)
         pixels = cv2.resize(image, (size, size), interpolation=cv2.INTER_AREA)
-        pixels = self._data.augmentation.recolour(pixels, dice) if dice else pixels
+        pixels = self._data.augmentation.recolour(pixels, rng) if rng else pixels
         return _frame(pixels, quads * size / image.shape[1::-1], ignored)
 
 

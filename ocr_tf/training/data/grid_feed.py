@@ -12,7 +12,7 @@ from ocr_tf.geometry import quad_sizes, transform, translation
 from ocr_tf.models.folder import ChargridSpec
 from ocr_tf.samples import Region, Sample
 from ocr_tf.synth.degradations import degraded
-from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.rng import Rng
 from ocr_tf.training.data.boxes import WordBoxes, as_arrays, estimate_characters
 from ocr_tf.training.data.sources import TrainingData
 from ocr_tf.training.data.tile_feed import TILE, warp_tile
@@ -70,24 +70,24 @@ class GridFeed:
 
     def round(self, number: int) -> list[GridBatch]:
         """Some batches, which depend on nothing but the seed and `number`."""
-        dice, count = (
-            Dice(f"{self._data.recipe.seed} {number}"),
+        rng, count = (
+            Rng(f"{self._data.recipe.seed} {number}"),
             _BATCHES_PER_ROUND * self._data.recipe.schedule.batch,
         )
         tiles: list[_Tile] = []
         while len(tiles) < count:
-            sample = self._data.pick(dice, examples_per_synthetic=4)
-            tiles += [self._real(sample, dice)] if sample else self._synthetic(dice.getrandbits(60), dice)
-        dice.shuffle(tiles)
+            sample = self._data.pick(rng, examples_per_synthetic=4)
+            tiles += [self._real(sample, rng)] if sample else self._synthetic(rng.getrandbits(60), rng)
+        rng.shuffle(tiles)
         return self._batches(tiles[:count])
 
     def validation(self) -> list[GridBatch]:
-        dice, samples = Dice(0), self._data.validation
-        real = [self._real(dice.choice(samples), dice) for _ in range(_VALIDATION_TILES // 2) if samples]
+        rng, samples = Rng(0), self._data.validation
+        real = [self._real(rng.choice(samples), rng) for _ in range(_VALIDATION_TILES // 2) if samples]
         seeds = range(
             (_VALIDATION_TILES - len(real)) // 4 * bool(self._data.recipe.synthetic.weight or not real)
         )
-        return self._batches(real + [tile for seed in seeds for tile in self._synthetic(-1 - seed, dice)])
+        return self._batches(real + [tile for seed in seeds for tile in self._synthetic(-1 - seed, rng)])
 
     def _batches(self, tiles: list[_Tile]) -> list[GridBatch]:
         size, batches = self._data.recipe.schedule.batch, []
@@ -100,35 +100,35 @@ class GridFeed:
             batches.append(GridBatch(np.stack(images)[..., None], stacked, np.array(cased)))
         return batches
 
-    def _synthetic(self, seed: int, dice: Dice) -> list[_Tile]:
-        sample = self._data.synthesiser.sample(dice.weighted(_KINDS), seed, width=2 * TILE, height=2 * TILE)
+    def _synthetic(self, seed: int, rng: Rng) -> list[_Tile]:
+        sample = self._data.synthesiser.sample(rng.weighted(_KINDS), seed, width=2 * TILE, height=2 * TILE)
         labels = page_labels(sample.words, sample.characters, self._symbols)
         grey = cv2.cvtColor(sample.pixels(), cv2.COLOR_RGB2GRAY)
         augmentation = self._data.synthesiser.studio_for(seed).augmentation
-        grey, quads = degraded(grey, labels.quads, augmentation, dice)
+        grey, quads = degraded(grey, labels.quads, augmentation, rng)
         corners = [(x, y) for x in (0, TILE) for y in (0, TILE)]
         return [
             _Tile(grey[y : y + TILE, x : x + TILE], labels._replace(quads=quads - (x, y))) for x, y in corners
         ]
 
-    def _real(self, sample: Sample, dice: Dice) -> _Tile:
+    def _real(self, sample: Sample, rng: Rng) -> _Tile:
         image, augmentation, labels = (
             self._data.pixels(sample),
             self._data.augmentation,
             self._labels_of(sample),
         )
-        centre, scale = np.array(image.shape[1::-1]) / 2, dice.log_uniform(0.7, 1.4)
+        centre, scale = np.array(image.shape[1::-1]) / 2, rng.log_uniform(0.7, 1.4)
         if len(labels.classes):
             scale *= CHARACTER_HEIGHT / max(float(np.median(quad_sizes(labels.quads[:, 0])[1])), 4)
-            centre = dice.choice(labels.quads)[0, 0] + [
-                dice.uniform(-0.3, 0.3) * TILE / scale for _ in range(2)
+            centre = rng.choice(labels.quads)[0, 0] + [
+                rng.uniform(-0.3, 0.3) * TILE / scale for _ in range(2)
             ]
         pose = np.eye(3)
-        pose[:2] = cv2.getRotationMatrix2D((0, 0), dice.gauss(0, 1.5) * augmentation.rotation, scale)
-        pose[0] *= dice.log_uniform(0.85, 1.2) if augmentation.perspective else 1
+        pose[:2] = cv2.getRotationMatrix2D((0, 0), rng.gauss(0, 1.5) * augmentation.rotation, scale)
+        pose[0] *= rng.log_uniform(0.85, 1.2) if augmentation.perspective else 1
         matrix = translation(TILE / 2, TILE / 2) @ pose @ translation(*-centre)
         pixels = warp_tile(image, matrix, scale)
-        pixels = augmentation.capture(pixels, dice, 0.7, harshness=0.5) if dice.chance(0.3) else pixels
+        pixels = augmentation.capture(pixels, rng, 0.7, harshness=0.5) if rng.chance(0.3) else pixels
         moved = PageLabels(
             transform(labels.quads, matrix), labels.classes, transform(labels.dont_care, matrix)
         )

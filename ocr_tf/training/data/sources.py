@@ -18,7 +18,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.models.folder import RecognizerSpec, Spec
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation, Synthesiser
-from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.rng import Rng
 from ocr_tf.training.recipe import Recipe
 
 _CACHE_BYTES = 4 * 2**30
@@ -88,14 +88,14 @@ class TrainingData:
             text_sizes=_GRID_TEXT_SIZES if self.recipe.part == "chargrid" else None,
         )
 
-    def pick(self, dice: Dice, examples_per_synthetic: int = 1) -> Sample | None:
+    def pick(self, rng: Rng, examples_per_synthetic: int = 1) -> Sample | None:
         """A readable real sample, or None where the recipe's weights call for a synthetic one."""
         weights = [
             self.recipe.synthetic.weight / examples_per_synthetic,
             *(d.weight for d in self.recipe.datasets),
         ]
-        while pool := dice.choices([None, *self.datasets], weights)[0]:
-            if self.readable(sample := dice.choice(pool)):
+        while pool := rng.choices([None, *self.datasets], weights)[0]:
+            if self.readable(sample := rng.choice(pool)):
                 return sample
         return None
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ocr_tf.geometry import quad_sizes, transform, translation
 from ocr_tf.samples import Sample
-from ocr_tf.synth.dice import Dice
+from ocr_tf.synth.rng import Rng
 from ocr_tf.training.data.boxes import WordBoxes, as_arrays
 from ocr_tf.training.data.sources import TrainingData
 from yolo_text.targets import Targets, encode_targets
@@ -45,31 +45,31 @@ class Tile(NamedTuple):
 
 
 class TileFeed:
-    def __init__(self, materials: TrainingData) -> None:
-        self._materials = materials
-        self._words = WordBoxes(materials)
+    def __init__(self, data: TrainingData) -> None:
+        self._data = data
+        self._words = WordBoxes(data)
 
     def round(self, number: int) -> list[TileBatch]:
         """Some batches, which depend on nothing but the seed and `number`."""
-        dice = Dice(f"{self._materials.recipe.seed} {number}")
+        rng = Rng(f"{self._data.recipe.seed} {number}")
         tiles: list[Tile] = []
-        count = _BATCHES_PER_ROUND * self._materials.recipe.schedule.batch
+        count = _BATCHES_PER_ROUND * self._data.recipe.schedule.batch
         while len(tiles) < count:
-            sample = self._materials.pick(dice, examples_per_synthetic=4)
-            tiles += [self._real(sample, dice)] if sample else self._synthetic(dice.getrandbits(60), dice)
-        dice.shuffle(tiles)
-        return self._batches([_turned(tile, dice.weighted(_QUARTER_TURNS)) for tile in tiles[:count]])
+            sample = self._data.pick(rng, examples_per_synthetic=4)
+            tiles += [self._real(sample, rng)] if sample else self._synthetic(rng.getrandbits(60), rng)
+        rng.shuffle(tiles)
+        return self._batches([_turned(tile, rng.weighted(_QUARTER_TURNS)) for tile in tiles[:count]])
 
     def validation(self) -> list[TileBatch]:
-        dice, samples = Dice(0), self._materials.validation
+        rng, samples = Rng(0), self._data.validation
         if samples:
-            return self._batches([self._real(dice.choice(samples), dice) for _ in range(_VALIDATION_TILES)])
+            return self._batches([self._real(rng.choice(samples), rng) for _ in range(_VALIDATION_TILES)])
         return self._batches(
-            [t for seed in range(_VALIDATION_TILES // 8) for t in self._synthetic(-1 - seed, dice)]
+            [t for seed in range(_VALIDATION_TILES // 8) for t in self._synthetic(-1 - seed, rng)]
         )
 
     def _batches(self, tiles: list[Tile]) -> list[TileBatch]:
-        size, batches = self._materials.recipe.schedule.batch, []
+        size, batches = self._data.recipe.schedule.batch, []
         for start in range(0, len(tiles), size):
             chosen = tiles[start : start + size]
             targets = [encode_targets(tile.quads, tile.ignored, TILE, TILE) for tile in chosen]
@@ -77,44 +77,44 @@ class TileFeed:
             batches.append(TileBatch(np.stack([tile.pixels for tile in chosen]), stacked))
         return batches
 
-    def _synthetic(self, seed: int, dice: Dice) -> list[Tile]:
-        kind = dice.weighted(_KINDS)
-        near = kind != "scene" and dice.chance(_NEAR_SHARE)
-        side = round(2 * TILE / dice.uniform(1.2, 2.3)) if near else 2 * TILE
-        sample = self._materials.synthesiser.sample(kind, seed, width=side, height=side)
+    def _synthetic(self, seed: int, rng: Rng) -> list[Tile]:
+        kind = rng.weighted(_KINDS)
+        near = kind != "scene" and rng.chance(_NEAR_SHARE)
+        side = round(2 * TILE / rng.uniform(1.2, 2.3)) if near else 2 * TILE
+        sample = self._data.synthesiser.sample(kind, seed, width=side, height=side)
         pixels, (quads, ignored) = cv2.resize(sample.pixels(), (2 * TILE,) * 2), as_arrays(sample.words)
         quads = quads * 2 * TILE / side
         corners = [(x, y) for x in (0, TILE) for y in (0, TILE)]
         tiles = [Tile(pixels[y : y + TILE, x : x + TILE], quads - (x, y), ignored) for x, y in corners]
-        far = kind != "scene" and dice.chance(_FAR_SHARE)
-        return [*tiles, _from_afar(Tile(pixels, quads, ignored), dice)] if far else tiles
+        far = kind != "scene" and rng.chance(_FAR_SHARE)
+        return [*tiles, _from_afar(Tile(pixels, quads, ignored), rng)] if far else tiles
 
-    def _real(self, sample: Sample, dice: Dice) -> Tile:
-        image, augmentation = self._materials.pixels(sample), self._materials.augmentation
+    def _real(self, sample: Sample, rng: Rng) -> Tile:
+        image, augmentation = self._data.pixels(sample), self._data.augmentation
         quads, ignored = self._words.of(sample)
 
-        centre = np.array([dice.uniform(0, side) for side in image.shape[1::-1]])
-        scale = dice.log_uniform(0.5, 1.5)
-        if not ignored.all() and dice.chance(0.8):
-            word = quads[dice.choice(np.flatnonzero(~ignored).tolist())]
+        centre = np.array([rng.uniform(0, side) for side in image.shape[1::-1]])
+        scale = rng.log_uniform(0.5, 1.5)
+        if not ignored.all() and rng.chance(0.8):
+            word = quads[rng.choice(np.flatnonzero(~ignored).tolist())]
             height = max(float(quad_sizes(word)[1]), 1)
             # Near the word's own size, but never too small to see or too large for the tile.
             wanted = np.clip(
-                height * dice.log_uniform(0.6, 1.7 if height > 14 else 2.6), 8, dice.log_uniform(30, 130)
+                height * rng.log_uniform(0.6, 1.7 if height > 14 else 2.6), 8, rng.log_uniform(30, 130)
             )
             scale = float(wanted) / height
-            centre = word.mean(0) + [dice.uniform(-0.4, 0.4) * TILE / scale for _ in range(2)]
+            centre = word.mean(0) + [rng.uniform(-0.4, 0.4) * TILE / scale for _ in range(2)]
         reach = np.minimum(0.45 * TILE / scale, np.array(image.shape[1::-1]) / 2)
         centre = np.clip(centre, reach, image.shape[1::-1] - reach)
 
         pose = np.eye(3)
-        degrees = dice.gauss(0, dice.choice((3, 12))) if augmentation.rotation and dice.chance(0.35) else 0
+        degrees = rng.gauss(0, rng.choice((3, 12))) if augmentation.rotation and rng.chance(0.35) else 0
         pose[:2] = cv2.getRotationMatrix2D((0, 0), degrees, scale)
-        pose[0] *= dice.log_uniform(0.8, 1.25) if augmentation.perspective else 1
+        pose[0] *= rng.log_uniform(0.8, 1.25) if augmentation.perspective else 1
         matrix = translation(TILE / 2, TILE / 2) @ pose @ translation(*-centre)
-        pixels = augmentation.recolour(warp_tile(image, matrix, scale), dice)
-        if dice.chance(0.3):
-            pixels = augmentation.capture(pixels, dice, 0.8, harshness=0.5)
+        pixels = augmentation.recolour(warp_tile(image, matrix, scale), rng)
+        if rng.chance(0.3):
+            pixels = augmentation.capture(pixels, rng, 0.8, harshness=0.5)
         return Tile(pixels, transform(quads, matrix), ignored)
 
 
@@ -126,12 +126,12 @@ def warp_tile(image: np.ndarray, matrix: np.ndarray, scale: float) -> np.ndarray
     return warped if fineness == 1 else cv2.resize(warped, (TILE, TILE), interpolation=cv2.INTER_AREA)
 
 
-def _from_afar(page: Tile, dice: Dice) -> Tile:
+def _from_afar(page: Tile, rng: Rng) -> Tile:
     """The page at several distances. Words too small to make out are background, and so are their columns."""
     ground = np.median(page.pixels[::16, ::16], axis=(0, 1)).astype(np.uint8)
     pixels, quads, x = np.tile(ground, (TILE, TILE, 1)), [], 0
-    while (side := round(len(page.pixels) / dice.log_uniform(2, 12))) <= TILE - x:
-        for y in range(dice.randint(0, TILE % side), TILE - side + 1, side):
+    while (side := round(len(page.pixels) / rng.log_uniform(2, 12))) <= TILE - x:
+        for y in range(rng.randint(0, TILE % side), TILE - side + 1, side):
             pixels[y : y + side, x : x + side] = cv2.resize(
                 page.pixels, (side, side), interpolation=cv2.INTER_AREA
             )

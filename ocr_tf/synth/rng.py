@@ -12,7 +12,7 @@ import numpy as np
 T = TypeVar("T")
 
 
-class Dice(random.Random):
+class Rng(random.Random):
     """Built on `random.Random`, whose single draws are ten times quicker than NumPy's."""
 
     def chance(self, probability: float) -> bool:
