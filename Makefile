@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint fonts
+.PHONY: install demo test test-quick lint fonts
 
 install: $(VENV)/installed
 
@@ -20,6 +20,9 @@ demo: install
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest
+
+test-quick: $(VENV)/installed-dev
+	$(BIN)/pytest -m "not slow"
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
