@@ -18,7 +18,8 @@ _STAGES: dict[str, list[tuple[object, str]]] = {
     "boxes and lines": [(predictor.Pipeline, "read")],
     "crops": [(recognition, "rectify"), (recognition, "standardised_batch")],
     "recognizer network": [(recognition.Recognizer, "_predict")],
-    "spelling": [(decoding.Decoder, "decode")],
+    "decoding": [(decoding.Decoder, "decode")],
+    "warnings": [(reader_module, "review_page")],
     "layout and results": [(reader_module.Reader, "read_with")],
 }
 """Each stage is the time in its functions, less that of other stages which they call."""

@@ -18,7 +18,7 @@ from ocr_tf.options import Engine, ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.lines import lone_strip
 from ocr_tf.pipeline.predictor import read_crop, text_angle
-from ocr_tf.pipeline.review import unread_ink, unreadable_lines
+from ocr_tf.pipeline.review import review_page
 from ocr_tf.results import Block, Box, Character, Document, Line, Page, Quad, Word
 
 if TYPE_CHECKING:
@@ -76,7 +76,6 @@ class Reader:
         """Internal: `read_page` for the commands, routes and workers, which pass their options on whole."""
         self._check(options)
         pixels, (height, width) = image.pixels, image.pixels.shape[:2]
-        tuning = self._predictor.tuning
         if options.crop:
             decoded = [words] if (words := read_crop(self._predictor, pixels, options)) else []
         else:
@@ -84,11 +83,8 @@ class Reader:
         angle = 0.0 if options.crop else text_angle(decoded)
         lines = [_line(words, width, height) for words in decoded]
         blocks = tuple(Block((line,)) for line in lines) if options.crop else arrange(lines, angle)
-        warnings = list(unreadable_lines(lines, tuning))
-        if not (options.crop and lines):  # A crop's one line covers all of it.
-            quads = np.reshape([word.quads[0] for line in decoded for word in line], (-1, 4, 2))
-            warnings += unread_ink(pixels, quads, angle, tuning)
-        return Page(image.source, image.number, width, height, blocks, angle, image.dpi, tuple(warnings))
+        warnings = review_page(pixels, lines, angle, self._predictor.tuning, options.crop)
+        return Page(image.source, image.number, width, height, blocks, angle, image.dpi, warnings)
 
     def detect(self, source: Source) -> list[Box]:
         """Find the words on the first page without reading them, in no particular order."""

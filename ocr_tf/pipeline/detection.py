@@ -86,12 +86,13 @@ def _wanted_scale(words: Detections, scale: float, tuning: Tuning) -> float:
 
 
 def _swallowed(large: Detections, small: Detections) -> np.ndarray:
-    """For each of the `large` words, how many much lower ones have their middle in it."""
+    """For each of the `large` words, how many much lower and surer ones have their middle in it."""
     corners, middles = large.quads[:, None], small.quads.mean(1)[None, :, None]
     sides, offsets = np.roll(corners, -1, axis=2) - corners, middles - corners
     inside = (sides[..., 0] * offsets[..., 1] > sides[..., 1] * offsets[..., 0]).all(2)
     thickness = np.minimum(*quad_sizes(large.quads))
-    return (inside & (2 * text_heights(small) < thickness[:, None])).sum(1)
+    rivals = (2 * text_heights(small) < thickness[:, None]) & (small.scores > large.scores[:, None])
+    return (inside & rivals).sum(1)
 
 
 def _rank(words: Detections, scale: float, tuning: Tuning) -> np.ndarray:

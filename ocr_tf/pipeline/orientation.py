@@ -27,7 +27,8 @@ def page_turns(words: Detections, legibility: Callable[[np.ndarray], float], tun
         return 0
     longest = np.argsort(-weights)
     if vote[0] > tuning.upright_share:
-        standing = longest[words.turns[longest].argmax(1) == 0][: tuning.trial_words]
+        telling = (words.turns.argmax(1) == 0) & (sizes[0] > 1.5 * sizes[1])
+        standing = longest[telling[longest]][: tuning.trial_words]
         if len(standing) and legibility(words.quads[standing]) > tuning.plainly_legible:
             return 0
     sample = words.quads[longest[: tuning.trial_words]]

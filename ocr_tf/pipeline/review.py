@@ -20,7 +20,16 @@ _MOST_MARKS = 400
 """Only the largest are looked at, so that a photograph's thousands take no longer."""
 
 
-def unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWarning]:
+def review_page(
+    image: np.ndarray, lines: Sequence[Line], angle: float, tuning: Tuning, cropped: bool = False
+) -> tuple[PageWarning, ...]:
+    """`angle` is the text's. A `cropped` image's one line covers all of it."""
+    words = np.reshape([word.quad for line in lines for word in line.words], (-1, 4, 2))
+    unread = () if cropped and lines else _unread_ink(image, words, angle, tuning)
+    return *_unreadable_lines(lines, tuning), *unread
+
+
+def _unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWarning]:
     for line in lines:
         lengths = [sum(c.isalpha() or c == UNKNOWN for c in word.text) for word in line.words]
         sure = sum(length * word.confidence for length, word in zip(lengths, line.words, strict=True))
@@ -31,7 +40,7 @@ def unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWarn
             yield PageWarning("unreadable_line", cause, line.quad)
 
 
-def unread_ink(image: np.ndarray, words: np.ndarray, angle: float, tuning: Tuning) -> Iterator[PageWarning]:
+def _unread_ink(image: np.ndarray, words: np.ndarray, angle: float, tuning: Tuning) -> Iterator[PageWarning]:
     """What looks like text, outside the quads `words`. No network has a say, as theirs has been heard."""
     height, width = image.shape[:2]
     view, matrix = _level_view(image, angle)

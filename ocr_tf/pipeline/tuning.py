@@ -53,7 +53,7 @@ class Tuning:
     max_overlap: float = _entry("detection", 0.6, 0, 1)
     """Boxes that overlap by more are one word, seen at two scales."""
     most_swallowed: int = _entry("detection", 2, 0, 10_000)
-    """A box that holds more words of under half its height is a column or a paragraph, seen from afar."""
+    """A box that holds more words, surer and of under half its height, is a column seen from afar."""
     length_favour: float = _entry("detection", 0.3, 0, 4)
     """The power of a box's length in its rank, so that a word wins over its parts."""
     min_evidence: float = _entry("detection", 1.5, 0, 2)
