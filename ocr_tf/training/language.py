@@ -33,7 +33,7 @@ def language_model(data: TrainingData, origin: ModelFolder | None) -> LanguageMo
 
 
 def _word_frequencies(data: TrainingData) -> dict[str, float]:
-    """Words of labels count once each, as do those of seed texts but for texts that are light for their size."""
+    """Words of labels and seed texts count once each, but less in a text that is light for its size."""
     recipe, frequencies = data.recipe, defaultdict[str, float](float)
     weights = recipe.synthetic.texts
     counts = {
