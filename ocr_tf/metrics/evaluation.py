@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,11 @@ from ocr_tf.metrics.text_scores import (
     frequent_errors,
     word_recognition_scores,
 )
-from ocr_tf.metrics.words import match_identical_words, match_words_by_centre, word_recognition_rate
+from ocr_tf.metrics.words import Fold, match_identical_words, match_words_by_centre, word_recognition_rate
 from ocr_tf.samples import Region, Sample
 
-_MATCHERS: dict[str, Callable[[Sequence[Region], Sequence[Region]], Matching]] = {
+_Matcher = Callable[[Sequence[Region], Sequence[Region]], Matching]
+_MATCHERS: dict[str, _Matcher] = {
     "iou": match_iou,
     "deteval": match_deteval,
     "icdar2013": match_icdar2013,
@@ -56,19 +58,31 @@ class Evaluation:
 
 
 def evaluate(
-    protocol: str, truth: Sequence[Sample] | str | Path, results: Sequence[Sample] | str | Path
+    protocol: str,
+    truth: Sequence[Sample] | str | Path,
+    results: Sequence[Sample] | str | Path,
+    *,
+    fold: Fold | None = None,
 ) -> Evaluation:
-    """Score `results` against `truth`. Each is a list of samples or a path; samples are paired by name."""
+    """Score `results` against `truth`. Each is a list of samples or a path; samples are paired by name.
+
+    For word-f1, `fold` normalises each word in place of the usual loss of case and outer punctuation.
+    """
     if protocol not in PROTOCOLS:
         raise ValueError(f"unknown protocol {protocol!r}; choose from {', '.join(PROTOCOLS)}")
+    if fold and protocol != "word-f1":
+        raise ValueError(f"fold goes with the protocol word-f1, not {protocol}")
     pairs = pair_up(
         load_dataset(truth) if isinstance(truth, str | Path) else truth,
         load_results(results) if isinstance(results, str | Path) else results,
     )
-    return _evaluate_boxes(protocol, pairs) if protocol in _MATCHERS else _evaluate_texts(protocol, pairs)
+    if protocol in _TEXT_SCORERS:
+        return _evaluate_texts(protocol, pairs)
+    match = partial(match_words_by_centre, fold=fold) if fold else _MATCHERS[protocol]
+    return _evaluate_boxes(protocol, match, pairs)
 
 
-def _evaluate_boxes(protocol: str, pairs: Sequence[Pair]) -> Evaluation:
+def _evaluate_boxes(protocol: str, match: _Matcher, pairs: Sequence[Pair]) -> Evaluation:
     def score(matchings: Sequence[Matching]) -> Scores:
         scores = box_scores(matchings)
         if protocol == "wrr":
@@ -78,7 +92,7 @@ def _evaluate_boxes(protocol: str, pairs: Sequence[Pair]) -> Evaluation:
     boxes = paired_boxes(
         pairs, need_text=protocol not in LOCALISATION_PROTOCOLS, read_words=protocol == "word-f1"
     )
-    matchings = [_MATCHERS[protocol](regions, detections) for regions, detections in boxes]
+    matchings = [match(regions, detections) for regions, detections in boxes]
     images = [
         ImageEvaluation(*pair, score([matching]), matching.lost_credit, matching)
         for pair, matching in zip(pairs, matchings, strict=True)
@@ -87,7 +101,7 @@ def _evaluate_boxes(protocol: str, pairs: Sequence[Pair]) -> Evaluation:
 
 
 def _evaluate_texts(protocol: str, pairs: Sequence[Pair]) -> Evaluation:
-    score, texts = _TEXT_SCORERS[protocol], paired_texts(pairs)
+    score, texts = _TEXT_SCORERS[protocol], paired_texts(pairs, exact_spaces=protocol == "word-recognition")
     images = []
     for pair, compared in zip(pairs, texts, strict=True):
         scores = score([compared])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ocr_tf.metrics.matching import Match, Matching, polygon_overlap
+from ocr_tf.metrics.matching import Match, Matching, pairs_by_box, polygon_overlap
 from ocr_tf.samples import Region
 
 MIN_IOU = 0.5
@@ -26,16 +26,16 @@ def match_iou(
     """A pair earns credit if `accepts` its two texts, and uses both boxes up either way."""
     overlap = polygon_overlap(regions, detections)
     matching = Matching.begin(regions, detections, overlap, DONT_CARE_SHARE)
-    close = (overlap.iou > MIN_IOU) & matching.wanted[:, None] & matching.kept
+    close = (overlap.iou > MIN_IOU) & matching.wanted[overlap.rows] & matching.kept[overlap.columns]
 
     def matches(order: Iterable[int]) -> list[Match]:
-        free = np.fromiter(order, dtype=int)
+        free = {column: place for place, column in enumerate(order)}
         found = []
-        for row, region in enumerate(regions):
-            if (candidates := free[close[row, free]]).size:
-                column = int(candidates[0])
-                free = free[free != column]
-                credit = float(accepts(region.text, detections[column].text))
+        for row, pairs in pairs_by_box(overlap.rows, close):
+            if candidates := [column for column in overlap.columns[pairs].tolist() if column in free]:
+                column = min(candidates, key=free.__getitem__)
+                del free[column]
+                credit = float(accepts(regions[row].text, detections[column].text))
                 found.append(Match([row], [column], credit, credit))
         return found
 

@@ -1,6 +1,6 @@
 """What the box protocols share: how far one image's boxes overlap, and which of them match."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,26 +8,34 @@ import shapely
 
 from ocr_tf.samples import Region
 
+_INTERSECTIONS_AT_ONCE = 10_000
+
 
 @dataclass(frozen=True)
 class Overlap:
-    """Areas, shaped so that they broadcast to `[regions, detections]`."""
+    """The pairs of a region and a detection that share any area, by region and then by detection.
 
+    All pairs would take the square of the boxes' number.
+    """
+
+    rows: np.ndarray
+    columns: np.ndarray
+    """Each pair's region and detection, by their places in their lists."""
     shared: np.ndarray
     region_areas: np.ndarray
     detection_areas: np.ndarray
 
     @property
     def iou(self) -> np.ndarray:
-        return _share(self.shared, self.region_areas + self.detection_areas - self.shared)
+        return self.shared / (self.region_areas + self.detection_areas - self.shared)
 
     @property
     def of_region(self) -> np.ndarray:
-        return _share(self.shared, self.region_areas)
+        return self.shared / self.region_areas
 
     @property
     def of_detection(self) -> np.ndarray:
-        return _share(self.shared, self.detection_areas)
+        return self.shared / self.detection_areas
 
 
 def polygon_overlap(regions: Sequence[Region], detections: Sequence[Region]) -> Overlap:
@@ -40,17 +48,38 @@ def convex_hulls(regions: Sequence[Region]) -> np.ndarray:
 
 def shape_overlap(first: np.ndarray, second: np.ndarray) -> Overlap:
     rows, columns = shapely.STRtree(second).query(first)
-    shared = np.zeros((len(first), len(second)))
-    shared[rows, columns] = shapely.area(shapely.intersection(first[rows], second[columns]))
-    return Overlap(shared, shapely.area(first)[:, None], shapely.area(second)[None])
+    shared = np.zeros(len(rows))
+    for start in range(0, len(rows), _INTERSECTIONS_AT_ONCE):
+        part = slice(start, start + _INTERSECTIONS_AT_ONCE)
+        shared[part] = shapely.area(shapely.intersection(first[rows[part]], second[columns[part]]))
+    return _overlap(rows, columns, shared, shapely.area(first), shapely.area(second))
 
 
 def pixel_overlap(regions: Sequence[Region], detections: Sequence[Region]) -> Overlap:
     """The overlap of upright bounding rectangles that include their last row and column of pixels."""
-    first, second = pixel_rectangles(regions)[:, None], pixel_rectangles(detections)[None]
-    sides = np.minimum(first[..., 1, :], second[..., 1, :]) - np.maximum(first[..., 0, :], second[..., 0, :])
-    areas = [(boxes[..., 1, :] - boxes[..., 0, :]).prod(axis=-1) for boxes in (first, second)]
-    return Overlap(sides.clip(min=0).prod(axis=-1), *areas)
+    first, second = pixel_rectangles(regions), pixel_rectangles(detections)
+    shapes, other_shapes = (shapely.box(*boxes.reshape(-1, 4).T) for boxes in (first, second))
+    rows, columns = shapely.STRtree(other_shapes).query(shapes)
+    sides = np.minimum(first[rows, 1], second[columns, 1]) - np.maximum(first[rows, 0], second[columns, 0])
+    areas = [(boxes[:, 1] - boxes[:, 0]).prod(axis=1) for boxes in (first, second)]
+    return _overlap(rows, columns, sides.prod(axis=1), *areas)
+
+
+def _overlap(
+    rows: np.ndarray, columns: np.ndarray, shared: np.ndarray, areas: np.ndarray, other_areas: np.ndarray
+) -> Overlap:
+    order = np.lexsort((columns, rows))
+    order = order[(np.minimum(shared, np.minimum(areas[rows], other_areas[columns])) > 0)[order]]
+    rows, columns = rows[order], columns[order]
+    return Overlap(rows, columns, shared[order], areas[rows], other_areas[columns])
+
+
+def pairs_by_box(boxes: np.ndarray, chosen: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each box in turn with the places of its `chosen` pairs. `boxes` is an Overlap's rows or columns."""
+    pairs = np.flatnonzero(chosen)
+    pairs = pairs[np.argsort(boxes[pairs], kind="stable")]
+    found, starts = np.unique(boxes[pairs], return_index=True)
+    return zip(found.tolist(), np.split(pairs, starts)[1:], strict=True)
 
 
 def pixel_rectangles(regions: Sequence[Region]) -> np.ndarray:
@@ -69,10 +98,6 @@ def _polygons(regions: Sequence[Region]) -> np.ndarray:
     crossed = ~shapely.is_valid(polygons)
     polygons[crossed] = shapely.make_valid(polygons[crossed])
     return polygons
-
-
-def _share(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    return np.divide(part, whole, out=np.zeros(part.shape), where=whole > 0)
 
 
 @dataclass(frozen=True)
@@ -104,7 +129,8 @@ class Matching:
     ) -> "Matching":
         """No matches yet. A detection with more than `dont_care_share` in one such region is dropped."""
         wanted = np.array([not region.ignore for region in regions], dtype=bool)
-        kept = ~(overlap.of_detection[~wanted] > dont_care_share).any(axis=0)
+        kept = np.ones(len(detections), dtype=bool)
+        kept[overlap.columns[~wanted[overlap.rows] & (overlap.of_detection > dont_care_share)]] = False
         return cls(regions, detections, wanted, kept)
 
     @property

@@ -1,5 +1,6 @@
 """Finding each image's result, and the boxes or texts of the two that a protocol compares."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,6 +15,11 @@ Pair = tuple[Sample, Sample | None]
 
 def pair_up(truth: Sequence[Sample], results: Sequence[Sample]) -> list[Pair]:
     expected, given = _by_key(truth, "ground truth"), _by_key(results, "results")
+    for key in given.keys() - expected.keys():
+        # Task 3 calls the same crop `word_7` and `7`.
+        other = f"word_{key}" if key.isdigit() else re.sub(r"^word_(?=\d+$)", "", key)
+        if other in expected and other not in given:
+            given[other] = given.pop(key)
     if strays := [sample.name for key, sample in given.items() if key not in expected]:
         more = f" and {len(strays) - 3} more" if len(strays) > 3 else ""
         raise InputError(f"there are results but no ground truth for {', '.join(strays[:3])}{more}")
@@ -57,8 +63,11 @@ def paired_boxes(
     ]
 
 
-def paired_texts(pairs: Sequence[Pair]) -> list[Texts]:
-    """Each run of white space counts as one space, so that line breaks are no errors."""
+def paired_texts(pairs: Sequence[Pair], *, exact_spaces: bool) -> list[Texts]:
+    """Each run of white space counts as one space, so that line breaks are no errors.
+
+    With `exact_spaces`, a text of one line stays as it is.
+    """
     _require_text([truth for truth, _ in pairs], "ground truth")
     _require_text([result for _, result in pairs if result], "results")
 
@@ -66,7 +75,9 @@ def paired_texts(pairs: Sequence[Pair]) -> list[Texts]:
         if sample is None:
             return ""
         parts = (region.text for region in boxes_of(sample, lines=True) if not region.ignore)
-        whole = " ".join((" ".join(parts) if sample.text is None else sample.text).split())
+        whole = " ".join(parts) if sample.text is None else sample.text
+        if not exact_spaces or sample.text is None or "\n" in whole:
+            whole = " ".join(whole.split())
         return whole if cased else whole.upper()
 
     return [Texts(text(truth, truth.cased), text(result, truth.cased)) for truth, result in pairs]

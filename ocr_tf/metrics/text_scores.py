@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from rapidfuzz.distance import Levenshtein
+from rapidfuzz.distance import Editops, Levenshtein
 
 from ocr_tf.metrics.scores import Scores, ratio
 
@@ -18,8 +18,16 @@ class Texts(NamedTuple):
 
 
 def edit_distance(truth: Sequence[str], reading: Sequence[str]) -> int:
-    # The hint leaves the result exact. It keeps a book with few errors from costing its length squared.
-    return Levenshtein.distance(truth, reading, score_hint=round(_USUAL_ERROR_RATE * len(truth)))
+    return Levenshtein.distance(truth, reading, score_hint=_usual_distance(truth))
+
+
+def edits(truth: Sequence[str], reading: Sequence[str]) -> Editops:
+    return Levenshtein.editops(truth, reading, score_hint=_usual_distance(truth))
+
+
+def _usual_distance(truth: Sequence[str]) -> int:
+    """A hint leaves the result exact. It keeps a book with few errors from costing its length squared."""
+    return round(_USUAL_ERROR_RATE * len(truth))
 
 
 def error_rate(pairs: Sequence[tuple[Sequence[str], Sequence[str]]]) -> float:
@@ -67,7 +75,7 @@ def _count_edits(pairs: Sequence[tuple[Sequence[str], Sequence[str]]]) -> dict[s
         "substitutions": Counter(),
     }
     for truth, reading in pairs:
-        for edit in Levenshtein.editops(truth, reading):
+        for edit in edits(truth, reading):
             if edit.tag == "insert":
                 counts["insertions"][Texts("", reading[edit.dest_pos])] += 1
             elif edit.tag == "delete":

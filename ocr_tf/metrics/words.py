@@ -2,20 +2,29 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from ocr_tf.metrics.iou import DONT_CARE_SHARE
-from ocr_tf.metrics.matching import Match, Matching, convex_hulls, polygon_overlap, shape_overlap
+from ocr_tf.metrics.matching import (
+    Match,
+    Matching,
+    convex_hulls,
+    pairs_by_box,
+    polygon_overlap,
+    shape_overlap,
+)
 from ocr_tf.samples import Region
 
 _TYPOGRAPHY = str.maketrans("“”„«»‘’‚`–—⸗¬", '"""""\'\'\'\'----')
 _CENTRE_SLACK = 2
 """In pixels."""
+
+Fold = Callable[[str], str]
+"""Normalises a word before it is compared. A word that folds to nothing is not counted."""
 
 
 def plain(text: str) -> str:
@@ -29,29 +38,30 @@ def bare(word: str) -> str:
     return re.sub(r"^[\W_]+|[\W_]+$", "", plain(word)).casefold()
 
 
-def match_words_by_centre(regions: Sequence[Region], detections: Sequence[Region]) -> Matching:
-    """For word F1: a word is right if it equals a true one, both bare, and has its centre in its box."""
-    regions = _word_by_word(regions)
-    detections = _word_by_word([replace(detection, ignore=False) for detection in detections])
+def match_words_by_centre(
+    regions: Sequence[Region], detections: Sequence[Region], fold: Fold = bare
+) -> Matching:
+    """For word F1: a word is right if it equals a true one, both folded, and has its centre in its box."""
+    regions = _word_by_word(regions, fold)
+    detections = _word_by_word([replace(detection, ignore=False) for detection in detections], fold)
     boxes, read_boxes = convex_hulls(regions), convex_hulls(detections)
     matching = Matching.begin(regions, detections, shape_overlap(boxes, read_boxes), DONT_CARE_SHARE)
-    unfound = defaultdict(list)
-    for row in np.flatnonzero(matching.wanted).tolist():
-        unfound[bare(regions[row].text)].append(row)
-    for column in np.flatnonzero(matching.kept).tolist():
-        rows = unfound[bare(detections[column].text)]
-        near = shapely.distance(boxes[rows], read_boxes[column].centroid) <= _CENTRE_SLACK
-        if near.any():
-            matching.matches.append(Match([rows.pop(near.argmax())], [column]))
+    columns, rows = shapely.STRtree(boxes).query(shapely.centroid(read_boxes), "dwithin", _CENTRE_SLACK)
+    unfound = {row: fold(regions[row].text) for row in np.flatnonzero(matching.wanted).tolist()}
+    for column, pairs in pairs_by_box(columns, matching.kept[columns]):
+        word = fold(detections[column].text)
+        if equal := [row for row in rows[pairs].tolist() if unfound.get(row) == word]:
+            del unfound[min(equal)]
+            matching.matches.append(Match([min(equal)], [column]))
     return matching
 
 
-def _word_by_word(regions: Sequence[Region]) -> list[Region]:
+def _word_by_word(regions: Sequence[Region], fold: Fold) -> list[Region]:
     """Each word of a phrase gets the phrase's box."""
     return [
         replace(r, text=word)
         for r in regions
-        for word in ([r.text] if r.ignore else filter(bare, r.text.split()))
+        for word in ([r.text] if r.ignore else filter(fold, r.text.split()))
     ]
 
 
@@ -60,8 +70,8 @@ def match_identical_words(regions: Sequence[Region], detections: Sequence[Region
     overlap = polygon_overlap(regions, detections)
     matching = Matching.begin(regions, detections, overlap, DONT_CARE_SHARE)
     free_regions, free_detections = matching.wanted.copy(), matching.kept.copy()
-    iou = overlap.iou
-    for row, column in sorted(np.argwhere(iou > 0).tolist(), key=lambda pair: -iou[pair[0], pair[1]]):
+    closest = np.argsort(-overlap.iou, kind="stable")
+    for row, column in zip(overlap.rows[closest].tolist(), overlap.columns[closest].tolist(), strict=True):
         if free_regions[row] and free_detections[column] and regions[row].text == detections[column].text:
             free_regions[row] = free_detections[column] = False
             matching.matches.append(Match([row], [column]))

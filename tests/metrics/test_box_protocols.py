@@ -1,5 +1,6 @@
 import json
 import random
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from ocr_tf import InputError
 from ocr_tf.datasets import Region, Sample
 from ocr_tf.datasets.quads import rectangle
 from ocr_tf.metrics import evaluate
+from ocr_tf.metrics.words import plain
 
 BOX_PROTOCOLS = ["iou", "deteval", "icdar2013", "end-to-end", "word-spotting", "wrr", "word-f1"]
 
@@ -164,3 +166,25 @@ def test_properties(protocol, seed):
     with_false = scores(protocol, regions, [*detections, box(500, 599)])
     assert with_false["recall"] == found["recall"]
     assert with_false["precision"] < found["precision"]
+
+
+def test_word_f1_with_a_stricter_fold_counts_case_and_punctuation():
+    truth = [Sample("a", words=[box(0, 99, "Don’t"), box(200, 299, "Stop,"), box(400, 420, "-")])]
+    read = [Sample("a", words=[box(0, 99, "Don't"), box(200, 299, "stop")])]
+    assert evaluate("word-f1", truth, read).scores["word_f1"] == 1
+    assert evaluate("word-f1", truth, read, fold=plain).scores["word_f1"] == pytest.approx(2 / 5)
+    with pytest.raises(ValueError, match="fold goes with"):
+        evaluate("iou", truth, read, fold=plain)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("protocol", ["iou", "deteval", "wrr", "word-f1"])
+def test_memory_does_not_grow_with_the_square_of_the_boxes(protocol):
+    words = [box(60 * (n % 40), 60 * (n % 40) + 50, top=30 * (n // 40)) for n in range(2000)]
+    tracemalloc.start()
+    try:
+        assert scores(protocol, words, words)["hmean"] == 1
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 4 * len(words) ** 2

@@ -45,3 +45,13 @@ def test_the_cer_of_a_long_text_is_exact_however_many_errors_it_has(wrong_share)
     truth = "".join(rng.choices("abcdef", k=4000))
     reading = "".join(rng.choice(["", "x", "ab"]) if rng.random() < wrong_share else c for c in truth)
     assert compare("cer", [truth], [reading]).scores["cer"] == editdistance.eval(truth, reading) / 4000
+
+
+def test_word_recognition_counts_stray_spaces_as_the_organisers_do():
+    assert compare("word-recognition", ["exit", "no way"], ["exit ", "no  way"]).scores["crw"] == 0
+
+
+@pytest.mark.parametrize(("truth", "result"), [("word_7", "7"), ("7", "word_7")])
+def test_a_crop_may_be_named_by_its_number_alone(truth, result):
+    found = evaluate("word-recognition", [Sample(truth, text="exit")], [Sample(result, text="exit")])
+    assert found.scores["crw"] == 1
