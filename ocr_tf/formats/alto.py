@@ -5,8 +5,9 @@ from typing import IO
 
 from ocr_tf import __version__
 from ocr_tf.errors import InputError
+from ocr_tf.formats.baselines import baseline
 from ocr_tf.formats.geometry import bounding_box, points_text
-from ocr_tf.formats.markup import DECLARATION, Element, element, serialise
+from ocr_tf.formats.markup import DECLARATION, Element, element, image_reference, serialise
 from ocr_tf.results import Page, Quad, Word
 
 _ROOT = b"""<alto xmlns="http://www.loc.gov/standards/alto/ns-v4#" SCHEMAVERSION="4.4"
@@ -20,7 +21,8 @@ def write_alto(pages: Iterable[Page], stream: IO[bytes], characters: bool) -> No
     for index, page in enumerate(pages, 1):
         if source is None:
             source = page.source
-            stream.write(DECLARATION + _ROOT + serialise(_description(source), level=1) + b"  <Layout>\n")
+            description = _description(image_reference(source, stream))
+            stream.write(DECLARATION + _ROOT + serialise(description, level=1) + b"  <Layout>\n")
         elif page.source != source:
             raise InputError(f"{page.source}: an ALTO file describes one input; give --output a folder")
         stream.write(serialise(_page(page, f"page_{index}", characters), level=2))
@@ -49,6 +51,7 @@ def _page(page: Page, page_id: str, characters: bool) -> Element:
         block_node = _placed(space, "TextBlock", block.quad, page, ID=f"{page_id}_block_{b}", **rotation)
         for n, line in enumerate(block.lines, 1):
             line_node = _placed(block_node, "TextLine", line.quad, page, ID=f"{page_id}_line_{b}_{n}")
+            line_node.set("BASELINE", points_text(baseline(line), page))
             for w, word in enumerate(line.words, 1):
                 if w > 1:
                     element(line_node, "SP")

@@ -1,9 +1,10 @@
 """Quads as the whole pixels within the page that most formats ask for."""
 
 import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ocr_tf.results import Page, Quad
+from ocr_tf.results import Page, Point, Quad
 
 
 class Box(NamedTuple):
@@ -21,8 +22,8 @@ class Box(NamedTuple):
         return self.bottom - self.top
 
 
-def corners(quad: Quad, page: Page) -> list[tuple[int, int]]:
-    return [(min(max(round(x), 0), page.width), min(max(round(y), 0), page.height)) for x, y in quad]
+def corners(points: Iterable[Point], page: Page) -> list[tuple[int, int]]:
+    return [(min(max(round(x), 0), page.width), min(max(round(y), 0), page.height)) for x, y in points]
 
 
 def bounding_box(quad: Quad, page: Page) -> Box:
@@ -30,10 +31,10 @@ def bounding_box(quad: Quad, page: Page) -> Box:
     return Box(min(xs), min(ys), max(xs), max(ys))
 
 
-def points_text(quad: Quad, page: Page) -> str:
-    return " ".join(f"{x},{y}" for x, y in corners(quad, page))
+def points_text(points: Iterable[Point], page: Page) -> str:
+    return " ".join(f"{x},{y}" for x, y in corners(points, page))
 
 
-def direction(quad: Quad) -> float:
-    """Degrees by which the text is turned clockwise."""
+def direction(quad: Sequence[Point]) -> float:
+    """Degrees by which the text of a quad or a baseline is turned clockwise."""
     return math.degrees(math.atan2(quad[1][1] - quad[0][1], quad[1][0] - quad[0][0]))

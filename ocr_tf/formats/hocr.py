@@ -1,11 +1,13 @@
 """hOCR 1.2, as XHTML that HTML parsers read too."""
 
+import math
 from collections.abc import Iterable
 from typing import IO
 
 from lxml import etree
 
 from ocr_tf import __version__
+from ocr_tf.formats.baselines import baseline
 from ocr_tf.formats.geometry import bounding_box, direction
 from ocr_tf.formats.markup import DECLARATION, Element, element, fragment
 from ocr_tf.results import Line, Page, Quad, Word
@@ -68,9 +70,16 @@ def _spell_out(node: Element, word: Word, page: Page) -> None:
 
 
 def _title(line: Line, page: Page) -> str:
-    quad = line.quad
-    anticlockwise = round(-direction(quad)) % 360
-    return f"bbox {_box(quad, page)}" + (f"; textangle {anticlockwise}" if anticlockwise else "")
+    """`textangle` holds the quarter turns, and `baseline` the skew that is left once they are undone."""
+    box, ends = bounding_box(line.quad, page), baseline(line)
+    turns = round(direction(ends) / 90)
+    cos, sin = round(math.cos(turns * math.pi / 2)), round(math.sin(turns * math.pi / 2))
+    start, end, *corners = ((x * cos + y * sin, y * cos - x * sin) for x, y in (*ends, box[:2], box[2:]))
+    left, bottom = min(u for u, _ in corners), max(v for _, v in corners)
+    slope = (end[1] - start[1]) / max(end[0] - start[0], 1)
+    offset = round(start[1] + slope * (left - start[0]) - bottom)
+    turned = f"; textangle {-90 * turns % 360}" if turns else ""
+    return f"bbox {_box(line.quad, page)}{turned}; baseline {slope:z.4f} {offset}"
 
 
 def _box(quad: Quad, page: Page) -> str:

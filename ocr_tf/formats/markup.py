@@ -1,7 +1,9 @@
 """What the XML formats share."""
 
+import os
 import re
-from typing import TypeAlias
+from pathlib import Path
+from typing import IO, TypeAlias
 
 from lxml import etree
 
@@ -26,6 +28,19 @@ def serialise(node: Element, level: int = 0) -> bytes:
 
 def fragment(node: Element, level: int) -> bytes:
     return b"  " * level + etree.tostring(node, encoding="utf-8") + b"\n"
+
+
+def image_reference(source: str, stream: IO[bytes]) -> str:
+    """The path to the image from the file that `stream` writes, or its bare name if either is no file."""
+    image, target = Path(source), getattr(stream, "name", None)
+    if not (isinstance(target, str | os.PathLike) and os.path.isfile(target) and os.path.isfile(image)):  # noqa: PTH113
+        return image.name
+    # `..` leads to a folder's real parent, whatever link it was reached by.
+    image = image.parent.resolve() / image.name
+    try:
+        return Path(os.path.relpath(image, Path(target).resolve().parent)).as_posix()
+    except ValueError:  # On another drive.
+        return image.as_posix()
 
 
 def _legal(text: str) -> str:

@@ -7,8 +7,9 @@ from typing import IO
 
 from ocr_tf import __version__
 from ocr_tf.errors import InputError
+from ocr_tf.formats.baselines import baseline
 from ocr_tf.formats.geometry import points_text
-from ocr_tf.formats.markup import DECLARATION, Element, element, serialise
+from ocr_tf.formats.markup import DECLARATION, Element, element, image_reference, serialise
 from ocr_tf.results import Block, Character, Line, Page, Word
 
 _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
@@ -23,7 +24,8 @@ def write_page_xml(pages: Iterable[Page], stream: IO[bytes], characters: bool) -
     page, *others = islice(pages, 2)
     if others:
         raise InputError(f"{others[0].source}: a PAGE file holds one page; give --output a folder")
-    body = serialise(_metadata(), level=1) + serialise(_page(page, characters), level=1)
+    content = _page(page, image_reference(page.source, stream), characters)
+    body = serialise(_metadata(), level=1) + serialise(content, level=1)
     stream.write(DECLARATION + _ROOT.encode() + body + b"</PcGts>\n")
 
 
@@ -36,8 +38,8 @@ def _metadata() -> Element:
     return metadata
 
 
-def _page(page: Page, characters: bool) -> Element:
-    root = element(None, "Page", imageFilename=page.source, imageWidth=page.width, imageHeight=page.height)
+def _page(page: Page, image: str, characters: bool) -> Element:
+    root = element(None, "Page", imageFilename=image, imageWidth=page.width, imageHeight=page.height)
     # The clockwise turn that would set the text upright, from -179.999 to 180.
     if correction := 180 - round(180 + page.angle, 2) % 360:
         root.set("orientation", f"{correction:.2f}")
@@ -55,6 +57,8 @@ def _add(
 ) -> None:
     node = element(parent, _TAGS[type(item)], id=item_id)
     element(node, "Coords", points=points_text(item.quad, page))
+    if isinstance(item, Line):
+        element(node, "Baseline", points=points_text(baseline(item), page))
     for number, part in enumerate(_parts(item, characters), 1):
         _add(node, part, f"{item_id}_{number}", page, characters)
     confidence = {"conf": f"{item.confidence:.3f}"} if isinstance(item, Word | Character) else {}

@@ -1,7 +1,14 @@
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from lxml import etree, html
 
 from ocr_tf import InputError
+from ocr_tf.formats import write
+from ocr_tf.formats.baselines import baseline
 
 TEXT = 'Größe Привет 收据\n<script>&amp; "]]>\n\nTotal 9.50'
 NAME = 'a "b"; <i>&\udcff\x01.png'
@@ -66,3 +73,50 @@ def test_each_format_counts_a_turn_its_own_way(make_page, written):
 def test_two_images_do_not_fit_one_file(format, make_page, written):
     with pytest.raises(InputError, match=r"b\.png"):
         written([make_page("a", "a.png"), make_page("b", "b.png")], format)
+
+
+def test_alto_and_page_have_baselines(make_page, written):
+    pages = [make_page("Total - due")]
+    alto, page = (etree.fromstring(written(pages, format)) for format in ("alto", "page"))
+    assert alto.find(".//{*}TextLine").get("BASELINE") == "100,220 232,220"
+    assert page.find(".//{*}TextLine/{*}Baseline").get("points") == "100,220 232,220"
+
+
+@pytest.mark.parametrize("text", ["happy gypsy jumping", "Hand over the letter", "page - query, again"])
+def test_a_baseline_is_where_the_letters_stand(text, reader, printed):
+    (line,) = reader.read(printed(text, size=40, margin=30)).pages[0].lines
+    ascent = 38  # Of the font at this size.
+    assert np.allclose([y for _, y in baseline(line)], 30 + ascent, atol=3)
+
+
+@pytest.mark.parametrize("skew", [0, 2, -2, 30])
+@pytest.mark.parametrize("turn", [0, 90, 180, 270])
+def test_hocr_has_skew_in_the_baseline_and_turns_in_the_angle(skew, turn, make_page, written):
+    root = etree.fromstring(written([make_page("Total of the items: 9.50", angle=turn + skew)], "hocr"))
+    (title,) = root.xpath("//*[@class='ocr_line']/@title")
+    angle, slope, offset = re.fullmatch(
+        r"bbox [\d ]+(?:; textangle (\d+))?; baseline (\S+) (\S+)", title
+    ).groups()
+    assert int(angle or 0) == -turn % 360
+    assert float(slope) == pytest.approx(math.tan(math.radians(skew)), abs=0.002)
+    fall = 24 * 12 * math.sin(math.radians(skew))
+    assert int(offset) == pytest.approx(-max(fall, 0), abs=6 if skew == 30 else 1)
+
+
+@pytest.mark.parametrize("format", ["alto", "page"])
+def test_the_image_is_named_from_where_the_file_lies(format, make_page, written, tmp_path, monkeypatch):
+    def named(data):
+        return etree.fromstring(data).xpath("string(//*[local-name()='fileName'] | //@imageFilename)")
+
+    monkeypatch.chdir(tmp_path)
+    for folder in ("scans", "far/away"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "link").symlink_to("far/away")
+    (tmp_path / "scans/a.png").touch()
+    page = make_page("word", "scans/a.png")
+    for folder, name in {"scans": "a.png", ".": "scans/a.png", "link": "../../scans/a.png"}.items():
+        with (tmp_path / folder / "a.xml").open("wb") as file:
+            write([page], file, format)
+        assert named((tmp_path / folder / "a.xml").read_bytes()) == name
+    assert named(written([page], format)) == "a.png"
+    assert named(written([replace(page, source="<bytes>")], format)) == "<bytes>"
