@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from figures import CROPS, FIGURES, Figure, Results, as_reading, cer
+from figures import CROPS, FIGURES, Figure, Results, as_reading, cer, load_split
 
 import ocr_tf
 from ocr_tf.batch.run import available_cores
@@ -56,7 +56,7 @@ def trials(
         return
     for name in names:
         if (data / name / "dev").is_dir():
-            yield name, FIGURES[name], load_dataset(data / name / "dev"), name in CROPS
+            yield name, FIGURES[name], load_split(data / name / "dev"), name in CROPS
 
 
 def main() -> None:

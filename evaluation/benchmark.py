@@ -4,7 +4,7 @@
     python evaluation/benchmark.py DATA --rapidocr rapid/bin/python
 
 DATA holds NAME/dev for the sets of docs/accuracy.md; those that are missing are passed over, as are peers
-that are not installed. Let nothing else run meanwhile.
+that are not installed. Tesseract needs its data for `LANGUAGES`. Let nothing else run meanwhile.
 """
 
 import argparse
@@ -19,7 +19,7 @@ from typing import Any
 
 import tesseract
 from engines import Engine, OcrTf, RapidOcr, Tesseract
-from figures import CROPS, FIGURES, Figure, cer, det_f1
+from figures import CROPS, FIGURES, FURTHER_FIGURES, Figure, cer, load_split, worst_cer
 from matplotlib.figure import Figure as Plot
 from matplotlib.ticker import LogLocator, NullLocator
 from PIL import Image
@@ -28,11 +28,13 @@ from stage_times import stage_times
 
 from ocr_tf.batch.run import available_cores
 from ocr_tf.datasets import Sample
-from ocr_tf.datasets.loading import load_with_images
 from ocr_tf.files import write_atomically
 
 FORMAT_VERSION = 1
-WITH_WORD_BOXES, TIMED = ("born-digital", "icdar2015"), ("funsd", "sroie", "books")
+TIMED = ("funsd", "sroie", "books")
+PLOTTED = (*TIMED, "born-digital", "icdar2015")
+LANGUAGES = {"french": "fra", "spanish": "spa", "turkish": "tur", "languages": "Latin"}
+"""What Tesseract is told, as it needs to be."""
 A4_AT_300_DPI = 2480, 3508
 COLD_RUNS = 5
 
@@ -45,7 +47,7 @@ def files(samples: list[Sample]) -> list[Path]:
 
 
 def figures_of(name: str) -> list[Figure]:
-    return [FIGURES[name], det_f1] if name in WITH_WORD_BOXES else [FIGURES[name]]
+    return [table[name] for table in (FIGURES, FURTHER_FIGURES) if name in table]
 
 
 def measure_sets(engines: list[Engine], sets: Sets) -> Measured:
@@ -53,7 +55,7 @@ def measure_sets(engines: list[Engine], sets: Sets) -> Measured:
     measured: Measured = {}
     for name, samples in sets.items():
         for engine in engines:
-            readings, seconds = engine.read(files(samples), CROPS.get(name))
+            readings, seconds = engine.read(files(samples), CROPS.get(name), LANGUAGES.get(name, "eng"))
             results = list(zip(samples, readings, strict=True))
             figures = {figure.__name__: round(figure(results), 2) for figure in figures_of(name)}
             measured.setdefault(name, {})[engine.name] = figures | {
@@ -83,11 +85,11 @@ def tables(results: dict[str, Any]) -> str:
     for name, runs in sets.items():
         for figure in figures_of(name):
             values = [run[figure.__name__] for run in runs.values()]
-            best, digits = (min(values), 2) if figure is cer else (max(values), 1)
+            best, digits = (min(values), 2) if figure in (cer, worst_cer) else (max(values), 1)
             cells = (f"**{v:.{digits}f}**" if v == best else f"{v:.{digits}f}" for v in values)
             accuracy.append([name, figure.__name__, *cells])
     speed = []
-    for name in (name for name in sets if name not in CROPS):
+    for name in (name for name in sets if name in PLOTTED):
         ours, *peers = (run["seconds"] for run in sets[name].values())
         speed.append(
             [f"{name}, warm s a page", f"{ours:.3f}", *(f"{s:.3f} ({s / ours:.1f}x)" for s in peers)]
@@ -108,7 +110,7 @@ def tables(results: dict[str, Any]) -> str:
 
 
 def plot(results: dict[str, Any]) -> Plot:
-    pages, stages = [name for name in results["sets"] if name not in CROPS], results["stage_milliseconds"]
+    pages, stages = [name for name in results["sets"] if name in PLOTTED], results["stage_milliseconds"]
     figure = Plot(figsize=(12, 6.5), layout="constrained")
     *panels, last = figure.subplots(2, 3).flat
     for axes, name in zip(panels, pages, strict=False):
@@ -157,7 +159,7 @@ def main() -> None:
     parser.add_argument("--docs", type=marked_page, metavar="FILE", help="replace the tables in this page")
     options = parser.parse_args()
     splits = {name: options.data / name / "dev" for name in FIGURES}
-    sets = {n: load_with_images(p)[: 2 if options.quick else None] for n, p in splits.items() if p.is_dir()}
+    sets = {n: load_split(p)[: 2 if options.quick else None] for n, p in splits.items() if p.is_dir()}
     timed = {name: files(sets[name]) for name in TIMED if name in sets}
     if not timed:
         parser.error(f"{options.data} holds no dev split of {', '.join(TIMED)}")

@@ -43,8 +43,11 @@ class Command(NamedTuple):
 class Engine(Protocol):
     name: str
 
-    def read(self, paths: list[Path], crop: str | None) -> tuple[list[Sample], float]:
-        """The readings, and warm wall seconds from files to text. `crop` is "word", "line" or None."""
+    def read(self, paths: list[Path], crop: str | None, language: str) -> tuple[list[Sample], float]:
+        """The readings, and warm wall seconds from files to text. `crop` is "word", "line" or None.
+
+        `language` is for an engine that must be told, by Tesseract's name for it.
+        """
 
     def command(self, path: Path) -> Command:
         """Reads one file from a cold start."""
@@ -55,7 +58,7 @@ class OcrTf:
         return_large_blocks()  # As `ocr-tf read` does.
         self.name, self._model, self._reader = "ocr-tf", model, ocr_tf.Reader(model, threads=1)
 
-    def read(self, paths: list[Path], crop: str | None) -> tuple[list[Sample], float]:
+    def read(self, paths: list[Path], crop: str | None, language: str) -> tuple[list[Sample], float]:
         def read_file(path: Path) -> ocr_tf.Page:
             return self._reader.read(path, crop=bool(crop)).pages[0]
 
@@ -76,21 +79,23 @@ class Tesseract:
     def __init__(self) -> None:
         self.name = f"{tesseract.NAME} {tesseract.version()}"
 
-    def read(self, paths: list[Path], crop: str | None) -> tuple[list[Sample], float]:
+    def read(self, paths: list[Path], crop: str | None, language: str) -> tuple[list[Sample], float]:
         mode = {"word": tesseract.WORD, "line": tesseract.LINE, None: tesseract.PAGE}[crop]
-        jobs, start_up = min(available_cores(), len(paths)), self._start_up_seconds()
+        jobs, start_up = min(available_cores(), len(paths)), self._start_up_seconds(language)
         start = time.perf_counter() + start_up
         with ThreadPoolExecutor(jobs) as pool:
-            shares = list(pool.map(lambda job: tesseract.read_files(paths[job::jobs], mode), range(jobs)))
+            shares = list(
+                pool.map(lambda job: tesseract.read_files(paths[job::jobs], mode, language), range(jobs))
+            )
         return [shares[n % jobs][n // jobs] for n in range(len(paths))], time.perf_counter() - start
 
     def command(self, path: Path) -> Command:
         return Command(["env", "OMP_THREAD_LIMIT=1", "tesseract", str(path), "-"])
 
-    def _start_up_seconds(self) -> float:
+    def _start_up_seconds(self, language: str) -> float:
         """Left out of its time, as the others are timed warm."""
         blank = np.full((20, 20, 3), 255, np.uint8)
-        return min(tesseract.read_images([blank], tesseract.PAGE)[1] for _ in range(3))
+        return min(tesseract.read_images([blank], tesseract.PAGE, language)[1] for _ in range(3))
 
 
 class RapidOcr:
@@ -98,7 +103,7 @@ class RapidOcr:
         self._arguments = [str(python), str(Path(__file__).with_name("rapidocr_peer.py"))]
         self.name = f"RapidOCR {self._ask([], False)['version']}"
 
-    def read(self, paths: list[Path], crop: str | None) -> tuple[list[Sample], float]:
+    def read(self, paths: list[Path], crop: str | None, language: str) -> tuple[list[Sample], float]:
         answer = self._ask(paths, bool(crop))
         return [
             Sample(path.stem, words=[Region(np.array(q), t) for t, q in page["words"]], text=page["text"])

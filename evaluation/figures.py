@@ -1,14 +1,17 @@
 """The figures of docs/accuracy.md, for any engine's readings."""
 
+import unicodedata
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
 from ocr_tf import Page
 from ocr_tf.datasets import Region, Sample
+from ocr_tf.datasets.loading import load_with_images
 from ocr_tf.metrics import evaluate
 from ocr_tf.metrics.text_scores import error_rate
-from ocr_tf.metrics.words import plain
+from ocr_tf.metrics.words import match_words_by_centre, plain
 
 Results = list[tuple[Sample, Sample]]
 """Each image's truth, and what was read."""
@@ -24,6 +27,15 @@ def word_f1(results: Results) -> float:
     return 100 * evaluate("word-f1", *zip(*results, strict=True)).scores["word_f1"]
 
 
+def strict_f1(results: Results) -> float:
+    """Word F1 in which case and all punctuation count."""
+    matchings = [
+        match_words_by_centre(truth.words or truth.lines, read.words, plain) for truth, read in results
+    ]
+    right = sum(len(matching.matches) for matching in matchings)
+    return 200 * right / sum(int(matching.wanted.sum() + matching.kept.sum()) for matching in matchings)
+
+
 def det_f1(results: Results) -> float:
     """Boxes matched one to one at an IoU over a half."""
     return 100 * evaluate("iou", *zip(*results, strict=True)).scores["hmean"]
@@ -31,6 +43,10 @@ def det_f1(results: Results) -> float:
 
 def cer(results: Results) -> float:
     return 100 * error_rate([(plain(sample.text or ""), plain(read.text or "")) for sample, read in results])
+
+
+def worst_cer(results: Results) -> float:
+    return max(cer([page]) for page in results)
 
 
 def accuracy(results: Results) -> float:
@@ -50,5 +66,28 @@ FIGURES: dict[str, Figure] = {
     "books": cer,
     "words": accuracy,
     "uw3": cer,
+    "office": word_f1,
+    "everyday": cer,
+    "french": word_f1,
+    "spanish": word_f1,
+    "turkish": word_f1,
+    "languages": cer,
+}
+FURTHER_FIGURES: dict[str, Figure] = {
+    "born-digital": det_f1,
+    "icdar2015": det_f1,
+    "office": strict_f1,
+    "everyday": worst_cer,
+    "languages": worst_cer,
 }
 CROPS = {"words": "word", "uw3": "line"}
+
+
+def load_split(path: Path) -> list[Sample]:
+    """Without the pages in other scripts, which `latin` does not claim to read."""
+
+    def is_latin(text: str) -> bool:
+        scripts = [unicodedata.name(c, "").startswith("LATIN") for c in text if c.isalpha()]
+        return 2 * sum(scripts) >= len(scripts)
+
+    return [sample for sample in load_with_images(path) if is_latin(sample.text or "")]

@@ -29,12 +29,21 @@ def version() -> str:
     ).stdout.split()[1]
 
 
-def read_files(paths: Sequence[Path], mode: str) -> list[Sample]:
+def read_files(paths: Sequence[Path], mode: str, language: str = "eng") -> list[Sample]:
     """What one single-threaded process reads in each file."""
     with tempfile.TemporaryDirectory() as folder:
         listing, output = Path(folder, "images.txt"), Path(folder, "words.tsv")
         listing.write_text("".join(f"{path.resolve()}\n" for path in paths))
-        command = ["tesseract", str(listing), str(output.with_suffix("")), "--psm", mode, "tsv"]
+        command = [
+            "tesseract",
+            str(listing),
+            str(output.with_suffix("")),
+            "-l",
+            language,
+            "--psm",
+            mode,
+            "tsv",
+        ]
         subprocess.run(command, capture_output=True, check=True, env=os.environ | {"OMP_THREAD_LIMIT": "1"})
         pages = read_tesseract_tsv(output)
     found = (pages[number].words if number in pages else [] for number in range(1, len(paths) + 1))
@@ -44,14 +53,14 @@ def read_files(paths: Sequence[Path], mode: str) -> list[Sample]:
     ]
 
 
-def read_images(images: Sequence[np.ndarray], mode: str) -> tuple[list[Sample], float]:
+def read_images(images: Sequence[np.ndarray], mode: str, language: str = "eng") -> tuple[list[Sample], float]:
     """The same for pixels, and the processor seconds that it took for all."""
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{number}.bmp") for number in range(len(images))]
         for path, pixels in zip(paths, images, strict=True):
             Image.fromarray(pixels).save(path)
         before = _seconds_of_children()
-        return read_files(paths, mode), _seconds_of_children() - before
+        return read_files(paths, mode, language), _seconds_of_children() - before
 
 
 def _seconds_of_children() -> float:
