@@ -1,6 +1,7 @@
 """The output formats, and one way in to every writer."""
 
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 from typing import IO, TYPE_CHECKING
 
@@ -47,12 +48,15 @@ def write(
     original: "Source | Mapping[str, Source] | None" = None,
     layout: bool = False,
     characters: bool = False,
+    redo_ocr: bool = False,
+    warn: Callable[[str], object] = warnings.warn,
 ) -> None:
     """Write results to a binary stream, taking one page at a time from `pages`.
 
     `original` is what was read, which only PDF needs; for pages of several sources, a mapping from each
     `Page.source`. `layout` keeps the alignment in plain text. `characters` adds each character's box and
-    confidence to JSON, hOCR, ALTO and PAGE.
+    confidence to JSON, hOCR, ALTO and PAGE. `redo_ocr` replaces a PDF's earlier invisible text, and `warn`
+    is told of pages that are left alone and of what a PDF loses.
     """
     if isinstance(pages, Document):
         pages = pages.pages
@@ -86,4 +90,4 @@ def write(
 
             if original is None:
                 raise ValueError("a searchable PDF needs `original`, the image or PDF that was read")
-            write_pdf(pages, stream, original)
+            write_pdf(pages, stream, original, redo_ocr, warn)

@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import IO, TYPE_CHECKING, BinaryIO, cast
+from typing import IO, TYPE_CHECKING, BinaryIO, NamedTuple, cast
 
 import numpy as np
 import pypdfium2 as pdfium
@@ -23,11 +23,20 @@ POINTS_PER_INCH = 72
 DEFAULT_DPI = 300.0
 _FINEST_SCAN_DPI = 400
 _LEGIBLE_DPI = 150
-_DEEPEST_FORM = 64
+DEEPEST_FORM = 64
+_WHITE_SPACE = frozenset(b" \t\r\n\xa0")
 # PDFium keeps every stream it has parsed until the document is closed.
 _PAGES_BETWEEN_REOPENINGS = 4
 # PDFium is not thread-safe, even between different documents.
 _PDFIUM_LOCK = threading.RLock()
+
+
+class Glyph(NamedTuple):
+    """A character of a page's own text, in the page's coordinates."""
+
+    centre: tuple[float, float]
+    size: float
+    invisible: bool
 
 
 class PdfDecoder:
@@ -53,9 +62,18 @@ class PdfDecoder:
             check_pixels(width, height, "choose a lower --dpi")
             return _render(page, width, height), round(dpi, 2)
 
-    def has_text(self, number: int) -> bool:
+    def glyphs(self, number: int) -> list[Glyph]:
+        glyphs = []
         with self._page(number) as page, closing(page.get_textpage()) as text:
-            return bool(text.get_text_range().strip())
+            for index in range(text.count_chars()):
+                if pdfium_c.FPDFText_GetUnicode(text, index) not in _WHITE_SPACE:
+                    left, bottom, right, top = text.get_charbox(index, loose=True)
+                    mode = pdfium_c.FPDFTextObj_GetTextRenderMode(
+                        pdfium_c.FPDFText_GetTextObject(text, index)
+                    )
+                    centre, size = ((left + right) / 2, (bottom + top) / 2), max(right - left, top - bottom)
+                    glyphs.append(Glyph(centre, size, mode == pdfium_c.FPDF_TEXTRENDERMODE_INVISIBLE))
+        return glyphs
 
     def pixels_to_page(self, number: int, width: int, height: int) -> tuple[float, ...]:
         """The PDF matrix that undoes a rendering of this size, with its rotation and crop box."""
@@ -118,7 +136,7 @@ def _render(page: pdfium.PdfPage, width: int, height: int) -> np.ndarray:
 def _own_dpi(page: pdfium.PdfPage, masks: "_Masks", number: int) -> float:
     """A scan's own resolution, since resampling adds nothing to it; the default for anything drawn."""
     images, drawn = [], page.formenv is not None or pdfium_c.FPDFPage_GetAnnotCount(page) > 0
-    for item in page.get_objects(max_depth=_DEEPEST_FORM):
+    for item in page.get_objects(max_depth=DEEPEST_FORM):
         if isinstance(item, pdfium.PdfImage):
             images.append(item)
         elif item.type == pdfium_c.FPDF_PAGEOBJ_TEXT:

@@ -6,9 +6,11 @@ import numpy as np
 import pikepdf
 import pypdfium2 as pdfium
 import pytest
+from pikepdf import Dictionary, Name, pdfa
 from PIL import ExifTags, Image
 
 from ocr_tf import Block, Line, Page, Word
+from ocr_tf.formats.pdf import write_text_only_pdf
 from ocr_tf.images import load_image, open_pages
 
 TEXT = "Größe of the œuvre is 5 €\nПривет 收据 𠮷 (a\\b) ſ\nTotal 9.50 due today"
@@ -121,7 +123,8 @@ def test_a_pdf_keeps_its_rotation_and_crop_box(rotation, make_page, written):
 def test_pages_with_text_and_pages_not_read_are_left_alone(make_page, written):
     scan = saved(WHITE, "PDF", save_all=True, append_images=[WHITE.copy(), WHITE.copy()])
     once = written([make_page("first")], "pdf", original=scan)
-    twice = written([make_page("again"), make_page("third", number=3)], "pdf", original=io.BytesIO(once))
+    with pytest.warns(UserWarning, match="page 1: warning: left alone"):
+        twice = written([make_page("again"), make_page("third", number=3)], "pdf", original=io.BytesIO(once))
     assert page_texts(twice) == [["first"], [], ["third"]]
 
 
@@ -137,3 +140,180 @@ def test_several_sources_make_one_pdf(make_page, written):
     data = written([make_page(f"{name}{name} я", name) for name in originals], "pdf", original=originals)
     assert page_texts(data) == [["aa", "я"], ["bb", "я"], ["cc", "я"]]
     assert all(page.pixels.min() > 250 for page in open_pages(data))
+
+
+SCAN = saved(WHITE, "PDF")
+HELVETICA = {"Type": Name.Font, "Subtype": Name.Type1, "BaseFont": Name.Helvetica}
+
+
+def with_text(content, original=SCAN):
+    def add(pdf):
+        pdf.pages[0].add_resource(Dictionary(**HELVETICA), Name.Font, Name.F)
+        pdf.pages[0].contents_add(content)
+
+    return edited(original, add)
+
+
+@pytest.fixture
+def searchable(written):
+    def searchable(pages, original, **options):
+        warnings = []
+        return written(pages, "pdf", original=original, warn=warnings.append, **options), "\n".join(warnings)
+
+    return searchable
+
+
+def test_a_stamped_scan_gets_the_words_that_it_lacks(make_page, searchable):
+    stamped = with_text(b"BT /F 20 Tf 100 384 Td (COPY) Tj ET")
+    data, warnings = searchable([make_page("C0PY of the\nletter")], stamped)
+    assert (sorted(page_texts(data)[0]), warnings) == (["COPY", "letter", "of", "the"], "")
+
+
+def test_a_watermark_hides_no_word(make_page, searchable):
+    marked = with_text(b"BT /F 200 Tf 63 322 Td (X) Tj ET")
+    data, _ = searchable([make_page("a b c d")], marked)
+    assert sorted("".join(page_texts(data)[0])) == list("Xabcd")
+
+
+def test_a_file_that_needs_nothing_is_copied(make_page, searchable):
+    typeset = with_text(b"BT /F 20 Tf 100 384 Td (COPY) Tj ET")
+    data, warnings = searchable([make_page("COPY")], typeset)
+    assert data == typeset
+    assert warnings == "scan.png, page 1: warning: left alone, as the words are already there as text"
+
+
+def test_a_little_invisible_text_is_not_taken_for_a_layer(make_page, searchable):
+    numbered = with_text(b"BT 3 Tr /F 9 Tf 9 9 Td (7) Tj ET")
+    data, warnings = searchable([make_page("the letter")], numbered)
+    assert sorted(page_texts(data)[0]) == ["7", "letter", "the"]
+    assert "--redo-ocr" in warnings
+
+
+def test_redo_replaces_only_invisible_text(make_page, searchable):
+    content = b"""q BT 3 Tr /F 20 Tf 30 TL 50 550 Td (old) Tj [(old)] TJ (old) ' 0 Tr (stamp) ' ET
+        BT 3 Tr 50 90 Td 1 2 (old) " ET Q BT /F 20 Tf 50 20 Td (foot) Tj ET"""
+    original = with_text(content)
+    data, warnings = searchable([make_page("new words")], original, redo_ocr=True)
+    assert (sorted(page_texts(data)[0]), warnings) == (["foot", "new", "stamp", "words"], "")
+    assert np.array_equal(load_image(data), load_image(original))
+
+
+def test_redo_does_not_move_visible_text(make_page, searchable):
+    original = with_text(b"BT /F 20 Tf 50 550 Td 3 Tr (spacer) Tj 0 Tr (seen) Tj ET")
+    data, _ = searchable([make_page("new")], original, redo_ocr=True)
+    assert np.array_equal(load_image(data), load_image(original))
+
+
+def test_redo_reaches_into_a_form_and_spares_the_pages_that_share_it(make_page, searchable):
+    def add_layer(pdf):
+        form = pdf.make_stream(
+            b"BT 3 Tr /F 20 Tf 50 50 Td (old) Tj ET", Subtype=Name.Form, BBox=[0, 0, 600, 600]
+        )
+        form.Resources = Dictionary(Font=Dictionary(F=Dictionary(**HELVETICA)))
+        for page in pdf.pages:
+            page.add_resource(form, Name.XObject, Name.Layer)
+            page.contents_add(b"/Layer Do")
+
+    original = edited(saved(WHITE, "PDF", save_all=True, append_images=[WHITE.copy()] * 2), add_layer)
+    data, warnings = searchable([make_page("new"), make_page("", number=3)], original, redo_ocr=True)
+    assert page_texts(data) == [["new"], ["old"], ["old"]]
+    assert "page 3: warning: no word was read" in warnings
+
+
+def form(value, **options):
+    def fill(pdf):
+        first, second = (page.obj for page in pdf.pages)
+        widget = pdf.make_indirect(
+            Dictionary(Subtype=Name.Widget, FT=Name.Tx, T="name", V=value, Rect=[90, 370, 300, 410], P=first)
+        )
+        links = [
+            Dictionary(Subtype=Name.Link, Rect=[0, 0, 9, 9], Dest=to) for to in ("end", [second, Name.Fit])
+        ]
+        first.Annots = [widget, *links]
+        pdf.Root.AcroForm = Dictionary(Fields=[widget])
+        pdf.Root.Names = Dictionary(Dests=Dictionary(Names=["end", [second, Name.Fit]]))
+        pdf.Root.PageLabels = Dictionary(Nums=[0, Dictionary(S=Name.r)])
+        pdf.attachments["data.txt"] = value.encode()
+        with pdf.open_outline() as outline:
+            outline.root.append(pikepdf.OutlineItem(value, 1))
+
+    return edited(saved(WHITE, "PDF", save_all=True, append_images=[WHITE.copy()]), fill, **options)
+
+
+def test_joining_keeps_fields_links_bookmarks_labels_and_attachments(make_page, searchable):
+    pages = [make_page("Ann\nsigned", "a"), make_page("Bob\nsigned", "b")]
+    data, warnings = searchable(pages, {"a": form("Ann"), "b": form("Bob")})
+    assert page_texts(data) == [["signed"], [], ["signed"], []]
+    with pikepdf.open(io.BytesIO(data)) as pdf, pdf.open_outline() as outline:
+        assert [field.value_as_string for field in pdf.acroform.fields] == ["Ann", "Bob"]
+        _, named, direct = pdf.pages[2].Annots
+        targets = pikepdf.NameTree(pdf.Root.Names.Dests)[str(named.Dest)].D[0], direct.Dest[0]
+        assert [pdf.pages.index(pikepdf.Page(target)) for target in targets] == [3, 3]
+        assert [item.title for item in outline.root] == ["Ann", "Bob"]
+        assert [page.label for page in pdf.pages] == ["i", "ii", "i", "ii"]
+        assert [file.get_file().read_bytes() for file in pdf.attachments.values()] == [b"Ann", b"Bob"]
+    assert warnings.startswith("b: warning: form fields whose names were taken are renamed")
+
+
+@pytest.mark.parametrize("order", ["ab", "ba"])
+def test_joining_keeps_the_restrictions_of_every_input(order, make_page, searchable):
+    locked = pikepdf.Encryption(owner="secret", allow=pikepdf.Permissions(print_highres=False))
+    originals = {"a": SCAN, "b": form("Bob", encryption=locked)}
+    data, warnings = searchable([make_page("word", name) for name in order], originals)
+    with pikepdf.open(io.BytesIO(data)) as pdf:
+        assert (pdf.allow.print_highres, pdf.allow.extract, pdf.owner_password_matched) == (
+            False,
+            True,
+            False,
+        )
+    assert ("owner password" in warnings) == (order == "ab")
+
+
+def test_a_signature_that_no_longer_holds_is_removed(make_page, searchable):
+    def sign(pdf):
+        signature = Dictionary(Type=Name.Sig, ByteRange=[0, 1, 2, 3], Contents=b"\0")
+        field = pdf.make_indirect(
+            Dictionary(Subtype=Name.Widget, FT=Name.Sig, T="s", V=signature, Rect=[0] * 4)
+        )
+        pdf.pages[0].Annots, pdf.Root.AcroForm = [field], Dictionary(Fields=[field], SigFlags=3)
+
+    signed = edited(SCAN, sign)
+    assert searchable([make_page("")], signed) == (signed, "")
+    for originals in ({"a": signed}, {"a": SCAN, "b": signed}):
+        data, warnings = searchable([make_page("word", name) for name in originals], originals)
+        assert b"/ByteRange" not in data
+        assert "signature is removed" in warnings
+
+
+def claim(part, level):
+    def edit(pdf):
+        with pdf.open_metadata(set_pikepdf_as_editor=False) as metadata:
+            metadata["pdfaid:part"], metadata["pdfaid:conformance"] = part, level
+
+    return edit
+
+
+@pytest.mark.parametrize("level", ["1B", "2B", "2A"])
+def test_valid_pdfa_stays_valid(level, make_page, searchable):
+    flavour = f"{level[0]}b"
+    original = edited(edited(SCAN, lambda pdf: pdfa.prepare(pdf, flavour)), claim(*level))
+    data, warnings = searchable([make_page(TEXT)], original)
+    assert pdfa.validate_written(io.BytesIO(data), flavour).passed
+    assert ("lowered to PDF/A-2b" in warnings) if level == "2A" else not warnings
+
+
+def test_a_claim_to_be_pdfa_that_does_not_hold_is_removed(make_page, searchable):
+    data, warnings = searchable([make_page("word")], edited(SCAN, claim("1", "B")))
+    with pikepdf.open(io.BytesIO(data)) as pdf:
+        assert not pdf.open_metadata().pdfa_status
+    assert "PDF/A-1b is removed" in warnings
+
+
+def test_a_text_only_pdf_has_no_picture(make_page):
+    write_text_only_pdf([make_page("word", dpi=144), make_page("")], stream := io.BytesIO())
+    assert page_texts(stream.getvalue()) == [["word"], []]
+    with pikepdf.open(stream) as pdf:
+        assert (list(pdf.pages[0].MediaBox), "/XObject" in pdf.pages[0].Resources) == (
+            [0, 0, 300, 300],
+            False,
+        )

@@ -2,8 +2,10 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import IO, cast
@@ -11,6 +13,9 @@ from typing import IO, cast
 import pikepdf
 
 from ocr_tf.errors import InputError
+from ocr_tf.formats.pdf.claims import pdfa_level, remove_signatures, save_with_true_claims
+from ocr_tf.formats.pdf.existing_text import lacking_words, remove_invisible_text
+from ocr_tf.formats.pdf.joining import append, joint_encryption
 from ocr_tf.formats.pdf.pictures import add_picture_page, jpeg_picture, lossless_picture
 from ocr_tf.formats.pdf.text_layer import InvisibleFont, add_text_layer
 from ocr_tf.images import PageFile, Source
@@ -18,40 +23,111 @@ from ocr_tf.images.pdf import PdfDecoder
 from ocr_tf.images.sources import EncodedSource, open_seekable, printable
 from ocr_tf.results import Page
 
+_NO_PAGE = "a PDF needs at least one page"
+_HAS_ITS_WORDS = "left alone, as the words are already there as text"
+_HAS_A_LAYER = "left alone, as there is an earlier invisible text layer; --redo-ocr replaces it"
+_HAS_SOME_INVISIBLE = "words are added beside earlier invisible text; --redo-ocr replaces that"
+_NOTHING_TO_REDO = "no word was read, so the earlier invisible text is kept"
 
-def write_pdf(pages: Iterable[Page], stream: IO[bytes], original: Source | Mapping[str, Source]) -> None:
-    """Later sources are appended to the first, which keeps its bookmarks, forms and metadata."""
+
+@dataclass
+class _Part:
+    """One source, made searchable."""
+
+    name: str
+    pdf: pikepdf.Pdf
+    unchanged: Path | None = None
+    """The source's own file, as long as nothing was added to it."""
+    remarks: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    """With the pages that each is about, if any."""
+
+    def remark(self, remarks: Iterable[str]) -> None:
+        self.remarks.update({remark: [] for remark in remarks})
+
+    def unsign(self) -> None:
+        if remove_signatures(self.pdf):
+            self.remark(["its digital signature is removed, since it cannot hold for a changed file"])
+
+    def warnings(self) -> Iterator[str]:
+        for remark, numbers in self.remarks.items():
+            pages = f", page{'s' * (len(numbers) > 1)} {_ranges(numbers)}" if numbers else ""
+            yield printable(f"{self.name}{pages}: warning: {remark}")
+
+
+def write_pdf(
+    pages: Iterable[Page],
+    stream: IO[bytes],
+    original: Source | Mapping[str, Source],
+    redo_ocr: bool,
+    warn: Callable[[str], object],
+) -> None:
+    """Later sources are appended to the first, which keeps its metadata."""
     with ExitStack() as resources:
-        whole = None
+        whole, restrictions, warnings = None, [], []
         for name, its_pages in groupby(pages, lambda page: page.source):
             if whole is not None and not isinstance(original, Mapping):
                 raise ValueError("pages of several sources need `original` to map each name to its source")
-            part = _searchable(original[name] if isinstance(original, Mapping) else original, name, its_pages)
-            if whole is None:
-                whole = resources.enter_context(part)
-            else:
-                with part as pdf:
-                    whole.pages.extend(pdf.pages)
+            source = original[name] if isinstance(original, Mapping) else original
+            with ExitStack() as own:
+                part = own.enter_context(_searchable(source, name, its_pages, redo_ocr))
+                restrictions.append(part.pdf.allow if part.pdf.is_encrypted else None)
+                if whole is None:
+                    whole = part
+                    resources.push(own.pop_all())
+                else:
+                    _join(whole, part)
+                    warnings += part.warnings()
         if whole is None:
-            raise ValueError("a PDF needs at least one page")
-        # pikepdf asks for a stream that can seek, which a pipe cannot.
-        saved = resources.enter_context(tempfile.TemporaryFile())
-        whole.save(saved, encryption=whole.is_encrypted or None, fix_metadata_version=False)
+            raise ValueError(_NO_PAGE)
+        _save(whole, stream, joint_encryption(restrictions))
+    for warning in (*whole.warnings(), *warnings):
+        warn(warning)
+
+
+def write_text_only_pdf(pages: Iterable[Page], stream: IO[bytes]) -> None:
+    """Blank pages with invisible text, for a program that lays them over the images itself."""
+    with pikepdf.new() as pdf:
+        font = InvisibleFont(pdf)
+        for page in pages:
+            sheet, place = add_picture_page(pdf, page, None)
+            add_text_layer(pdf, sheet, page, font, place)
+        if not pdf.pages:
+            raise ValueError(_NO_PAGE)
+        font.embed()
+        _save(_Part("", pdf), stream, None)
+
+
+def _join(whole: _Part, part: _Part) -> None:
+    whole.unchanged = None
+    part.unsign()
+    part.remark(append(whole.pdf, part.pdf))
+    if (level := pdfa_level(part.pdf)) is not None and pdfa_level(whole.pdf) is None:
+        part.remark([f"the joined file does not claim to be PDF/A-{level}"])
+
+
+def _save(whole: _Part, stream: IO[bytes], encryption: pikepdf.Encryption | bool | None) -> None:
+    # pikepdf asks for a stream that can seek, which a pipe cannot.
+    with whole.unchanged.open("rb") if whole.unchanged else tempfile.TemporaryFile() as saved:
+        if not whole.unchanged:
+            whole.unsign()
+            whole.remark(save_with_true_claims(whole.pdf, saved, encryption=encryption))
+        if isinstance(encryption, pikepdf.Encryption):
+            whole.remark(["the joined file forbids what any input forbids, and no owner password lifts that"])
         saved.seek(0)
         shutil.copyfileobj(saved, stream)
 
 
 @contextmanager
-def _searchable(source: Source, name: str, pages: Iterable[Page]) -> Iterator[pikepdf.Pdf]:
+def _searchable(source: Source, name: str, pages: Iterable[Page], redo_ocr: bool) -> Iterator[_Part]:
     try:
         with ExitStack() as resources:
             with PageFile(source, name=name) as file:
                 if file.kind == "PDF":
-                    pdf = _overlay(cast(EncodedSource, source), pages, resources)
+                    part = _overlay(cast(EncodedSource, source), name, pages, redo_ocr, resources)
                 else:
-                    pdf = resources.enter_context(pikepdf.new())
-                    _add_pictures(pdf, file, source, pages)
-            yield pdf
+                    part = _Part(name, resources.enter_context(pikepdf.new()))
+                    _add_pictures(part.pdf, file, source, pages)
+            yield part
     except pikepdf.PdfError as error:
         raise InputError(f"{printable(name)}: the PDF is too damaged to add text to") from error
 
@@ -67,19 +143,49 @@ def _add_pictures(pdf: pikepdf.Pdf, file: PageFile, source: Source, pages: Itera
     font.embed()
 
 
-def _overlay(source: EncodedSource, pages: Iterable[Page], resources: ExitStack) -> pikepdf.Pdf:
+def _overlay(
+    source: EncodedSource, name: str, pages: Iterable[Page], redo_ocr: bool, resources: ExitStack
+) -> _Part:
     # Both libraries read lazily, so each needs a position in the file of its own.
     copy = Path(resources.enter_context(tempfile.TemporaryDirectory()), "original.pdf")
     with open_seekable(source) as stream, copy.open("wb") as target:
         shutil.copyfileobj(stream, target)
-    pdf = resources.enter_context(pikepdf.open(copy))
-    font = InvisibleFont(pdf)
+    part = _Part(name, resources.enter_context(pikepdf.open(copy)), copy)
+    font = InvisibleFont(part.pdf)
     with copy.open("rb") as stream, closing(PdfDecoder(stream)) as viewer:
-        if viewer.page_count != len(pdf.pages):
+        if viewer.page_count != len(part.pdf.pages):
             raise pikepdf.PdfError("the page tree is inconsistent")
         for page in pages:
-            if not viewer.has_text(page.number):
-                place = pikepdf.Matrix(*viewer.pixels_to_page(page.number, page.width, page.height))
-                add_text_layer(pdf, pdf.pages[page.number - 1], page, font, place)
+            if remark := _add_lacking_words(part, page, viewer, font, redo_ocr):
+                part.remarks[remark].append(page.number)
     font.embed()
-    return pdf
+    return part
+
+
+def _add_lacking_words(
+    part: _Part, page: Page, viewer: PdfDecoder, font: InvisibleFont, redo_ocr: bool
+) -> str | None:
+    """Returns what the user should know of the page."""
+    sheet, glyphs = part.pdf.pages[page.number - 1], viewer.glyphs(page.number)
+    invisible = sum(glyph.invisible for glyph in glyphs)
+    if not page.words:
+        return _NOTHING_TO_REDO if invisible and redo_ocr else None
+    if invisible and redo_ocr:
+        remove_invisible_text(part.pdf, sheet)
+        glyphs, invisible, part.unchanged = [glyph for glyph in glyphs if not glyph.invisible], 0, None
+    # Another program's layer may lie a little off its words, and filling its gaps would double them.
+    if 2 * invisible >= sum(len(word.text) for word in page.words):
+        return _HAS_A_LAYER
+    place = pikepdf.Matrix(*viewer.pixels_to_page(page.number, page.width, page.height))
+    lacking = lacking_words(page, sheet, glyphs, place)
+    if not lacking.words:
+        return _HAS_ITS_WORDS
+    add_text_layer(part.pdf, sheet, lacking, font, place)
+    part.unchanged = None
+    return _HAS_SOME_INVISIBLE if invisible else None
+
+
+def _ranges(numbers: list[int]) -> str:
+    """As `--pages` takes them."""
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

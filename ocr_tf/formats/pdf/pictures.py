@@ -32,19 +32,17 @@ _ORIENTATIONS = {
 Picture = tuple[pikepdf.Stream, Matrix]
 
 
-def add_picture_page(pdf: pikepdf.Pdf, page: Page, picture: Picture) -> tuple[pikepdf.Page, Matrix]:
-    """The new page, and the matrix from pixels to its coordinates."""
+def add_picture_page(pdf: pikepdf.Pdf, page: Page, picture: Picture | None) -> tuple[pikepdf.Page, Matrix]:
+    """The new page, blank if there is no picture, and the matrix from pixels to its coordinates."""
     scale = max(_POINTS_PER_INCH / (page.dpi or _ASSUMED_DPI), _MIN_POINTS / min(page.width, page.height))
     scale = min(scale, _MAX_POINTS / max(page.width, page.height))
     width, height = page.width * scale, page.height * scale
-    image, orientation = picture
-    placement = orientation @ Matrix(width, 0, 0, height, 0, 0)
-    sheet = Dictionary(
-        Type=Name.Page,
-        MediaBox=[0, 0, width, height],
-        Resources=Dictionary(XObject=Dictionary(Scan=image)),
-        Contents=pdf.make_stream(b"q " + placement.encode() + b" cm /Scan Do Q"),
-    )
+    sheet = Dictionary(Type=Name.Page, MediaBox=[0, 0, width, height], Resources=Dictionary())
+    if picture:
+        image, orientation = picture
+        placement = orientation @ Matrix(width, 0, 0, height, 0, 0)
+        sheet.Resources.XObject = Dictionary(Scan=image)
+        sheet.Contents = pdf.make_stream(b"q " + placement.encode() + b" cm /Scan Do Q")
     pdf.pages.append(pikepdf.Page(pdf.make_indirect(sheet)))
     return pdf.pages[-1], Matrix(scale, 0, 0, -scale, 0, height)
 

@@ -18,7 +18,8 @@ EM, ADVANCE, ASCENT, DESCENT = 1000, 500, 800, -200
 _NAME = "OcrTfInvisible"
 _MAX_CMAP_SECTION = 100
 
-_INVISIBLE = 3
+INVISIBLE = 3
+"""The text rendering mode."""
 # Text extractors break a word whose baseline slopes, so slightly skewed words are set level.
 _MAX_LEVELLED_DEGREES = 10
 _SAME_BASELINE = 0.4
@@ -118,7 +119,7 @@ def add_text_layer(
         return
     # A name that no existing resource has, and the same on pages that share their resources.
     name = sheet.add_resource(font.dictionary, Name.Font, Name(f"/OcrTf{font.dictionary.objgen[0]}"))
-    operators = [f"q {place.encode().decode()} cm BT {_INVISIBLE} Tr"]
+    operators = [f"q {place.encode().decode()} cm BT {INVISIBLE} Tr"]
     for line in page.lines:
         operators.extend(_set_line(line, font, name))
     content = zlib.compress("\n".join([*operators, "ET Q\n"]).encode())

@@ -1,0 +1,72 @@
+"""Appending one PDF to another, with what a document holds besides its pages."""
+
+import secrets
+from collections.abc import Iterator, Sequence
+
+import pikepdf
+from pikepdf import Dictionary, Name, NumberTree, Pdf, Permissions
+
+
+def append(whole: Pdf, part: Pdf) -> Iterator[str]:
+    """Yields what could not be kept as it was."""
+    start = len(whole.pages)
+    copied = whole.add_pages_from(part)
+    _append_labels(whole, part, start)
+    _append_attachments(whole, part)
+    if copied.renamed_fields:
+        old, new = next(iter(copied.renamed_fields.items()))
+        yield f"form fields whose names were taken are renamed, such as {old} to {new}"
+    lost = {
+        "some of its bookmarks": copied.outline_items_dropped,
+        "some of its links": copied.dropped_dests,
+        "its tags": "/StructTreeRoot" in part.Root,
+        "its scripts": "/JavaScript" in part.Root.get("/Names", Dictionary()),
+        "its XFA form": "/XFA" in part.Root.get("/AcroForm", Dictionary()),
+    }
+    if names := [name for name, is_lost in lost.items() if is_lost]:
+        yield f"joining loses {' and '.join(names)}"
+    if "/StructTreeRoot" in part.Root:
+        for page in whole.pages[start:]:  # Or they would point into the first document's tags.
+            if "/StructParents" in page.obj:
+                del page.obj.StructParents
+
+
+def joint_encryption(restrictions: Sequence[Permissions | None]) -> pikepdf.Encryption | bool | None:
+    """For `Pdf.save`: forbids what any part forbids. None stands for a part that is not encrypted."""
+    if not (given := [permissions for permissions in restrictions if permissions is not None]):
+        return None
+    allowed = Permissions(*map(all, zip(*given, strict=True)))
+    if allowed == restrictions[0]:
+        return True
+    # The later part's owner password is not known, and an empty one would lift the restrictions.
+    return pikepdf.Encryption(owner=secrets.token_hex(16), user="", allow=allowed)
+
+
+def _append_labels(whole: Pdf, part: Pdf, start: int) -> None:
+    if "/PageLabels" not in whole.Root:
+        if "/PageLabels" not in part.Root:
+            return
+        whole.Root.PageLabels = NumberTree.new(whole).obj
+        NumberTree(whole.Root.PageLabels)[0] = Dictionary(S=Name.D)
+    labels = NumberTree(whole.make_indirect(whole.Root.PageLabels))
+    labels[start] = Dictionary(S=Name.D, St=start + 1)
+    if "/PageLabels" in part.Root:
+        for index, label in NumberTree(part.Root.PageLabels).items():
+            labels[start + index] = whole.copy_foreign(part.make_indirect(label))
+    whole.Root.PageLabels = labels.obj
+
+
+def _append_attachments(whole: Pdf, part: Pdf) -> None:
+    if (files := part.Root.get("/Names", Dictionary()).get("/EmbeddedFiles")) is not None:
+        if "/Names" not in whole.Root:
+            whole.Root.Names = Dictionary()
+        if "/EmbeddedFiles" not in whole.Root.Names:
+            whole.Root.Names.EmbeddedFiles = pikepdf.NameTree.new(whole).obj
+        attached = pikepdf.NameTree(whole.Root.Names.EmbeddedFiles)
+        for name, file in pikepdf.NameTree(files).items():
+            while name in attached:
+                name += "+"
+            attached[name] = whole.copy_foreign(part.make_indirect(file))
+    if isinstance(associated := part.Root.get("/AF"), pikepdf.Array):
+        copies = [whole.copy_foreign(part.make_indirect(file)) for file in associated]
+        whole.Root.AF = [*whole.Root.get("/AF", pikepdf.Array()), *copies]
