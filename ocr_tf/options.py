@@ -20,6 +20,8 @@ class ReadOptions:
     pages: "PageSelection | None" = None
     dpi: float | None = None
     """For rendering a PDF."""
+    region: tuple[int, int, int, int] | None = None
+    """Read only this: left, top, right and bottom, in the page's pixels."""
     crop: bool = False
     """Take each page as one word or line."""
     allow: str | None = None

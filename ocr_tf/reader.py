@@ -1,6 +1,7 @@
 """The library's way in: `read`, and `Reader` for those who read more than once."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -19,6 +20,7 @@ from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.lines import lone_strip
 from ocr_tf.pipeline.predictor import read_crop, text_angle
 from ocr_tf.pipeline.review import review_page
+from ocr_tf.regions import read_region
 from ocr_tf.results import Block, Box, Character, Document, Line, Page, Quad, Word
 
 if TYPE_CHECKING:
@@ -74,6 +76,9 @@ class Reader:
 
     def read_with(self, image: PageImage, options: ReadOptions) -> Page:
         """Internal: `read_page` for the commands, routes and workers, which pass their options on whole."""
+        if options.region is not None:
+            whole = replace(options, region=None)
+            return read_region(image, options.region, lambda part: self.read_with(part, whole))
         self._check(options)
         pixels, (height, width) = image.pixels, image.pixels.shape[:2]
         if options.crop:

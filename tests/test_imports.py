@@ -11,7 +11,7 @@ LAYERS = [
     "crnn yolo_text chargrid",
     "errors files geometry resources results",
     "text_files images layout models",
-    "alphabets source_files samples formats",
+    "alphabets source_files samples formats regions",
     "lexicons datasets synth",
     "metrics options",
     "reading pipeline training",

@@ -14,7 +14,7 @@ from typing import IO
 
 from ocr_tf.batch.inputs import STDIN, Input, cause_of
 from ocr_tf.batch.ordering import Task
-from ocr_tf.batch.report import Report
+from ocr_tf.batch.report import Report, tell
 from ocr_tf.errors import InputError
 from ocr_tf.files import atomic_path
 from ocr_tf.formats import Format, write
@@ -35,10 +35,20 @@ class Style:
     format: Format
     layout: bool = False
     characters: bool = False
+    redo_ocr: bool = False
 
     def write(self, pages: Iterable[Page], stream: IO[bytes], inputs: Sequence[Input]) -> None:
         originals = {item.name: item.path for item in inputs}
-        write(pages, stream, self.format, original=originals, layout=self.layout, characters=self.characters)
+        write(
+            pages,
+            stream,
+            self.format,
+            original=originals,
+            layout=self.layout,
+            characters=self.characters,
+            redo_ocr=self.redo_ocr,
+            warn=tell,
+        )
 
 
 class Targets:
@@ -72,13 +82,13 @@ class Targets:
 def unique_stems(inputs: Sequence[Input]) -> list[str]:
     """`scan`; where that collides `scan.png`; where that does too, `folder/scan.png`; at last a counter."""
     paths = [Path(os.path.abspath("stdin" if item.name == STDIN else item.name)) for item in inputs]  # noqa: PTH100
-    stems = [_shortened(path.stem) for path in paths]
+    stems = [str(item.subfolder / _shortened(path.stem)) for item, path in zip(inputs, paths, strict=True)]
     for index in _colliding(stems):
-        stems[index] = _shortened(paths[index].name)
+        stems[index] = str(inputs[index].subfolder / _shortened(paths[index].name))
     if colliding := _colliding(stems):
         root = os.path.commonpath([paths[index].parent for index in colliding])
         for index in colliding:
-            stems[index] = str(paths[index].parent.relative_to(root) / stems[index])
+            stems[index] = str(paths[index].parent.relative_to(root) / _shortened(paths[index].name))
     taken: set[str] = set()
     for index, stem in enumerate(list(stems)):
         counter = 1

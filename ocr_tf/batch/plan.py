@@ -45,6 +45,7 @@ def make_plan(
     *,
     layout: bool,
     characters: bool,
+    redo_ocr: bool,
     skip_existing: bool,
 ) -> Plan:
     path = None if output in (None, "-") else Path(output or ".")
@@ -60,6 +61,8 @@ def make_plan(
         raise UsageError("--layout is for --format text")
     if characters and format not in (Format.JSON, Format.HOCR, Format.ALTO, Format.PAGE):
         raise UsageError("--characters is for --format json, hocr, alto or page")
+    if redo_ocr and format is not Format.PDF:
+        raise UsageError("--redo-ocr is for --format pdf")
     if skip_existing and path is None:
         raise UsageError("--skip-existing needs --output")
     if format in (Format.ALTO, Format.PAGE) and len(inputs) > 1 and not to_folder:
@@ -76,7 +79,7 @@ def make_plan(
         written += files.existing_paths()
     if clash := first_overwritten(written, (item.path for item in inputs)):
         raise UsageError(f"{printable(str(clash))} is an input, and would be overwritten; write elsewhere")
-    return Plan(inputs, Style(format, layout, characters), targets or path, drawings, skip_existing)
+    return Plan(inputs, Style(format, layout, characters, redo_ocr), targets or path, drawings, skip_existing)
 
 
 def _drawing_targets(draw: str, inputs: Sequence[Input]) -> Targets:

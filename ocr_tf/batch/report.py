@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 
+def tell(message: Exception | str) -> None:
+    # While the bar shows, Rich stands in for `sys.stderr` and prints above it.
+    print(f"ocr-tf: {message}", file=sys.stderr)
+
+
 class Report:
     def __init__(self) -> None:
         self.failures = 0
@@ -20,8 +25,7 @@ class Report:
 
     def fail(self, problem: Exception | str) -> None:
         self.failures += 1
-        # While the bar shows, Rich stands in for `sys.stderr` and prints above it.
-        print(f"ocr-tf: {problem}", file=sys.stderr)
+        tell(problem)
 
     def warn(self, page: Page) -> None:
         """One line for all of a page's warnings, if it has any."""
@@ -34,7 +38,7 @@ class Report:
                 f"{message} (at {first}{f' and {len(others)} more' if others else ''})"
                 for message, (first, *others) in places.items()
             )
-            print(f"ocr-tf: {page.source}, page {page.number}: warning: {'; '.join(told)}", file=sys.stderr)
+            tell(f"{page.source}, page {page.number}: warning: {'; '.join(told)}")
 
     def advance(self, files: float) -> None:
         if self._bar is not None:

@@ -22,7 +22,7 @@ Protocol = Literal[
 ]
 
 
-@with_read_options(without=("pages", "dpi", "crop"))
+@with_read_options(without=("pages", "dpi", "region", "crop"))
 def evaluate(
     protocol: Annotated[Protocol, typer.Option(help="How to score.")],
     gt: Annotated[Path, typer.Option(help="The ground truth: a folder, zip or file.")],

@@ -11,7 +11,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.options import ReadOptions
 
 
-@with_read_options()
+@with_read_options(without=("region",))
 def label(
     inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Images, PDFs or folders.")],
     output: Annotated[Path, Option(metavar="DIR", help="A new or empty folder for the data set.")],
@@ -39,7 +39,7 @@ def label(
     reader, lexicons = None if tsv else open_reader(options), options.open_lexicons()
     report, kept, doubtful = Report(), 0, 0
     origins: list[str] = []
-    with find_inputs(inputs, report.fail) as files:
+    with find_inputs(inputs, report) as files:
         for item in files:
             try:
                 own = options.for_image(item.name, lexicons)

@@ -33,6 +33,12 @@ def read(
     characters: Annotated[
         bool, Option("--characters", help="Add character boxes to JSON, hOCR, ALTO or PAGE.")
     ] = False,
+    redo_ocr: Annotated[
+        bool, Option("--redo-ocr", help="In a searchable PDF, replace an earlier invisible text layer.")
+    ] = False,
+    recursive: Annotated[
+        bool, Option("--recursive", help="Read subfolders too, and mirror them under --output.")
+    ] = False,
     skip_existing: Annotated[
         bool, Option("--skip-existing", help="Resume: pass over inputs whose output is complete.")
     ] = False,
@@ -61,10 +67,20 @@ def read(
 
     return_large_blocks()
     report = Report()
-    with _ending_cleanly(), _quiet_decoders(), find_inputs(inputs, report.fail) as files:
+    found = find_inputs(inputs, report, recursive=recursive, outputs=filter(None, (output, draw)))
+    with _ending_cleanly(), _quiet_decoders(), found as files:
         try:
+            if redo_ocr and options.region:
+                raise UsageError("--redo-ocr replaces a whole page's text, so it cannot go with --region")
             plan = make_plan(
-                files, format, output, draw, layout=layout, characters=characters, skip_existing=skip_existing
+                files,
+                format,
+                output,
+                draw,
+                layout=layout,
+                characters=characters,
+                redo_ocr=redo_ocr,
+                skip_existing=skip_existing,
             )
             if plan.style.format is Format.JSON and by_chargrid(options):  # True boxes are what it is for.
                 plan = replace(plan, style=replace(plan.style, characters=True))

@@ -37,6 +37,16 @@ def _checked_dpi(dpi: float | None) -> float | None:
     return dpi
 
 
+def _parsed_region(text: str) -> tuple[int, int, int, int]:
+    try:
+        left, top, right, bottom = map(int, text.split(","))
+    except ValueError:
+        raise typer.BadParameter("expected four whole numbers of pixels, such as 0,100,800,400") from None
+    if not (0 <= left < right and 0 <= top < bottom):
+        raise typer.BadParameter("expected left, top, right and bottom, with 0 <= L < R and 0 <= T < B")
+    return left, top, right, bottom
+
+
 def _flag(name: str, kind: Any, help: str, **settings: Any) -> tuple[str, Any]:
     return name.split("/")[-1], Annotated[
         kind, typer.Option(name, help=help, rich_help_panel=PANEL, **settings)
@@ -50,6 +60,13 @@ _FLAGS = {
     "engine": _flag("--engine", Engine, "What runs the networks."),
     "pages": _flag("--pages", str | None, "Such as 1-3,7,10-.", metavar="RANGES", callback=_checked_pages),
     "dpi": _flag("--dpi", float | None, "Render PDFs at this resolution.", callback=_checked_dpi),
+    "region": _flag(
+        "--region",
+        Any,
+        "Read only this part of each page, in pixels.",
+        metavar="L,T,R,B",
+        parser=_parsed_region,
+    ),
     "crop": _flag("--crop", bool, "Take each image as one word or line."),
     "allow": _flag("--allow", str | None, "Read only these, such as 0123456789.", metavar="CHARACTERS"),
     "language_model": _flag(

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pypdfium2 as pdfium
 import pytest
 import typer
 from PIL import Image
@@ -84,7 +85,7 @@ def test_each_failure_gets_a_line_and_the_batch_goes_on():
     result = run("nothing", "missing.png", "empty.png", image("a.tif", 20, UNLUCKY_WIDTH, 22), status=1)
     assert result.stdout == "w20\n\f\nw22\n"
     assert result.stderr.splitlines() == [
-        "ocr-tf: nothing: the folder holds no images or PDFs; subfolders are not searched",
+        "ocr-tf: nothing: the folder holds no images or PDFs",
         "ocr-tf: missing.png: no such file or directory",
         "ocr-tf: empty.png: the file is empty",
         "ocr-tf: a.tif, page 2: reading failed with RuntimeError: out of luck",
@@ -250,3 +251,55 @@ def test_an_interrupted_output_leaves_no_part_behind(monkeypatch):
     monkeypatch.setattr(WidthReader, "read_with", interrupted)
     run(image("a.png", 20), image("b.tif", 21, 22), "--output", "out", status=130)
     assert files("out") == ["a.txt"]
+
+
+def test_skipped_subfolders_are_told():
+    image("in/a.png", 20), image("in/deeper/b.png", 21)
+    assert "1 subfolder is skipped; read --recursive" in run("in").stderr
+    image("flat/a.png", 20), Path("flat/out").mkdir()
+    assert run("flat", "--output", "flat/out").stderr == ""
+
+
+@pytest.mark.parametrize("inputs", [["in"], ["in/a.png", "in/x", "in/y"]])
+def test_recursive_mirrors_the_tree(inputs):
+    names = ["a.png", "x/a.png", "x/deep/b.png", "x/deep/b.jpg", "x/.hidden/c.png", "y/a.png"]
+    for width, name in enumerate(names, 20):
+        image(f"in/{name}", width)
+    Path("in/x/deep/up").symlink_to("..")
+    assert run(*inputs, "--recursive", "--output", "out").stderr == ""
+    assert {name: Path("out", name).read_text().strip() for name in files("out")} == {
+        "a.txt": "w20",
+        "x/a.txt": "w21",
+        "x/deep/b.png.txt": "w22",
+        "x/deep/b.jpg.txt": "w23",
+        "y/a.txt": "w25",
+    }
+
+
+def test_recursive_does_not_read_its_own_results():
+    image("in/x/a.png", 20)
+    for _ in range(2):
+        run("in", "--recursive", "--format", "pdf", "--output", "in/out")
+    assert files("in") == ["out/x/a.pdf", "x/a.png"]
+
+
+def test_redo_ocr_replaces_the_layer_that_is_otherwise_left():
+    run(image("a.png", 200), "--output", "once.pdf")
+    assert "once.pdf, page 1: warning: left alone" in run("once.pdf", "--output", "twice.pdf").stderr
+    assert run("once.pdf", "--dpi", "600", "--redo-ocr", "--output", "anew.pdf").stderr == ""
+    with pdfium.PdfDocument("anew.pdf") as pdf:
+        assert pdf[0].get_textpage().get_text_range().split() == ["w400"]
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--redo-ocr",
+        "--redo-ocr --output a.pdf --region 0,0,9,9",
+        "--region 1,2,3",
+        "--region 9,0,9,5",
+        "--region=-1,0,9,5",
+    ],
+)
+def test_a_wrong_region_or_redo_is_refused(flags):
+    assert flags[:8] in run(image("a.png", 20), *flags.split(), status=2).stderr
