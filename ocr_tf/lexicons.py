@@ -1,6 +1,7 @@
 """Lexicon files: one for all images (weak or generic), or one for each image (strong)."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from crnn.lexicon import Lexicon, Method
@@ -8,6 +9,14 @@ from ocr_tf.errors import InputError
 from ocr_tf.source_files import SourceFile, list_files, match_key, sample_name
 
 __all__ = ["Lexicon", "Lexicons", "open_lexicons"]
+
+_COUNT = r'(?:\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|"\d[\d,. ]*")'
+_COUNTED = re.compile(rf"(.*[^\s,;])\s*[,;\t]\s*{_COUNT}[\s,;]*")
+_COUNTED_AFTER_SPACE = re.compile(r"(\S+) +(\d+)")
+_LETTER = r"[^\W\d_]"
+_COLUMNS = re.compile(rf'{_LETTER}"?[,;]"?\w|\w"?[,;]"?{_LETTER}')
+_JUDGED_LINES = 1000
+_LEAST_RANKED_LINES = 10
 
 
 class Lexicons:
@@ -56,4 +65,45 @@ def _one_for_each_image(path: Path, files: list[SourceFile], method: Method) -> 
 
 def _read(file: SourceFile, method: Method) -> Lexicon:
     # ICDAR's generic lexicon opens with comments.
-    return Lexicon((line for _, line in file.lines() if not line.startswith("#")), method)
+    lines = [(number, line) for number, line in file.lines() if not line.startswith("#")]
+    first = [line for _, line in lines[:_JUDGED_LINES]]
+    if _have_counts(first):
+        return Lexicon(_without_counts(file, lines), method)
+    columns = [(number, line) for number, line in lines[:_JUDGED_LINES] if _COLUMNS.search(line)]
+    if 2 * len(columns) > len(first):
+        number, line = columns[0]
+        raise file.error(f"expected a word or word,count on each line, found {line[:60]!r}", number)
+    words = [line for _, line in lines]
+    return Lexicon([line.split()[0] for line in words] if _are_ranked(words) else words, method)
+
+
+def _have_counts(lines: Sequence[str]) -> bool:
+    """A comma between digits is no evidence, as in "$1,000". The first line may be a header."""
+    words = [match[1] for line in lines if (match := _COUNTED.fullmatch(line))]
+    plain = sum(not word[-1].isdigit() and not _COLUMNS.search(word) for word in words)
+    return plain > 0 and 2 * plain > len(lines) - _is_header(lines[0])
+
+
+def _is_header(line: str) -> bool:
+    return bool(re.search(r"[,;\t]", line)) and not _COUNTED.fullmatch(line)
+
+
+def _without_counts(file: SourceFile, lines: Sequence[tuple[int, str]]) -> list[str]:
+    words = []
+    for number, line in lines[_is_header(lines[0][1]) :]:
+        if match := _COUNTED.fullmatch(line):
+            words.append(match[1])
+        elif line.strip(",;"):
+            raise file.error(f"expected word,count as on the other lines, found {line[:60]!r}", number)
+    return words
+
+
+def _are_ranked(lines: Sequence[str]) -> bool:
+    """After a space, a number may belong to the entry, as in "Route 66". Counts show by falling."""
+    counts = []
+    for line in lines:
+        if not (match := _COUNTED_AFTER_SPACE.fullmatch(line)):
+            return False
+        counts.append(float(match[2]))
+    falling = counts == sorted(counts, reverse=True)
+    return len(counts) >= _LEAST_RANKED_LINES and falling and counts[0] > counts[-1]

@@ -1,10 +1,11 @@
-"""ICDAR and SROIE files: one for each image, with a box and perhaps a confidence and text on each line."""
+"""ICDAR, MLT and SROIE files: one for each image, with a box, and perhaps more, on each line."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from ocr_tf.datasets import mlt
 from ocr_tf.datasets.quads import clockwise, rectangle
 from ocr_tf.datasets.quoting import check_text_fields, unquote
 from ocr_tf.samples import Region, Sample
@@ -31,6 +32,7 @@ _MORE_COORDINATES = {
     8: re.compile(rf"(?:{_NUMBER}{_COMMA}){{4}}"),
 }
 _GROUPED_DIGITS = re.compile(r"\d{1,3}(?:,\d{3})+(?:\.\d+)?")
+_FIELD_BEFORE_DONT_CARE = re.compile(rf'([^",\t]+)[,\t]\s*"?{DONT_CARE}"?')
 
 _Row = tuple[np.ndarray, str]
 
@@ -49,6 +51,8 @@ def read_box_files(
     votes = [bool(_LINES[8].fullmatch(line)) for file in files for _, line in file.lines()]
     count = 8 if 2 * sum(votes) >= len(votes) else 4
     rows = [{number: _parse(file, number, line, count) for number, line in file.lines()} for file in files]
+    if count == 8:
+        rows = _without_scripts(files, rows)
     if confidences is None:
         confidences = _hold_confidences([rest for found in rows for _, rest in found.values()])
     regions = [_regions(file, found, confidences) for file, found in zip(files, rows, strict=True)]
@@ -82,6 +86,17 @@ def _parse(file: SourceFile, number: int, line: str, count: int) -> _Row:
     return rectangle(left, top, right, bottom), rest
 
 
+def _without_scripts(files: Sequence[SourceFile], rows: list[dict[int, _Row]]) -> list[dict[int, _Row]]:
+    """The set may be MLT's as a whole, or hold some of its files."""
+    whole = mlt.name_scripts([rest for found in rows for _, rest in found.values()])
+    return [
+        {number: (quad, mlt.without_script(file, number, rest)) for number, (quad, rest) in found.items()}
+        if whole or mlt.name_scripts([rest for _, rest in found.values()], at_least=2)
+        else found
+        for file, found in zip(files, rows, strict=True)
+    ]
+
+
 def _regions(file: SourceFile, rows: dict[int, _Row], with_confidences: bool) -> list[Region]:
     regions, fields = [], {}
     for number, (quad, rest) in rows.items():
@@ -90,6 +105,9 @@ def _regions(file: SourceFile, rows: dict[int, _Row], with_confidences: bool) ->
             if not (match := _CONFIDENCE.fullmatch(rest)):
                 raise file.error(f"expected a confidence after the coordinates, found {rest[:40]!r}", number)
             confidence, rest = float(match[1]), match[2] or ""
+        if extra := _FIELD_BEFORE_DONT_CARE.fullmatch(rest):
+            cause = f"an unknown field, {extra[1][:40]!r}, stands before {DONT_CARE}; remove that column"
+            raise file.error(f"{cause}, or put the text in quotes", number)
         fields[number], text = rest, unquote(rest)
         regions.append(Region(quad, text, ignore=text == DONT_CARE, confidence=confidence))
     check_text_fields(file, fields)

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from ocr_tf.datasets.quoting import check_text_fields, unquote
+from ocr_tf.datasets import mlt
+from ocr_tf.datasets.quoting import check_text_fields, is_quoted, quote, unquote
 from ocr_tf.samples import Sample
 from ocr_tf.source_files import IMAGE_SUFFIXES, ImageIndex, SourceFile, sample_name
 
@@ -20,6 +21,7 @@ def is_word_list_line(line: str) -> bool:
 def read_word_list(file: SourceFile, images: ImageIndex) -> list[Sample]:
     lines = list(file.lines())
     mjsynth = bool(lines and _MJSYNTH.fullmatch(lines[0][1]))
+    scripts = mlt.name_scripts([match[2] for _, line in lines if (match := _TASK_3.fullmatch(line))])
     fields = {}
     samples: dict[str, Sample] = {}
     for number, line in lines:
@@ -27,7 +29,10 @@ def read_word_list(file: SourceFile, images: ImageIndex) -> list[Sample]:
             wanted = "1_word_2.jpg 2" if mjsynth else 'word_1.png, "text"'
             raise file.error(f"expected a line like {wanted}, found {line[:80]!r}", number)
         image, text = match.groups()
-        fields[number] = text
+        if scripts:
+            text = mlt.without_script(file, number, text)
+        # No spreadsheet puts a space before a quoted field, so doubled quotes there are text.
+        fields[number] = quote(unquote(text)) if is_quoted(text) and line.endswith(f", {text}") else text
         if image in samples:
             if mjsynth:
                 continue

@@ -158,3 +158,31 @@ def test_what_is_no_data_set_is_refused(tmp_path):
     (tmp_path / "gt.zip").write_bytes(b"PK\3\4 cut short")
     with pytest.raises(InputError, match="cannot be read as a zip"):
         load_dataset(tmp_path / "gt.zip")
+
+
+MLT = "0,0,9,0,9,9,0,9,Latin,Café\n0,0,9,0,9,9,0,9,Latin,1,000\n0,0,9,0,9,9,0,9,None,###\n"
+
+
+@pytest.mark.parametrize("beside", ["", CLEAN * 3], ids=["alone", "among-other-files"])
+def test_mlt_lines_lose_their_script(tmp_path, beside):
+    (tmp_path / "gt_img_2.txt").write_text(beside, "utf-8")
+    words = load(tmp_path, MLT)[0].words
+    assert [(w.text, w.ignore) for w in words] == [("Café", False), ("1,000", False), ("###", True)]
+
+
+def test_mlt_crops_lose_their_script(tmp_path):
+    samples = load(tmp_path, "word_1.png,Latin,Exit\nword_2.png,Symbols,,", "gt.txt")
+    assert [sample.text for sample in samples] == ["Exit", ","]
+
+
+def test_a_word_that_names_a_script_stays(tmp_path):
+    assert load(tmp_path, CLEAN + "0,0,9,0,9,9,0,9,Latin, Greek")[0].words[-1].text == "Latin, Greek"
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(MLT + "0,0,9,0,9,9,0,9,word", "script,text"), (CLEAN + "0,0,9,0,9,9,0,9,Thai,###", "unknown field")],
+)
+def test_a_stray_column_or_a_missing_one_is_refused(tmp_path, content, cause):
+    with pytest.raises(InputError, match=rf"gt_img_1\.txt:4: .*{cause}"):
+        load(tmp_path, content)

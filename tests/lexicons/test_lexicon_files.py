@@ -39,3 +39,39 @@ def test_the_generic_lexicon_loses_its_header(shared_data):
     lexicon = open_lexicons(shared_data / "icdar2015" / "GenericVocabulary.txt").for_image("img_1.jpg")
     assert "aardvark" in lexicon
     assert "Jaderberg" not in lexicon
+
+
+def lexicon_of(folder, content):
+    (folder / "words.txt").write_text(content)
+    return open_lexicons(folder / "words.txt").for_image("any.png")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "exit,120\nstop,7",
+        "word,count\nexit,120\nstop,7\n,\n",
+        "exit\t120\nstop\t7",
+        "exit; 0.5\nstop; 1e-3",
+        '"exit","1,200"\n"stop",7',
+    ],
+)
+def test_counts_are_no_part_of_the_words(tmp_path, content):
+    lexicon = lexicon_of(tmp_path, content)
+    assert (len(lexicon), "exit" in lexicon, "stop" in lexicon) == (2, True, True)
+
+
+def test_numbers_after_a_space_are_counts_only_if_they_fall(tmp_path):
+    lines = [f"{letter * 3} {100 - place}" for place, letter in enumerate("abcdefghijkl")]
+    assert "100" not in lexicon_of(tmp_path, "\n".join(lines))
+    assert "100" in lexicon_of(tmp_path, "\n".join(reversed(lines)))
+
+
+def test_amounts_keep_their_commas(tmp_path):
+    assert "1,000" in lexicon_of(tmp_path, "$1,000\n2,50\nexit")
+
+
+@pytest.mark.parametrize("content", ["120,exit\n7,stop", "exit,noun,120", "exit,120\nstop,7\ngo,3\nwait"])
+def test_other_columns_are_refused(tmp_path, content):
+    with pytest.raises(InputError, match=r"words\.txt:\d: expected .*word,count"):
+        lexicon_of(tmp_path, content)
