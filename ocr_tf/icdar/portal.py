@@ -17,11 +17,10 @@ CHALLENGES = (1, 2, 4)
 INCIDENTAL_SCENE = 4
 LOCALISATION, WORD_RECOGNITION, END_TO_END = TASKS = (1, 3, 4)
 
-WORD_IMAGE = re.compile(r"word_[0-9]+\.[a-z]+")
 RESULT_FILE = re.compile(r"res_img_[0-9]+\.txt")
 
 _INTEGER = re.compile(r"\s*-?[0-9]{1,18}\s*")
-_WORD_LINE = re.compile(r'([^,]*),\s*"(?:[^"\\]|\\.)*"\s*')
+_WORD_LINE = re.compile(r'(?:word_)?([0-9]+)\.png, ?".*"')
 
 
 def coordinate_counts(challenge: int, task: int) -> tuple[int, ...]:
@@ -41,10 +40,11 @@ def result_file_name(sample_name: str) -> str:
     return f"res_img_{match[1]}.txt"
 
 
-def word_image_name(image: Path) -> str:
-    if not WORD_IMAGE.fullmatch(image.name.lower()):
-        raise InputError(f"{image}: the portal knows cropped words only by names such as word_1.png")
-    return image.name.lower()
+def word_image_name(sample_name: str) -> str:
+    """The portal takes no other suffix, whatever kind of file the crop is."""
+    if not (match := re.fullmatch(r"(?:word_)?([0-9]+)", sample_name, re.IGNORECASE)):
+        raise InputError(f"{sample_name}: the portal knows cropped words only by names such as word_1.png")
+    return f"word_{match[1]}.png"
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Problem:
     line: int | None
     cause: str
     fatal: bool = True
-    """False for what the portal accepts, but scores as a mistake."""
+    """False for what the portal accepts, but scores otherwise than was meant."""
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}" if self.line else self.file
@@ -72,7 +72,7 @@ def check_submission(
     if task == WORD_RECOGNITION:
         if is_zip or path.is_dir():
             return [Problem(str(path), None, "task 3 takes one text file")]
-        return list(_check_word_list(files[0], {image.name.lower() for image in known}))
+        return list(_check_word_list(files[0], {word_image_name(image.stem) for image in known}))
 
     problems = [] if is_zip else [Problem(str(path), None, f"task {task} takes a zip")]
     if not files:
@@ -109,20 +109,23 @@ def _check_names(files: list[SourceFile], expected: set[str]) -> Iterator[Proble
 def _check_word_list(file: SourceFile, expected: set[str]) -> Iterator[Problem]:
     seen = set()
     for number, line in _lines(file):
-        name = line.split(",")[0]
-        if fault := _encoding_fault(line):
-            yield Problem(file.location, number, fault)
-        elif not _WORD_LINE.fullmatch(line) or not WORD_IMAGE.fullmatch(name):
-            yield Problem(file.location, number, r'expected word_1.png, "text", with \" and \\ in the text')
-        elif name in seen:
+        if not (match := _WORD_LINE.fullmatch(line)):
+            cause = 'expected word_1.png or 1.png, a comma, at most one space, and "text" to the line\'s end'
+            yield Problem(file.location, number, "not UTF-8" if "\0" in line else cause)
+            continue
+        name = word_image_name(match[1])
+        if name in seen:
             yield Problem(file.location, number, f"{name} is listed twice")
         elif expected and name not in expected:
             yield Problem(file.location, number, f"there is no image {name}")
+        elif _encoding_fault(line):
+            yield Problem(file.location, number, "not UTF-8, so the word counts as wrong", fatal=False)
         seen.add(name)
-    if not seen:
+    if not any(_lines(file)):
         yield Problem(file.location, None, "holds no results", fatal=False)
     elif missing := sorted(expected - seen):
-        yield Problem(file.location, None, f"no line for {len(missing)} images, such as {missing[0]}", False)
+        cause = f"no line for {len(missing)} images, such as {missing[0]}; the portal's CRW leaves them out"
+        yield Problem(file.location, None, cause, fatal=False)
 
 
 def _lines(file: SourceFile) -> Iterator[tuple[int, str]]:

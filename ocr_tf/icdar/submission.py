@@ -67,11 +67,8 @@ def entry_names(results: Sequence[Sample], task: int) -> list[str]:
     """What the submission calls each sample."""
     names: dict[str, None] = {}
     for sample in results:
-        if task == portal.WORD_RECOGNITION:
-            image = sample.image if isinstance(sample.image, Path) else Path(f"{sample.name}.png")
-            name = portal.word_image_name(image)
-        else:
-            name = portal.result_file_name(sample.name)
+        name_of = portal.word_image_name if task == portal.WORD_RECOGNITION else portal.result_file_name
+        name = name_of(sample.name)
         if name in names:
             raise InputError(f"{sample.name}: two images would both be submitted as {name}")
         names[name] = None

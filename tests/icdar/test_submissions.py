@@ -96,13 +96,36 @@ def test_only_a_rectangle_may_end_in_a_comma(tmp_path):
     assert check(tmp_path, {"res_img_1.txt": "0,0,9,0,9,9,0,9,"}, challenge=4)
 
 
-def test_task_3_lines_are_checked(tmp_path):
-    (tmp_path / "s.txt").write_text('word_1.png, "a"\nword_1.png, "b"\nword_2.png, c\nword_3.png, "d"e"')
-    assert [problem.line for problem in check_submission(tmp_path / "s.txt", challenge=1, task=3)] == [
-        2,
-        3,
-        4,
-    ]
+@pytest.mark.parametrize(
+    ("line", "text"),
+    [('word_2.png, "a"', "a"), ('2.png,"a"', "a"), ('word_2.png, "a"b"', 'a"b'), ('2.png, "5"""', '5""')],
+)
+def test_task_3_lines_that_the_organisers_take(tmp_path, line, text):
+    (tmp_path / "s.txt").write_text(line)
+    assert check_submission(tmp_path / "s.txt", challenge=1, task=3) == []
+    assert load_results(tmp_path / "s.txt")[0].text == text
+
+
+@pytest.mark.parametrize(
+    "line", ['word_2.jpg, "a"', 'word_2.png,  "a"', "word_2.png, a", 'crop_2.png, "a"', '1.png, "twice"']
+)
+def test_task_3_lines_that_the_organisers_reject(tmp_path, line):
+    (tmp_path / "s.txt").write_text(f'word_1.png, "a"\n{line}')
+    problems = check_submission(tmp_path / "s.txt", challenge=1, task=3)
+    assert [(problem.line, problem.fatal) for problem in problems] == [(2, True)]
+
+
+def test_task_3_bytes_that_are_not_utf_8_are_a_warning(tmp_path):
+    (tmp_path / "s.txt").write_bytes(b'word_1.png, "caf\xe9"')
+    assert [p.fatal for p in check_submission(tmp_path / "s.txt", challenge=1, task=3)] == [False]
+
+
+def test_a_jpeg_crop_is_submitted_as_png(tmp_path):
+    (tmp_path / "word_1.jpg").touch()
+    results = [Sample("word_1", tmp_path / "word_1.jpg", text="a")]
+    write_submission(results, tmp_path / "s.txt", challenge=4, task=3)
+    assert (tmp_path / "s.txt").read_bytes() == b'word_1.png, "a"\r\n'
+    assert check_submission(tmp_path / "s.txt", challenge=4, task=3, images=tmp_path) == []
 
 
 def test_a_submission_that_the_portal_took_passes(shared_data):
