@@ -1,6 +1,7 @@
 """The `ocr-tf` command. Each command imports what is heavy only when it runs, so that `read` starts fast."""
 
 import gc
+import io
 import os
 import sys
 from typing import Annotated
@@ -49,6 +50,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and results make many objects and few cycles, so the usual frequent collections find nothing.
     gc.set_threshold(20_000)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        # Messages quote users' text, which a code page such as Windows-1252 may lack.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if keywords := plain_read(sys.argv[1:]):
             read(**keywords)

@@ -1,4 +1,5 @@
 import json
+import os
 import runpy
 import subprocess
 import sys
@@ -150,6 +151,16 @@ def test_scoring_loads_no_network_runtime():
         "sys.exit(bool({'tensorflow', 'keras', 'onnxruntime'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+@pytest.mark.slow
+def test_errors_are_printed_in_any_code_page():
+    Path("truth.txt").write_text('word_1.png, "Łódź"', "utf-8")
+    Path("read.txt").write_text('word_1.png, "Lódź"', "utf-8")
+    arguments = ["evaluate", "--protocol", "cer", "--gt", "truth.txt", "--results", "read.txt"]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    printed = subprocess.check_output([sys.executable, "-m", "ocr_tf", *arguments], env=environment)
+    assert rb"'\u0141' -> 'L'" in printed
 
 
 def test_the_study_fills_in_the_docs(monkeypatch):
