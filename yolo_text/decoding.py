@@ -1,6 +1,6 @@
 """From the grid's cells to word boxes, with no Python loop over cells, and their non-maximum suppression."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -25,7 +25,7 @@ class Detections(NamedTuple):
     @property
     def quarter_turned(self) -> np.ndarray:
         """Which words' text more likely runs up or down than across."""
-        return self.turns[:, 1::2].sum(1) > 0.5
+        return self.turns[:, 1] + self.turns[:, 3] > 0.5
 
     def select(self, chosen: np.ndarray) -> "Detections":
         return Detections(*(field[chosen] for field in self))
@@ -67,7 +67,7 @@ def decode_cells(rows: np.ndarray, columns: np.ndarray, chosen: np.ndarray) -> D
 
     quads = np.stack([total(x * trust), total(y * trust)], axis=2) / total(trust)[..., None]
     counts = np.bincount(words)
-    return Detections(_squared(quads), np.bincount(words, scores) / counts, total(turns) / counts[:, None])
+    return Detections(squared(quads), np.bincount(words, scores) / counts, total(turns) / counts[:, None])
 
 
 def _group_cells(rows: np.ndarray, columns: np.ndarray, sides: np.ndarray) -> np.ndarray:
@@ -100,21 +100,16 @@ def _remoteness(places: np.ndarray, angles: np.ndarray, sides: np.ndarray, words
     return (np.stack(depths, axis=1)[:, CORNER_SIDES] ** 2).sum(2)
 
 
-def _squared(quads: np.ndarray) -> np.ndarray:
+def squared(quads: np.ndarray, xp: Any = np) -> np.ndarray:
     """The nearest rectangles; the longer pair of sides has most say in the direction."""
     along = (quads[:, 1] - quads[:, 0] + quads[:, 2] - quads[:, 3]) / 2
     across = (quads[:, 3] - quads[:, 0] + quads[:, 2] - quads[:, 1]) / 2
-    width, height = (np.linalg.norm(side, axis=1, keepdims=True) for side in (along, across))
+    width, height = (xp.linalg.norm(side, axis=1, keepdims=True) for side in (along, across))
     right = along * width + across[:, ::-1] * (1, -1) * height
-    right /= np.linalg.norm(right, axis=1, keepdims=True) + 1e-9
+    right /= xp.linalg.norm(right, axis=1, keepdims=True) + 1e-9
     down = right[:, ::-1] * (-1, 1)
-    halves = (
-        np.stack(
-            [axis * (side * axis).sum(1, keepdims=True) for axis, side in ((right, along), (down, across))], 1
-        )
-        / 2
-    )
-    return quads.mean(1, keepdims=True) + CORNER_SIGNS @ halves
+    halves = [axis * xp.sum(side * axis, 1, keepdims=True) for axis, side in ((right, along), (down, across))]
+    return xp.mean(quads, 1, keepdims=True) + CORNER_SIGNS @ (xp.stack(halves, 1) / 2)
 
 
 def suppress(quads: np.ndarray, scores: np.ndarray, max_overlap: float) -> np.ndarray:

@@ -1,7 +1,4 @@
-"""The whole pipeline as one SavedModel of stock TensorFlow operations.
-
-Each module here is the graph twin of a stage in `ocr_tf.pipeline`, and takes its constants from there.
-"""
+"""The whole pipeline as one SavedModel of stock TensorFlow operations."""
 
 from ocr_tf.export.saved_model import export_model
 

@@ -1,23 +1,31 @@
-"""Writing the next version of a SavedModel, as TF Serving expects to find it."""
+"""Writing the next version of a SavedModel, with warm-up requests, as TF Serving expects to find it."""
 
 import errno
+import io
 import secrets
 import shutil
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import keras
 import tensorflow as tf
+from PIL import Image, ImageDraw
 
 from crnn.alphabet import Alphabet
-from ocr_tf.export.beam_search import BeamSearch
-from ocr_tf.export.signatures import Signatures
-from ocr_tf.export.warmup import write_warmup
+from ocr_tf.export.graph.decoding import BeamSearch
+from ocr_tf.export.graph.detection import detect, detect_anchored
+from ocr_tf.export.graph.predictor import Pipeline
+from ocr_tf.export.graph.recognition import Recognizer
+from ocr_tf.export.signatures import signatures
 from ocr_tf.families import model_tuning
+from ocr_tf.families.anchor_yolo import AnchorDetector
 from ocr_tf.models.folder import DEFAULT_MODEL, ModelFolder, open_model
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.recognizer_files import load_language, load_shapes
 
-_ENDPOINTS = ("serving_default", "detect", "recognize")
+WARMUP_FILE = Path("assets.extra", "tf_serving_warmup_requests")
 
 
 def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Path:
@@ -25,77 +33,102 @@ def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Pa
     directory, folder = Path(directory), open_model(model)
     # TensorFlow has no MSER, and a chargrid's words are grouped in NumPy, so these leave as bare networks.
     bare = next((spec.part for spec in folder.parts if spec.kind in ("characters", "chargrid")), None)
-    archive = _bare_network(folder, bare) if bare else _whole_reader(folder)
+    archive = keras.export.ExportArchive()
+    if bare:
+        _add_bare_network(archive, folder, bare)
+    endpoints = [] if bare else _add_pipeline(archive, folder)
 
     # TF Serving loads any numbered folder as soon as it appears, so it must appear whole.
-    partial = directory / f".partial-{secrets.token_hex(6)}"
-    partial.mkdir(parents=True)
+    draft = directory / f".partial-{secrets.token_hex(6)}"
+    draft.mkdir(parents=True)
     try:
-        archive.write_out(str(partial), verbose=False)
+        archive.write_out(str(draft), verbose=False)
         if not bare:
-            write_warmup(partial, _ENDPOINTS)
-        return _rename_to_next_version(partial)
+            write_warmup(draft, endpoints)
+        return _rename_to_next_version(draft)
     finally:
-        shutil.rmtree(partial, ignore_errors=True)
+        shutil.rmtree(draft, ignore_errors=True)
 
 
-def _whole_reader(folder: ModelFolder) -> keras.export.ExportArchive:
-    detector, recognizer = folder.holding("detector"), folder.holding("recognizer")
-    assert detector.detector and recognizer.recognizer
-    tuning = model_tuning(folder)
-    networks = _portable(detector, "detector"), _portable(recognizer, "recognizer")
-    language = load_language(recognizer)
-    search = (
-        BeamSearch(language, Alphabet(recognizer.recognizer.alphabet), tuning.search) if language else None
+def _add_pipeline(archive: keras.export.ExportArchive, folder: ModelFolder) -> list[str]:
+    holder, tuning = folder.holding("recognizer"), model_tuning(folder)
+    detector, spec, language = folder.holding("detector").detector, holder.recognizer, load_language(holder)
+    assert detector and spec
+    search = BeamSearch(language, Alphabet(spec.alphabet), tuning.search) if language else None
+    if search:
+        archive.track(search)
+    recognizer = Recognizer(
+        _tracked(archive, holder, "recognizer"), spec, tuning, search, load_shapes(holder)
     )
-    signatures = Signatures(
-        networks[0],
-        detector.detector,
-        networks[1],
-        recognizer.recognizer,
-        load_shapes(recognizer),
-        search,
-        tuning,
-    )
-    archive = keras.export.ExportArchive()
-    for holder_of_variables in (*networks, search) if search else networks:
-        archive.track(holder_of_variables)
-    for name, endpoint in zip(
-        _ENDPOINTS, (signatures.read, signatures.detect, signatures.recognize), strict=True
-    ):
+    network = _tracked(archive, folder.holding("detector"), "detector")
+    if detector.kind == "anchor-yolo":
+        find, min_evidence = partial(detect_anchored, network, detector), AnchorDetector.min_evidence
+    else:
+        find, min_evidence = partial(detect, network, detector, tuning), tuning.min_evidence
+    endpoints = signatures(Pipeline(find, min_evidence, recognizer, tuning))
+    for name, endpoint in endpoints.items():
         images = tf.TensorSpec([None], tf.string, name="images")
         archive.add_endpoint(name, tf.function(endpoint, input_signature=[images], autograph=False))
-    return archive
+    return list(endpoints)
 
 
-def _bare_network(folder: ModelFolder, part: str) -> keras.export.ExportArchive:
-    network, archive = _portable(folder, part), keras.export.ExportArchive()
-    archive.track(network)
-    signature = [tf.TensorSpec(network.input_shape, name="input")]
+def _add_bare_network(archive: keras.export.ExportArchive, folder: ModelFolder, part: str) -> None:
+    network = _tracked(archive, folder, part)
+    signature = [tf.TensorSpec(network.inputs[0].shape, name="input")]
     archive.add_endpoint("serving_default", lambda batch: {"output": network(batch)}, signature)
-    return archive
 
 
-def _portable(folder: ModelFolder, part: str) -> keras.Model:
-    """On a machine with a GPU, Keras would otherwise trace cuDNN operations that no CPU can run."""
+def _tracked(archive: keras.export.ExportArchive, folder: ModelFolder, part: str) -> Any:
+    """The part's network as a function, which is stored once however many places call it."""
     network = load_network(folder.file(part, ".keras"))
     for layer in network.layers:
-        halves = (
-            (layer.forward_layer, layer.backward_layer)
-            if isinstance(layer, keras.layers.Bidirectional)
-            else (layer,)
-        )
-        for half in halves:
+        both = isinstance(layer, keras.layers.Bidirectional)
+        for half in (layer.forward_layer, layer.backward_layer) if both else (layer,):
+            # On a machine with a GPU, Keras would otherwise trace cuDNN operations that no CPU can run.
             if isinstance(half, keras.layers.RNN):
                 half.use_cudnn = False
-    return network
+    archive.track(network)
+    return tf.function(network, autograph=False).get_concrete_function(tf.TensorSpec(network.input_shape))
 
 
-def _rename_to_next_version(partial: Path) -> Path:
+def _rename_to_next_version(draft: Path) -> Path:
     while True:
-        versions = (int(path.name) for path in partial.parent.iterdir() if path.name.isdecimal())
+        versions = (int(path.name) for path in draft.parent.iterdir() if path.name.isdecimal())
         try:
-            return partial.rename(partial.with_name(str(max(versions, default=0) + 1)))
+            return draft.rename(draft.with_name(str(max(versions, default=0) + 1)))
         except OSError as error:
             if error.errno not in (errno.EEXIST, errno.ENOTEMPTY):  # Another export took the number first.
                 raise
+
+
+def write_warmup(folder: Path, endpoints: Iterable[str]) -> None:
+    """TF Serving replays these before it sends a new version any traffic."""
+    (folder / WARMUP_FILE).parent.mkdir()
+    images = tf.make_tensor_proto([_sample("PNG"), _sample("JPEG")], tf.string).SerializeToString()
+    with tf.io.TFRecordWriter(str(folder / WARMUP_FILE)) as records:
+        for signature in endpoints:
+            records.write(_prediction_log(signature, images))
+
+
+def _sample(kind: str) -> bytes:
+    image, content = Image.new("RGB", (480, 64), "white"), io.BytesIO()
+    ImageDraw.Draw(image).text((12, 14), "Warm up with 42 requests", "black", font_size=32)
+    image.save(content, kind)
+    return content.getvalue()
+
+
+def _prediction_log(signature: str, images: bytes) -> bytes:
+    """A PredictionLog, spelled out so that exporting does not need tensorflow-serving-api."""
+    model_spec = _field(3, signature.encode())
+    inputs = _field(1, b"images") + _field(2, images)
+    request = _field(1, model_spec) + _field(2, inputs)
+    return _field(6, _field(1, request))
+
+
+def _field(number: int, content: bytes) -> bytes:
+    """A length-delimited protobuf field."""
+    header, length = bytearray([number << 3 | 2]), len(content)
+    while length > 0x7F:
+        header.append(length & 0x7F | 0x80)
+        length >>= 7
+    return bytes([*header, length]) + content

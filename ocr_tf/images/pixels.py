@@ -1,6 +1,7 @@
 """From an image of any mode, depth and orientation to the 8-bit RGB that a viewer shows."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import cv2
 import numpy as np
@@ -8,7 +9,7 @@ from PIL import ExifTags, Image
 
 from ocr_tf.images.limits import Unreadable, check_pixels
 
-_STRIP_PIXELS = 250_000
+STRIP_PIXELS = 250_000
 _BACKDROPS = (255, 0, 128)
 _LEGIBLE_CONTRAST = 64
 _TRANSPOSES = {
@@ -72,7 +73,7 @@ def _to_8_bits(values: np.ndarray) -> np.ndarray:
     # Resampled floats overshoot 1 a little.
     full_scale = max(high - low, 1) if high - low < 2 else max(2 ** int(high - low).bit_length() - 1, 255)
     scaled = np.empty(values.shape, np.uint8)
-    rows = max(_STRIP_PIXELS // values.shape[1], 1)
+    rows = max(STRIP_PIXELS // values.shape[1], 1)
     for top in range(0, len(values), rows):
         scaled[top : top + rows] = np.rint(
             (values[top : top + rows].astype(float) - low) * (255 / full_scale)
@@ -82,7 +83,7 @@ def _to_8_bits(values: np.ndarray) -> np.ndarray:
 
 def _strips(image: Image.Image) -> Iterator[tuple[int, Image.Image]]:
     """Converting a strip at a time spares several copies of the whole page."""
-    rows = max(_STRIP_PIXELS // image.width, 1)
+    rows = max(STRIP_PIXELS // image.width, 1)
     for top in range(0, image.height, rows):
         yield top, image.crop((0, top, image.width, min(top + rows, image.height)))
 
@@ -97,7 +98,6 @@ def _opaque(strip: Image.Image, backdrop: int | None) -> Image.Image:
 
 
 def _contrasting_backdrop(image: Image.Image) -> int:
-    """White, unless black or grey hides clearly less of the ink that borders on transparency."""
     outline = np.zeros(256, np.int64)
     for _, strip in _strips(image):
         rgba = strip.convert("RGBA")
@@ -105,6 +105,11 @@ def _contrasting_backdrop(image: Image.Image) -> int:
         inked = alpha > alpha.max() // 2
         grey = np.asarray(rgba.convert("L"))
         outline += np.bincount(grey[:, 1:][inked[:, 1:] & ~inked[:, :-1]], minlength=256)
-    hidden = [outline[np.abs(np.arange(256) - level) < _LEGIBLE_CONTRAST].sum() for level in _BACKDROPS]
-    tolerated = min(hidden) + 0.02 * outline.sum()
-    return next(level for level, count in zip(_BACKDROPS, hidden, strict=True) if count <= tolerated)
+    return int(backdrop_level(outline))
+
+
+def backdrop_level(outline: np.ndarray, xp: Any = np) -> Any:
+    """White, unless black or grey hides clearly less of `outline`: a histogram of the ink at its edges."""
+    alike = np.abs(np.subtract.outer(_BACKDROPS, np.arange(256))) < _LEGIBLE_CONTRAST
+    hidden = xp.sum(xp.where(alike, outline, 0.0), 1)
+    return xp.take(_BACKDROPS, xp.argmax(hidden <= xp.min(hidden) + 0.02 * xp.sum(outline)))

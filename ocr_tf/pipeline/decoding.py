@@ -6,7 +6,7 @@ from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -152,6 +152,25 @@ def _shares_among_characters(path: np.ndarray, log_probs: np.ndarray, starts: np
     return np.maximum.reduceat(shares, starts).tolist() if len(starts) else []
 
 
+def class_bias(alphabet: Alphabet, tuning: Tuning, allow: str | None = None) -> np.ndarray:
+    """Steers the choice of class, but not its probability. It rules out what is not allowed."""
+    bias = np.zeros(alphabet.class_count, np.float32)
+    bias[BLANK] = -tuning.blank_penalty
+    if allow is not None:
+        bias[1:] = [0 if c == " " or c in allow else -np.inf for c in alphabet.characters]
+    return bias
+
+
+def word_legibility(probability: Any, length: Any, is_zero: Any) -> Any:
+    """Counting a sure character more spares short words, and two a lone 0, whose doubt is only the O."""
+    return probability ** (1 / (length + 1 + is_zero))
+
+
+def is_doubtful(probability: Any, share: Any, tuning: Tuning) -> Any:
+    """Whether a greedy reading is worth a search. Of numbers or tensors."""
+    return (probability < tuning.doubtful) | (share < tuning.contested)
+
+
 @dataclass(frozen=True)
 class Decoder:
     alphabet: Alphabet
@@ -164,7 +183,7 @@ class Decoder:
 
     def decode(self, strips: Sequence[StripFrames]) -> list[list[DecodedWord]]:
         """Each strip's words, cut at the spaces that were read."""
-        bias = self._bias()
+        bias = class_bias(self.alphabet, self.tuning, self.allow)
         votes = (
             (self.tuning.space_in_gap_bonus, self.tuning.space_in_box_penalty) if self.trusts_boxes else None
         )
@@ -180,14 +199,6 @@ class Decoder:
         assert self.lexicon is not None
         entry = self.lexicon.correct(text, log_probs, self.alphabet)
         return entry if self.allow is None or set(entry) <= set(self.allow) else text
-
-    def _bias(self) -> np.ndarray:
-        """For each class; it rules out what is not allowed."""
-        bias = np.zeros(self.alphabet.class_count, np.float32)
-        bias[BLANK] = -self.tuning.blank_penalty
-        if self.allow is not None:
-            bias[1:] = [0 if c == " " or c in self.allow else -np.inf for c in self.alphabet.characters]
-        return bias
 
     def _placed(
         self, batch: GreedyBatch, number: int, frames: StripFrames, bias: np.ndarray
@@ -209,8 +220,7 @@ class Decoder:
                     word = word._replace(text=entry, probabilities=chances)
                     edges = np.linspace(start, end, len(entry) + 1)[1:-1].tolist()
             cells = [[a, top, b, bottom] for a, b in pairwise([start, *edges, end])]
-            # Counting a sure character more spares short words, and two a lone 0, whose doubt is only the O.
-            legibility = greedy.probability ** (1 / (len(greedy.text) + 1 + (greedy.text == "0")))
+            legibility = word_legibility(greedy.probability, len(greedy.text), greedy.text == "0")
             yield _Placed(word, [box, *cells], score, legibility)
 
     def _weighed(self, greedy: GreedyWord, log_probs: np.ndarray, bias: np.ndarray) -> _Word:
@@ -220,7 +230,7 @@ class Decoder:
             return _Word(text, middles, probabilities, probability)
         # A lexicon is the user's own word on spelling, so it takes the language model's place.
         searchable = self.lexicon is None and len(log_probs) <= self.tuning.most_searched_frames
-        doubtful = probability < self.tuning.doubtful or share < self.tuning.contested
+        doubtful = is_doubtful(probability, share, self.tuning)
         if searchable and doubtful and (choice := self.search.best(log_probs + bias)):
             share = choice.probability
             if (text := self.alphabet.decode(choice.classes)) != greedy.text:

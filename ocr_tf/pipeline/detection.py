@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections, decode_cells, in_words, suppress
 from yolo_text.grid import STRIDE
 
+WORTHWHILE_ZOOM = 1.2
+"""A closer look must enlarge the image by more."""
 _MAX_PIXELS = 40_000_000
 _TILE_PIXELS = 1_100_000
 """Most first looks fit in one tile, and so spend no time on halos. Each pixel needs about 40 bytes."""
@@ -34,22 +36,25 @@ class YoloDetector:
     def detect(self, image: np.ndarray) -> Detections:
         tuning, (height, width) = self._tuning, image.shape[:2]
         closest = min(tuning.max_scale, math.sqrt(_MAX_PIXELS / (height * width)))
-        scale = min(first_scale(height, width, tuning), closest)
+        scale = min(float(first_scale(height, width, tuning)), closest)
         view = ScaledImage(image, scale)
         words = self._look(image, view)
-        while (closer := min(_wanted_scale(words, scale, tuning), closest)) > 1.2 * scale:
+        while len(words.scores):
+            closer = min(float(wanted_scale(words, scale, tuning)), closest)
+            if closer <= WORTHWHILE_ZOOM * scale:
+                break
             scale, view = closer, ScaledImage(image, closer)
             words = self._look(image, view)
 
-        found, ranks = [words], [_rank(words, scale, tuning)]
+        found, ranks = [words], [rank(words, scale, tuning)]
         # Stepping back ends when text as high as the image would fit.
         while min(height, width) * scale > tuning.large_text:
             scale /= tuning.step_back
             view = ScaledImage(image, scale, view)
             words = self._look(image, view)
             words = words.select(text_heights(words) * scale * tuning.step_back > tuning.step_back_text)
-            found.append(words.select(_swallowed(words, found[0]) <= tuning.most_swallowed))
-            ranks.append(_rank(found[-1], scale, tuning))
+            found.append(words.select(swallowed(words, found[0]) <= tuning.most_swallowed))
+            ranks.append(rank(found[-1], scale, tuning))
         words = Detections.joined(found)
         return words.select(suppress(words.quads, np.concatenate(ranks), tuning.max_overlap))
 
@@ -62,45 +67,46 @@ class YoloDetector:
         )
 
 
-def first_scale(height: int, width: int, tuning: Tuning) -> float:
-    by_area = np.clip(
-        math.sqrt(tuning.first_look_pixels / (height * width)),
+def first_scale(height: int, width: int, tuning: Tuning, xp: Any = np) -> Any:
+    by_area = xp.clip(
+        xp.sqrt(tuning.first_look_pixels / (height * width)),
         tuning.first_look_min_scale,
         tuning.first_look_max_scale,
     )
-    return max(float(by_area), min(tuning.first_look_short_side / min(height, width), 1.0))
+    return xp.maximum(by_area, xp.minimum(tuning.first_look_short_side / xp.minimum(height, width), 1.0))
 
 
-def text_heights(words: Detections) -> np.ndarray:
-    widths, heights = quad_sizes(words.quads)
-    return np.where(words.quarter_turned, widths, heights)
+def text_heights(words: Detections, xp: Any = np) -> np.ndarray:
+    return xp.where(words.quarter_turned, *quad_sizes(words.quads, xp))
 
 
-def _wanted_scale(words: Detections, scale: float, tuning: Tuning) -> float:
-    if not (heights := np.sort(text_heights(words)).tolist()):
-        return scale
-    if (small := heights[len(heights) // 4]) * scale < tuning.small_text:
-        return tuning.comfortable_text / max(small, 1.0)
-    tiny = sum(height * scale < tuning.tiny_text for height in heights)
-    return max(scale, 1.0) if tiny >= tuning.tiny_words else scale
+def wanted_scale(words: Detections, scale: float, tuning: Tuning, xp: Any = np) -> Any:
+    """For at least one word, seen at `scale`."""
+    heights = xp.sort(text_heights(words, xp))
+    small, tiny = heights[xp.size(heights) // 4], xp.count_nonzero(heights * scale < tuning.tiny_text)
+    return xp.where(
+        small * scale < tuning.small_text,
+        tuning.comfortable_text / xp.maximum(small, 1.0),
+        xp.where(tiny >= tuning.tiny_words, xp.maximum(scale, 1.0), scale),
+    )
 
 
-def _swallowed(large: Detections, small: Detections) -> np.ndarray:
+def swallowed(large: Detections, small: Detections, xp: Any = np) -> np.ndarray:
     """For each of the `large` words, how many much lower and surer ones have their middle in it."""
-    corners, middles = large.quads[:, None], small.quads.mean(1)[None, :, None]
-    sides, offsets = np.roll(corners, -1, axis=2) - corners, middles - corners
-    inside = (sides[..., 0] * offsets[..., 1] > sides[..., 1] * offsets[..., 0]).all(2)
-    thickness = np.minimum(*quad_sizes(large.quads))
-    rivals = (2 * text_heights(small) < thickness[:, None]) & (small.scores > large.scores[:, None])
-    return (inside & rivals).sum(1)
+    corners, middles = large.quads[:, None], xp.mean(small.quads, 1)[None, :, None]
+    sides, offsets = xp.roll(corners, -1, axis=2) - corners, middles - corners
+    inside = xp.all(sides[..., 0] * offsets[..., 1] > sides[..., 1] * offsets[..., 0], 2)
+    thickness = xp.minimum(*quad_sizes(large.quads, xp))
+    rivals = (2 * text_heights(small, xp) < thickness[:, None]) & (small.scores > large.scores[:, None])
+    return xp.count_nonzero(inside & rivals, 1)
 
 
-def _rank(words: Detections, scale: float, tuning: Tuning) -> np.ndarray:
+def rank(words: Detections, scale: float, tuning: Tuning, xp: Any = np) -> np.ndarray:
     """The score, lower for words too large to see whole, and higher for a word than for its parts."""
-    heights = text_heights(words) + 1e-6
-    lengths = np.multiply(*quad_sizes(words.quads)) / heights**2
+    heights = text_heights(words, xp) + 1e-6
+    lengths = xp.multiply(*quad_sizes(words.quads, xp)) / heights**2
     return (
         words.scores
-        * np.minimum(tuning.large_text / (heights * scale), 1) ** 0.5
+        * xp.minimum(tuning.large_text / (heights * scale), 1) ** 0.5
         * lengths**tuning.length_favour
     )

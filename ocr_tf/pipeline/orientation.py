@@ -1,12 +1,16 @@
 """Which way up a page and each of its words lie."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ocr_tf.geometry import quad_sizes
 from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections
+
+LEAST_TRIAL_WEIGHT = 2
+"""A lone 6 or N says nothing of the page."""
 
 
 def turned(quads: np.ndarray, quarter_turns: np.ndarray | int) -> np.ndarray:
@@ -17,18 +21,13 @@ def turned(quads: np.ndarray, quarter_turns: np.ndarray | int) -> np.ndarray:
 
 def page_turns(words: Detections, legibility: Callable[[np.ndarray], float], tuning: Tuning) -> int:
     """The page's clockwise quarter turns, by a trial reading: the detector often misses a half turn."""
-    if not len(words.scores):
+    weights = trial_weights(words)
+    if weights.sum() < LEAST_TRIAL_WEIGHT:
         return 0
-    sizes = np.stack(quad_sizes(words.quads))
-    lengths = sizes.max(0) / np.maximum(sizes.min(0), 1)
-    weights = words.scores * np.minimum(lengths, 6)
     vote = weights @ words.turns / weights.sum()
-    if weights.sum() < 2:  # A lone 6 or N says nothing of the page.
-        return 0
     longest = np.argsort(-weights)
     if vote[0] > tuning.upright_share:
-        telling = (words.turns.argmax(1) == 0) & (sizes[0] > 1.5 * sizes[1])
-        standing = longest[telling[longest]][: tuning.trial_words]
+        standing = longest[seems_upright(words)[longest]][: tuning.trial_words]
         if len(standing) and legibility(words.quads[standing]) > tuning.plainly_legible:
             return 0
     sample = words.quads[longest[: tuning.trial_words]]
@@ -39,16 +38,28 @@ def page_turns(words: Detections, legibility: Callable[[np.ndarray], float], tun
     )
 
 
-def sideways(words: Detections, tuning: Tuning) -> np.ndarray:
+def trial_weights(words: Detections, xp: Any = np) -> np.ndarray:
+    """How much each word tells of the page's way up."""
+    sizes = quad_sizes(words.quads, xp)
+    return words.scores * xp.minimum(xp.maximum(*sizes) / xp.maximum(xp.minimum(*sizes), 1), 6)
+
+
+def seems_upright(words: Detections, xp: Any = np) -> np.ndarray:
+    """Which words the detector takes for upright, of those that are wide enough to tell."""
+    widths, heights = quad_sizes(words.quads, xp)
+    return (xp.argmax(words.turns, 1) == 0) & (widths > 1.5 * heights)
+
+
+def sideways(words: Detections, tuning: Tuning, xp: Any = np) -> np.ndarray:
     """Which words run up or down an upright page."""
-    widths, heights = quad_sizes(words.quads)
-    sure = words.turns[:, 1::2].sum(1) > tuning.surely_sideways
-    return words.quarter_turned & (heights > np.where(sure, 1, tuning.sideways_aspect) * widths)
+    widths, heights = quad_sizes(words.quads, xp)
+    sure = words.turns[:, 1] + words.turns[:, 3] > tuning.surely_sideways
+    return words.quarter_turned & (heights > xp.where(sure, 1.0, tuning.sideways_aspect) * widths)
 
 
-def turn_back(points: np.ndarray, quarter_turns: int, height: int, width: int) -> np.ndarray:
+def turn_back(points: np.ndarray, quarter_turns: int, height: int, width: int, xp: Any = np) -> np.ndarray:
     """From an image turned upright, of the given size, to the image as it was given."""
     for _ in range(quarter_turns):
-        points = np.stack([height - points[..., 1], points[..., 0]], axis=-1)
+        points = xp.stack([height - points[..., 1], points[..., 0]], axis=-1)
         height, width = width, height
     return points

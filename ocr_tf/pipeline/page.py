@@ -10,6 +10,8 @@ import numpy as np
 from ocr_tf.pipeline.runtime import Network
 from yolo_text.grid import SIZE_MULTIPLE
 
+HALVING_RATIO = 1.6
+"""An image that is this much wider than wanted is halved first."""
 _TILE_ASPECT = 1.655
 """Tiles are wide, as lines are, so that few words meet a seam."""
 _HALO = 64
@@ -24,7 +26,7 @@ class ScaledImage:
         self.height, self.width = (max(round(side * scale), 1) for side in image.shape[:2])
         image = larger._image if larger else image
         # Halving by area is many times quicker than shrinking by any other ratio.
-        while image.shape[1] >= 1.6 * self.width and min(image.shape[:2]) >= 2:
+        while image.shape[1] >= HALVING_RATIO * self.width and min(image.shape[:2]) >= 2:
             height, width = (side // 2 for side in image.shape[:2])
             image = cv2.resize(
                 image[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA

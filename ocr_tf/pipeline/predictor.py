@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -61,7 +61,8 @@ class Pipeline:
         ]
         strips = [strip for line in lines for strip in line]
         readings = iter(self.recognizer.read(upright, strips, options, trusts_boxes=True))
-        decoded = ([word for _ in line for word in next(readings) if self._is_text(word)] for line in lines)
+        least = self.detector.min_evidence
+        decoded = ([word for _ in line for word in next(readings) if is_text(word, least)] for line in lines)
         size = upright.shape[:2]
         return [
             [w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in decoded if line
@@ -71,10 +72,6 @@ class Pipeline:
         self, image: np.ndarray, strips: list[Strip], options: ReadOptions, *, margins: bool = True
     ) -> list[list[DecodedWord]]:
         return self.recognizer.read(image, strips, options, margins=margins)
-
-    def _is_text(self, word: DecodedWord) -> bool:
-        """A doubtful box that also reads badly is most likely a pattern or a smudge."""
-        return word.score + word.legibility > self.detector.min_evidence
 
     def _upright(self, image: np.ndarray) -> tuple[np.ndarray, int, Detections]:
         """The image turned upright, the quarter turns that this undid, and the words in it."""
@@ -89,6 +86,14 @@ class Pipeline:
             reads_down = legibilities(image, down) > legibilities(image, up)
             words.quads[upended] = np.where(reads_down[:, None, None], down, up)
         return image, turns, words
+
+
+def is_text(word: Any, min_evidence: float) -> Any:
+    """A doubtful box that also reads badly is most likely a pattern or a smudge.
+
+    Of one `DecodedWord`, or of the graph's, whose fields hold all of a page's words.
+    """
+    return word.score + word.legibility > min_evidence
 
 
 def read_crop(predictor: Predictor, image: np.ndarray, options: ReadOptions) -> list[DecodedWord]:

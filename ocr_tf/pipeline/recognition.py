@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import cv2
 import numpy as np
@@ -37,6 +38,23 @@ def lone_character_prior(alphabet: Alphabet, tuning: Tuning) -> np.ndarray:
 def fitted_tuning(spec: RecognizerSpec, tuning: Tuning) -> Tuning:
     """A network of fixed width has frames for one word only."""
     return replace(tuning, strip_length=0) if spec.width else tuning
+
+
+def with_margins(bounds: np.ndarray, margins: np.ndarray, tuning: Tuning, xp: Any = np) -> np.ndarray:
+    """What is seen of strips with these `bounds`, on their own axes."""
+    lengths, heights = bounds[:, 2:3] - bounds[:, :1], bounds[:, 3:] - bounds[:, 1:2]
+    short, long = tuning.headroom_from, tuning.headroom_full
+    headroom = xp.clip((lengths / (heights + 1e-9) - short) / (long - short), 0.0, 1.0)
+    return bounds + heights * margins + heights * (margins * [0, 1, 0, 0]) * headroom
+
+
+def crop_widths(natural: np.ndarray, spec: RecognizerSpec, tuning: Tuning, xp: Any = np) -> np.ndarray:
+    """Crops are stretched a little to a few common widths, so that they share batches without padding."""
+    if spec.width:
+        return xp.zeros_like(natural) + spec.width
+    wanted = squeezed(natural, spec.squeeze) + tuning.extra_columns
+    step = xp.maximum(2 ** xp.floor(xp.log2(wanted / 6)), 8)
+    return xp.clip(xp.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH)
 
 
 class Recognizer:
@@ -91,7 +109,8 @@ class Recognizer:
         lines = [
             self._normalised(image, *pair) for pair in zip(windows, aspects, strict=True) if self._shapes
         ]
-        widths = self._widths(np.array([line.shape[1] for line in lines]) if lines else aspects * height)
+        natural = np.array([line.shape[1] for line in lines]) if lines else aspects * height
+        widths = crop_widths(natural, self._spec, self.tuning).astype(int)
         by_width = defaultdict(list)
         for number, width in enumerate(widths.tolist()):
             by_width[width].append(number)
@@ -111,10 +130,7 @@ class Recognizer:
     def _windows(self, strips: list[Strip], margins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What is seen of each strip: as a box on the strip's axes, and as a quad in the image."""
         bounds = np.array([strip.bounds for strip in strips]).reshape(-1, 4)
-        lengths, heights = (bounds[:, 2:] - bounds[:, :2]).T
-        boxes = bounds + margins * heights[:, None]
-        growth = self.tuning.headroom_from, self.tuning.headroom_full
-        boxes[:, 1] += margins[1] * heights * np.interp(lengths / (heights + 1e-9), growth, (0, 1))
+        boxes = with_margins(bounds, margins, self.tuning)
         return boxes, box_quads(boxes) @ np.array([strip.axes for strip in strips]).reshape(-1, 2, 2)
 
     def _legibility(self, log_probs: np.ndarray) -> float:
@@ -145,14 +161,6 @@ class Recognizer:
                 f"model.json: the alphabet makes {wanted} classes, but the network has {logits.shape[-1]}"
             )
         return logits
-
-    def _widths(self, natural: np.ndarray) -> np.ndarray:
-        """Crops are stretched a little to a few common widths, so that they share batches without padding."""
-        if self._spec.width:
-            return np.full(len(natural), self._spec.width)
-        wanted = squeezed(natural, self._spec.squeeze) + self.tuning.extra_columns
-        step = np.maximum(2 ** np.floor(np.log2(wanted / 6)), 8)
-        return np.clip(np.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH).astype(int)
 
 
 def _in_groups(frames: Iterator[tuple[int, np.ndarray]]) -> Iterator[dict[int, np.ndarray]]:

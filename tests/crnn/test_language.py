@@ -98,7 +98,7 @@ def test_a_wide_beam_agrees_with_the_sum_over_all_paths(seed):
 def test_the_graph_searches_as_python_does(weights):
     import tensorflow as tf
 
-    from ocr_tf.export.beam_search import BeamSearch as GraphSearch
+    from ocr_tf.export.graph.decoding import BeamSearch as GraphSearch
 
     lengths = np.array([7, 1, 12, 3, 9, 2], np.int32)
     starts = np.cumsum(lengths, dtype=np.int32) - lengths

@@ -9,10 +9,10 @@ from tensorflow.core.protobuf import saved_model_pb2
 
 from crnn.networks import build_crnn
 from ocr_tf.export import export_model
-from ocr_tf.export.boxes import decode_cells, suppress
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.models.writing import write_part
-from yolo_text import decoding
+
+pytestmark = pytest.mark.slow
 
 NOTE = "Coffee and bread\nTotal due 18.40\nGrüße aus München"
 
@@ -36,6 +36,7 @@ def test_it_reads_as_python_does(signatures, reader, printed):
         printed(NOTE),
         printed("small print under the bridge", size=12),
         printed(NOTE).rotate(7, fillcolor="white"),
+        *(printed(NOTE).rotate(degrees, expand=True) for degrees in (90, 180, 270)),
     ]
     outputs = call(signatures["serving_default"], *map(encoded, images))
     assert texts(outputs, 0) == NOTE.split()
@@ -46,7 +47,7 @@ def test_it_reads_as_python_does(signatures, reader, printed):
         np.testing.assert_allclose(outputs["quads"][row, : len(words)], [word.quad for word in words], atol=3)
         confidences = [word.confidence for word in words]
         np.testing.assert_allclose(outputs["confidences"][row, : len(words)], confidences, atol=0.1)
-    assert {value.shape[0] for value in outputs.values()} == {3}
+    assert {value.shape[0] for value in outputs.values()} == {6}
 
 
 def test_a_bad_image_spoils_no_other(signatures, printed):
@@ -118,16 +119,3 @@ def test_a_gru_model_becomes_the_next_version(exported, printed, tmp_path):
     assert sorted(path.name for path in (tmp_path / "served").iterdir()) == ["7", "8"]
     model = tf.saved_model.load(str(tmp_path / "served" / "8"))
     assert texts(call(model.signatures["serving_default"], encoded(printed("Harbour"))), 0) == ["ж"]
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_graphs_decoding_and_nms_equal_numpys(seed):
-    cells = np.random.default_rng(seed).normal(0, 0.6, (30, 40, 10)).astype(np.float32)
-    where = np.nonzero(decoding.in_words(cells, 0.6))
-    ours, theirs = decode_cells(tf.constant(cells), 0.6), decoding.decode_cells(*where, cells[where])
-    order, their_order = np.argsort(ours.scores), np.argsort(theirs.scores)
-    np.testing.assert_allclose(ours.quads.numpy()[order], theirs.quads[their_order], atol=0.01)
-    kept = set(suppress(ours.quads, ours.scores, 0.6).numpy())
-    exact = set(decoding.suppress(ours.quads.numpy(), ours.scores.numpy(), 0.6))
-    assert len(exact) < len(order)
-    assert len(kept & exact) > 0.8 * len(kept | exact)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import tensorflow as tf
 
-from ocr_tf.export.anchors import find_anchored_words
+from ocr_tf.export.graph.detection import detect_anchored
 from ocr_tf.families.anchor_yolo import AnchorDetector
 from ocr_tf.models.folder import DetectorSpec
 from yolo_text.anchors import AnchorTargets, decode_boxes, encode_boxes, find_anchors
@@ -68,9 +68,7 @@ def test_the_reader_and_the_export_suppress_the_same_duplicate():
     spec = DetectorSpec(kind="anchor-yolo", anchors=ANCHORS.tolist(), word_threshold=0.3)
     image = np.zeros((208, 832, 3), np.uint8)
     ours = AnchorDetector(lambda _: output[None], spec).detect(image).quads
-    exported = find_anchored_words(lambda _: tf.constant(output[None]), spec, tf.constant(image))[
-        0
-    ].quads.numpy()
+    exported = detect_anchored(lambda _: tf.constant(output[None]), spec, tf.constant(image))[0].quads.numpy()
     for quads in (ours, exported):
         np.testing.assert_allclose(
             sorted(quads[:, [0, 2]].reshape(-1, 4).tolist()), BOXES * (2, 0.5, 2, 0.5), atol=0.1

@@ -13,7 +13,7 @@ from crnn.normalisation import (
     normalised,
 )
 from ocr_tf.alphabets import load_alphabet
-from ocr_tf.export import normalisation as exported
+from ocr_tf.export.graph import normalisation as exported
 from ocr_tf.synth import Augmentation, Synthesiser
 
 PROSE = "the quiet harbour lights began to glow again"

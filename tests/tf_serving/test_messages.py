@@ -20,7 +20,7 @@ from tensorflow_serving.apis import (
     prediction_log_pb2,
 )
 
-from ocr_tf.export.warmup import write_warmup
+from ocr_tf.export.saved_model import write_warmup
 from ocr_tf.images import load_image
 
 SIGNATURES = ["serving_default", "detect", "recognize"]

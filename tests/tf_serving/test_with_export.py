@@ -10,7 +10,7 @@ from google.protobuf import json_format
 from tensorflow.core.protobuf import saved_model_pb2
 from tensorflow_serving.apis import get_model_metadata_pb2, prediction_log_pb2
 
-from ocr_tf.export.warmup import WARMUP_FILE
+from ocr_tf.export.saved_model import WARMUP_FILE
 
 
 def test_the_warmup_requests_run(exported, signatures):

@@ -7,7 +7,7 @@ import tensorflow as tf
 from crnn import normalisation
 from crnn.crops import HEIGHT
 from crnn.normalisation import ShapeDictionary
-from ocr_tf.export.tensors import count, indices, pick
+from ocr_tf.export.graph.tensors import count, indices, pick, settled
 
 
 def normalised(pixels: tf.Tensor, dictionary: ShapeDictionary, method: str) -> tf.Tensor:
@@ -50,12 +50,10 @@ def _find_components(ink: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
     mask = tf.cast(ink, tf.float32)
     numbers = tf.reshape(tf.range(tf.cast(tf.size(mask), tf.float32)) + 1, tf.shape(mask)) * mask
 
-    def spread(labels: tf.Tensor, _: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-        highest = tf.nn.max_pool2d(labels[None, ..., None], 3, 1, "SAME")[0, ..., 0] * mask
-        return tf.ensure_shape(highest, labels.shape), tf.reduce_any(highest != labels)
+    def spread(labels: tf.Tensor) -> tf.Tensor:
+        return tf.nn.max_pool2d(labels[None, ..., None], 3, 1, "SAME")[0, ..., 0] * mask
 
-    start = tf.ensure_shape(numbers, ink.shape), tf.constant(True)
-    labels = tf.while_loop(lambda _, changed: changed, spread, start)[0]
+    labels = settled(spread, numbers)
     places = tf.where(ink)
     found, member, areas = tf.unique_with_counts(tf.gather_nd(labels, places))
     points = tf.cast(tf.reverse(places, [1]), tf.float32)

@@ -1,0 +1,46 @@
+"""Which way up a page and each of its words lie. `legibilities` tells how well each of some quads reads."""
+
+from collections.abc import Callable
+
+import tensorflow as tf
+
+from ocr_tf.export.graph.tensors import indices, xp
+from ocr_tf.pipeline.orientation import LEAST_TRIAL_WEIGHT, seems_upright, sideways, trial_weights
+from ocr_tf.pipeline.tuning import Tuning
+from yolo_text.decoding import Detections
+
+
+def page_turns(words: Detections, legibilities: Callable, tuning: Tuning) -> tf.Tensor:
+    weights = trial_weights(words, xp)
+    vote = tf.linalg.matvec(words.turns, weights, transpose_a=True) / tf.reduce_sum(weights)
+    longest = tf.argsort(-weights, stable=True)
+    standing = indices(tf.gather(seems_upright(words, xp), longest) & (vote[0] > tuning.upright_share))
+
+    def by_trial() -> tf.Tensor:
+        ways = _each_way(tf.gather(words.quads, longest[: tuning.trial_words]), (0, 1, 2, 3), legibilities)
+        merits = tf.reduce_mean(ways, 1) + tf.one_hot(0, 4, tuning.upright_bonus)
+        return tf.argmax(merits + tuning.turn_vote_weight * vote, output_type=tf.int32)
+
+    def unless_plainly_upright() -> tf.Tensor:
+        sample = tf.gather(words.quads, tf.gather(longest, standing[: tuning.trial_words]))
+        legibility = tf.reduce_mean(legibilities(sample))  # Of no words it is NaN, which is not more.
+        return tf.cond(legibility > tuning.plainly_legible, lambda: tf.constant(0), by_trial)
+
+    return tf.cond(
+        tf.reduce_sum(weights) < LEAST_TRIAL_WEIGHT, lambda: tf.constant(0), unless_plainly_upright
+    )
+
+
+def upended(words: Detections, legibilities: Callable, tuning: Tuning) -> tf.Tensor:
+    """The quads, with those that run up or down an upright page turned the way that reads better."""
+    rows = indices(sideways(words, tuning, xp))
+    quads = tf.gather(words.quads, rows)
+    down, up = tf.unstack(_each_way(quads, (1, 3), legibilities), 2)
+    turned = tf.where((down > up)[:, None, None], tf.roll(quads, -1, 1), tf.roll(quads, -3, 1))
+    return tf.tensor_scatter_nd_update(words.quads, rows[:, None], turned)
+
+
+def _each_way(quads: tf.Tensor, ways: tuple[int, ...], legibilities: Callable) -> tf.Tensor:
+    return tf.stack(
+        tf.split(legibilities(tf.concat([tf.roll(quads, -way, 1) for way in ways], 0)), len(ways))
+    )
