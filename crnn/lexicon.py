@@ -19,6 +19,7 @@ Method = Literal["ctc", "nearest"]
 _CANDIDATES = 20
 _MAX_EDITS = 3
 _ONE_WORD_MARGIN = 16.0
+_DICTIONARY_SIZE = 10_000
 _PARTS = re.compile(r"([\W_]*)(.*?)((?:['’][sS])?[\W_]*)", re.DOTALL)
 
 
@@ -50,6 +51,11 @@ class Lexicon:
 
     def __contains__(self, text: str) -> bool:
         return _split(text)[1].casefold() in self._entries
+
+    @property
+    def is_dictionary(self) -> bool:
+        """Whether it is so long that it lists a language's words, not a text's, and so lacks names."""
+        return len(self) > _DICTIONARY_SIZE
 
     def correct(self, text: str, log_probs: np.ndarray, alphabet: Alphabet) -> str:
         """`text`, or the entry that should replace it. `log_probs` is `[frames, classes]` for this word."""

@@ -21,6 +21,8 @@ import ocr_tf
 from crnn.lexicon import Method
 from ocr_tf.datasets import Sample, load_dataset
 from ocr_tf.files import write_atomically
+from ocr_tf.icdar import portal
+from ocr_tf.icdar.defaults import for_challenge
 from ocr_tf.icdar.reading import as_entered, read_samples
 from ocr_tf.lexicons import Lexicons, open_lexicons
 from ocr_tf.metrics import evaluate
@@ -30,6 +32,7 @@ from ocr_tf.options import ReadOptions
 FORMAT_VERSION = 1
 STRONG_LEXICON_SIZE = 100
 LOCALISATION = {"born-digital": ("icdar2013", "deteval", "iou"), "icdar2015": ("iou",)}
+CHALLENGES = {"born-digital": 1, "icdar2015": 4}
 TASK_4 = ("end-to-end", "word-spotting")
 
 # Santos (2018), on the official test sets: precision, recall and H-mean in percent, as printed there.
@@ -95,19 +98,23 @@ def measure(reader: ocr_tf.Reader, name: str, truth: list[Sample], lexicons: dic
     def scores(protocols: tuple[str, ...], results: list[Sample], used: Lexicons | None = None) -> Figures:
         return {p: evaluate(p, truth, as_entered(results, truth, p, used)).scores for p in protocols}
 
+    def read(task: int, used: Lexicons | None = None) -> list[Sample]:
+        options = for_challenge(ReadOptions(), CHALLENGES[name], task) if reader.adjustable else ReadOptions()
+        return read_samples(reader, truth, options, used)
+
     print(f"{name}: no lexicon", file=sys.stderr)
-    plain = read_samples(reader, truth, ReadOptions())
+    plain = read(portal.END_TO_END)
     task_4 = [{"lexicon": "none", "method": None, **scores(TASK_4, plain)}]
     for size, path in lexicons.items():
         for method in get_args(Method):
             print(f"{name}: {size} lexicon, {method}", file=sys.stderr)
             opened = open_lexicons(path, method)
-            results = read_samples(reader, truth, ReadOptions(), opened)
+            results = read(portal.END_TO_END, opened)
             task_4.append({"lexicon": size, "method": method, **scores(TASK_4, results, opened)})
     crops = list(cropped_words(truth))
     return {
         "images": len(truth),
-        "localisation": scores(LOCALISATION[name], plain),
+        "localisation": scores(LOCALISATION[name], read(portal.LOCALISATION)),
         "word-recognition": evaluate(
             "word-recognition", crops, read_samples(reader, crops, ReadOptions(crop=True))
         ).scores,

@@ -24,6 +24,10 @@ class ReadOptions:
     """Read only this: left, top, right and bottom, in the page's pixels."""
     crop: bool = False
     """Take each page as one word or line."""
+    threshold: float | None = None
+    """The score that the detector must give a word; None for the model's own."""
+    scale: float | None = None
+    """The detector sees the image enlarged by this; None lets it choose by the size of the text."""
     allow: str | None = None
     """Read only these characters."""
     language_model: bool = True
@@ -32,6 +36,10 @@ class ReadOptions:
     lexicon_path: Path | None = None
     """A word list, or a folder or zip of one for each image, from which `for_image` takes `lexicon`."""
     lexicon_method: "Method" = "ctc"
+
+    @property
+    def adjusts_detector(self) -> bool:
+        return self.threshold is not None or self.scale is not None
 
     def open_lexicons(self) -> "Lexicons | None":
         if self.lexicon_path is None:

@@ -117,10 +117,18 @@ class Reader:
         readings = self._predictor.read_strips(pixels, strips, options)
         return [_line(words, *pixels.shape[1::-1]) for words in readings]
 
+    @property
+    def adjustable(self) -> bool:
+        """Internal: whether the options' `threshold` and `scale` can take effect."""
+        return self._predictor.adjustable
+
     def _check(self, options: ReadOptions) -> None:
         allow, lexicon = options.allow, options.lexicon
         if allow is not None and not any(c in self._predictor.alphabet for c in allow.strip()):
             raise InputError(f"allow: the model knows none of the characters {allow!r}")
+        if options.adjusts_detector and (options.crop or not self.adjustable):
+            cause = "a crop is read without a detector" if options.crop else "the model has no yolo detector"
+            raise InputError(f"{'scale' if options.threshold is None else 'threshold'}: {cause}")
         if lexicon is not None and not hasattr(lexicon, "correct"):
             raise TypeError("lexicon must be an ocr_tf.Lexicon; make one with ocr_tf.Lexicon(words)")
 

@@ -34,7 +34,7 @@ def assert_arrived(options):
 
 def test_read_offers_every_option():
     offered = {parameter.name for parameter in typer.main.get_command(app).commands["read"].params}
-    assert {field.name for field in fields(ReadOptions)} - offered == {"lexicon"}
+    assert {field.name for field in fields(ReadOptions)} - offered == {"lexicon", "threshold", "scale"}
 
 
 @pytest.mark.parametrize(

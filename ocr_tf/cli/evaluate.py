@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ocr_tf.cli.read_options import PANEL, read_with_progress, refuse_read_options, with_read_options
+from ocr_tf.cli.read_options import (
+    PANEL,
+    given_flags,
+    read_with_progress,
+    refuse_read_options,
+    with_read_options,
+)
 from ocr_tf.errors import OcrError
 from ocr_tf.options import ReadOptions
 
@@ -22,7 +28,7 @@ Protocol = Literal[
 ]
 
 
-@with_read_options(without=("pages", "dpi", "region", "crop"))
+@with_read_options(without=("pages", "dpi", "region", "crop"), detector=True)
 def evaluate(
     protocol: Annotated[Protocol, typer.Option(help="How to score.")],
     gt: Annotated[Path, typer.Option(help="The ground truth: a folder, zip or file.")],
@@ -39,6 +45,10 @@ def evaluate(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with rates as fractions.")] = False,
     report: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write DIR/index.html.")] = None,
+    challenge: Annotated[
+        Literal[1, 2, 4] | None,
+        typer.Option(help="Read with the defaults of `submit` for this challenge.", rich_help_panel=PANEL),
+    ] = None,
     crop: Annotated[
         bool | None,
         typer.Option(
@@ -55,8 +65,14 @@ def evaluate(
     if results is not None:
         given = replace(options, crop=crop is not None)
         refuse_read_options(given, "--results", but=("engine", "lexicon_method"))
+        if challenge:
+            raise typer.BadParameter("--challenge is for reading images, and cannot go with --results")
 
     from ocr_tf import datasets, metrics
+    from ocr_tf.icdar.portal import TASK_OF_PROTOCOL
+
+    if challenge and protocol not in TASK_OF_PROTOCOL:
+        raise typer.BadParameter(f"--challenge cannot go with {protocol}, which no challenge is scored by")
 
     truth = datasets.load_dataset(gt, images=images, split=split)
     if results is not None:
@@ -68,7 +84,8 @@ def evaluate(
         metrics.evaluate(protocol, truth, [])
         lexicons = options.open_lexicons()
         crop = all(map(_is_crop, truth)) if crop is None else crop
-        found = read_with_progress(truth, replace(options, crop=crop), lexicons)
+        contest = (challenge, TASK_OF_PROTOCOL[protocol]) if challenge and not crop else None
+        found = read_with_progress(truth, replace(options, crop=crop), lexicons, contest)
         found = as_entered(found, truth, protocol, lexicons)
 
     evaluation = metrics.evaluate(protocol, truth, found)
@@ -78,14 +95,25 @@ def evaluate(
     if report is not None:
         from ocr_tf.icdar import write_report
 
+        about = {"Ground truth": f"{gt} ({split})" if split else str(gt)}
+        about |= {"Results": str(results)} if results else _how_read(options, challenge)
         try:
-            typer.echo(f"Wrote {write_report(evaluation, report)}", err=True)
+            typer.echo(f"Wrote {write_report(evaluation, report, about=about)}", err=True)
         except OSError as error:
             raise OcrError(f"{report}: cannot write the report: {error.strerror}") from None
 
 
 def _is_crop(sample: "Sample") -> bool:
     return sample.text is not None and "\n" not in sample.text and not (sample.words or sample.lines)
+
+
+def _how_read(options: ReadOptions, challenge: int | None) -> dict[str, str]:
+    from ocr_tf import __version__
+    from ocr_tf.models.folder import DEFAULT_MODEL
+
+    about = {"Model": f"{options.model or DEFAULT_MODEL}, in ocr-tf {__version__}"}
+    flags = given_flags(replace(options, model=None)) + ([f"--challenge {challenge}"] if challenge else [])
+    return about | ({"Options": " ".join(flags)} if flags else {})
 
 
 def _as_json(evaluation: "Evaluation") -> str:

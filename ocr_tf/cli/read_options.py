@@ -37,6 +37,18 @@ def _checked_dpi(dpi: float | None) -> float | None:
     return dpi
 
 
+def _checked_threshold(threshold: float | None) -> float | None:
+    if threshold is not None and not 0 <= threshold < 1:
+        raise typer.BadParameter("expected a number from 0 to below 1")
+    return threshold
+
+
+def _checked_scale(scale: float | None) -> float | None:
+    if scale is not None and not 0.1 <= scale <= 8:
+        raise typer.BadParameter("expected a number from 0.1 to 8")
+    return scale
+
+
 def _parsed_region(text: str) -> tuple[int, int, int, int]:
     try:
         left, top, right, bottom = map(int, text.split(","))
@@ -68,6 +80,18 @@ _FLAGS = {
         parser=_parsed_region,
     ),
     "crop": _flag("--crop", bool, "Take each image as one word or line."),
+    "threshold": _flag(
+        "--threshold",
+        float | None,
+        "The score that the detector must give a word, from 0 to 1. Lower finds more, and more false ones.",
+        callback=_checked_threshold,
+    ),
+    "scale": _flag(
+        "--scale",
+        float | None,
+        "Detect in the image enlarged by this. Chosen by the size of the text unless given.",
+        callback=_checked_scale,
+    ),
     "allow": _flag("--allow", str | None, "Read only these, such as 0123456789.", metavar="CHARACTERS"),
     "language_model": _flag(
         "--language-model/--no-language-model",
@@ -85,9 +109,15 @@ _FLAGS = {
 }
 
 
-def with_read_options(*, without: Container[str] = ()) -> Callable[[Command], Command]:
+DETECTOR_OPTIONS = ("threshold", "scale")
+"""Offered only where there is a score to choose them by."""
+
+
+def with_read_options(
+    *, without: Container[str] = (), detector: bool = False
+) -> Callable[[Command], Command]:
     """Gives a command the flags in place of its `options`, but for those that could not take effect."""
-    names = [name for name in _FLAGS if name not in without]
+    names = [name for name in _FLAGS if name not in without and (detector or name not in DETECTOR_OPTIONS)]
 
     def decorate(command: Command) -> Command:
         @wraps(command)
@@ -119,16 +149,32 @@ def refuse_read_options(options: ReadOptions, rival: str, *, but: Container[str]
             raise typer.BadParameter(f"{flag} is for reading images, and cannot go with {rival}")
 
 
+def given_flags(options: ReadOptions) -> list[str]:
+    """The flags that differ from their defaults, with their values."""
+    return [
+        flag if isinstance(value, bool) else f"{flag} {value}"
+        for name, (flag, _) in _FLAGS.items()
+        if (value := getattr(options, name)) != getattr(ReadOptions, name)
+    ]
+
+
 def read_with_progress(
-    samples: "list[Sample]", options: ReadOptions, lexicons: "Lexicons | None"
+    samples: "list[Sample]",
+    options: ReadOptions,
+    lexicons: "Lexicons | None",
+    contest: tuple[int, int] | None,
 ) -> "list[Sample]":
+    """`contest` is the challenge and task whose defaults apply."""
     from rich.console import Console
     from rich.progress import Progress
 
+    from ocr_tf.icdar.defaults import for_challenge
     from ocr_tf.icdar.reading import check_readable, read_samples
     from ocr_tf.reader import open_reader
 
     check_readable(samples, lexicons)
     reader, console = open_reader(options), Console(stderr=True)
+    if contest and reader.adjustable:
+        options = for_challenge(options, *contest)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         return read_samples(reader, progress.track(samples, description="Reading"), options, lexicons)

@@ -11,7 +11,7 @@ from ocr_tf.errors import OcrError
 from ocr_tf.options import ReadOptions
 
 
-@with_read_options(without=("pages", "dpi", "region", "crop"))
+@with_read_options(without=("pages", "dpi", "region", "crop"), detector=True)
 def submit(
     path: Annotated[Path, typer.Argument(help="The folder of images to read; with --check, the submission.")],
     challenge: Annotated[
@@ -50,7 +50,7 @@ def submit(
         return
 
     from ocr_tf.icdar import portal
-    from ocr_tf.icdar.reading import only_listed_words
+    from ocr_tf.icdar.reading import words_to_spot
     from ocr_tf.icdar.submission import check_options, entry_names, write_submission
     from ocr_tf.samples import Sample
     from ocr_tf.source_files import list_images, sample_name
@@ -68,9 +68,9 @@ def submit(
     samples = [Sample(sample_name(file.relative.name), file.path) for file in list_images(path)]
     entry_names(samples, task)  # Refuses names that the portal does not know, before the long part.
     lexicons = options.open_lexicons()
-    results = read_with_progress(samples, replace(options, crop=crop), lexicons)
+    results = read_with_progress(samples, replace(options, crop=crop), lexicons, (challenge, task))
     if word_spotting and lexicons:
-        results = only_listed_words(results, lexicons)
+        results = words_to_spot(results, lexicons)
     try:
         write_submission(
             results,

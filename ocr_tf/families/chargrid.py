@@ -39,6 +39,8 @@ class _View(NamedTuple):
 
 
 class ChargridPipeline:
+    adjustable = False
+
     def __init__(self, network: Network, spec: ChargridSpec, tuning: Tuning) -> None:
         self._network, self._spec = network, spec
         self.alphabet, self.tuning = spec.symbols, tuning

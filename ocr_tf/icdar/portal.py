@@ -16,6 +16,11 @@ from ocr_tf.source_files import SourceFile, list_files, list_images
 CHALLENGES = (1, 2, 4)
 INCIDENTAL_SCENE = 4
 LOCALISATION, WORD_RECOGNITION, END_TO_END = TASKS = (1, 3, 4)
+TASK_OF_PROTOCOL = {
+    **dict.fromkeys(("iou", "deteval", "icdar2013"), LOCALISATION),
+    "word-recognition": WORD_RECOGNITION,
+    **dict.fromkeys(("end-to-end", "word-spotting"), END_TO_END),
+}
 
 RESULT_FILE = re.compile(r"res_img_[0-9]+\.txt")
 

@@ -10,6 +10,7 @@ import numpy as np
 from ocr_tf.datasets.quads import bounding_rectangle
 from ocr_tf.datasets.readings import sample_of_page
 from ocr_tf.errors import InputError
+from ocr_tf.icdar.portal import END_TO_END, LOCALISATION, TASK_OF_PROTOCOL
 from ocr_tf.icdar.submission import as_submitted
 from ocr_tf.images import PageFile
 from ocr_tf.lexicons import Lexicons
@@ -19,6 +20,8 @@ from ocr_tf.samples import Sample
 
 if TYPE_CHECKING:
     from ocr_tf import Reader
+
+_EVEN_ODDS = 0.5
 
 
 def check_readable(samples: Iterable[Sample], lexicons: Lexicons | None) -> None:
@@ -41,12 +44,20 @@ def read_samples(
     return results
 
 
-def only_listed_words(results: list[Sample], lexicons: Lexicons) -> list[Sample]:
-    """Word spotting asks for the lexicon's words, so any other reading could only be a false one."""
+def words_to_spot(results: list[Sample], lexicons: Lexicons) -> list[Sample]:
+    """A strong or weak lexicon has every word to spot, so any other reading could only be a false one.
+
+    A generic one lacks names, so there an unlisted word stays if it is more likely right than wrong.
+    """
     kept = []
     for sample in results:
         lexicon = lexicons.for_image(_file_name(sample))
-        kept.append(replace(sample, words=[word for word in sample.words if word.text in lexicon], lines=[]))
+        words = [
+            word
+            for word in sample.words
+            if word.text in lexicon or (lexicon.is_dictionary and (word.confidence or 0) > _EVEN_ODDS)
+        ]
+        kept.append(replace(sample, words=words, lines=[]))
     return kept
 
 
@@ -54,11 +65,11 @@ def as_entered(
     results: list[Sample], truth: list[Sample], protocol: str, lexicons: Lexicons | None = None
 ) -> list[Sample]:
     """`results` as `ocr-tf submit` would hand them in for `protocol`, so that both give one score."""
-    if protocol in ("word-recognition", "cer", "wrr", "word-f1") or labels_lines_only(truth):
+    if TASK_OF_PROTOCOL.get(protocol) not in (LOCALISATION, END_TO_END) or labels_lines_only(truth):
         return results
     word_spotting = protocol == "word-spotting"
     if word_spotting and lexicons:
-        results = only_listed_words(results, lexicons)
+        results = words_to_spot(results, lexicons)
     quads = (word.quad for sample in truth for word in sample.words)
     rectangles = all(np.array_equal(quad, bounding_rectangle(quad)) for quad in quads)
     return [as_submitted(sample, rectangles=rectangles, word_spotting=word_spotting) for sample in results]

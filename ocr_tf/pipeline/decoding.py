@@ -228,8 +228,9 @@ class Decoder:
         text, middles, probabilities, probability, share, frames, _ = greedy
         if not self.search:
             return _Word(text, middles, probabilities, probability)
-        # A lexicon is the user's own word on spelling, so it takes the language model's place.
-        searchable = self.lexicon is None and len(log_probs) <= self.tuning.most_searched_frames
+        # A list of the text's own words takes the language model's place. A dictionary leaves it the names.
+        open_vocabulary = self.lexicon is None or self.lexicon.is_dictionary
+        searchable = open_vocabulary and len(log_probs) <= self.tuning.most_searched_frames
         doubtful = is_doubtful(probability, share, self.tuning)
         if searchable and doubtful and (choice := self.search.best(log_probs + bias)):
             share = choice.probability

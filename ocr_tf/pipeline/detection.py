@@ -1,6 +1,7 @@
 """Detecting words of every size: choosing the scales to look at, and merging what is seen at each."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any, Protocol
 
@@ -57,6 +58,19 @@ class YoloDetector:
             ranks.append(rank(found[-1], scale, tuning))
         words = Detections.joined(found)
         return words.select(suppress(words.quads, np.concatenate(ranks), tuning.max_overlap))
+
+    def adjusted(self, threshold: float | None, scale: float | None) -> "YoloDetector":
+        """With another word threshold, or a fixed scale for its closest look."""
+        spec, tuning = self._spec, self._tuning
+        if threshold is not None:
+            # The evidence moves along, or it would drop every word that a lower threshold lets in.
+            evidence = float(np.clip(tuning.min_evidence + threshold - spec.word_threshold, 0, 2))
+            spec, tuning = replace(spec, word_threshold=threshold), replace(tuning, min_evidence=evidence)
+        if scale is not None:
+            tuning = replace(
+                tuning, first_look_pixels=_MAX_PIXELS, first_look_max_scale=max(scale, 1), max_scale=scale
+            )
+        return YoloDetector(self._network, spec, tuning)
 
     def _look(self, image: np.ndarray, scaled: ScaledImage) -> Detections:
         wanted = partial(in_words, threshold=self._spec.cell_threshold)

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,7 +12,7 @@ from crnn.alphabet import Alphabet
 from ocr_tf.geometry import box_quads, quad_sizes
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
-from ocr_tf.pipeline.detection import Detector
+from ocr_tf.pipeline.detection import Detector, YoloDetector
 from ocr_tf.pipeline.lines import Strip, chain_lines, cut_strips, lone_strip
 from ocr_tf.pipeline.orientation import page_turns, sideways, turn_back, turned
 from ocr_tf.pipeline.recognition import Recognizer
@@ -29,6 +30,8 @@ class Predictor(Protocol):
 
     alphabet: Alphabet
     tuning: Tuning
+    adjustable: bool
+    """Whether `read` heeds the options' `threshold` and `scale`."""
 
     def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Word quads, each from its text's top left, and their scores."""
@@ -48,12 +51,17 @@ class Pipeline:
     def __init__(self, detector: Detector, recognizer: Recognizer, tuning: Tuning) -> None:
         self.detector, self.recognizer = detector, recognizer
         self.alphabet, self.tuning = recognizer.alphabet, tuning
+        self.adjustable = isinstance(detector, YoloDetector)
 
     def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         upright, turns, words = self._upright(image)
         return turn_back(words.quads, turns, *upright.shape[:2]), words.scores
 
     def read(self, image: np.ndarray, options: ReadOptions) -> list[list[DecodedWord]]:
+        if options.adjusts_detector and isinstance(self.detector, YoloDetector):
+            detector = self.detector.adjusted(options.threshold, options.scale)
+            adjusted = Pipeline(detector, self.recognizer, self.tuning)
+            return adjusted.read(image, replace(options, threshold=None, scale=None))
         upright, turns, words = self._upright(image)
         lines = [
             cut_strips(words.quads[line], words.scores[line], self.recognizer.tuning)

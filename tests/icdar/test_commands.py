@@ -9,13 +9,16 @@ from typing import get_args
 
 import pytest
 import typer
+from lxml import html
 from PIL import Image
 from typer.testing import CliRunner
 
 from ocr_tf import Block, InputError, Line, Page, Word
 from ocr_tf.cli.evaluate import Protocol, evaluate
 from ocr_tf.cli.submit import submit
+from ocr_tf.icdar.defaults import DEFAULTS
 from ocr_tf.metrics import PROTOCOLS
+from ocr_tf.options import ReadOptions
 
 app = typer.Typer()
 app.command()(evaluate)
@@ -24,6 +27,9 @@ app.command()(submit)
 
 class FakeReader:
     """Reads "Exlt!" and "42" in every image, and "Exit!" if the lexicon has it."""
+
+    adjustable = True
+    confidence = 0.9
 
     def __init__(self, model, **settings):
         pass
@@ -34,7 +40,7 @@ class FakeReader:
     def read_with(self, image, options):
         crop, lexicon = options.crop, options.lexicon
         text = "Exit!" if lexicon and "exit" in lexicon else "Exlt!"
-        words = [Word(text, 0.9, ((0.2, 0), (50, 0), (50, 20), (0, 20)))]
+        words = [Word(text, self.confidence, ((0.2, 0), (50, 0), (50, 20), (0, 20)))]
         if not crop:
             words.append(Word("42", 0.8, ((60, 0), (90, 0), (90, 20), (60, 20))))
         return Page("image", 1, 100, 30, (Block((Line(tuple(words)),)),))
@@ -93,6 +99,58 @@ def test_word_spotting_submits_only_the_lexicons_words():
         assert archive.read("res_img_1.txt") == b""
 
 
+@pytest.mark.parametrize(("confidence", "submitted"), [(0.9, True), (0.3, False)])
+def test_a_generic_lexicon_drops_only_doubtful_words(monkeypatch, confidence, submitted):
+    monkeypatch.setattr(FakeReader, "confidence", confidence)
+    Path("words.txt").write_text("\n".join(f"word{number}" for number in range(20_000)))
+    run("submit images --challenge 4 --task 4 --word-spotting --lexicon words.txt --output s.zip")
+    with zipfile.ZipFile("s.zip") as archive:
+        assert (b"Exlt" in archive.read("res_img_1.txt")) == submitted
+
+
+@pytest.mark.parametrize(
+    ("command", "adjustable", "expected"),
+    [
+        ("submit images --challenge 4 --task 1 -o s.zip", True, (0.25, 1.5)),
+        ("submit images --challenge 4 --task 1 -o s.zip", False, (None, None)),
+        ("submit images --challenge 4 --task 1 -o s.zip --threshold 0", True, (0, 1.5)),
+        ("submit images --challenge 4 --task 4 -o s.zip --scale 2", True, (None, 2)),
+        ("submit images --challenge 1 --task 1 -o s.zip", True, (None, None)),
+        ("evaluate --protocol iou --gt gt --model latin --challenge 4", True, (0.25, 1.5)),
+        ("evaluate --protocol iou --gt gt --model latin --threshold 0.7", True, (0.7, None)),
+    ],
+)
+def test_a_challenges_defaults_fill_in_what_is_not_given(monkeypatch, command, adjustable, expected):
+    seen = set()
+
+    def read_with(reader, image, options):
+        seen.add((options.threshold, options.scale))
+        return Page("image", 1, 100, 30)
+
+    monkeypatch.setitem(DEFAULTS, (4, 1), ReadOptions(threshold=0.25, scale=1.5))
+    monkeypatch.setattr(FakeReader, "read_with", read_with)
+    monkeypatch.setattr(FakeReader, "adjustable", adjustable)
+    assert run(command).exit_code == 0
+    assert seen == {expected}
+
+
+@pytest.mark.parametrize(
+    ("options", "told"),
+    [
+        (
+            "--model mine --scale 2 --no-language-model",
+            ["mine, in ocr-tf", "--scale 2.0 --no-language-model"],
+        ),
+        ("--results gt/gt_img_1.txt", ["gt_img_1.txt"]),
+    ],
+)
+def test_the_report_says_what_it_scores(options, told):
+    run(f"evaluate --protocol iou --gt gt --report out {options}")
+    truth, *others = html.parse("out/index.html").xpath("//dd/text()")
+    assert truth == "gt"
+    assert all(part in value for part, value in zip(told, others, strict=True))
+
+
 def test_cropped_words():
     Path("crops").mkdir()
     Image.new("RGB", (100, 30)).save("crops/word_1.png")
@@ -133,6 +191,11 @@ def test_a_rejected_submission_fails_the_check():
         "evaluate --protocol iou --gt gt",
         "evaluate --protocol best --gt gt --results gt",
         "evaluate --protocol iou --gt gt --results gt --lexicon words.txt",
+        "evaluate --protocol iou --gt gt --results gt --challenge 4",
+        "evaluate --protocol cer --gt gt --model latin --challenge 4",
+        "submit images --challenge 4 --task 1 --output s.zip --threshold 1",
+        "submit images --challenge 4 --task 1 --output s.zip --scale nan",
+        "submit s.zip --challenge 4 --task 1 --check --scale 2",
         "submit images --challenge 3 --task 1 --output s.zip",
         "submit images --challenge 4 --task 1",
         "submit images --challenge 4 --task 3 --output s.zip",

@@ -89,3 +89,11 @@ def test_a_loaded_one_can_be_left_out_for_a_page(smudged, reader, greedy):
     without = [reader.read_with(image, ReadOptions(crop=True, language_model=False)) for image in images]
     assert without == [greedy.read_page(image, crop=True) for image in images]
     assert without != [reader.read_page(image, crop=True) for image in images]
+
+
+@pytest.mark.parametrize(("size", "searched"), [(10, False), (20_000, True)])
+def test_a_short_lexicon_replaces_it_and_a_dictionary_does_not(smudged, reader, greedy, size, searched):
+    lexicon = ocr_tf.Lexicon(f"{number:030}" for number in range(size))
+    like = reader if searched else greedy
+    for image in smudged.values():
+        assert reader.read(image, crop=True, lexicon=lexicon).text == like.read(image, crop=True).text
