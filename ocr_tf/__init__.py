@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ocr_tf.errors import InputError, ModelError, OcrError
-from ocr_tf.results import Block, Box, Character, Document, Line, Page, PageWarning, Word
+from ocr_tf.results import Block, Box, Cell, Character, Document, Line, Page, PageWarning, Table, Word
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
@@ -16,6 +16,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Block",
     "Box",
+    "Cell",
     "Character",
     "Document",
     "InputError",
@@ -26,6 +27,7 @@ __all__ = [
     "Page",
     "PageWarning",
     "Reader",
+    "Table",
     "Word",
     "load_json",
     "read",

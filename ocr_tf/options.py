@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon, Method
+    from ocr_tf.formats import Format
     from ocr_tf.images import PageSelection
     from ocr_tf.lexicons import Lexicons
 
@@ -20,6 +21,8 @@ class ReadOptions:
     pages: "PageSelection | None" = None
     dpi: float | None = None
     """For rendering a PDF."""
+    pdf_text: Literal["use", "ignore"] | None = None
+    """Whether a PDF's own text is taken where it is sound; None leaves it to the format."""
     region: tuple[int, int, int, int] | None = None
     """Read only this: left, top, right and bottom, in the page's pixels."""
     crop: bool = False
@@ -28,6 +31,8 @@ class ReadOptions:
     """The score that the detector must give a word; None for the model's own."""
     scale: float | None = None
     """The detector sees the image enlarged by this; None lets it choose by the size of the text."""
+    structure: bool = False
+    """Find tables, and give each block a role."""
     allow: str | None = None
     """Read only these characters."""
     language_model: bool = True
@@ -40,6 +45,14 @@ class ReadOptions:
     @property
     def adjusts_detector(self) -> bool:
         return self.threshold is not None or self.scale is not None
+
+    def for_format(self, format: "Format") -> Self:
+        """With what the format implies."""
+        if not format.is_structured:
+            return self
+        # These act only on what is read from pixels.
+        is_guided = self.allow is not None or self.lexicon is not None or self.lexicon_path is not None
+        return replace(self, structure=True, pdf_text=self.pdf_text or ("ignore" if is_guided else "use"))
 
     def open_lexicons(self) -> "Lexicons | None":
         if self.lexicon_path is None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ocr_tf.errors import InputError, UsageError
 from ocr_tf.families import open_predictor
 from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
+from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.layout import arrange
 from ocr_tf.models.folder import DEFAULT_MODEL, open_model
 from ocr_tf.options import Engine, ReadOptions
@@ -21,10 +22,13 @@ from ocr_tf.pipeline.lines import lone_strip
 from ocr_tf.pipeline.predictor import read_crop, text_angle
 from ocr_tf.pipeline.review import review_page
 from ocr_tf.regions import read_region
-from ocr_tf.results import Block, Box, Character, Document, Line, Page, Quad, Word
+from ocr_tf.results import Block, Box, Character, Document, Line, Page, PageWarning, Quad, Table, Word
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
+
+_Reading = tuple[list[Line], float, tuple[PageWarning, ...]]
+"""A page's lines in no particular order, their angle, and its warnings."""
 
 
 class Reader:
@@ -53,14 +57,25 @@ class Reader:
         allow: str | None = None,
         pages: PageSelection | None = None,
         dpi: float | None = None,
+        structure: bool = False,
+        pdf_text: PdfTextUse = "ignore",
     ) -> Document:
         """Read a path, bytes, file object, PIL image or RGB array.
 
         `crop` takes each page as one word or line, `lexicon` corrects words, `allow` restricts the
         alphabet, `pages` selects pages (such as "1-3,7"), and `dpi` is the resolution for rendering a PDF.
+        `structure` finds tables and roles, and `pdf_text="use"` takes a PDF's own text where it is sound.
         """
-        options = ReadOptions(crop=crop, lexicon=lexicon, allow=allow, pages=pages, dpi=dpi)
-        images = open_pages(source, pages=pages, dpi=dpi)
+        options = ReadOptions(
+            crop=crop,
+            lexicon=lexicon,
+            allow=allow,
+            pages=pages,
+            dpi=dpi,
+            structure=structure,
+            pdf_text=pdf_text,
+        )
+        images = open_pages(source, pages=pages, dpi=dpi, pdf_text=pdf_text)
         return Document(tuple(self.read_with(image, options) for image in images))
 
     def read_page(
@@ -70,9 +85,12 @@ class Reader:
         crop: bool = False,
         lexicon: "Lexicon | None" = None,
         allow: str | None = None,
+        structure: bool = False,
     ) -> Page:
         """Read one page from `ocr_tf.images.open_pages`, for documents too long to hold whole."""
-        return self.read_with(image, ReadOptions(crop=crop, lexicon=lexicon, allow=allow))
+        return self.read_with(
+            image, ReadOptions(crop=crop, lexicon=lexicon, allow=allow, structure=structure)
+        )
 
     def read_with(self, image: PageImage, options: ReadOptions) -> Page:
         """Internal: `read_page` for the commands, routes and workers, which pass their options on whole."""
@@ -81,15 +99,17 @@ class Reader:
             return read_region(image, options.region, lambda part: self.read_with(part, whole))
         self._check(options)
         pixels, (height, width) = image.pixels, image.pixels.shape[:2]
+        lines, angle, warnings = self._own_lines(image, options) or self._read_lines(pixels, options)
+        tables: tuple[Table, ...] = ()
         if options.crop:
-            decoded = [words] if (words := read_crop(self._predictor, pixels, options)) else []
+            blocks = tuple(Block((line,)) for line in lines)
+        elif options.structure:
+            from ocr_tf.layout.structure import find_structure
+
+            blocks, tables = find_structure(lines, angle, pixels)
         else:
-            decoded = self._predictor.read(pixels, options)
-        angle = 0.0 if options.crop else text_angle(decoded)
-        lines = [_line(words, width, height) for words in decoded]
-        blocks = tuple(Block((line,)) for line in lines) if options.crop else arrange(lines, angle)
-        warnings = review_page(pixels, lines, angle, self._predictor.tuning, options.crop)
-        return Page(image.source, image.number, width, height, blocks, angle, image.dpi, warnings)
+            blocks = arrange(lines, angle)
+        return Page(image.source, image.number, width, height, blocks, angle, image.dpi, warnings, tables)
 
     def detect(self, source: Source) -> list[Box]:
         """Find the words on the first page without reading them, in no particular order."""
@@ -107,14 +127,52 @@ class Reader:
         allow: str | None = None,
     ) -> list[Line]:
         """Read the given regions of the first page: one `Line` for each, without words if it reads empty."""
-        pixels, strips = load_image(source), []
+        pixels, regions = load_image(source), []
         for region in quads:
             quad = np.asarray(region.quad if isinstance(region, Box) else region, float)
             if quad.shape != (4, 2) or not np.isfinite(quad).all():
                 raise ValueError(f"a quad is four (x, y) points, not {region!r}")
-            strips.append(lone_strip(quad))
+            regions.append(quad)
         self._check(options := ReadOptions(lexicon=lexicon, allow=allow))
-        readings = self._predictor.read_strips(pixels, strips, options)
+        return self._read_quads(pixels, regions, options)
+
+    def _read_lines(self, pixels: np.ndarray, options: ReadOptions) -> _Reading:
+        if options.crop:
+            decoded = [words] if (words := read_crop(self._predictor, pixels, options)) else []
+        else:
+            decoded = self._predictor.read(pixels, options)
+        angle = 0.0 if options.crop else text_angle(decoded)
+        lines = [_line(words, *pixels.shape[1::-1]) for words in decoded]
+        return lines, angle, review_page(pixels, lines, angle, self._predictor.tuning, options.crop)
+
+    def _own_lines(self, image: PageImage, options: ReadOptions) -> _Reading | None:
+        """A PDF page's own text, and what is read beside it. None if it has none that is sound."""
+        if image.text is None or options.crop:
+            return None
+        from ocr_tf.pdf_text import own_text, read_remainder
+
+        pixels, size, tuning = image.pixels, image.pixels.shape[1::-1], self._predictor.tuning
+        recognise = partial(self._read_quads, pixels, options=ReadOptions(language_model=False))
+        lines, angle, unread = own_text(image.text, pixels, recognise, self._predictor.alphabet)
+        if not lines:
+            return None
+
+        def read(cutting: np.ndarray, corner: tuple[int, int]) -> list[Line]:
+            decoded = self._predictor.read(cutting, options)
+            return [_line([w._replace(quads=w.quads + corner) for w in words], *size) for words in decoded]
+
+        # Letters may also be drawn as curves, which only their ink shows.
+        warnings = review_page(pixels, lines, angle, tuning)
+        unread += [np.ravel([np.min(w.quad, 0), np.max(w.quad, 0)]) for w in warnings]
+        if unread and (others := read_remainder(pixels, lines, unread, read)):
+            lines += others
+            warnings = review_page(pixels, lines, angle, tuning)
+        return lines, angle, warnings
+
+    def _read_quads(
+        self, pixels: np.ndarray, quads: Iterable[np.ndarray], options: ReadOptions
+    ) -> list[Line]:
+        readings = self._predictor.read_strips(pixels, list(map(lone_strip, quads)), options)
         return [_line(words, *pixels.shape[1::-1]) for words in readings]
 
     @property
@@ -129,6 +187,11 @@ class Reader:
         if options.adjusts_detector and (options.crop or not self.adjustable):
             cause = "a crop is read without a detector" if options.crop else "the model has no yolo detector"
             raise InputError(f"{'scale' if options.threshold is None else 'threshold'}: {cause}")
+        if options.crop and (options.structure or options.pdf_text == "use"):
+            raise InputError(
+                "crop: takes an image as one line, so it cannot go with structure, "
+                "a format that implies it, or a PDF's own text"
+            )
         if lexicon is not None and not hasattr(lexicon, "correct"):
             raise TypeError("lexicon must be an ocr_tf.Lexicon; make one with ocr_tf.Lexicon(words)")
 
@@ -142,10 +205,21 @@ def read(
     allow: str | None = None,
     pages: PageSelection | None = None,
     dpi: float | None = None,
+    structure: bool = False,
+    pdf_text: PdfTextUse = "ignore",
 ) -> Document:
     """`Reader(model).read(source)`, with the default model kept loaded between calls."""
     reader = _default_reader() if model == DEFAULT_MODEL else Reader(model)
-    return reader.read(source, crop=crop, lexicon=lexicon, allow=allow, pages=pages, dpi=dpi)
+    return reader.read(
+        source,
+        crop=crop,
+        lexicon=lexicon,
+        allow=allow,
+        pages=pages,
+        dpi=dpi,
+        structure=structure,
+        pdf_text=pdf_text,
+    )
 
 
 def open_reader(options: ReadOptions, threads: int | None = None) -> Reader:

@@ -18,7 +18,8 @@ def read_region(
     if left >= width or top >= height:
         place = f"{printable(image.source)}, page {image.number}"
         raise InputError(f"{place}: the region lies outside the page, which is {width} by {height} pixels")
-    page = read(replace(image, pixels=image.pixels[top:bottom, left:right].copy()))
+    text = image.text and image.text.moved(-left, -top)
+    page = read(replace(image, pixels=image.pixels[top:bottom, left:right].copy(), text=text))
     return replace(_moved(page, left, top), width=width, height=height)
 
 

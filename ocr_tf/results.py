@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 _WIDE_MARKS = "，。、：；？！（）《》【】「」"
 _SPACE_AT_WIDE_MARK = re.compile(f"(?<=[{_WIDE_MARKS}]) | (?=[{_WIDE_MARKS}])")
@@ -11,6 +12,9 @@ _SPACE_AT_WIDE_MARK = re.compile(f"(?<=[{_WIDE_MARKS}]) | (?=[{_WIDE_MARKS}])")
 Point = tuple[float, float]
 Quad = tuple[Point, Point, Point, Point]
 """Clockwise from the text's top left, in pixels of the image as a viewer shows it."""
+Role = Literal[
+    "heading", "paragraph", "list_item", "code", "caption", "footnote", "page_header", "page_footer", "table"
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +58,10 @@ class Line:
 @dataclass(frozen=True, slots=True)
 class Block:
     lines: tuple[Line, ...]
+    role: Role | None = None
+    """None unless the page was read with `structure`."""
+    level: int | None = None
+    """Of a heading, or of a list item's nesting; from 1."""
 
     @property
     def words(self) -> tuple[Word, ...]:
@@ -66,6 +74,35 @@ class Block:
     @property
     def quad(self) -> Quad:
         return _enclosing_quad([word.quad for word in self.words])
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    row: int
+    column: int
+    """Both count from 0."""
+    row_span: int
+    column_span: int
+    text: str
+    quad: Quad
+    confidence: float = 1.0
+    """That of its least sure word."""
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    quad: Quad
+    cells: tuple[Cell, ...]
+    """Row by row, the empty ones too."""
+    header_rows: int = 0
+
+    @property
+    def row_count(self) -> int:
+        return max((cell.row + cell.row_span for cell in self.cells), default=0)
+
+    @property
+    def column_count(self) -> int:
+        return max((cell.column + cell.column_span for cell in self.cells), default=0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +127,8 @@ class Page:
     """Degrees by which the text is turned clockwise from upright, from -180 to 180."""
     dpi: float | None = None
     warnings: tuple[PageWarning, ...] = ()
+    tables: tuple[Table, ...] = ()
+    """One for each block whose role is `table`, which holds its words."""
 
     @property
     def lines(self) -> tuple[Line, ...]:

@@ -14,7 +14,7 @@ LAYERS = [
     "alphabets source_files samples formats regions",
     "lexicons datasets synth",
     "metrics options",
-    "reading pipeline training",
+    "reading pdf_text pipeline training",
     "families",
     "reader export",
     "ocr_tf",

@@ -21,6 +21,7 @@ from ocr_tf.batch.inputs import cause_of
 from ocr_tf.batch.ordering import LoadPage, Task
 from ocr_tf.errors import InputError, ModelError, OcrError
 from ocr_tf.images import PageFile, PageImage
+from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.images.sources import printable
 from ocr_tf.models.folder import DEFAULT_MODEL, shipped_models
 from ocr_tf.options import ReadOptions
@@ -36,6 +37,7 @@ except ImportError as error:
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
+    from ocr_tf.images.pdf_text import PdfText
 
 T = TypeVar("T")
 
@@ -92,9 +94,10 @@ class WholeFile:
     name: str
     content: bytes
     dpi: float | None
+    pdf_text: PdfTextUse | None = None
 
     def unpack(self) -> PageImage:
-        with PageFile(self.content, dpi=self.dpi, name=self.name) as file:
+        with PageFile(self.content, dpi=self.dpi, name=self.name, pdf_text=self.pdf_text) as file:
             return file.load(1)
 
 
@@ -107,15 +110,16 @@ class Pixels:
     dpi: float | None
     shape: tuple[int, ...]
     compressed: bytes
+    text: "PdfText | None"
 
     @classmethod
     def pack(cls, image: PageImage) -> Self:
         compressed = zlib.compress(np.ascontiguousarray(image.pixels).data, zlib.Z_BEST_SPEED)
-        return cls(image.source, image.number, image.dpi, image.pixels.shape, compressed)
+        return cls(image.source, image.number, image.dpi, image.pixels.shape, compressed, image.text)
 
     def unpack(self) -> PageImage:
         pixels = np.frombuffer(zlib.decompress(self.compressed), np.uint8).reshape(self.shape)
-        return PageImage(pixels, self.name, self.number, self.dpi)
+        return PageImage(pixels, self.name, self.number, self.dpi, self.text)
 
 
 PackedPage = WholeFile | Pixels
@@ -173,7 +177,7 @@ class ClusterReader:
     def _pack(self, task: Task, load: LoadPage) -> PackedPage:
         path = task.input.path
         if task.page_count == 1 and path.stat().st_size <= _MAX_WHOLE_FILE_BYTES:
-            return WholeFile(task.input.name, path.read_bytes(), self._options.dpi)
+            return WholeFile(task.input.name, path.read_bytes(), self._options.dpi, self._options.pdf_text)
         with self._decoding:
             return Pixels.pack(load())
 

@@ -27,7 +27,7 @@ Incomplete = Container[Path | None]
 """The outputs of which a page failed. It grows as the results are consumed."""
 # Leaves room for a counter, a page number and a suffix within the 255 bytes of most file systems.
 _MAX_STEM_BYTES = 230
-_PAGE_NUMBER = re.compile(r"(\.p\d{4,})+$")
+_PAGE_NUMBER = re.compile(r"(\.[pt]\d{4,})+$")
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,10 @@ class Targets:
         """Every file that is there now and might be written."""
         stems = set(self._stems.values())
         yield from (path for stem in stems if os.path.lexists(path := Path(f"{stem}{self._suffix}")))
-        for folder in {stem.parent for stem in stems} if self._paged else ():
-            for path in folder.glob(f"*.p[0-9][0-9][0-9][0-9]*{self._suffix}"):
+        for folder in (
+            {stem.parent for stem in stems} if self._paged or self._suffix == Format.CSV.suffix else ()
+        ):
+            for path in folder.glob(f"*.[pt][0-9][0-9][0-9][0-9]*{self._suffix}"):
                 if path.with_suffix("").with_suffix("") in stems:
                     yield path
 
@@ -150,11 +152,27 @@ def write_apart(
     results: Results, targets: Targets, style: Style, report: Report, incomplete: Incomplete
 ) -> None:
     for (item, path), group in groupby(results, lambda result: (result[0].input, targets.path(result[0]))):
+        pages = (page for _, page in group)
         try:
+            if style.format is Format.CSV:
+                _write_each_table(pages, path, incomplete)
+                continue
             with _opened(path, incomplete) as stream:
-                style.write((page for _, page in group), stream, [item])
+                style.write(pages, stream, [item])
         except InputError as error:
             report.fail(error)
+
+
+def _write_each_table(pages: Iterable[Page], path: Path, incomplete: Incomplete) -> None:
+    """`scan.csv`, `scan.t0002.csv` and so on. The first is written last, as it stands for them all."""
+    from ocr_tf.formats.csv import write_csv
+    from ocr_tf.formats.tables import whole_tables
+
+    tables = [table for _, table in whole_tables(pages, tell)]
+    for number, table in reversed(list(enumerate(tables, 1))):
+        own = path.with_suffix(f".t{number:04}{path.suffix}") if number > 1 else path
+        with _opened(own, incomplete) as stream:
+            write_csv([table], stream)
 
 
 def is_complete(output: Path) -> bool:

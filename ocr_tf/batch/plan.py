@@ -1,6 +1,7 @@
 """What a batch will read and write, settled and checked before any work is done."""
 
 import os
+import re
 import sys
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from pathlib import Path
 from ocr_tf.batch.inputs import Input
 from ocr_tf.batch.ordering import Task
 from ocr_tf.batch.outputs import Style, Targets, first_overwritten, is_complete
+from ocr_tf.batch.report import tell
 from ocr_tf.errors import UsageError
 from ocr_tf.formats import Format
 from ocr_tf.images.sources import printable
@@ -16,8 +18,16 @@ from ocr_tf.images.sources import printable
 _FORMAT_OF_SUFFIX = {
     **{format.suffix: format for format in Format if format is not Format.PAGE},
     ".jsonl": Format.JSON,
+    ".markdown": Format.MARKDOWN,
     ".html": Format.HOCR,
 }
+_FOREIGN_SUFFIXES = frozenset(
+    re.findall(
+        r"\S+",
+        """.doc .docx .odt .rtf .pages .xls .xlsm .xlsb .ods .numbers .ppt .pptx .odp .epub .mobi .djvu .tex
+        .htm .xhtml .yaml .yml .parquet .zip .png .jpg .jpeg .tif .tiff .svg""",
+    )
+)
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp")
 
 
@@ -54,6 +64,8 @@ def make_plan(
         format = (
             _FORMAT_OF_SUFFIX.get(path.suffix.lower(), Format.TEXT) if path and not to_folder else Format.TEXT
         )
+        if path and not to_folder and path.suffix.lower() in _FOREIGN_SUFFIXES:
+            tell(f"{printable(str(path))}: warning: this format is not written, so it gets plain text")
     if to_folder or format is Format.PDF:
         inputs = list({item.name: item for item in inputs}.values())
 
@@ -67,8 +79,10 @@ def make_plan(
         raise UsageError("--skip-existing needs --output")
     if format in (Format.ALTO, Format.PAGE) and len(inputs) > 1 and not to_folder:
         raise UsageError(f"--format {format} takes a file for each input; give --output a folder")
-    if format is Format.PDF and path is None and sys.stdout.isatty():
-        raise UsageError("a PDF is not for the terminal; give --output")
+    if format in (Format.PDF, Format.XLSX) and path is None and sys.stdout.isatty():
+        raise UsageError(
+            f"a {'PDF' if format is Format.PDF else 'workbook'} is not for the terminal; give --output"
+        )
 
     targets = (
         Targets.in_folder(path, inputs, format.suffix, format is Format.PAGE) if path and to_folder else None

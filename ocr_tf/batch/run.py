@@ -54,7 +54,9 @@ def run_batch(
     plan: Plan, options: ReadOptions, report: Report, *, jobs: int | None = None, scheduler: str | None = None
 ) -> None:
     def open_input(item: Input) -> PageFile:
-        return PageFile(item.path, pages=options.pages, dpi=options.dpi, name=item.name)
+        return PageFile(
+            item.path, pages=options.pages, dpi=options.dpi, name=item.name, pdf_text=options.pdf_text
+        )
 
     inputs = [item for item in plan.inputs if not plan.is_done(Task(item))]
     try:

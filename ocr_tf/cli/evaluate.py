@@ -28,7 +28,7 @@ Protocol = Literal[
 ]
 
 
-@with_read_options(without=("pages", "dpi", "region", "crop"), detector=True)
+@with_read_options(without=("pages", "dpi", "region", "crop", "pdf_text", "structure"), detector=True)
 def evaluate(
     protocol: Annotated[Protocol, typer.Option(help="How to score.")],
     gt: Annotated[Path, typer.Option(help="The ground truth: a folder, zip or file.")],

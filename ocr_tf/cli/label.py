@@ -11,7 +11,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.options import ReadOptions
 
 
-@with_read_options(without=("region",))
+@with_read_options(without=("region", "pdf_text", "structure"))
 def label(
     inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Images, PDFs or folders.")],
     output: Annotated[Path, Option(metavar="DIR", help="A new or empty folder for the data set.")],

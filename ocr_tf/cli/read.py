@@ -84,7 +84,7 @@ def read(
             )
             if plan.style.format is Format.JSON and by_chargrid(options):  # True boxes are what it is for.
                 plan = replace(plan, style=replace(plan.style, characters=True))
-            run_batch(plan, options, report, jobs=jobs, scheduler=scheduler)
+            run_batch(plan, options.for_format(plan.style.format), report, jobs=jobs, scheduler=scheduler)
         except UsageError as error:
             report.fail(error)
             raise typer.Exit(_WRONG_USAGE) from None
@@ -103,8 +103,8 @@ def plain_read(arguments: Sequence[str]) -> dict[str, Any] | None:
     keywords: dict[str, Any] = {}
     rest = iter(arguments[1:])
     for argument in rest:
-        if argument == "--crop":
-            keywords["crop"] = True
+        if argument in ("--crop", "--structure"):
+            keywords[argument.removeprefix("--")] = True
         elif argument in ("--model", "--output", "--format") and (value := next(rest, "-"))[:1] != "-":
             keywords[argument.removeprefix("--")] = value
         elif argument == "-" or not argument.startswith("-"):

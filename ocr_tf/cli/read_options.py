@@ -72,6 +72,11 @@ _FLAGS = {
     "engine": _flag("--engine", Engine, "What runs the networks."),
     "pages": _flag("--pages", str | None, "Such as 1-3,7,10-.", metavar="RANGES", callback=_checked_pages),
     "dpi": _flag("--dpi", float | None, "Render PDFs at this resolution.", callback=_checked_dpi),
+    "pdf_text": _flag(
+        "--pdf-text",
+        Literal["use", "ignore"] | None,
+        "Take a PDF's own text where it is sound. By default only for markdown, csv and xlsx.",
+    ),
     "region": _flag(
         "--region",
         Any,
@@ -92,6 +97,7 @@ _FLAGS = {
         "Detect in the image enlarged by this. Chosen by the size of the text unless given.",
         callback=_checked_scale,
     ),
+    "structure": _flag("--structure", bool, "Find tables, headings, lists and code."),
     "allow": _flag("--allow", str | None, "Read only these, such as 0123456789.", metavar="CHARACTERS"),
     "language_model": _flag(
         "--language-model/--no-language-model",

@@ -15,7 +15,7 @@ from ocr_tf.options import ReadOptions
 _EXTRA_MODULES = ("fastapi", "uvicorn", "python_multipart")
 
 
-@with_read_options(without=("pages", "dpi", "region", "crop"))
+@with_read_options(without=("pages", "dpi", "region", "crop", "pdf_text", "structure"))
 def serve(
     host: Annotated[str, Option(help="The address to listen on; 0.0.0.0 for every one.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="0 takes a free one.")] = 8501,

@@ -11,7 +11,7 @@ from ocr_tf.errors import OcrError
 from ocr_tf.options import ReadOptions
 
 
-@with_read_options(without=("pages", "dpi", "region", "crop"), detector=True)
+@with_read_options(without=("pages", "dpi", "region", "crop", "pdf_text", "structure"), detector=True)
 def submit(
     path: Annotated[Path, typer.Argument(help="The folder of images to read; with --check, the submission.")],
     challenge: Annotated[

@@ -10,7 +10,8 @@ from ocr_tf import __version__
 from ocr_tf.formats.baselines import baseline
 from ocr_tf.formats.geometry import bounding_box, direction
 from ocr_tf.formats.markup import DECLARATION, Element, element, fragment
-from ocr_tf.results import Line, Page, Quad, Word
+from ocr_tf.formats.tables import cell_blocks, with_tables
+from ocr_tf.results import Block, Line, Page, Quad, Table, Word
 
 _HEAD = f"""<!DOCTYPE html>
 <html xmlns="http://www.w3.org/1999/xhtml">
@@ -19,10 +20,12 @@ _HEAD = f"""<!DOCTYPE html>
   <meta http-equiv="Content-Type" content="text/html; charset=utf-8"/>
   <meta name="ocr-system" content="ocr-tf {__version__}"/>
   <meta name="ocr-capabilities"
-        content="ocr_page ocr_carea ocr_par ocr_line ocrx_word ocrx_cinfo ocrp_wconf"/>
+        content="ocr_page ocr_carea ocr_par ocr_line ocrx_word ocrx_cinfo ocrp_wconf
+                 ocr_header ocr_footer ocr_caption ocr_table"/>
 </head>
 <body>
 """
+_CLASSES = {"page_header": "ocr_header", "page_footer": "ocr_footer", "caption": "ocr_caption"}
 
 
 def write_hocr(pages: Iterable[Page], stream: IO[bytes], characters: bool) -> None:
@@ -40,26 +43,50 @@ def _page(page: Page, index: int, characters: bool) -> Element:
     # With no text, an empty page would be `<div/>`, which HTML takes for an opening tag.
     root = element(None, "div", "", class_="ocr_page", id=f"page_{index}", title=title)
     words = []
-    for b, block in enumerate(page.blocks, 1):
-        place, title = f"{index}_{b}", f"bbox {_box(block.quad, page)}"
-        area = element(root, "div", class_="ocr_carea", id=f"block_{place}", title=title)
-        paragraph = element(area, "p", class_="ocr_par", id=f"par_{place}", title=title)
-        for n, line in enumerate(block.lines, 1):
-            span = element(
-                paragraph, "span", class_="ocr_line", id=f"line_{place}_{n}", title=_title(line, page)
-            )
-            for w, word in enumerate(line.words, 1):
-                title = f"bbox {_box(word.quad, page)}; x_wconf {100 * word.confidence:.0f}"
-                node = element(
-                    span, "span", word.text, class_="ocrx_word", id=f"word_{place}_{n}_{w}", title=title
-                )
-                words.append((node, word))
+    for b, (block, table) in enumerate(with_tables(page), 1):
+        if table:
+            words += _add_table(root, table, block, f"{index}_{b}", page)
+        else:
+            words += _add_block(root, block, f"{index}_{b}", page)
     # Indenting comes first, since white space between characters would be part of the text.
     etree.indent(root, level=1)
     for node, word in words:
         if characters and word.characters:
             _spell_out(node, word, page)
     return root
+
+
+def _add_block(parent: Element, block: Block, place: str, page: Page) -> list[tuple[Element, Word]]:
+    title, words = f"bbox {_box(block.quad, page)}", []
+    if kind := _CLASSES.get(block.role or ""):
+        parent = element(parent, "div", class_=kind, title=title)
+    area = element(parent, "div", class_="ocr_carea", id=f"block_{place}", title=title)
+    tag = f"h{block.level or 1}" if block.role == "heading" else "p"
+    paragraph = element(area, tag, class_="ocr_par", id=f"par_{place}", title=title)
+    for n, line in enumerate(block.lines, 1):
+        span = element(paragraph, "span", class_="ocr_line", id=f"line_{place}_{n}", title=_title(line, page))
+        for w, word in enumerate(line.words, 1):
+            title = f"bbox {_box(word.quad, page)}; x_wconf {100 * word.confidence:.0f}"
+            node = element(
+                span, "span", word.text, class_="ocrx_word", id=f"word_{place}_{n}_{w}", title=title
+            )
+            words.append((node, word))
+    return words
+
+
+def _add_table(
+    parent: Element, table: Table, block: Block, place: str, page: Page
+) -> list[tuple[Element, Word]]:
+    node = element(
+        parent, "table", class_="ocr_table", id=f"table_{place}", title=f"bbox {_box(table.quad, page)}"
+    )
+    rows, words = [element(node, "tr", "") for _ in range(table.row_count)], []
+    for number, (cell, content) in enumerate(cell_blocks(table, block), 1):
+        tag = "th" if cell.row < table.header_rows else "td"
+        field = element(rows[cell.row], tag, "", rowspan=cell.row_span, colspan=cell.column_span)
+        if content.lines:
+            words += _add_block(field, content, f"{place}c{number}", page)
+    return words
 
 
 def _spell_out(node: Element, word: Word, page: Page) -> None:

@@ -4,14 +4,17 @@ import json
 import math
 import os
 from collections.abc import Iterable
+from dataclasses import fields
 from itertools import count, groupby
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, get_args
 
 from ocr_tf.errors import InputError
-from ocr_tf.results import Block, Character, Document, Line, Page, PageWarning, Quad, Word
+from ocr_tf.results import Block, Cell, Character, Document, Line, Page, PageWarning, Quad, Role, Table, Word
 
 FORMAT_VERSION = 1
+_MOST_CELLS = 1_000_000
+_DEEPEST_LEVEL = 6
 # Legal inside a JSON string, but `str.splitlines` and some editors break the line there.
 _LINE_SEPARATORS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
 
@@ -59,6 +62,24 @@ def _record(page: Page, characters: bool) -> dict[str, Any]:
         "text": page.text,
         "words": words,
         "warnings": [{"kind": w.kind, "message": w.message, "quad": w.quad} for w in page.warnings],
+        **_structure(page),
+    }
+
+
+def _structure(page: Page) -> dict[str, Any]:
+    if not page.tables and not any(block.role for block in page.blocks):
+        return {}
+    names = [field.name for field in fields(Cell)]
+    return {
+        "blocks": [{"role": block.role, "level": block.level} for block in page.blocks],
+        "tables": [
+            {
+                "quad": table.quad,
+                "header_rows": table.header_rows,
+                "cells": [{name: getattr(cell, name) for name in names} for cell in table.cells],
+            }
+            for table in page.tables
+        ],
     }
 
 
@@ -82,9 +103,10 @@ def _load_row(row: str, place: str) -> Page:
 
 def _page(record: dict[str, Any]) -> Page:
     words = [_typed(word, dict) for word in _typed(record["words"], list)]
+    roles = dict(enumerate(_typed(record.get("blocks", []), list)))
     blocks = tuple(
-        Block(tuple(Line(tuple(map(_word, line))) for _, line in groupby(block, lambda word: word["line"])))
-        for _, block in groupby(words, lambda word: word["block"])
+        _block(block, _typed(roles.get(number, {}), dict))
+        for number, block in groupby(words, lambda word: word["block"])
     )
     return Page(
         _typed(record["source"], str),
@@ -95,7 +117,44 @@ def _page(record: dict[str, Any]) -> Page:
         _number(record.get("angle", 0)),
         None if record.get("dpi") is None else _number(record["dpi"]),
         tuple(_warning(_typed(warning, dict)) for warning in _typed(record.get("warnings", []), list)),
+        tuple(_table(_typed(table, dict)) for table in _typed(record.get("tables", []), list)),
     )
+
+
+def _block(words: Iterable[dict[str, Any]], record: dict[str, Any]) -> Block:
+    lines = tuple(Line(tuple(map(_word, line))) for _, line in groupby(words, lambda word: word["line"]))
+    role, level = record.get("role"), record.get("level")
+    if role is not None and _typed(role, str) not in get_args(Role):
+        role = "paragraph"  # A later release may know more roles.
+    return Block(lines, role, None if level is None else min(_count(level, 1), _DEEPEST_LEVEL))
+
+
+def _table(record: dict[str, Any]) -> Table:
+    cells = tuple(_cell(_typed(cell, dict)) for cell in _typed(record["cells"], list))
+    table = Table(_quad(record), cells, _count(record.get("header_rows", 0), 0))
+    if not 0 < table.row_count * table.column_count <= _MOST_CELLS:
+        raise ValueError(f"a table must have from 1 to {_MOST_CELLS:,} cells")
+    if table.header_rows > table.row_count:
+        raise ValueError("a table has more header rows than rows")
+    return table
+
+
+def _cell(record: dict[str, Any]) -> Cell:
+    return Cell(
+        _count(record["row"], 0),
+        _count(record["column"], 0),
+        _count(record["row_span"], 1),
+        _count(record["column_span"], 1),
+        _typed(record["text"], str),
+        _quad(record),
+        _number(record.get("confidence", 1)),
+    )
+
+
+def _count(value: Any, least: int) -> int:
+    if _typed(value, int) < least:
+        raise ValueError(f"expected {least} or more, not {value}")
+    return value
 
 
 def _warning(record: dict[str, Any]) -> PageWarning:

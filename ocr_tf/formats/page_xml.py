@@ -10,7 +10,8 @@ from ocr_tf.errors import InputError
 from ocr_tf.formats.baselines import baseline
 from ocr_tf.formats.geometry import points_text
 from ocr_tf.formats.markup import DECLARATION, Element, element, image_reference, serialise
-from ocr_tf.results import Block, Character, Line, Page, Word
+from ocr_tf.formats.tables import cell_blocks, with_tables
+from ocr_tf.results import Block, Character, Line, Page, Table, Word
 
 _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _ROOT = f"""<PcGts xmlns="{_NAMESPACE}"
@@ -18,6 +19,14 @@ _ROOT = f"""<PcGts xmlns="{_NAMESPACE}"
        xsi:schemaLocation="{_NAMESPACE} {_NAMESPACE}/pagecontent.xsd">
 """
 _TAGS = {Block: "TextRegion", Line: "TextLine", Word: "Word", Character: "Glyph"}
+_TYPES = {
+    "page_header": "header",
+    "page_footer": "footer",
+    "list_item": "paragraph",
+    "code": "other",
+    "table": "other",
+}
+"""Where they differ from our roles."""
 
 
 def write_page_xml(pages: Iterable[Page], stream: IO[bytes], characters: bool) -> None:
@@ -45,17 +54,47 @@ def _page(page: Page, image: str, characters: bool) -> Element:
         root.set("orientation", f"{correction:.2f}")
     if page.blocks:
         order = element(element(root, "ReadingOrder"), "OrderedGroup", id="order")
-        for index, block in enumerate(page.blocks):
+        for index, (block, table) in enumerate(with_tables(page)):
             region_id = f"r{index + 1}"
             element(order, "RegionRefIndexed", index=index, regionRef=region_id)
-            _add(root, block, region_id, page, characters)
+            if table:
+                _add_table(root, table, block, region_id, page, characters)
+            else:
+                _add(root, block, region_id, page, characters)
     return root
+
+
+def _add_table(
+    parent: Element, table: Table, block: Block, table_id: str, page: Page, characters: bool
+) -> None:
+    node = element(parent, "TableRegion", id=table_id, rows=table.row_count, columns=table.column_count)
+    element(node, "Coords", points=points_text(table.quad, page))
+    for number, (cell, content) in enumerate(cell_blocks(table, block), 1):
+        region = element(node, "TextRegion", id=f"{table_id}c{number}")
+        element(region, "Coords", points=points_text(cell.quad, page))
+        place = {
+            "rowIndex": cell.row,
+            "columnIndex": cell.column,
+            "rowSpan": cell.row_span,
+            "colSpan": cell.column_span,
+        }
+        element(
+            element(region, "Roles"),
+            "TableCellRole",
+            **place,
+            header=str(cell.row < table.header_rows).lower(),
+        )
+        for n, line in enumerate(content.lines, 1):
+            _add(region, line, f"{table_id}c{number}_{n}", page, characters)
+        element(element(region, "TextEquiv"), "Unicode", cell.text)
 
 
 def _add(
     parent: Element, item: Block | Line | Word | Character, item_id: str, page: Page, characters: bool
 ) -> None:
     node = element(parent, _TAGS[type(item)], id=item_id)
+    if isinstance(item, Block) and item.role:
+        node.set("type", _TYPES.get(item.role, item.role))
     element(node, "Coords", points=points_text(item.quad, page))
     if isinstance(item, Line):
         element(node, "Baseline", points=points_text(baseline(item), page))

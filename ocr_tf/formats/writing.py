@@ -19,6 +19,14 @@ class Format(StrEnum):
     ALTO = "alto"
     PAGE = "page"
     PDF = "pdf"
+    MARKDOWN = "markdown"
+    CSV = "csv"
+    XLSX = "xlsx"
+
+    @property
+    def is_structured(self) -> bool:
+        """Whether it shows the pages' roles and tables, and so needs them."""
+        return self in (Format.MARKDOWN, Format.CSV, Format.XLSX)
 
     @property
     def suffix(self) -> str:
@@ -37,6 +45,9 @@ _SUFFIX_AND_MEDIA_TYPE = {
     Format.ALTO: (".xml", "application/xml"),
     Format.PAGE: (".xml", "application/xml"),
     Format.PDF: (".pdf", "application/pdf"),
+    Format.MARKDOWN: (".md", "text/markdown; charset=utf-8"),
+    Format.CSV: (".csv", "text/csv; charset=utf-8"),
+    Format.XLSX: (".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
 }
 
 
@@ -56,7 +67,8 @@ def write(
     `original` is what was read, which only PDF needs; for pages of several sources, a mapping from each
     `Page.source`. `layout` keeps the alignment in plain text. `characters` adds each character's box and
     confidence to JSON, hOCR, ALTO and PAGE. `redo_ocr` replaces a PDF's earlier invisible text, and `warn`
-    is told of pages that are left alone and of what a PDF loses.
+    is told of pages that are left alone, of what a PDF loses, and of sources without a table. CSV and xlsx
+    need pages that were read with `structure`.
     """
     if isinstance(pages, Document):
         pages = pages.pages
@@ -85,6 +97,20 @@ def write(
             from ocr_tf.formats.page_xml import write_page_xml
 
             write_page_xml(pages, stream, characters)
+        case Format.MARKDOWN:
+            from ocr_tf.formats.markdown import write_markdown
+
+            write_markdown(pages, stream)
+        case Format.CSV:
+            from ocr_tf.formats.csv import write_csv
+            from ocr_tf.formats.tables import whole_tables
+
+            write_csv((table for _, table in whole_tables(pages, warn)), stream)
+        case Format.XLSX:
+            from ocr_tf.formats.tables import whole_tables
+            from ocr_tf.formats.xlsx import write_xlsx
+
+            write_xlsx(whole_tables(pages, warn), stream)
         case Format.PDF:
             from ocr_tf.formats.pdf import write_pdf
 

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from typing import Protocol, Self, TypeAlias
+from typing import TYPE_CHECKING, Literal, Protocol, Self, TypeAlias, cast
 
 import numpy as np
 from PIL import Image
@@ -18,8 +18,13 @@ from ocr_tf.images.pixels import array_to_rgb, image_to_rgb
 from ocr_tf.images.raster import RasterDecoder, recorded_dpi
 from ocr_tf.images.sources import Source, open_seekable, printable, source_name
 
+if TYPE_CHECKING:
+    from ocr_tf.images.pdf import PdfDecoder
+    from ocr_tf.images.pdf_text import PdfText
+
 PageSelection: TypeAlias = str | int | Iterable[int]
 """Page numbers from 1, or ranges of them as text: `"1-3,7,10-"`."""
+PdfTextUse: TypeAlias = Literal["use", "ignore"]
 
 _RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:(-)\s*([0-9]{1,9})?\s*)?")
 
@@ -32,6 +37,8 @@ class PageImage:
     number: int = 1
     """The page's place in its file, from 1."""
     dpi: float | None = None
+    text: "PdfText | None" = None
+    """A PDF page's own, if it was asked for. A reader then takes it in place of reading."""
 
 
 def load_image(source: Source) -> np.ndarray:
@@ -41,10 +48,14 @@ def load_image(source: Source) -> np.ndarray:
 
 
 def open_pages(
-    source: Source, *, pages: PageSelection | None = None, dpi: float | None = None
+    source: Source,
+    *,
+    pages: PageSelection | None = None,
+    dpi: float | None = None,
+    pdf_text: PdfTextUse = "ignore",
 ) -> Iterator[PageImage]:
     """Decode the selected pages one at a time. `dpi` renders a PDF, and overrides what an image records."""
-    with PageFile(source, pages=pages, dpi=dpi) as file:
+    with PageFile(source, pages=pages, dpi=dpi, pdf_text=pdf_text) as file:
         for number in file.numbers:
             yield file.load(number)
 
@@ -59,12 +70,15 @@ class PageFile:
         pages: PageSelection | None = None,
         dpi: float | None = None,
         name: str | None = None,
+        pdf_text: PdfTextUse | None = None,
     ) -> None:
+        if pdf_text not in (None, "use", "ignore"):
+            raise InputError(f"pdf_text: expected 'use' or 'ignore', not {pdf_text!r}")
         if dpi is not None and not MIN_DPI <= dpi <= MAX_DPI:
             raise InputError(f"dpi: expected a number from {MIN_DPI} to {MAX_DPI}, not {dpi}")
         self.name = name or source_name(source)
         self.kind = "image"
-        self._dpi = dpi
+        self._dpi, self._with_text = dpi, pdf_text == "use"
         self._lock = threading.Lock()
         with ExitStack() as resources:
             self._decoder = resources.enter_context(closing(self._open(source, resources)))
@@ -78,6 +92,9 @@ class PageFile:
         with self._lock, self._explained(f"{self.name}, page {number}" if self.page_count > 1 else self.name):
             if not 1 <= number <= self.page_count:
                 raise Unreadable(f"no such page; the last is page {self.page_count}")
+            if self._with_text and self.kind == "PDF":
+                pixels, dpi, text = cast("PdfDecoder", self._decoder).decode_with_text(number, self._dpi)
+                return PageImage(pixels, self.name, number, dpi, text)
             pixels, dpi = self._decoder.decode(number, self._dpi)
         return PageImage(pixels, self.name, number, dpi)
 

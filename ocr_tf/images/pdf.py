@@ -13,6 +13,7 @@ import pypdfium2.raw as pdfium_c
 from ocr_tf.images import limits
 from ocr_tf.images.kinds import check_pdf_is_whole
 from ocr_tf.images.limits import Unreadable, check_pages, check_pixels
+from ocr_tf.images.pdf_text import DEEPEST_FORM, PdfText, page_text
 
 if TYPE_CHECKING:
     import pikepdf
@@ -23,7 +24,6 @@ POINTS_PER_INCH = 72
 DEFAULT_DPI = 300.0
 _FINEST_SCAN_DPI = 400
 _LEGIBLE_DPI = 150
-DEEPEST_FORM = 64
 _WHITE_SPACE = frozenset(b" \t\r\n\xa0")
 # PDFium keeps every stream it has parsed until the document is closed.
 _PAGES_BETWEEN_REOPENINGS = 4
@@ -56,11 +56,13 @@ class PdfDecoder:
 
     def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]:
         with self._page(number) as page:
-            own_dpi = _own_dpi(page, self._masks, number)
-            dpi = dpi or own_dpi
-            width, height = _size_in_pixels(page, dpi)
-            check_pixels(width, height, "choose a lower --dpi")
-            return _render(page, width, height), round(dpi, 2)
+            return self._rendered(page, number, dpi)
+
+    def decode_with_text(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None, PdfText]:
+        with self._page(number) as page:
+            pixels, dpi = self._rendered(page, number, dpi)
+            to_page = np.reshape(_pixels_to_page(page, *pixels.shape[1::-1]), (3, 2)).T
+            return pixels, dpi, page_text(page, np.linalg.inv(np.vstack([to_page, (0, 0, 1)]))[:2])
 
     def glyphs(self, number: int) -> list[Glyph]:
         glyphs = []
@@ -78,16 +80,14 @@ class PdfDecoder:
     def pixels_to_page(self, number: int, width: int, height: int) -> tuple[float, ...]:
         """The PDF matrix that undoes a rendering of this size, with its rotation and crop box."""
         with self._page(number) as page:
-            to_page = pdfium.PdfPosConv(page, (0, 0, width, height, 0)).to_page
-            (x, y), right, down = to_page(0, 0), to_page(width, 0), to_page(0, height)
-        return (
-            (right[0] - x) / width,
-            (right[1] - y) / width,
-            (down[0] - x) / height,
-            (down[1] - y) / height,
-            x,
-            y,
-        )
+            return _pixels_to_page(page, width, height)
+
+    def _rendered(self, page: pdfium.PdfPage, number: int, dpi: float | None) -> tuple[np.ndarray, float]:
+        own_dpi = _own_dpi(page, self._masks, number)
+        dpi = dpi or own_dpi
+        width, height = _size_in_pixels(page, dpi)
+        check_pixels(width, height, "choose a lower --dpi")
+        return _render(page, width, height), round(dpi, 2)
 
     @contextmanager
     def _page(self, number: int) -> Iterator[pdfium.PdfPage]:
@@ -115,6 +115,19 @@ class PdfDecoder:
         if document.get_formtype() == pdfium_c.FORMTYPE_ACRO_FORM:
             document.init_forms()  # Otherwise filled-in fields are not drawn.
         return document
+
+
+def _pixels_to_page(page: pdfium.PdfPage, width: int, height: int) -> tuple[float, ...]:
+    to_page = pdfium.PdfPosConv(page, (0, 0, width, height, 0)).to_page
+    (x, y), right, down = to_page(0, 0), to_page(width, 0), to_page(0, height)
+    return (
+        (right[0] - x) / width,
+        (right[1] - y) / width,
+        (down[0] - x) / height,
+        (down[1] - y) / height,
+        x,
+        y,
+    )
 
 
 def _render(page: pdfium.PdfPage, width: int, height: int) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Reading order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ocr_tf.layout.blocks import split_blocks
 from ocr_tf.layout.columns import split_columns
@@ -22,17 +22,26 @@ def arrange(lines: Sequence[Line], angle: float) -> tuple[Block, ...]:
     if not groups:
         return ()
     (upright, angle), *turned = groups
-    regions = _regions(upright, angle)
+    return in_order(_regions(upright, angle), angle, turned, _blocks)
+
+
+def in_order(
+    regions: list[list[Run]],
+    angle: float,
+    turned: list[tuple[list[Line], float]],
+    blocks_of: Callable[[Sequence[Run]], Iterable[Block]],
+) -> tuple[Block, ...]:
+    """The blocks that `blocks_of` makes of the regions' rows, with the `turned` text in its places."""
     labels, rest = place_labels(regions, angle, turned)
     blocks: list[Block] = []
     for rows, places in zip(regions, labels, strict=True):
         done = 0
         for place, group, direction in places:
-            blocks += _blocks(rows[done:place])
+            blocks += blocks_of(rows[done:place])
             ticks = in_axis_order(group, direction, angle)
             blocks += [Block(ticks)] if ticks else _turned_blocks(group, direction)
             done = place
-        blocks += _blocks(rows[done:])
+        blocks += blocks_of(rows[done:])
     return (*blocks, *(block for group, direction in rest for block in _turned_blocks(group, direction)))
 
 

@@ -14,12 +14,14 @@ from ocr_tf import Reader
 from ocr_tf.errors import InputError
 from ocr_tf.formats import Format, write
 from ocr_tf.images import PageFile, PageSelection
+from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.images.sources import printable
 from ocr_tf.options import ReadOptions
 from ocr_tf.results import Page
 from ocr_tf.server.limits import MAX_PAGES, Workers
 
 _LONGEST_NAME = 200
+_LONGEST_WARNING = 600
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,10 @@ class Upload:
     def stem(self) -> str:
         return PurePosixPath(self.name).stem
 
-    def open(self, pages: PageSelection | None = None, dpi: float | None = None) -> PageFile:
-        return PageFile(self.content, pages=pages, dpi=dpi, name=self.name)
+    def open(
+        self, pages: PageSelection | None = None, dpi: float | None = None, pdf_text: PdfTextUse | None = None
+    ) -> PageFile:
+        return PageFile(self.content, pages=pages, dpi=dpi, name=self.name, pdf_text=pdf_text)
 
     def check_page_count(self, count: int, format: Format | None = None) -> None:
         if count > MAX_PAGES:
@@ -51,8 +55,20 @@ def result_file(
     upload: Upload, pages: Sequence[Page], format: Format, *, layout: bool = False, characters: bool = False
 ) -> Response:
     stream = io.BytesIO()
-    write(pages, stream, format, original=upload.content, layout=layout, characters=characters)
-    return attachment(stream.getvalue(), upload.stem + format.suffix, format.media_type)
+    warnings: list[str] = []
+    write(
+        pages,
+        stream,
+        format,
+        original=upload.content,
+        layout=layout,
+        characters=characters,
+        warn=warnings.append,
+    )
+    response = attachment(stream.getvalue(), upload.stem + format.suffix, format.media_type)
+    if warnings:
+        response.headers["X-Warning"] = quote("; ".join(warnings)[:_LONGEST_WARNING], safe=" ,:;")
+    return response
 
 
 def attachment(content: bytes, name: str, media_type: str) -> Response:
@@ -72,6 +88,10 @@ class ReadQuery(BaseModel, extra="forbid", use_attribute_docstrings=True):
     """Such as `1-3,7,10-`."""
     dpi: float | None = None
     """Render a PDF at this resolution."""
+    pdf_text: PdfTextUse | None = None
+    """Take a PDF's own text where it is sound. By default only for markdown, csv and xlsx."""
+    structure: bool = False
+    """Find tables, headings, lists and code."""
     allow: str | None = None
     """Read only these characters."""
     language_model: bool | None = None
@@ -96,8 +116,8 @@ def routes(reader: Reader, options: ReadOptions, workers: Workers) -> APIRouter:
 
 def _read(reader: Reader, upload: Upload, query: ReadQuery, options: ReadOptions) -> Response:
     asked = query.model_dump(include={field.name for field in fields(options)}, exclude_none=True)
-    options = replace(options, **asked)
-    with upload.open(options.pages, options.dpi) as file:
+    options = replace(options, **asked).for_format(query.format)
+    with upload.open(options.pages, options.dpi, options.pdf_text) as file:
         upload.check_page_count(len(file.numbers), query.format)
         pages = [reader.read_with(file.load(number), options) for number in file.numbers]
     return result_file(upload, pages, query.format, layout=query.layout, characters=query.characters)

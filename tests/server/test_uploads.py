@@ -23,6 +23,8 @@ def test_every_output_format(client, scan, kind, format):
     assert response.headers["content-disposition"] == f"attachment; filename*=UTF-8''scan{format.suffix}"
     if format is Format.PDF:
         assert "Totel" in pypdfium2.PdfDocument(response.content)[0].get_textpage().get_text_range()
+    elif format in (Format.CSV, Format.XLSX):
+        assert response.headers["x-warning"].startswith("scan.png: warning: no table was found")
     else:
         assert "Totel" in response.text
 

@@ -9,7 +9,12 @@ from PIL import Image
 
 from ocr_tf.formats import Format
 from ocr_tf.server.limits import Workers
-from ocr_tf.server.page.corrections import corrected_pages, training_zip, without_removed_words
+from ocr_tf.server.page.corrections import (
+    corrected_pages,
+    training_zip,
+    with_structure,
+    without_removed_words,
+)
 from ocr_tf.server.uploads import Upload, attachment, result_file
 
 _PREVIEW_SIDE = 3000
@@ -49,7 +54,10 @@ def routes(workers: Workers) -> APIRouter:
         def work() -> Response:
             upload = Upload.of(file)
             pages = corrected_pages(upload, results.file.read(), format)
-            return result_file(upload, [without_removed_words(page) for page in pages], format)
+            pages = [without_removed_words(page) for page in pages]
+            if format.is_structured:
+                pages = with_structure(upload, pages, needs_table=format is not Format.MARKDOWN)
+            return result_file(upload, pages, format)
 
         return await workers.run(request, work)
 

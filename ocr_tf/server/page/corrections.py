@@ -14,6 +14,7 @@ from ocr_tf.datasets.quoting import quote
 from ocr_tf.errors import InputError
 from ocr_tf.formats import Format, load_json
 from ocr_tf.images.limits import MAX_PIXELS
+from ocr_tf.layout.structure import find_structure
 from ocr_tf.results import Block, Line, Page, Word
 from ocr_tf.server.uploads import Upload
 
@@ -36,7 +37,20 @@ def without_removed_words(page: Page) -> Page:
         lines = (tuple(word for word in line.words if word.text) for line in block.lines)
         return tuple(Line(words) for words in lines if words)
 
-    return replace(page, blocks=tuple(Block(lines) for lines in map(kept_lines, page.blocks) if lines))
+    blocks = tuple(Block(lines) for lines in map(kept_lines, page.blocks) if lines)
+    return replace(page, blocks=blocks, tables=())
+
+
+def with_structure(upload: Upload, pages: Sequence[Page], *, needs_table: bool) -> list[Page]:
+    """Found from the corrected words, so that the cells hold the corrections."""
+    found = []
+    with upload.open() as file:
+        for page in pages:
+            blocks, tables = find_structure(page.lines, page.angle, file.load(page.number).pixels)
+            found.append(replace(page, blocks=blocks, tables=tables))
+    if needs_table and not any(page.tables for page in found):
+        raise InputError(f"{upload.name}: no table was found")
+    return found
 
 
 def training_zip(upload: Upload, pages: Sequence[Page]) -> bytes:

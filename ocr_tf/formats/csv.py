@@ -1,0 +1,27 @@
+"""Tables as CSV (RFC 4180), an empty row between one and the next."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from typing import IO
+
+from ocr_tf.formats.amounts import is_amount
+from ocr_tf.formats.tables import rows_of
+from ocr_tf.results import Table
+
+_FORMULA = re.compile(r"['\s]*[=+\-@]")
+_NUMBER_OR_SIGN = re.compile(r"[+-][0-9.,]+%?|[=+\-@]|-+")
+
+
+def write_csv(tables: Iterable[Table], stream: IO[bytes]) -> None:
+    for index, table in enumerate(tables):
+        text = io.StringIO()
+        csv.writer(text).writerows([[]] * bool(index) + [list(map(_field, row)) for row in rows_of(table)])
+        stream.write(text.getvalue().encode(errors="replace"))
+
+
+def _field(text: str) -> str:
+    """Text that a spreadsheet will not run."""
+    is_harmless = not _FORMULA.match(text) or _NUMBER_OR_SIGN.fullmatch(text) or is_amount(text)
+    return text if is_harmless else f"'{text}"

@@ -1,0 +1,5 @@
+"""A page's tables and the role of each block, from its words' places and its ruling lines."""
+
+from ocr_tf.layout.structure.page import find_structure
+
+__all__ = ["find_structure"]
