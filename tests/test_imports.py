@@ -19,7 +19,8 @@ LAYERS = [
     "reader export",
     "ocr_tf",
     "batch icdar server",
-    "cli evaluation",
+    "tesseract",
+    "cli evaluation ocrmypdf",
     "__main__",
 ]
 """From the bottom up. `ocr_tf` is the package's own `__init__`."""

@@ -44,7 +44,7 @@ def find_inputs(
                 if not argument:
                     raise Unreadable("the file name is empty")
                 if argument == STDIN or path.is_fifo():
-                    inputs.append(Input(argument, _copy_of_pipe(argument, copies)))
+                    inputs.append(Input(argument, copy_of_pipe(argument, copies)))
                 elif path.is_dir():
                     # Like `cp -r`, so that `scans/*` is mirrored as `scans` is.
                     top = Path(os.path.abspath(path)).name if recursive and len(arguments) > 1 else ""  # noqa: PTH100
@@ -115,7 +115,7 @@ def _is_meant_to_be_read(path: Path) -> bool:
         return False
 
 
-def _copy_of_pipe(argument: str, copies: ExitStack) -> Path:
+def copy_of_pipe(argument: str, copies: ExitStack) -> Path:
     copy = Path(copies.enter_context(tempfile.TemporaryDirectory()), "input")
     with open_seekable(sys.stdin.buffer if argument == STDIN else argument) as pipe, copy.open("wb") as file:
         shutil.copyfileobj(pipe, file)

@@ -137,7 +137,7 @@ def write_together(
     """To `path` or stdout. If nothing could be read, nothing is written, and an older file stays."""
     if (first := next(results, None)) is None:
         return
-    with _opened(path, incomplete) as stream:
+    with open_output(path, incomplete) as stream:
 
         def flushing_pages() -> Iterator[Page]:
             for _, page in chain([first], results):
@@ -157,7 +157,7 @@ def write_apart(
             if style.format is Format.CSV:
                 _write_each_table(pages, path, incomplete)
                 continue
-            with _opened(path, incomplete) as stream:
+            with open_output(path, incomplete) as stream:
                 style.write(pages, stream, [item])
         except InputError as error:
             report.fail(error)
@@ -171,7 +171,7 @@ def _write_each_table(pages: Iterable[Page], path: Path, incomplete: Incomplete)
     tables = [table for _, table in whole_tables(pages, tell)]
     for number, table in reversed(list(enumerate(tables, 1))):
         own = path.with_suffix(f".t{number:04}{path.suffix}") if number > 1 else path
-        with _opened(own, incomplete) as stream:
+        with open_output(own, incomplete) as stream:
             write_csv([table], stream)
 
 
@@ -187,7 +187,7 @@ def save_drawing(page: Page, image: PageImage, path: Path, grid: bool) -> None:
 
 
 @contextmanager
-def _opened(path: Path | None, incomplete: Incomplete) -> Iterator[IO[bytes]]:
+def open_output(path: Path | None, incomplete: Incomplete = ()) -> Iterator[IO[bytes]]:
     with _writing(path or "stdout"):
         if path is None:
             yield sys.stdout.buffer

@@ -17,6 +17,16 @@ def tell(message: Exception | str) -> None:
     print(f"ocr-tf: {message}", file=sys.stderr)
 
 
+def warning_line(page: Page) -> str:
+    places = defaultdict(list)
+    for warning in page.warnings:
+        places[warning.message].append("{:.0f},{:.0f}".format(*warning.quad[0]))
+    return "; ".join(
+        f"{message} (at {first}{f' and {len(others)} more' if others else ''})"
+        for message, (first, *others) in places.items()
+    )
+
+
 class Report:
     def __init__(self) -> None:
         self.failures = 0
@@ -31,14 +41,7 @@ class Report:
         """One line for all of a page's warnings, if it has any."""
         if page.warnings:
             self.warned_pages += 1
-            places = defaultdict(list)
-            for warning in page.warnings:
-                places[warning.message].append("{:.0f},{:.0f}".format(*warning.quad[0]))
-            told = (
-                f"{message} (at {first}{f' and {len(others)} more' if others else ''})"
-                for message, (first, *others) in places.items()
-            )
-            tell(f"{page.source}, page {page.number}: warning: {'; '.join(told)}")
+            tell(f"{page.source}, page {page.number}: warning: {warning_line(page)}")
 
     def advance(self, files: float) -> None:
         if self._bar is not None:

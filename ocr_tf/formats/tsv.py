@@ -13,7 +13,8 @@ _NUMBER_OR_SIGN = re.compile(r"[+-][0-9.,]+%?|[=+\-@]|-+")
 _BREAKS = re.compile(r"[\x00-\x1f\x85\u2028\u2029]")
 
 
-def write_tsv(pages: Iterable[Page], stream: IO[bytes]) -> None:
+def write_tsv(pages: Iterable[Page], stream: IO[bytes], escaped: bool = True) -> None:
+    """`escaped` guards words for spreadsheets. Tesseract does not, so its clients would keep the guards."""
     stream.write(_HEADER)
     source, offset, page_num = None, 0, 0
     for page in pages:
@@ -21,10 +22,10 @@ def write_tsv(pages: Iterable[Page], stream: IO[bytes]) -> None:
         if page.source != source or offset + page.number <= page_num:
             source, offset = page.source, page_num
         page_num = offset + page.number
-        stream.write("".join(_rows(page, page_num)).encode(errors="replace"))
+        stream.write("".join(_rows(page, page_num, escaped)).encode(errors="replace"))
 
 
-def _rows(page: Page, page_num: int) -> Iterator[str]:
+def _rows(page: Page, page_num: int, escaped: bool) -> Iterator[str]:
     def row(quad: Quad, *numbers: int, conf: str = "-1", text: str = "") -> str:
         box = bounding_box(quad, page)
         place = (page_num, *numbers, 0, 0, 0, 0)[:5]
@@ -38,7 +39,8 @@ def _rows(page: Page, page_num: int) -> Iterator[str]:
         for n, line in enumerate(block.lines, 1):
             yield row(line.quad, b, 1, n)
             for w, word in enumerate(line.words, 1):
-                yield row(word.quad, b, 1, n, w, conf=f"{100 * word.confidence:.2f}", text=_cell(word.text))
+                text = _cell(word.text) if escaped else word.text
+                yield row(word.quad, b, 1, n, w, conf=f"{100 * word.confidence:.2f}", text=text)
 
 
 def _cell(text: str) -> str:

@@ -45,6 +45,15 @@ def in_order(
     return (*blocks, *(block for group, direction in rest for block in _turned_blocks(group, direction)))
 
 
+def arrange_in_rows(lines: Sequence[Line], angle: float) -> tuple[Block, ...]:
+    """For a page that is known to be one column: each row runs right across it."""
+    blocks: list[Block] = []
+    for group, direction in by_direction(lines, angle):
+        rows = find_rows([upright_run(line.words, direction) for line in group])
+        blocks += _blocks([joined(row) for row in rows])
+    return tuple(blocks)
+
+
 def _regions(lines: Sequence[Line], angle: float) -> list[list[Run]]:
     """The rows of each region."""
     runs = with_drop_caps_joined([upright_run(line.words, angle) for line in lines], angle)

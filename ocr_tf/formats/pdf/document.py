@@ -87,10 +87,13 @@ def write_pdf(
 def write_text_only_pdf(pages: Iterable[Page], stream: IO[bytes]) -> None:
     """Blank pages with invisible text, for a program that lays them over the images itself."""
     with pikepdf.new() as pdf:
-        font = InvisibleFont(pdf)
+        # OCRmyPDF takes over one content stream, and only a font of the name that Tesseract gives it.
+        font = InvisibleFont(pdf, "/f-0-0")
         for page in pages:
             sheet, place = add_picture_page(pdf, page, None)
+            sheet.obj.Contents = pdf.make_stream(b"")
             add_text_layer(pdf, sheet, page, font, place)
+            sheet.contents_coalesce()
         if not pdf.pages:
             raise ValueError(_NO_PAGE)
         font.embed()

@@ -29,7 +29,7 @@ _SPACE_WIDTH = 0.2
 class InvisibleFont:
     """Gives each character a code as it is first used. All codes share one glyph."""
 
-    def __init__(self, pdf: Pdf) -> None:
+    def __init__(self, pdf: Pdf, name: str | None = None) -> None:
         self._pdf = pdf
         self._codes: dict[str, str] = {}
         self.dictionary = pdf.make_indirect(
@@ -37,6 +37,8 @@ class InvisibleFont:
                 Type=Name.Font, Subtype=Name.Type0, BaseFont=Name(f"/{_NAME}"), Encoding=Name("/Identity-H")
             )
         )
+        # By default a name that no existing resource has, and the same on pages that share their resources.
+        self.name = Name(name or f"/OcrTf{self.dictionary.objgen[0]}")
 
     def encode(self, text: str) -> str:
         """`text` as a PDF string in hexadecimal."""
@@ -117,23 +119,22 @@ def add_text_layer(
     """`place` maps the pixels of `page` to the coordinates of `sheet`."""
     if not page.words:
         return
-    # A name that no existing resource has, and the same on pages that share their resources.
-    name = sheet.add_resource(font.dictionary, Name.Font, Name(f"/OcrTf{font.dictionary.objgen[0]}"))
+    sheet.add_resource(font.dictionary, Name.Font, font.name)
     operators = [f"q {place.encode().decode()} cm BT {INVISIBLE} Tr"]
     for line in page.lines:
-        operators.extend(_set_line(line, font, name))
+        operators.extend(_set_line(line, font))
     content = zlib.compress("\n".join([*operators, "ET Q\n"]).encode())
     # In front, where no state that the page's own content leaves behind can displace it.
     sheet.contents_add(pdf.make_stream(content, Filter=Name.FlateDecode), prepend=True)
 
 
-def _set_line(line: Line, font: InvisibleFont, font_name: Name) -> Iterator[str]:
+def _set_line(line: Line, font: InvisibleFont) -> Iterator[str]:
     degrees = direction(line.quad)
     if abs(skew := (degrees + 45) % 90 - 45) <= _MAX_LEVELLED_DEGREES:
         degrees -= skew
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     size = max(1.0, *(math.dist(word.quad[0], word.quad[3]) for word in line.words))
-    yield f"{font_name} {size:.2f} Tf"
+    yield f"{font.name} {size:.2f} Tf"
 
     starts = [fmean(x * cos + y * sin for x, y in word.quad[::3]) for word in line.words]
     middles = [fmean(y * cos - x * sin for x, y in word.quad) for word in line.words]
