@@ -23,6 +23,7 @@ from ocr_tf.errors import InputError, ModelError, OcrError
 from ocr_tf.images import PageFile, PageImage
 from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.images.sources import printable
+from ocr_tf.installation import install_extra
 from ocr_tf.models.folder import DEFAULT_MODEL, shipped_models
 from ocr_tf.options import ReadOptions
 from ocr_tf.reader import Reader, open_reader
@@ -33,7 +34,7 @@ try:
     from distributed import Client, Future, KilledWorker, get_worker
     from distributed.client import ClosedClientError
 except ImportError as error:
-    raise OcrError("--scheduler needs Dask: pip install 'ocr-tf[dask]'") from error
+    raise OcrError(f"--scheduler needs Dask: {install_extra('dask')}") from error
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon

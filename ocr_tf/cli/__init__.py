@@ -19,6 +19,7 @@ from ocr_tf.cli.submit import submit
 from ocr_tf.cli.synth import synth
 from ocr_tf.cli.train import train
 from ocr_tf.errors import OcrError
+from ocr_tf.installation import install_everything, is_reading_only
 
 app = typer.Typer(
     help="Read the text in photos, screenshots and scans.",
@@ -64,6 +65,11 @@ def main() -> None:
         sys.exit(INTERRUPTED)
     except OcrError as error:
         print(f"ocr-tf: {error}", file=sys.stderr)
+        sys.exit(1)
+    except ModuleNotFoundError as error:
+        if not is_reading_only():
+            raise
+        print(f"ocr-tf: {install_everything(str(error.name))}", file=sys.stderr)
         sys.exit(1)
     except OSError as error:
         cause = f"{error.filename}: {error.strerror}" if error.filename else error

@@ -10,6 +10,7 @@ from typer import Option
 
 from ocr_tf.cli.read_options import with_read_options
 from ocr_tf.errors import InputError, OcrError
+from ocr_tf.installation import install_extra
 from ocr_tf.options import ReadOptions
 
 _EXTRA_MODULES = ("fastapi", "uvicorn", "python_multipart")
@@ -29,7 +30,7 @@ def serve(
 ) -> None:
     """Serve a page, file uploads and TF Serving's REST API."""
     if not all(map(find_spec, _EXTRA_MODULES)):
-        raise OcrError("serve needs an extra: pip install 'ocr-tf[serve]'")
+        raise OcrError(f"serve needs an extra: {install_extra('serve')}")
     from ocr_tf.batch.run import available_cores, default_jobs
     from ocr_tf.images.raster import silence_libtiff
     from ocr_tf.reader import open_reader

@@ -88,11 +88,11 @@ def _scaled(quad: Quad, scale: float) -> Quad:
 
 @lru_cache(maxsize=16)
 def _font(size: int, cjk: bool) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    """DejaVu, which comes with matplotlib, has Latin and Cyrillic. Chinese needs a font of the system's."""
+    """DejaVu, with Latin and Cyrillic, is matplotlib's if that is installed. Others are the system's."""
     names = list(_CJK_FONTS) if cjk else []
     if (matplotlib := find_spec("matplotlib")) and matplotlib.origin:
         names.append(str(Path(matplotlib.origin).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"))
-    for name in names:
+    for name in (*names, "DejaVuSans.ttf", "arial.ttf", "Arial.ttf"):
         try:
             return ImageFont.truetype(name, size)
         except OSError:

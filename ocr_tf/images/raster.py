@@ -12,6 +12,7 @@ from PIL import ExifTags, Image, ImageFile
 from ocr_tf.images.kinds import check_png_is_whole, check_webp_is_whole, tiff_page_frames
 from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, Unreadable, check_pixels
 from ocr_tf.images.pixels import image_to_rgb
+from ocr_tf.installation import install_extra
 
 # Naming the plug-in spares importing all of Pillow's, and keeps files away from those that run programs.
 _PLUGINS = {
@@ -96,5 +97,5 @@ def _plugin(kind: str) -> type[ImageFile.ImageFile]:
     try:
         from pillow_heif import HeifImageFile
     except ImportError:
-        raise Unreadable("HEIC needs an extra: pip install 'ocr-tf[heic]'") from None
+        raise Unreadable(f"HEIC needs an extra: {install_extra('heic')}") from None
     return HeifImageFile

@@ -13,6 +13,7 @@ import numpy as np
 from ocr_tf.errors import OcrError
 from ocr_tf.geometry import translation
 from ocr_tf.images import load_image
+from ocr_tf.installation import is_reading_only
 from ocr_tf.samples import Sample
 from ocr_tf.synth.labels import Placement, labelled_sample
 from ocr_tf.synth.rng import Rng
@@ -33,6 +34,8 @@ def web_pages(
     try:
         from playwright.sync_api import sync_playwright
     except ImportError as error:
+        if is_reading_only():
+            raise
         raise OcrError("web pages need the browser extra: pip install 'ocr-tf[browser]'") from error
     if not (program := next(filter(None, map(shutil.which, _PROGRAMS)), None)):
         raise OcrError("web pages need Chromium on the PATH; on Debian: apt-get install chromium")
