@@ -79,6 +79,21 @@ class Augmentation:
         crumbs = np.clip((soaked * reverse / 255 - rng.uniform(0.35, 0.9)) * 6, 0, 1)
         return np.maximum(coverage, (crumbs * rng.uniform(170, 255)).astype(np.uint8))
 
+    def halftone(self, coverage: np.ndarray, rng: Rng, size: float) -> np.ndarray:
+        """Greys as dots, as a one-bit scan has them: behind the ink, around light ink, or in grey ink."""
+        if not self.textures:
+            return coverage
+        ink, roll = coverage.astype(np.float32) / 255, rng.random()
+        if roll < 0.65:
+            tone = np.maximum(ink, rng.uniform(0.12, 0.42))
+        else:
+            tone = (1 - ink) * rng.uniform(0.42, 0.8) if roll < 0.9 else ink * rng.uniform(0.5, 0.8)
+        pitch = max(size * rng.uniform(0.09, 0.24), rng.uniform(2, 3))
+        y, x = (np.cos(np.arange(side, dtype=np.float32) * (2 * np.pi / pitch)) for side in coverage.shape)
+        screen = 0.5 + 0.42 * (np.outer(y, x) if rng.chance(0.7) else np.add.outer(y, x) / 2)
+        dots = np.clip((tone - screen) * 6 + 0.5, 0, 1)
+        return cv2.convertScaleAbs(tone + rng.uniform(0.45, 1) * (dots - tone), alpha=255)
+
     def ripple(self, image: np.ndarray, rng: Rng, size: float, chance: float) -> np.ndarray:
         """Elastic distortion, too slight to move text out of its box."""
         if not (self.elastic and rng.chance(chance)):

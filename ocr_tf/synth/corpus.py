@@ -20,6 +20,7 @@ _EXAMPLES_PER_CHARACTER = 300
 _LARGE_ALPHABET = 1000
 _ACCENTED = re.compile("[À-ǿȘ-țḀ-ỹ]")
 _LOW_WORD = re.compile("[acegmnopqrsuvwxyz]+")
+_NARROW_RUN = re.compile("ll|tt|ff|rr|[filtrI]{3}")
 _WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|[^\s{UNSPACED}]{{1,24}}")
 """Two square characters are about as wide as a word. The limit cuts up other scripts without spaces."""
 
@@ -48,6 +49,7 @@ class Corpus:
         self._names = [w for w in self._vocabularies[0] if w.isascii()] or self._vocabularies[0]
         self._accents = _accented_forms(self._characters)
         self._low_words = [word for word in every_word if _LOW_WORD.fullmatch(word)]
+        self._crowded_words = [w for words in self._vocabularies[:4] for w in words if _NARROW_RUN.search(w)]
         self._examples: dict[str, list[str]] = defaultdict(list)
         Rng(0).shuffle(distinct)
         for word in distinct:
@@ -94,6 +96,12 @@ class Corpus:
         while (left := count - len(_WORD.findall(text))) > 0:
             text += " " + self._run(rng, left)
         return closed_up(text.strip()) if self.own_letters and rng.chance(0.6) else text.strip()
+
+    def crowded(self, rng: Rng, count: int) -> str:
+        """Words with runs of narrow letters, for which a recognizer has hardly frames enough."""
+        if not self._crowded_words:
+            return self.prose(rng, count)
+        return rng.choice("     ._").join(rng.choices(self._crowded_words, k=min(count + 1, 4)))
 
     def figure(self, rng: Rng) -> str:
         return self._known(self._in_own_capitals(tokens.figure(rng), rng)) or self.word(rng)

@@ -45,7 +45,9 @@ def make_line(studio: Studio, mix: LineMix, wording: Rng, rng: Rng, name: str, h
     lettering = None if wording is not rng else _rarity(studio, rng, look, text.count(" ") + 1)
     lettering, detail = lettering or _letter(studio, rng, look, text), DETAIL if is_unspaced(text) else 1
     coverage, margin = _among_neighbours(lettering, rng, look, augmentation.padding)
-    if look == "print":
+    if look == "print" and sum(map(str.isalnum, text)) > 1 and rng.chance(0.06):
+        coverage = augmentation.halftone(coverage, rng, MASTER_SIZE / detail)
+    elif look == "print":
         coverage = augmentation.wear(coverage, rng, MASTER_SIZE / detail)
         if rng.chance(0.16):
             coverage = augmentation.show_through(coverage, rng, MASTER_SIZE)
@@ -93,6 +95,8 @@ def _word_line(studio: Studio, rng: Rng, look: str, single_word: bool) -> str:
         words = corpus.computer(rng, rng.weighted(COMPUTER_KINDS)).split()
         first = rng.randint(0, max(len(words) - count - 1, 0))
         text = " ".join(words[first : first + count + 1])[:44].strip()
+    elif rng.chance(0.06):
+        text = corpus.crowded(rng, count)
     elif rng.chance(0.008):
         text = corpus.spelt(tokens.machine_readable(rng), rng)
     else:
@@ -162,10 +166,11 @@ def _among_neighbours(lettering: Lettering, rng: Rng, look: str, crowded: bool) 
     if rng.chance(0.05):
         y = round(margin - height * rng.uniform(0.1, 0.3))
         sheet[y : y + thickness] = 255
-    if rng.chance(0.06):
+    if rng.chance(0.07):
         gap = round(height * rng.uniform(0.15, 0.4))
         x = rng.choice((margin - gap - thickness, margin + width + gap))
-        sheet[:, x : x + thickness] = 255
+        period = thickness * rng.choice((1, 1, 1, 2, 3))
+        sheet[np.arange(len(sheet)) % period < thickness, x : x + thickness] = 255
     if look == "print" and rng.chance(0.12):
         for _ in range(rng.randint(1, 2 + width // 12)):
             speck = rng.randrange(sheet.shape[1]), rng.randrange(sheet.shape[0])

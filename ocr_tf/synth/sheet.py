@@ -22,6 +22,7 @@ class Sheet:
         self.width, self.height, self.text_size = width, height, text_size
         self._on_screen = on_screen
         self._pose = np.eye(3) if on_screen else self._skew()
+        self._dotted_rules = rng.chance(0.12)
         self._coverage = np.zeros((height, width), np.uint8)
         self._placements: list[Placement] = []
         self._shades: list[tuple[np.ndarray, bool]] = []
@@ -98,6 +99,8 @@ class Sheet:
         if dashed:
             period = max(round(self.text_size * self.rng.uniform(0.3, 0.7)), 3)
             window[:, np.arange(window.shape[1]) % period < period * self.rng.uniform(0.3, 0.75)] = 255
+        elif self._dotted_rules:
+            window[np.indices(window.shape).max(0) % (2 * thickness + 1) < thickness] = 255
         else:
             np.maximum(window, ink, out=window)
 
@@ -148,6 +151,8 @@ class Sheet:
         )
         if rng.chance(0.2):
             coverage = augmentation.show_through(coverage, rng, self.text_size)
+        if rng.chance(0.2):
+            coverage = self._with_halftone_panels(coverage)
         if not np.array_equal(self._pose, np.eye(3)):
             coverage = cv2.warpPerspective(coverage, self._pose, (self.width, self.height))
         coverage = augmentation.ripple(coverage, rng, self.text_size, chance=0.1)
@@ -155,6 +160,15 @@ class Sheet:
         return labelled_sample(
             name, augmentation.capture(image, rng, 10 / self.text_size, 0.5), self._placements
         )
+
+    def _with_halftone_panels(self, coverage: np.ndarray) -> np.ndarray:
+        rng, coverage = self.rng, coverage.copy()
+        edges = sorted(rng.randrange(self.height) for _ in range(2 * rng.randint(1, 3)))
+        for top, bottom in zip(edges[::2], edges[1::2], strict=True):
+            left = rng.choice((0, rng.randrange(self.width)))
+            panel = np.s_[top : bottom + 1, left:]
+            coverage[panel] = self.studio.augmentation.halftone(self._coverage[panel], rng, self.text_size)
+        return coverage
 
     def _shaded(self, image: np.ndarray) -> np.ndarray:
         painter, seed = self.studio.painter, self.rng.getrandbits(32)

@@ -40,7 +40,7 @@ class Studio:
             face,
             size,
             tracking=tracking,
-            word_spacing=rng.uniform(-0.03, 0.55) if rng.chance(0.4) else 0,
+            word_spacing=rng.uniform(-0.08, 0.55) if rng.chance(0.4) else 0,
             stretch=rng.log_uniform(0.62 if face.monospaced else 0.8, 1.2) if rng.chance(0.5) else 1,
             jitter=rng.uniform(0.005, 0.022) if rng.chance(0.6 if typed else 0.12) else 0,
             unevenness=rng.uniform(0.15, 0.45) if typed else 0,

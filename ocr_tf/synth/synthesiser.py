@@ -86,7 +86,14 @@ class Synthesiser:
 
     def texture(self, seed: int, width: int, height: int) -> np.ndarray:
         """RGB pixels that hold no text."""
-        return self.studio.painter.texture(height, width, Rng(f"texture {seed}"))
+        rng, painter = Rng(f"texture {seed}"), self.studio.painter
+        if not (self.studio.augmentation.textures and rng.chance(0.25)):
+            return painter.texture(height, width, rng)
+        dots = self.studio.augmentation.halftone(
+            np.zeros((height, width), np.uint8), rng, height * rng.log_uniform(1, 4)
+        )
+        dots[: rng.randint(0, height // 3)] = dots[height - rng.randint(0, height // 3) :] = 0
+        return painter.print_on_paper(dots, rng)
 
     def sample(
         self,
