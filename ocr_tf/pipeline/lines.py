@@ -78,7 +78,7 @@ def judge_links(
         usual < tuning.max_height_ratio * high, xp.clip(usual, high, tuning.max_understatement * high), high
     )
     fits = (
-        (ahead > xp.maximum(width_a, width_b) / 2)
+        (ahead > abs(width_a - width_b) / 2 + tuning.least_advance * low)
         & (gap < tuning.max_gap * type_height)
         & ((low + high) / 2 - aside > tuning.min_shared_height * low)
         & (high < tuning.max_height_ratio * low)

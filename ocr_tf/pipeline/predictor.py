@@ -69,8 +69,7 @@ class Pipeline:
         ]
         strips = [strip for line in lines for strip in line]
         readings = iter(self.recognizer.read(upright, strips, options, trusts_boxes=True))
-        least = self.detector.min_evidence
-        decoded = ([word for _ in line for word in next(readings) if is_text(word, least)] for line in lines)
+        decoded = (self._sifted([word for _ in line for word in next(readings)]) for line in lines)
         size = upright.shape[:2]
         return [
             [w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in decoded if line
@@ -80,6 +79,12 @@ class Pipeline:
         self, image: np.ndarray, strips: list[Strip], options: ReadOptions, *, margins: bool = True
     ) -> list[list[DecodedWord]]:
         return self.recognizer.read(image, strips, options, margins=margins)
+
+    def _sifted(self, line: list[DecodedWord]) -> list[DecodedWord]:
+        least = self.detector.min_evidence
+        if any(is_text(word, least) for word in line):
+            least -= self.tuning.company_evidence
+        return [word for word in line if is_text(word, least)]
 
     def _upright(self, image: np.ndarray) -> tuple[np.ndarray, int, Detections]:
         """The image turned upright, the quarter turns that this undid, and the words in it."""
@@ -96,7 +101,7 @@ class Pipeline:
         return image, turns, words
 
 
-def is_text(word: Any, min_evidence: float) -> Any:
+def is_text(word: Any, min_evidence: Any) -> Any:
     """A doubtful box that also reads badly is most likely a pattern or a smudge.
 
     Of one `DecodedWord`, or of the graph's, whose fields hold all of a page's words.

@@ -76,6 +76,10 @@ class Tuning:
 
     max_gap: float = _entry("lines", 1.2, 0, 100)
     """A wider gap parts columns, not words."""
+    least_advance: float = _entry("lines", 0.3, 0, 100)
+    """Overlapping boxes chain if both ends of one are this far ahead, or each would read the overlap."""
+    company_evidence: float = _entry("lines", 0.25, 0, 2)
+    """Added to a word's evidence in a line of text, where a lone I or dash is far likelier than a smudge."""
     max_understatement: float = _entry("lines", 1.5, 1, 10)
     """A word without ascenders and descenders, as most are in Russian, is this much lower than its type."""
     min_shared_height: float = _entry("lines", 0.55, 0, 1)

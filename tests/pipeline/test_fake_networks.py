@@ -85,3 +85,9 @@ def test_the_pipeline_gives_lines_and_drops_a_doubted_box():
     )
     assert texts(lines) == [["a", "a"]]
     np.testing.assert_allclose([word.quads[0] for word in lines[0]], box_quads(BOXES[:2]), atol=0.01)
+
+
+@pytest.mark.parametrize(("scores", "words"), [([0.9, 0.4, 0.4], [["a", "a"]]), ([0.4, 0.4, 0.9], [["a"]])])
+def test_a_doubted_box_is_kept_only_in_a_line_of_text(scores, words):
+    pipeline = Pipeline(KnownBoxes(scores), recognizer(), Tuning(upright_bonus=1))
+    assert texts(pipeline.read(PAGE, ReadOptions())) == words

@@ -122,3 +122,9 @@ def test_a_squeeze_narrows_long_crops_and_spares_short_ones():
 
     assert frames(0.5, 60) == frames(1, 60)
     assert frames(0.5, 800) / frames(1, 800) == pytest.approx(0.55, abs=0.06)
+
+
+def test_boxes_that_overlap_chain_unless_one_lies_within_the_other():
+    assert chain_lines(quads((0, 0, 150, 20), (80, 0, 260, 20)), Tuning()) == [[0, 1]]
+    assert chain_lines(quads((0, 0, 300, 20), (240, 0, 340, 20)), Tuning()) == [[0, 1]]
+    assert len(chain_lines(quads((0, 0, 300, 20), (200, 0, 300, 20)), Tuning())) == 2

@@ -37,7 +37,9 @@ class Pipeline:
             order, lines = chain_lines(found.quads, self._tuning)
             strips = cut_strips(*pick((found.quads, found.scores), order), lines, self._recognizer.tuning)
             words = self._recognizer.read(upright, strips, detected=True)
-            words = pick(words, indices(is_text(words, self._min_evidence)))
+            sure = tf.math.segment_max(tf.cast(is_text(words, self._min_evidence), tf.float32), words.line)
+            company = self._tuning.company_evidence * tf.gather(sure, words.line)
+            words = pick(words, indices(is_text(words, self._min_evidence - company)))
             quads, lines = _as_given(words.quad, turns, upright), tf.unique(words.line)[1]
             return {"texts": words.text, "quads": quads, "confidences": words.confidence, "lines": lines}
 
