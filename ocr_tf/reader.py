@@ -20,7 +20,7 @@ from ocr_tf.options import Engine, ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.lines import lone_strip
 from ocr_tf.pipeline.predictor import read_crop, text_angle
-from ocr_tf.pipeline.review import review_page
+from ocr_tf.pipeline.review import review_page, without_read_ink
 from ocr_tf.regions import read_region
 from ocr_tf.results import Block, Box, Character, Document, Line, Page, PageWarning, Quad, Table, Word
 
@@ -106,7 +106,11 @@ class Reader:
         elif options.structure:
             from ocr_tf.layout.structure import find_structure
 
-            blocks, tables = find_structure(lines, angle, pixels)
+            blocks, tables = find_structure(
+                lines, angle, pixels, partial(self._read_quads, pixels, options=options)
+            )
+            if sum(len(block.words) for block in blocks) > sum(len(line.words) for line in lines):
+                warnings = without_read_ink(warnings, [word for block in blocks for word in block.words])
         else:
             blocks = arrange(lines, angle)
         return Page(image.source, image.number, width, height, blocks, angle, image.dpi, warnings, tables)

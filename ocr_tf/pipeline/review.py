@@ -9,7 +9,7 @@ import numpy as np
 from crnn.alphabet import UNKNOWN
 from ocr_tf.geometry import box_quads, quad_sizes, transform, translation
 from ocr_tf.pipeline.tuning import Tuning
-from ocr_tf.results import Line, PageWarning, Quad
+from ocr_tf.results import Line, PageWarning, Quad, Word
 
 _VIEW_PIXELS = 800_000
 _USUAL_HEIGHT = 12.0
@@ -27,6 +27,18 @@ def review_page(
     words = np.reshape([word.quad for line in lines for word in line.words], (-1, 4, 2))
     unread = () if cropped and lines else _unread_ink(image, words, angle, tuning)
     return *_unreadable_lines(lines, tuning), *unread
+
+
+def without_read_ink(warnings: Sequence[PageWarning], words: Sequence[Word]) -> tuple[PageWarning, ...]:
+    """For a page of which more has been read since its review."""
+    quads = np.array([word.quad for word in words])
+    lows, highs = quads.min(1) - 2, quads.max(1) + 2
+
+    def is_read(warning: PageWarning) -> bool:
+        middle = np.mean(warning.quad, axis=0)
+        return warning.kind == "unread_ink" and ((lows < middle) & (middle < highs)).all(1).any()
+
+    return tuple(warning for warning in warnings if not is_read(warning))
 
 
 def _unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWarning]:

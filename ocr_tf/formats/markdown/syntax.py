@@ -29,6 +29,7 @@ def write_markdown(pages: Iterable[Page], stream: IO[bytes]) -> None:
 
 def _parts(document: Sequence[Passage]) -> Iterator[str]:
     joiner = Joiner(line for passage in document for line in passage.lines)
+    levels = sorted({passage.level for passage in document if passage.role == "heading"})
     markers: list[str] = []  # Of the list items that are open.
     for passage in document:
         if passage.role == "list_item":
@@ -43,7 +44,7 @@ def _parts(document: Sequence[Passage]) -> Iterator[str]:
             yield f"\n\n{fence}\n{code}\n{fence}"
         elif passage.role == "heading":
             title = _inline(" ".join(_lines(passage, joiner)))
-            yield f"\n\n{'#' * passage.level} " + re.sub(r"#$", r"\\#", title)
+            yield f"\n\n{'#' * (1 + levels.index(passage.level))} " + re.sub(r"#$", r"\\#", title)
         else:
             yield "\n\n" + "  \n".join(map(_escaped, _lines(passage, joiner)))
 
@@ -60,7 +61,7 @@ def _item(passage: Passage, joiner: Joiner, markers: list[str]) -> str:
     depth = min(passage.level - 1, len(markers))
     sibling = markers[depth] if depth < len(markers) else None
     # Only a list that starts at 1 may follow a line of text directly.
-    is_close = markers and (
+    is_close = bool(markers) and (
         marker in ("- ", "1. ") if sibling is None else (sibling == "- ") == (marker == "- ")
     )
     markers[depth:] = [marker]

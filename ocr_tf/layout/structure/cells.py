@@ -1,15 +1,18 @@
 """From the phrases in a table's area to its cells."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, product
 
 from ocr_tf.layout.rows import Run, text_height
-from ocr_tf.layout.structure.phrases import Level, without_leader
+from ocr_tf.layout.structure.phrases import levels_of, without_leader
 from ocr_tf.layout.structure.sheet import Box, Rule, Sheet
 from ocr_tf.layout.structure.table_columns import Columns, find_columns
 from ocr_tf.layout.structure.table_rows import Row, RowFinder
 from ocr_tf.results import Cell, Line, Table
+
+_SIGN_APART = re.compile(r"(?<=^[-−]) (?=[\d.,]+%?$)")
 
 
 @dataclass(eq=False)
@@ -24,9 +27,10 @@ class Slot:
 class Grid:
     """Phrases laid out in rows and columns, whether or not they turn out to be a table."""
 
-    def __init__(self, levels: Sequence[Level], box: Box, walls: Sequence[Rule], sheet: Sheet) -> None:
-        self.box, self._sheet = box, sheet
-        self.unit = text_height([phrase for level in levels for phrase in level])
+    def __init__(self, phrases: Sequence[Run], box: Box, walls: Sequence[Rule], sheet: Sheet) -> None:
+        self.phrases, self.box, self.walls, self._sheet = phrases, box, walls, sheet
+        levels = levels_of(phrases, sheet.unit, walls)
+        self.unit = text_height(phrases)
         self.columns: Columns = find_columns(levels, walls, self.unit)
         levels = [[part for p in level for part in self.columns.parts(p, sheet)] for level in levels]
         self._rules = [
@@ -48,7 +52,8 @@ class Grid:
     def slots(self) -> list[Slot]:
         return list(dict.fromkeys(self._slots.values()))
 
-    def table(self) -> Table:
+    def table(self, illegible: Sequence[Box] = ()) -> Table:
+        """A cell with `illegible` ink in it has no confidence."""
         xs = [self.box.left, *self.columns.borders, self.box.right]
         ys = [self.box.top, *self._row_borders(), self.box.bottom]
         slots = self.slots
@@ -64,9 +69,11 @@ class Grid:
                 len(slot.columns),
                 _text(slot.phrases),
                 quad,
-                min((word.confidence for phrase in slot.phrases for word in phrase.words), default=1.0),
+                0.0
+                if any(map(box.holds, illegible))
+                else min((word.confidence for phrase in slot.phrases for word in phrase.words), default=1.0),
             )
-            for slot, quad in zip(slots, quads, strict=True)
+            for slot, box, quad in zip(slots, boxes, quads, strict=True)
         )
         return Table(whole, cells, self.header_rows)
 
@@ -133,7 +140,7 @@ class Grid:
 def _text(phrases: Sequence[Run]) -> str:
     text = ""
     for phrase in phrases:
-        part = without_leader(Line(phrase.words).text)
+        part = _SIGN_APART.sub("", without_leader(Line(phrase.words).text))
         is_broken = text[-2:-1].isalnum() and text.endswith("-") and part[:1].isalnum()
         text += part if is_broken or not text else f" {part}"
     return text.strip()

@@ -15,8 +15,9 @@ from ocr_tf.layout.structure.cells import Grid
 from ocr_tf.layout.structure.margins import margin_lines
 from ocr_tf.layout.structure.roles import RoleFinder
 from ocr_tf.layout.structure.ruled import ruled_tables
-from ocr_tf.layout.structure.sheet import Sheet
+from ocr_tf.layout.structure.sheet import Box, Sheet, box_around
 from ocr_tf.layout.structure.text_lines import measured, usual_style
+from ocr_tf.layout.structure.unread import Recognise, unread_runs
 from ocr_tf.layout.structure.unruled import unruled_tables
 from ocr_tf.results import Block, Line, Role, Table
 
@@ -25,9 +26,12 @@ _LEAST_SKEW = 0.12
 
 
 def find_structure(
-    lines: Sequence[Line], angle: float, pixels: np.ndarray
+    lines: Sequence[Line], angle: float, pixels: np.ndarray, recognise: Recognise | None = None
 ) -> tuple[tuple[Block, ...], tuple[Table, ...]]:
-    """As `arrange`, but each block has a role, and each table is one block."""
+    """As `arrange`, but each block has a role, and each table is one block.
+
+    With `recognise`, words that `lines` lack are looked for in the tables.
+    """
     groups = list(by_direction([line for line in lines if line.words], angle))
     if not groups:
         return (), ()
@@ -39,7 +43,7 @@ def find_structure(
     sheet = Sheet(pixels, [word for run in runs + labels for word in run.words], angle, text_height(runs))
 
     drawn, rest = ruled_tables(runs, labels, sheet)
-    tables = _Tables(sheet)
+    tables = _Tables(sheet, recognise)
     regions = [list(tables.rows_of(region)) for region in (split_columns(rest) if rest else ())]
     for grid, own in sorted(drawn, key=lambda table: table[0].box.top):
         _insert(tables.add(grid, own), regions)
@@ -53,17 +57,28 @@ def find_structure(
 class _Tables:
     """Each stands among the rows of its region as one tall row."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
+    def __init__(self, sheet: Sheet, recognise: Recognise | None) -> None:
+        self._sheet, self._recognise = sheet, recognise
         self.block_of: dict[int, Block] = {}
         self.of_block: dict[int, Table] = {}
 
     def add(self, grid: Grid, runs: Sequence[Run]) -> Run:
+        illegible: list[Box] = []
+        if self._recognise:
+            # Without a frame, the last cell may end in a sign beyond every word.
+            left, top, right, bottom = grid.box
+            margin = 0 if grid.walls else 1.3 * grid.unit
+            area = Box(left, top, right + margin, bottom + margin)
+            more, illegible = unread_runs(area, grid.unit, self._sheet, self._recognise)
+            if more := [run for run in more if run.only_signs or run.y < bottom]:
+                runs = [*runs, *more]
+                box = grid.box if grid.walls else box_around(runs, self._sheet.unit / 4)
+                grid = Grid([*grid.phrases, *more], box, grid.walls, self._sheet)
         rows = [joined(row) for row in find_rows(runs)]
         block, (left, top, right, bottom) = Block(tuple(Line(row.words) for row in rows), "table"), grid.box
         middle = (top + bottom) / 2
         row = Run(block.words, left, right, middle, bottom - top, middle, middle, only_signs=False)
-        self.block_of[id(row)], self.of_block[id(block)] = block, grid.table()
+        self.block_of[id(row)], self.of_block[id(block)] = block, grid.table(illegible)
         return row
 
     def rows_of(self, region: Sequence[Run]) -> Iterator[Run]:

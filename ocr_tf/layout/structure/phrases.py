@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from ocr_tf.layout.rows import Run, joined, upright_run
@@ -56,9 +57,9 @@ def with_signs_attached(level: Level, unit: float, rules: Sequence[Rule] = ()) -
     """A currency sign or bullet may stand far ahead of what it belongs to."""
     attached = level[:1]
     for before, phrase in pairwise(level):
-        belongs = (phrase.left - before.right < 0.3 * unit and (phrase.only_signs or before.only_signs)) or (
-            len(before.text) == 1 and before.text in CURRENCIES + BULLETS and not phrase.only_signs
-        )
+        belongs = (
+            phrase.left - before.right < _WIDEST_SPACE * unit and (phrase.only_signs or before.only_signs)
+        ) or (len(before.text) == 1 and before.text in CURRENCIES + BULLETS and not phrase.only_signs)
         if belongs and not any(
             before.right - 2 < rule.at < phrase.left + 2 and rule.start < phrase.y < rule.end
             for rule in rules
@@ -80,9 +81,12 @@ def without_leader(text: str) -> str:
 
 def _content(words: Sequence[Word], walls: Sequence[float], sheet: Sheet) -> Iterator[Word]:
     """Without leaders, and without rules that were read as a bar."""
-    for word in words:
-        if word.text[0] in ".·…" and _DOTS.fullmatch(word.text) and (len(word.text) > 3 or len(words) > 1):
+    is_dots = [word.text[0] in ".·…" and bool(_DOTS.fullmatch(word.text)) for word in words]
+    for index, word in enumerate(words):
+        if is_dots[index] and (len(word.text) > 3 or len(words) > 1):
             continue
+        if is_dots[index + 1 : index + 3] == [True, True]:
+            word = replace(word, text=word.text.rstrip(".") or word.text)
         if word.text == "|" and any(sheet.box(word).left - 2 < x < sheet.box(word).right + 2 for x in walls):
             continue
         yield word

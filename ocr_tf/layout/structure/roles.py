@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
+from operator import itemgetter
 from statistics import median, median_low
 
 from ocr_tf.layout.structure.sheet import Sheet
@@ -22,6 +23,8 @@ _INDENT = 0.6
 """In ems."""
 _NEW_PARAGRAPH = 1.25
 """In line pitches."""
+_SHADE = 4
+"""In levels of grey."""
 _LONGEST_HEADING = 24
 _DEEPEST_LEVEL = 6
 _NOTE_MARK = re.compile(r"[*†‡§¹²³⁴⁵⁶⁷⁸⁹]|\d{1,2}(?![\d.,)])")
@@ -33,15 +36,18 @@ class RoleFinder:
 
     def __init__(self, regions: Sequence[Lines], body: Style, sheet: Sheet) -> None:
         self._body, self._sheet = body, sheet
+        verdicts = [line.is_fixed_pitch for lines in regions for line in lines]
+        self._is_typewritten = verdicts.count(True) > 2 * verdicts.count(False)
         steps = [
             b.run.y - a.run.y
             for lines in regions
             for a, b in pairwise(lines)
-            if a.run.wordy and len(a.run.words) > 4 and 0.9 * body.size < b.run.y - a.run.y < 2.6 * body.size
+            if a.run.wordy
+            and len(a.run.words) > 4
+            and (self._is_typewritten or not a.is_fixed_pitch)
+            and 0.9 * body.size < b.run.y - a.run.y < 2.6 * body.size
         ]
         self._pitch = sorted(steps)[len(steps) // 3] if len(steps) > 2 else 1.4 * body.size
-        verdicts = [line.is_fixed_pitch for lines in regions for line in lines]
-        self._is_typewritten = verdicts.count(True) > 2 * verdicts.count(False)
 
     def blocks(self, lines: Lines, is_followed: bool) -> Iterator[Block]:
         """Of lines that stand one under the other. `is_followed` if a table comes next."""
@@ -73,34 +79,47 @@ class RoleFinder:
 
     def _stretches(self, lines: Lines) -> Iterator[tuple[bool, Lines]]:
         """Code, and the text between."""
-        for maybe, group in groupby(lines, lambda line: line.is_fixed_pitch is not False):
-            stretch = list(group)
-            start, stop = self._code_in(stretch, lines) if maybe else (0, 0)
-            parts = (False, stretch[:start]), (True, stretch[start:stop]), (False, stretch[stop:])
-            yield from ((is_code, part) for is_code, part in parts if part)
+        is_code = [
+            bool(line.is_fixed_pitch)
+            or (self._is_shaded(line) and line.is_fixed_pitch is None and is_like_code(line.run.text))
+            for line in lines
+        ]
+        steps = list(pairwise(range(len(lines))))
+        for code, other in steps + [(b, a) for a, b in reversed(steps)]:
+            is_code[other] |= is_code[code] and self._adjoins_code(lines[other], lines[code])
+        stretches = [
+            (flag, [line for _, line in group])
+            for flag, group in groupby(zip(is_code, lines, strict=True), itemgetter(0))
+        ]
+        judged = ((flag and self._is_code(stretch, lines), stretch) for flag, stretch in stretches)
+        for flag, same in groupby(judged, itemgetter(0)):
+            yield flag, [line for _, stretch in same for line in stretch]
 
-    def _code_in(self, stretch: Lines, lines: Lines) -> tuple[int, int]:
-        sure = [n for n, line in enumerate(stretch) if line.is_fixed_pitch or self._is_shaded_code(line)]
-        if not sure:
-            return 0, 0
-        start, stop = sure[0], sure[-1] + 1
-        while start and self._may_adjoin_code(stretch[start - 1], stretch[start]):
-            start -= 1
-        while stop < len(stretch) and self._may_adjoin_code(stretch[stop], stretch[stop - 1]):
-            stop += 1
-        code = stretch[start:stop]
-        if is_like_code(" ".join(line.run.text for line in code)):
-            return (0, 0) if len(code) == 1 and self._is_within_text(code[0], lines) else (start, stop)
-        is_lower_case = all(not line.run.text[0].isupper() and not line.marker for line in code)
-        is_apart = not any(self._is_within_text(line, lines) for line in (code[0], code[-1]))
-        return (start, stop) if is_lower_case and is_apart and not self._is_typewritten else (0, 0)
+    def _is_code(self, stretch: Lines, lines: Lines) -> bool:
+        """Type of fixed pitch may also be a typewriter's or a till's."""
+        if all(map(self._is_shaded, stretch)) or (len(stretch) > 1 and not self._is_typewritten):
+            return True
+        if len(stretch) == 1 and self._is_within_text(stretch[0], lines):
+            return False
+        text = " ".join(line.run.text for line in stretch)
+        return is_like_code(text) or (text[0].islower() and not self._is_typewritten)
 
-    def _is_shaded_code(self, line: MeasuredLine) -> bool:
-        return is_like_code(line.run.text) and 200 < self._sheet.paper(line.run) < 252
+    def _is_shaded(self, line: MeasuredLine) -> bool:
+        return abs(line.paper - self._body.paper) > _SHADE
 
-    def _may_adjoin_code(self, line: MeasuredLine, code: MeasuredLine) -> bool:
-        step = abs(line.run.y - code.run.y)
-        return step < 1.15 * self._pitch or (step < 2.3 * self._pitch and not line.run.text[0].isupper())
+    def _adjoins_code(self, line: MeasuredLine, code: MeasuredLine) -> bool:
+        """For a line whose own pitch does not show it to be code."""
+        step = abs(line.run.y - code.run.y) / self._pitch
+        if self._is_shaded(code):
+            return step < 3.3 and abs(line.paper - code.paper) <= _SHADE / 2
+        if line.is_fixed_pitch is False:
+            return False
+        # After a blank line, it needs the same width of letters.
+        widths = [each.run.width / len(each.run.text) for each in (line, code)]
+        is_alike = line.run.only_signs or (
+            0.8 < widths[0] / widths[1] < 1.1 and not line.run.text.endswith(":")
+        )
+        return step < 1.15 or (step < 2.3 and is_alike and not self._stands_out([line]))
 
     def _is_within_text(self, line: MeasuredLine, lines: Lines) -> bool:
         """As a line is that happens to hold nothing but a file name."""
@@ -127,11 +146,13 @@ class RoleFinder:
     def _begins_block(self, group: Lines, line: MeasuredLine, pitch: float, right: float) -> bool:
         first, above, em = group[0], group[-1], self._body.size
         scale = max(min(above.size, line.size) / em, 1)
-        if line.run.y - above.run.y > _NEW_PARAGRAPH * pitch * scale or line.marker == "bullet":
-            return True
         word = self._sheet.box(line.run.words[0])
         stops_short = above.run.right + word.right - word.left + em < right
         has_ended = ends_sentence(above.run.text)
+        if not (stops_short or has_ended) and line.run.text[0].islower():
+            scale *= 1.25  # In mid-sentence, a tall formula is likelier than a new paragraph.
+        if line.run.y - above.run.y > _NEW_PARAGRAPH * pitch * scale or line.marker == "bullet":
+            return True
         if line.marker or _REFERENCE.match(line.run.text) or CAPTION.match(line.run.text):
             is_outdented = line.left < above.text_left - _INDENT * em
             if is_outdented or stops_short or (has_ended and not CAPTION.match(line.run.text)):

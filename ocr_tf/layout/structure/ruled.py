@@ -28,7 +28,10 @@ def ruled_tables(
         if len(levels) < 2:
             continue
         grid = Grid(
-            levels, box, [wall for wall in walls if wall.start < box.bottom and box.top < wall.end], sheet
+            [phrase for level in levels for phrase in level],
+            box,
+            [wall for wall in walls if wall.start < box.bottom and box.top < wall.end],
+            sheet,
         )
         if is_ruled_table(grid, sheet):
             inside, runs = _parted(runs, box, sheet)

@@ -15,6 +15,7 @@ _TALLEST_TEXT = 28
 _LONGEST_SIDE = 8000
 _RULE_CONTRAST = 14
 _INK_CONTRAST = 50
+_STRAY_CONTRAST = 80
 _SHORTEST_ACROSS, _SHORTEST_DOWN = 2.0, 1.2
 """Of a rule, in text heights."""
 _MOST_RULES = 800
@@ -27,6 +28,13 @@ class Box(NamedTuple):
     right: float
     bottom: float
 
+    def holds(self, other: "Box") -> bool:
+        """By its middle."""
+        return (
+            self.left < (other.left + other.right) / 2 < self.right
+            and self.top < (other.top + other.bottom) / 2 < self.bottom
+        )
+
 
 class Rule(NamedTuple):
     """A ruling line, or the edge of a shaded area."""
@@ -34,6 +42,15 @@ class Rule(NamedTuple):
     at: float
     start: float
     end: float
+
+
+def box_around(runs: Sequence[Run], margin: float) -> Box:
+    return Box(
+        min(run.left for run in runs) - margin,
+        min(run.top for run in runs) - margin,
+        max(run.right for run in runs) + margin,
+        max(run.bottom for run in runs) + margin,
+    )
 
 
 class Sheet:
@@ -65,9 +82,53 @@ class Sheet:
         points = corners.clip(0, self._size).round(1).tolist()
         return [((a[0], a[1]), (b[0], b[1]), (c[0], c[1]), (d[0], d[1])) for a, b, c, d in points]
 
-    def has_word_at(self, x: float, y: float) -> bool:
-        left, top, right, bottom = self._boxes.T
-        return bool(((left <= x) & (x <= right) & (top <= y) & (y <= bottom)).any())
+    def word_boxes_in(self, box: Box) -> list[Box]:
+        """Those that touch it."""
+        touching = ((self._boxes[:, :2] <= box[2:]) & (self._boxes[:, 2:] >= box[:2])).all(1)
+        return [Box(*each) for each in self._boxes[touching].tolist()]
+
+    def is_clear_of_words(self, box: Box) -> bool:
+        return not self.word_boxes_in(box)
+
+    def ascent(self, run: Run) -> float:
+        """From the baseline, where the ink thins most, to the top of the tallest letters."""
+        right = min(run.right, run.left + 20 * run.height)
+        window = self._window(Box(run.left, run.y - 0.7 * run.height, right, run.y + 0.75 * run.height))
+        if min(window.shape) < 6:
+            return 0.0
+        edges = cv2.absdiff(window[:, 1:], window[:, :-1])
+        ink, sharpest, middle = edges.sum(1, np.int64), edges.max(1), len(window) // 2
+        baseline = middle + int((ink[middle - 1 : -2] - ink[middle + 1 :]).argmax())
+        blank = np.flatnonzero(sharpest[:middle] < 0.35 * sharpest.max())
+        return (baseline + 0.5 - (blank[-1] + 1 if len(blank) else 0)) / self._scale
+
+    def stray_ink(self, box: Box, unit: float) -> list[Box]:
+        """Around each run of ink in `box` that is neither a word nor a rule."""
+        window, size = self._window(box), unit * self._scale
+        if min(window.shape) < 3:
+            return []
+        operation = cv2.MORPH_BLACKHAT if cv2.mean(window)[0] > 110 else cv2.MORPH_TOPHAT
+        strokes = cv2.morphologyEx(window, operation, np.ones((max(round(size / 2), 5) | 1,) * 2, np.uint8))
+        ink = cv2.threshold(strokes, _STRAY_CONTRAST, 255, cv2.THRESH_BINARY)[1]
+        x, y = self._pixel(box.left, box.top)
+        rim, reach = max(0.1 * unit, 1.5), max(0.15 * unit, 2.5)
+        known = [np.add(word, (-rim, -rim, rim, rim)) for word in self.word_boxes_in(box)]
+        known += [
+            (start - 2 * reach, at - reach, end + 2 * reach, at + reach) for at, start, end in self.across
+        ]
+        known += [
+            (at - reach, start - 2 * reach, at + reach, end + 2 * reach) for at, start, end in self.down
+        ]
+        places = (np.reshape(known, (-1, 4)) - self.bounds[:2] * 2) * self._scale - (x, y, x, y)
+        for left, top, right, bottom in places.round().clip(0).astype(int).tolist():
+            ink[top:bottom, left:right] = 0
+        joined = cv2.morphologyEx(ink, cv2.MORPH_CLOSE, np.ones((1, round(0.6 * size) | 1), np.uint8))
+        outlines = cv2.findContours(joined, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+        return [
+            self._placed(x + left, y + top, width, height)
+            for left, top, width, height in map(cv2.boundingRect, outlines)
+            if left and top and left + width < window.shape[1] and top + height < len(window)
+        ]
 
     def paper(self, run: Run) -> float:
         """The tone behind a run."""
@@ -93,13 +154,8 @@ class Sheet:
         ink = cv2.absdiff(window, np.full_like(window, np.bincount(window.ravel()).argmax()))
         stats = cv2.connectedComponentsWithStats((ink > ink.max() // 2).astype(np.uint8))[2][1:].tolist()
         left, top = self._pixel(box.left, box.top)
-        x0, y0, scale = (
-            self.bounds.left + left / self._scale,
-            self.bounds.top + top / self._scale,
-            self._scale,
-        )
         return [
-            (Box(x0 + x / scale, y0 + y / scale, x0 + (x + w) / scale, y0 + (y + h) / scale), area / (w * h))
+            (self._placed(left + x, top + y, w, h), area / (w * h))
             for x, y, w, h, area in stats
             if x and y and x + w < window.shape[1] and y + h < window.shape[0]
         ]
@@ -122,6 +178,10 @@ class Sheet:
     def _pixel(self, x: float, y: float) -> tuple[int, int]:
         column, row = (x - self.bounds.left) * self._scale, (y - self.bounds.top) * self._scale
         return max(round(column), 0), max(round(row), 0)
+
+    def _placed(self, column: int, row: int, width: int, height: int) -> Box:
+        left, top = self.bounds.left + column / self._scale, self.bounds.top + row / self._scale
+        return Box(left, top, left + width / self._scale, top + height / self._scale)
 
     def _window(self, box: Box) -> np.ndarray:
         (left, top), (right, bottom) = self._pixel(box.left, box.top), self._pixel(box.right, box.bottom)

@@ -73,7 +73,7 @@ def find_columns(levels: Sequence[Level], rules: Sequence[Rule], unit: float) ->
     for left, right in pairwise([-np.inf, *walls, np.inf]):
         inside = phrases[(phrases[:, 0] > left - unit / 2) & (phrases[:, 1] < right + unit / 2)]
         # Where rules part the columns, white space has to be plain to part more.
-        least = max(3, len(np.unique(inside[:, 2])) / 2) if walls else 1
+        least = max(3, len(np.unique(inside[:, 2])) / 3) if walls else 1
         borders |= {x: [] for x in _gutters(inside, least)}
     places = sorted(borders)
     extents = []

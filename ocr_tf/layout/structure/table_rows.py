@@ -14,7 +14,7 @@ from ocr_tf.layout.structure.table_columns import Columns
 from ocr_tf.layout.wording import is_figure
 
 _MOST_HEAD_LINES = 8
-_INTERLEAVED = 1.05
+_INTERLEAVED = 1.15
 """In text heights: closer than two lines of one cell can be."""
 _YEAR = re.compile(r"(?:19|20)\d\d(?:\s*[-–/]\s*\d{2,4})?\W?")
 _UNFINISHED = re.compile(r"(?:\w[-/,]|&|\b(?:and|or|of|the|for|to|in|with|by))$")
@@ -190,6 +190,12 @@ class RowFinder:
             lead = leads[index]
             if self._are_interleaved(above, line):
                 goes_on = not (has_lead and lead and self._repeats(rows[-1], line))
+            elif (
+                has_lead
+                and any(leads[index + 1 : index + 2])
+                and self._are_interleaved(line, lines[index + 1])
+            ):
+                goes_on = False
             else:
                 goes_on = not (has_lead and lead) and (
                     self._wraps(rows[-1], line, row_step, lead) or (lead and self._hangs(lines, index))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ocr_tf.layout.rows import Run
 from ocr_tf.layout.structure.sheet import Box, Sheet
-from ocr_tf.layout.structure.typeface import is_fixed_pitch, type_size
+from ocr_tf.layout.structure.typeface import is_fixed_pitch, measured_size
 from ocr_tf.layout.wording import BULLETS, LIST_MARKER
 
 _LIKE_A_BULLET = frozenset("eo0O°©®«».,*+='\"-_~")
@@ -19,6 +19,7 @@ class MeasuredLine:
     run: Run
     size: float
     stroke: float
+    paper: float
     is_fixed_pitch: bool | None
     marker: Literal["bullet", "label"] | None
     """A label, such as a number or a dash, may also stand at a line's start by chance."""
@@ -30,10 +31,11 @@ class MeasuredLine:
 class Style(NamedTuple):
     size: float
     stroke: float
+    paper: float
 
 
 def measured(run: Run, sheet: Sheet) -> MeasuredLine:
-    size = type_size(run)
+    size = measured_size(run, sheet)
     run = _with_bullet_restored(run, size, sheet)
     marker: Literal["bullet", "label"] | None = None
     left = text_left = run.left
@@ -41,10 +43,17 @@ def measured(run: Run, sheet: Sheet) -> MeasuredLine:
         marker = "bullet" if run.text[0] in BULLETS else "label"
         if LIST_MARKER.fullmatch(f"{run.words[0].text} "):
             text_left = sheet.box(run.words[1]).left
-    elif not run.only_signs and (bullet := _unread_bullet(run, size, sheet)):
+    elif any(map(str.isalpha, run.text)) and (bullet := _unread_bullet(run, size, sheet)):
         marker, left = "bullet", bullet.left
     return MeasuredLine(
-        run, size, sheet.stroke_width(run), is_fixed_pitch(run, sheet), marker, left, text_left
+        run,
+        size,
+        sheet.stroke_width(run),
+        sheet.paper(run),
+        is_fixed_pitch(run, sheet),
+        marker,
+        left,
+        text_left,
     )
 
 
@@ -53,7 +62,8 @@ def usual_style(lines: Sequence[MeasuredLine]) -> Style:
     weights = [len(line.run.text) * (0.05 if line.is_fixed_pitch else 1) for line in lines]
     styles = np.array([(line.size, line.stroke) for line in lines])
     size, stroke = np.quantile(styles, 0.45, axis=0, weights=weights, method="inverted_cdf").tolist()
-    return Style(max(size, 1.0), max(stroke, 0.01))
+    paper = float(np.median([line.paper for line in lines if not line.is_fixed_pitch] or [lines[0].paper]))
+    return Style(max(size, 1.0), max(stroke, 0.01), paper)
 
 
 def _with_bullet_restored(run: Run, size: float, sheet: Sheet) -> Run:
@@ -76,7 +86,7 @@ def _unread_bullet(run: Run, size: float, sheet: Sheet) -> Box | None:
     )
     if len(marks) != 1 or not _is_bullet(mark := marks[0][0], run, size):
         return None
-    return None if sheet.has_word_at(mark.left - size / 4, run.y) else mark
+    return mark if sheet.is_clear_of_words(Box(mark.left - size / 2, run.y, mark.left, run.y)) else None
 
 
 def _is_bullet(mark: Box, run: Run, size: float) -> bool:

@@ -22,9 +22,17 @@ def type_size(run: Run) -> float:
     return median(word_height(word) / _extent(word.text) for word in words) if words else run.height
 
 
+def measured_size(run: Run, sheet: Sheet) -> float:
+    """Finer than `type_size`, where the line is straight and clear enough for the two to agree."""
+    rough, fine = type_size(run), sheet.ascent(run) / _ASCENT
+    return (
+        fine if 0.8 < fine / rough < 1.2 and not _SHORT.issuperset(run.text[:30].replace(" ", "")) else rough
+    )
+
+
 def is_fixed_pitch(run: Run, sheet: Sheet) -> bool | None:
-    """None if there is too little to tell by. A leading number is passed over: it may count the lines."""
-    words = run.words[1:] if run.words[0].text.isdigit() else run.words
+    """None if there is too little to tell by. A leading number is passed over: it may count lines or sections."""
+    words = run.words[1:] if run.words[0].text.replace(".", "").isdigit() else run.words
     if sum(character.isalpha() for word in words for character in word.text) < 3:
         return None
     boxes = [sheet.box(word) for word in words]
@@ -40,7 +48,8 @@ def is_fixed_pitch(run: Run, sheet: Sheet) -> bool | None:
         abs(width / pitch + _BEARINGS - len(word.text)) < 0.55 + 0.02 * len(word.text)
         for word, width in zip(words, widths, strict=True)
     )
-    return None if len(words) == 1 else fitting >= 0.7 * len(words)
+    is_scant = len(words) == 1 or (len(words) == 2 and all(word.text.istitle() for word in words))
+    return None if is_scant else fitting >= 0.7 * len(words)
 
 
 @lru_cache(maxsize=4096)

@@ -6,8 +6,8 @@ from statistics import median
 
 from ocr_tf.layout.rows import Row, Run, joined
 from ocr_tf.layout.structure.cells import Grid
-from ocr_tf.layout.structure.phrases import Level, level_y, levels_of, phrases_of, with_signs_attached
-from ocr_tf.layout.structure.sheet import Box, Sheet
+from ocr_tf.layout.structure.phrases import Level, level_y, phrases_of, with_signs_attached
+from ocr_tf.layout.structure.sheet import Sheet, box_around
 from ocr_tf.layout.structure.verdict import is_unruled_table
 from ocr_tf.layout.wording import CAPTION, LIST_MARKER
 
@@ -130,11 +130,9 @@ def _agreement(level: Level, model: Level) -> float:
 
 
 def _grid(runs: Sequence[Run], sheet: Sheet) -> Grid:
-    margin = sheet.unit / 4
-    box = Box(
-        min(run.left for run in runs) - margin,
-        min(run.top for run in runs) - margin,
-        max(run.right for run in runs) + margin,
-        max(run.bottom for run in runs) + margin,
+    return Grid(
+        [phrase for run in runs for phrase in phrases_of(run, sheet)],
+        box_around(runs, sheet.unit / 4),
+        [],
+        sheet,
     )
-    return Grid(levels_of((p for run in runs for p in phrases_of(run, sheet)), sheet.unit), box, [], sheet)

@@ -13,6 +13,7 @@ from ocr_tf.layout.wording import LIST_MARKER, is_figure, is_like_code
 _MOST_DRAWING = 0.3
 """Of a table's ink. The curves, markers and hatching of a chart take more."""
 _FULL = 0.85
+_EQUATION_NUMBER = re.compile(r"\(\d{1,3}(?:\.\d{1,2})?[a-z]?\)")
 _ITEM_NUMBER = re.compile(r"\d{1,3}(?:\.\d{1,2})*\.?")
 
 
@@ -28,6 +29,9 @@ def is_unruled_table(grid: Grid, sheet: Sheet) -> bool:
     has_figures = any(_share_of_figures(column) > 0.5 for column in columns[1:])
     least_rows = 2 if len(columns) > 2 and has_figures and grid.header_rows else 3
     if _full_rows(grid) < max(least_rows, 0.5 * len(grid.rows)) or _fill(grid) < 0.45:
+        return False
+    spanning = [slot for slot in grid.slots if len(slot.columns) > 1 and slot.rows.start >= grid.header_rows]
+    if 4 * sum(len(phrase.words) > 7 for slot in spanning for phrase in slot.phrases) >= len(grid.rows):
         return False
     if sum(_is_aligned(column, grid.unit) for column in columns) < max(2, 0.7 * len(columns)):
         return False
@@ -75,12 +79,16 @@ def _is_aligned(column: Sequence[Run], unit: float) -> bool:
 
 
 def _is_list(columns: Sequence[Sequence[Run]]) -> bool:
-    """Items behind their markers, lists side by side, or code before its comments."""
+    """Items behind their markers, lists side by side, numbered formulas, or code before its comments."""
 
     def is_marked(column: Sequence[Run]) -> bool:
         marked = (LIST_MARKER.match(f"{p.text} ") or p.text[0] in "#[" or p.text[:2] == "//" for p in column)
         return sum(map(bool, marked)) > 0.6 * len(column)
 
+    if all(_EQUATION_NUMBER.fullmatch(phrase.text) for phrase in columns[-1]) and any(
+        "=" in p.text for c in columns for p in c
+    ):
+        return True
     if len(columns) == 2 and _share_of_figures(columns[1]) < 0.5:
         return any(map(is_marked, columns))
     return all(map(is_marked, columns))
