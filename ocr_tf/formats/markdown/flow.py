@@ -16,6 +16,9 @@ _MARGINS = ("page_header", "page_footer")
 _FLOATING = ("caption", "table", "footnote", *_MARGINS)
 _OUTER = 0.15
 """Of a page's height."""
+_PRINTED_NUMBER = re.compile(
+    r"^\W*([0-9]{1,3})(?![\w.,])|(?<![\w.,/-])([0-9]{1,3})(?:\s*(?:/|of)\s*\d+)?\W*$"
+)
 _FARTHEST_BACK = 60
 """In blocks, as a chart between two halves of a sentence may be many."""
 
@@ -103,44 +106,39 @@ def _text(block: Block, page: Page) -> Passage:
 
 
 def _without_running_heads(found: Sequence[Passage]) -> list[Passage]:
-    """Text in a margin is left out only if it has the page number, or comes again."""
+    """Lest text be lost, standing in a margin is not enough: it must come again, or go with a page number."""
     by_page = defaultdict(list)
     for passage in found:
         by_page[passage.page].append(passage)
-    outer = {
-        passage
-        for own in by_page.values()
-        for index, passage in enumerate(own)
-        if passage.role in _MARGINS
-        or (
-            passage.role in ("paragraph", "heading", "footnote")
-            and index in (0, len(own) - 1)
-            and len(passage.lines) < 3
-            and not _OUTER < passage.top < 1 - _OUTER
-        )
-    }
+    outer = {p for own in by_page.values() for p in own if p.role in _MARGINS or _is_outermost(p, own)}
     pages = defaultdict(set)
     for passage in outer:
         for key in _keys(passage):
             pages[key].add(passage.page)
+    inner_pages = {p.page for p in outer if p.role in _MARGINS and _printed_number(p) > 1}
 
     def is_running(passage: Passage) -> bool:
         repeats = max(len(pages[key]) for key in _keys(passage))
         if passage.role not in _MARGINS:
             return repeats > max(1 + (passage.role == "heading"), len(by_page) / 3)
-        words = passage.lines[0].split() or [""]
-        is_numbered = len(by_page) > 1 and any(
-            len(pages[f"#{int(word) - passage.page}"]) > 1
-            for word in (words[0], words[-1])
-            if _is_number(word)
-        )
-        return repeats > 1 or is_numbered or bool(PAGE_NUMBER.fullmatch(passage.lines[0]))
+        return repeats > 1 or passage.page in inner_pages or bool(PAGE_NUMBER.fullmatch(passage.lines[0]))
 
-    for passage in outer:
-        words = passage.lines[0].split() or [""]
-        for word in filter(_is_number, (words[0], words[-1])):
-            pages[f"#{int(word) - passage.page}"].add(passage.page)
     return [passage for passage in found if passage not in outer or not is_running(passage)]
+
+
+def _is_outermost(passage: Passage, page: Sequence[Passage]) -> bool:
+    return (
+        passage.role in ("paragraph", "heading", "footnote")
+        and passage in (page[0], page[-1])
+        and len(passage.lines) < 3
+        and not _OUTER < passage.top < 1 - _OUTER
+    )
+
+
+def _printed_number(passage: Passage) -> int:
+    """The page's, at either end of the line; or 0."""
+    match = _PRINTED_NUMBER.search(passage.lines[0])
+    return int(match[1] or match[2]) if match else 0
 
 
 def _keys(passage: Passage) -> list[str]:

@@ -112,13 +112,12 @@ class RoleFinder:
         step = abs(line.run.y - code.run.y) / self._pitch
         if self._is_shaded(code):
             return step < 3.3 and abs(line.paper - code.paper) <= _SHADE / 2
-        if line.is_fixed_pitch is False:
-            return False
-        # After a blank line, it needs the same width of letters.
         widths = [each.run.width / len(each.run.text) for each in (line, code)]
         is_alike = line.run.only_signs or (
             0.8 < widths[0] / widths[1] < 1.1 and not line.run.text.endswith(":")
         )
+        if line.is_fixed_pitch is False:  # A sign or two that was misread spoils the measure.
+            return step < 2.3 and is_alike and self._is_typewritten and is_like_code(line.run.text)
         return step < 1.15 or (step < 2.3 and is_alike and not self._stands_out([line]))
 
     def _is_within_text(self, line: MeasuredLine, lines: Lines) -> bool:
@@ -212,12 +211,17 @@ class RoleFinder:
         is_apart = above is None or group[0].run.y - above.run.y > _NEW_PARAGRAPH * self._pitch
         if not is_apart or len(group) > 2 or len(words) > 10 or title[-1] in ".:" or title[0].islower():
             return False
-        if group[0].size < 0.75 * self._body.size or not (below and len(below[0].run.words) > 3):
+        if group[0].size < 0.7 * self._body.size or not below:
             return False
-        is_list = group[0].marker and any(line.marker for line in (above, below[0]) if line)
-        return (number is not None and not is_list) or (
-            title.isupper() and letters > 4 and not below[0].run.text.isupper()
-        )
+        following = below[0].run
+        if number:
+            is_list = group[0].marker and any(line.marker for line in (above, below[0]) if line)
+            return not is_list and (len(following.words) > 3 or bool(SECTION_NUMBER.match(following.text)))
+        if len(following.words) < 4 or letters < 5 or following.text.isupper():
+            return False
+        margins = group[0].left - below[0].left, following.right - group[0].run.right
+        is_centred = min(margins) > 3 * self._body.size > abs(margins[0] - margins[1])
+        return title.isupper() or (is_centred and len(words) < 5 and "," not in title and len(group) == 1)
 
     def _has_wide_gap(self, line: MeasuredLine) -> bool:
         boxes = [self._sheet.box(word) for word in line.run.words]
@@ -240,11 +244,15 @@ class RoleFinder:
     def _heading_level(self, group: Lines) -> int:
         """Level 1 is left to titles, so section 2 is of level 2 and section 2.1 of level 3."""
         ratio = median(line.size for line in group) / self._body.size
-        number = SECTION_NUMBER.match(group[0].run.text)
+        run, page = group[0].run, self._sheet.bounds
+        number = SECTION_NUMBER.match(run.text)
+        is_centred = abs(run.left + run.right - page.left - page.right) < 3 * self._body.size
+        if is_centred and not number and ratio > _LEVELS[1] and run.y < (2 * page.top + page.bottom) / 3:
+            return 1
         if number and ratio < _LEVELS[0]:
             depth = number["figures"].count(".") if number["figures"] else 0 if number["roman"] else 1
             return min(2 + depth, _DEEPEST_LEVEL)
-        if group[0].run.text.isupper() and ratio < _LEVELS[1]:
+        if ratio < _LEVELS[1] and (run.text.isupper() or not self._stands_out(group)):
             return 2
         return 1 + sum(ratio < least for least in _LEVELS)
 

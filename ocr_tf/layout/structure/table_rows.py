@@ -102,7 +102,12 @@ class RowFinder:
             return count if self._figure_columns or is_only_rule or self._stands_out(count) else 0
         if ruled > data:
             is_lone = sum(map(self._has_data, lines[:ruled])) == 1 and len(lines) > ruled + 1
-            if is_lone and (is_only_rule or self._stands_out(ruled)):
+            is_worded = any(
+                entry.columns.start in self._figure_columns and sum(map(str.isalpha, entry.phrase.text)) > 3
+                for line in lines[:data]
+                for entry in line.entries
+            )
+            if is_lone and (is_worded or is_only_rule or self._stands_out(ruled)):
                 return ruled
             ruled = 0
         # The lines just above the first figures may be the start of their row, or the title of a section.

@@ -92,4 +92,4 @@ def _unread_bullet(run: Run, size: float, sheet: Sheet) -> Box | None:
 def _is_bullet(mark: Box, run: Run, size: float) -> bool:
     width, height = mark.right - mark.left, mark.bottom - mark.top
     is_level = abs((mark.top + mark.bottom) / 2 - run.y) < 0.22 * size
-    return is_level and 0.15 * size < height < 0.8 * size and 0.65 < width / height < 1.55
+    return is_level and 0.19 * size < height < 0.8 * size and 0.65 < width / height < 1.55

@@ -31,7 +31,7 @@ def measured_size(run: Run, sheet: Sheet) -> float:
 
 
 def is_fixed_pitch(run: Run, sheet: Sheet) -> bool | None:
-    """None if there is too little to tell by. A leading number is passed over: it may count lines or sections."""
+    """None if there is too little to tell by. A line's or section's number is passed over."""
     words = run.words[1:] if run.words[0].text.replace(".", "").isdigit() else run.words
     if sum(character.isalpha() for word in words for character in word.text) < 3:
         return None

@@ -21,10 +21,9 @@ def unread_runs(box: Box, unit: float, sheet: Sheet, recognise: Recognise) -> tu
     """What can be made of the ink in `box` that is neither a word nor a rule, and what cannot."""
     dashes, others = [], []
     for mark in sheet.stray_ink(box, unit)[:_MOST_MARKS]:
-        width, height = mark.right - mark.left, mark.bottom - mark.top
         if _is_dash(mark, unit, sheet):
             dashes.append(mark)
-        elif 0.55 * unit < height < 1.6 * unit and width > 0.15 * unit and sheet.is_clear_of_words(mark):
+        elif _may_be_a_word(mark, box, unit, sheet):
             others.append(mark)
     lines = [_dash(mark, unit, sheet) for mark in dashes]
     readings = recognise([np.array(quad) for quad in sheet.quads(others)]) if others else []
@@ -51,6 +50,19 @@ def _is_dash(mark: Box, unit: float, sheet: Sheet) -> bool:
         return False
     beside = sheet.word_boxes_in(Box(mark.left - unit, y, mark.right + unit, y))
     return all(y < word.bottom - 0.15 * (word.bottom - word.top) for word in beside)
+
+
+def _may_be_a_word(mark: Box, table: Box, unit: float, sheet: Sheet) -> bool:
+    """Not a piece of an upright rule, nor the edge of a word whose box is too tight."""
+    width, height, reach = mark.right - mark.left, mark.bottom - mark.top, 0.25 * unit
+    if not (0.55 * unit < height < 1.6 * unit and width > 0.15 * unit):
+        return False
+    walls = (rule.at for rule in sheet.down if rule.start < table.bottom and table.top < rule.end)
+    if width < 0.5 * unit and any(mark.left - reach < x < mark.right + reach for x in walls):
+        return False
+    return sheet.is_clear_of_words(
+        Box(mark.left - reach, mark.top + reach, mark.right + reach, mark.bottom - reach)
+    )
 
 
 def _dash(mark: Box, unit: float, sheet: Sheet) -> Line:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from statistics import median
 
 from ocr_tf.layout.rows import Row, Run, joined
 from ocr_tf.layout.structure.cells import Grid
@@ -47,7 +46,7 @@ def _level(row: Row, sheet: Sheet) -> Level:
     if CAPTION.match(whole.text) or (len(phrases) == 2 and LIST_MARKER.fullmatch(f"{phrases[0].text} ")):
         return [whole]
     spaces = [sheet.box(b).left - sheet.box(a).right for a, b in pairwise(whole.words)]
-    widest = min(_WIDEST_JUSTIFIED_SPACE * whole.height, 2.5 * median(spaces))
+    widest = min(_WIDEST_JUSTIFIED_SPACE * whole.height, 2.5 * sorted(spaces)[len(spaces) // 3])
     return [whole] if whole.wordy and len(spaces) > 2 and max(spaces) < widest else phrases
 
 
