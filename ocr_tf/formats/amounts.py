@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 _CURRENCY = r"[$€£¥₹₽₺]|USD|EUR|GBP|CHF"
 _MINUS = "-−–"
+_OPENING, _CLOSING = f"[{re.escape(f'(+{_MINUS}')}]", f"[{re.escape(f'){_MINUS}')}]"
 _AMOUNT = re.compile(
-    rf"(?P<before>(?:[({_MINUS}+] ?)?(?:(?P<prefix>{_CURRENCY}) ?)?(?:[({_MINUS}+] ?)?)"
+    rf"(?P<before>(?:{_OPENING} ?)?(?:(?P<prefix>{_CURRENCY}) ?)?(?:{_OPENING} ?)?)"
     r"(?P<digits>[0-9](?:[0-9.,'’ ]*[0-9])?|[.,][0-9]+)"
-    rf"(?P<after> ?[){_MINUS}]? ?(?P<suffix>{_CURRENCY}|%)? ?[){_MINUS}]?)"
+    rf"(?P<after> ?{_CLOSING}? ?(?P<suffix>{_CURRENCY}|%)? ?{_CLOSING}?)"
 )
 _SPELLINGS = {
     point: re.compile(

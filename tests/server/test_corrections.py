@@ -51,3 +51,21 @@ def test_results_of_another_file_are_refused(client, scan, route):
         response = send(client, route, scan(), pages)
         assert response.json() == {"error": "scan.png: the results do not belong to this file"}
     assert send(client, route, scan(), [{}]).json()["error"].startswith("results, line 1: ")
+
+
+def test_a_tables_cells_hold_the_corrections(client, scan):
+    (page,) = read(client, content := scan())
+    assert "no table was found" in send(client, "result?format=csv", content, [page]).json()["error"]
+    rows = [["Item", "Price"], ["Tea", "2.00"], ["Cake", "4.50"]]
+    page["words"] = [
+        {
+            "text": text,
+            "confidence": 1,
+            "quad": [[x, y], [x + 30, y], [x + 30, y + 10], [x, y + 10]],
+            "line": y,
+            "block": 0,
+        }
+        for y, row in zip((10, 30, 50), rows, strict=True)
+        for x, text in zip((10, 120), row, strict=True)
+    ]
+    assert send(client, "result?format=csv", content, [page]).text.split() == list(map(",".join, rows))

@@ -93,3 +93,10 @@ def test_the_servers_options_reach_every_route_and_an_upload_may_override_them(s
             "/v1/models/ocr:predict", json={"instances": [{"b64": base64.b64encode(scan()).decode()}]}
         )
         assert fake_reader.options == ReadOptions(language_model=False, allow="01")
+
+
+def test_a_format_implies_structure_and_a_pdfs_own_text(client, scan, fake_reader):
+    read(client, scan(kind="PDF"), format="markdown")
+    assert fake_reader.options == ReadOptions(structure=True, pdf_text="use")
+    read(client, scan(kind="PDF"), format="json", structure=True, pdf_text="ignore")
+    assert fake_reader.options == ReadOptions(structure=True, pdf_text="ignore")

@@ -1,5 +1,6 @@
 """From the blocks of a document's pages to its passages, which run on over columns and pages."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,7 +9,7 @@ from itertools import pairwise
 
 from ocr_tf.formats.markdown.listings import listing
 from ocr_tf.formats.tables import extended, runs_on, with_tables
-from ocr_tf.layout.rows import upright_run
+from ocr_tf.layout.rows import Run, upright_run
 from ocr_tf.layout.wording import PAGE_NUMBER, ends_sentence
 from ocr_tf.results import Block, Page, Role, Table
 
@@ -33,7 +34,8 @@ class Passage:
     breaks: set[int] = field(default_factory=set)
     """The lines that begin anew though there was room on the one before."""
     top: float = 0.0
-    """As a share of the page's height. It and `page` are those of the passage's last block."""
+    bottom: float = 0.0
+    """As shares of the page's height. They and `page` are those of the passage's last block."""
     fills_last_line: bool = False
     is_indented: bool = False
 
@@ -62,7 +64,8 @@ def passages(pages: Iterable[Page]) -> list[Passage]:
         if begun := _beginning(passage, flowing):
             begun.breaks |= {len(begun.lines) + index for index in passage.breaks}
             begun.lines += passage.lines
-            begun.page, begun.top, begun.fills_last_line = passage.page, passage.top, passage.fills_last_line
+            begun.page, begun.top, begun.bottom = passage.page, passage.top, passage.bottom
+            begun.fills_last_line = passage.fills_last_line
         else:
             flowing.append(passage)
     return flowing
@@ -82,6 +85,13 @@ def _passages(page: Page) -> Iterator[Passage]:
 
 def _text(block: Block, page: Page) -> Passage:
     runs = [upright_run(line.words, page.angle) for line in block.lines if line.words]
+    corners = (0, 0), (page.width, 0), (page.width, page.height), (0, page.height)
+    cos, sin = math.cos(math.radians(page.angle)), math.sin(math.radians(page.angle))
+    levels = [y * cos - x * sin for x, y in corners]
+
+    def depth(run: Run) -> float:
+        return (run.y - min(levels)) / max(max(levels) - min(levels), 1)
+
     right = max(run.right for run in runs)
     is_listed = all(run.text[0].isupper() or run.text[0].isdigit() for run in runs) and (
         len(runs) > 3 or all(len(run.words) < 6 for run in runs)
@@ -99,7 +109,8 @@ def _text(block: Block, page: Page) -> Passage:
         [line.text for line in block.lines if line.words],
         block.level or 1,
         breaks=breaks if block.role not in ("heading", "caption") else set(),
-        top=block.quad[0][1] / max(page.height, 1),
+        top=depth(runs[0]),
+        bottom=depth(runs[-1]),
         fills_last_line=len(runs) > 1 and not is_listed and runs[-1].right > right - 4 * runs[-1].height,
         is_indented=len(runs) > 1 and runs[0].left > runs[1].left + runs[0].height / 2,
     )
@@ -166,7 +177,7 @@ def _beginning(passage: Passage, earlier: Sequence[Passage]) -> Passage | None:
         passed.append(other)
     else:
         return None
-    is_elsewhere = other.page != passage.page or passage.top < other.top
+    is_elsewhere = other.page != passage.page or passage.top < other.bottom
     if any(each.role == "paragraph" for each in passed) and not any(
         each.role == "caption" for each in passed
     ):

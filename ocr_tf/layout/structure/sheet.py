@@ -100,7 +100,7 @@ class Sheet:
         ink, sharpest, middle = edges.sum(1, np.int64), edges.max(1), len(window) // 2
         baseline = middle + int((ink[middle - 1 : -2] - ink[middle + 1 :]).argmax())
         blank = np.flatnonzero(sharpest[:middle] < 0.35 * sharpest.max())
-        return (baseline + 0.5 - (blank[-1] + 1 if len(blank) else 0)) / self._scale
+        return (baseline + 0.5 - (int(blank[-1]) + 1 if len(blank) else 0)) / self._scale
 
     def stray_ink(self, box: Box, unit: float) -> list[Box]:
         """Around each run of ink in `box` that is neither a word nor a rule."""

@@ -17,6 +17,7 @@ _MOST_HEAD_LINES = 8
 _INTERLEAVED = 1.15
 """In text heights: closer than two lines of one cell can be."""
 _YEAR = re.compile(r"(?:19|20)\d\d(?:\s*[-–/]\s*\d{2,4})?\W?")
+_AMOUNT = re.compile(r"(?<![\d.])[\d.,]*\d[.,]\d\d(?![\d.])")
 _UNFINISHED = re.compile(r"(?:\w[-/,]|&|\b(?:and|or|of|the|for|to|in|with|by))$")
 
 
@@ -107,7 +108,8 @@ class RowFinder:
                 for line in lines[:data]
                 for entry in line.entries
             )
-            if is_lone and (is_worded or is_only_rule or self._stands_out(ruled)):
+            has_amounts = any(_AMOUNT.search(entry.phrase.text) for entry in lines[data].entries[1:])
+            if is_lone and (is_worded or (not has_amounts and (is_only_rule or self._stands_out(ruled)))):
                 return ruled
             ruled = 0
         # The lines just above the first figures may be the start of their row, or the title of a section.

@@ -19,7 +19,7 @@ _BEARINGS = 0.2
 def type_size(run: Run) -> float:
     """The em, in pixels."""
     words = [word for word in run.words if not is_sign(word)]
-    return median(word_height(word) / _extent(word.text) for word in words) if words else run.height
+    return max(median(word_height(word) / _extent(word.text) for word in words), 1.0) if words else run.height
 
 
 def measured_size(run: Run, sheet: Sheet) -> float:
@@ -37,7 +37,7 @@ def is_fixed_pitch(run: Run, sheet: Sheet) -> bool | None:
         return None
     boxes = [sheet.box(word) for word in words]
     widths = [box.right - box.left for box in boxes]
-    pitch = sum(widths) / sum(len(word.text) - _BEARINGS for word in words)
+    pitch = max(sum(widths), 1.0) / sum(len(word.text) - _BEARINGS for word in words)
     if len(words) > 1:
         gaps = sorted(after.left - box.right for box, after in pairwise(boxes))
         if gaps[len(gaps) // 4] < 0.85 * pitch:
