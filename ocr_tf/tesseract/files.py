@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count, pairwise
+from itertools import count, zip_longest
 from typing import IO
 
 from ocr_tf import __version__
@@ -70,8 +70,7 @@ def write_alto_3(pages: Sequence[Page], stream: IO[bytes]) -> None:
             )
             for line in block.lines:
                 row = placed(paragraph, "TextLine", "line", line.quad)
-                for word, following in pairwise((*line.words, None)):
-                    assert word
+                for word, following in zip_longest(line.words, line.words[1:]):
                     placed(row, "String", "string", word.quad, WC=f"{word.confidence:.2f}", CONTENT=word.text)
                     if following:
                         box = bounding_box(word.quad, page)

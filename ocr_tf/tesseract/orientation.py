@@ -6,19 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crnn.alphabet import UNKNOWN
 from ocr_tf.formats.baselines import baseline
 from ocr_tf.formats.geometry import direction
 from ocr_tf.images import PageImage
 from ocr_tf.reader import Reader
-from ocr_tf.results import Page, Word
+from ocr_tf.results import Page
 from ocr_tf.tesseract.languages import MODELS
+from ocr_tf.tesseract.modes import PLAINLY_READ, sure_characters, sure_share
 
 _TOP_CONFIDENCE = 30
 """Tesseract's scale has no unit. Its clients take 15 for sure, which half the characters reach here."""
 _DOUBTED_CHARACTERS = 20
 """Counted against every page, so that a word or two cannot make it sure."""
-_PLAINLY_READ = 0.9
 
 
 class Detection(NamedTuple):
@@ -34,14 +33,14 @@ class Detection(NamedTuple):
     def orientation_confidence(self) -> float:
         """Well-read words vote for the turn if they run its way, and otherwise against it."""
         votes = (
-            _sure_characters(word) * (1 if _within_turn(direction(word.quad), self.degrees) else -1)
+            sure_characters(word) * (1 if _within_turn(direction(word.quad), self.degrees) else -1)
             for word in self.page.words
         )
         return _confidence(max(sum(votes), 0), self.page)
 
     @property
     def script_confidence(self) -> float:
-        return _confidence(sum(map(_sure_characters, self.page.words)), self.page)
+        return _confidence(sum(map(sure_characters, self.page.words)), self.page)
 
 
 def detect(image: PageImage, reader_of: Callable[[str], Reader]) -> Detection:
@@ -49,9 +48,9 @@ def detect(image: PageImage, reader_of: Callable[[str], Reader]) -> Detection:
     trials = []
     for model, coverage in MODELS.items():
         trials.append(Detection(page := reader_of(model).read_page(image), coverage.script))
-        if not page.words or _sure_share(page) >= _PLAINLY_READ:
+        if not page.words or sure_share(page) >= PLAINLY_READ:
             break
-    best = max(trials, key=lambda trial: _sure_share(trial.page))
+    best = max(trials, key=lambda trial: sure_share(trial.page))
     # Every model knows ASCII, and on a poor page any of them may read it best.
     letters = [c for c in best.page.text if c.isalpha()]
     if best.script != "Fraktur" and 2 * sum(map(str.isascii, letters)) > len(letters):
@@ -71,17 +70,5 @@ def _within_turn(angle: float, degrees: int) -> bool:
     return abs(math.remainder(angle - degrees, 360)) < 45
 
 
-def _sure_characters(word: Word) -> float:
-    return 0.0 if UNKNOWN in word.text else word.confidence * len(word.text)
-
-
-def _characters(page: Page) -> int:
-    return sum(len(word.text) for word in page.words)
-
-
-def _sure_share(page: Page) -> float:
-    return sum(map(_sure_characters, page.words)) / max(_characters(page), 1)
-
-
-def _confidence(sure_characters: float, page: Page) -> float:
-    return _TOP_CONFIDENCE * sure_characters / (_characters(page) + _DOUBTED_CHARACTERS)
+def _confidence(votes: float, page: Page) -> float:
+    return _TOP_CONFIDENCE * votes / (sum(len(word.text) for word in page.words) + _DOUBTED_CHARACTERS)

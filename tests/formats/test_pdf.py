@@ -255,6 +255,19 @@ def test_joining_keeps_fields_links_bookmarks_labels_and_attachments(make_page, 
     assert warnings.startswith("b: warning: form fields whose names were taken are renamed")
 
 
+def test_malformed_extras_do_not_cost_the_pages(make_page, searchable):
+    def damage(pdf):
+        pdf.Root.Names, pdf.Root.PageLabels = Dictionary(EmbeddedFiles=7), Dictionary(Nums=[0, 7])
+        pdf.Root.Metadata = pdf.make_stream(b"not deflated", Filter=Name.FlateDecode)
+
+    damaged = edited(
+        SCAN, damage, fix_metadata_version=False, stream_decode_level=pikepdf.StreamDecodeLevel.none
+    )
+    data, warnings = searchable([make_page("one", "a"), make_page("two", "b")], {"a": damaged, "b": damaged})
+    assert page_texts(data) == [["one"], ["two"]]
+    assert "b: warning: joining loses its page labels and its attachments" in warnings
+
+
 @pytest.mark.parametrize("order", ["ab", "ba"])
 def test_joining_keeps_the_restrictions_of_every_input(order, make_page, searchable):
     locked = pikepdf.Encryption(owner="secret", allow=pikepdf.Permissions(print_highres=False))

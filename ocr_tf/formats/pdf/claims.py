@@ -1,9 +1,9 @@
 """What a PDF says of itself that a change can make untrue: signatures, PDF/A and PDF/UA."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import IO, Any
 
-from pikepdf import Dictionary, Name, Pdf
+from pikepdf import Dictionary, Name, Pdf, PdfError, Stream
 
 _PDFA, _PDFUA = "{http://www.aiim.org/pdfa/ns/id/}", "{http://www.aiim.org/pdfua/ns/id/}"
 _VALIDATED_LEVELS = ("1b", "2b", "3b")
@@ -28,16 +28,14 @@ def remove_signatures(pdf: Pdf) -> bool:
 
 def pdfa_level(pdf: Pdf) -> str | None:
     """Such as `2b`."""
-    if "/Metadata" not in pdf.Root:
-        return None
-    metadata = pdf.open_metadata()
+    metadata = _metadata(pdf)
     part = metadata.get(f"{_PDFA}part")
     return None if part is None else f"{part}{metadata.get(f'{_PDFA}conformance', '')}".lower()
 
 
 def save_with_true_claims(pdf: Pdf, file: IO[bytes], **settings: Any) -> Iterator[str]:
     """PDF/A is claimed only if the saved file passes pikepdf's validator. Yields what was withdrawn."""
-    if "/Metadata" in pdf.Root and f"{_PDFUA}part" in pdf.open_metadata():
+    if f"{_PDFUA}part" in _metadata(pdf):
         _withdraw(pdf, _PDFUA)
         yield "the claim to be PDF/UA is removed, since the new text has no tags"
     if (level := pdfa_level(pdf)) is not None:
@@ -64,6 +62,13 @@ def _saved_as_pdfa(pdf: Pdf, file: IO[bytes], level: str) -> bool:
     except pdfa.PdfaError:
         return False
     return True
+
+
+def _metadata(pdf: Pdf) -> Mapping[str, Any]:
+    try:
+        return pdf.open_metadata() if isinstance(pdf.Root.get("/Metadata"), Stream) else {}
+    except PdfError:  # What cannot be read claims nothing.
+        return {}
 
 
 def _withdraw(pdf: Pdf, namespace: str) -> None:

@@ -1,7 +1,7 @@
 """Appending one PDF to another, with what a document holds besides its pages."""
 
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import pikepdf
 from pikepdf import Dictionary, Name, NumberTree, Pdf, Permissions
@@ -11,17 +11,17 @@ def append(whole: Pdf, part: Pdf) -> Iterator[str]:
     """Yields what could not be kept as it was."""
     start = len(whole.pages)
     copied = whole.add_pages_from(part)
-    _append_labels(whole, part, start)
-    _append_attachments(whole, part)
     if copied.renamed_fields:
         old, new = next(iter(copied.renamed_fields.items()))
         yield f"form fields whose names were taken are renamed, such as {old} to {new}"
     lost = {
+        "its page labels": not _succeeds(lambda: _append_labels(whole, part, start)),
+        "its attachments": not _succeeds(lambda: _append_attachments(whole, part)),
         "some of its bookmarks": copied.outline_items_dropped,
         "some of its links": copied.dropped_dests,
         "its tags": "/StructTreeRoot" in part.Root,
-        "its scripts": "/JavaScript" in part.Root.get("/Names", Dictionary()),
-        "its XFA form": "/XFA" in part.Root.get("/AcroForm", Dictionary()),
+        "its scripts": "/JavaScript" in _entry(part, "/Names"),
+        "its XFA form": "/XFA" in _entry(part, "/AcroForm"),
     }
     if names := [name for name, is_lost in lost.items() if is_lost]:
         yield f"joining loses {' and '.join(names)}"
@@ -42,22 +42,39 @@ def joint_encryption(restrictions: Sequence[Permissions | None]) -> pikepdf.Encr
     return pikepdf.Encryption(owner=secrets.token_hex(16), user="", allow=allowed)
 
 
+def _succeeds(step: Callable[[], None]) -> bool:
+    """Viewers overlook a malformed tree of labels or files, so it must not cost the pages."""
+    try:
+        step()
+    except (pikepdf.PdfError, AttributeError, RuntimeError, TypeError, ValueError):
+        return False
+    return True
+
+
+def _entry(pdf: Pdf, key: str) -> Dictionary:
+    return entry if isinstance(entry := pdf.Root.get(key), Dictionary) else Dictionary()
+
+
+def _indirect(pdf: Pdf, item: pikepdf.Object) -> pikepdf.Object:
+    return item if item.is_indirect else pdf.make_indirect(item)
+
+
 def _append_labels(whole: Pdf, part: Pdf, start: int) -> None:
     if "/PageLabels" not in whole.Root:
         if "/PageLabels" not in part.Root:
             return
         whole.Root.PageLabels = NumberTree.new(whole).obj
         NumberTree(whole.Root.PageLabels)[0] = Dictionary(S=Name.D)
-    labels = NumberTree(whole.make_indirect(whole.Root.PageLabels))
+    labels = NumberTree(_indirect(whole, whole.Root.PageLabels))
     labels[start] = Dictionary(S=Name.D, St=start + 1)
     if "/PageLabels" in part.Root:
         for index, label in NumberTree(part.Root.PageLabels).items():
-            labels[start + index] = whole.copy_foreign(part.make_indirect(label))
+            labels[start + index] = whole.copy_foreign(_indirect(part, label))
     whole.Root.PageLabels = labels.obj
 
 
 def _append_attachments(whole: Pdf, part: Pdf) -> None:
-    if (files := part.Root.get("/Names", Dictionary()).get("/EmbeddedFiles")) is not None:
+    if (files := _entry(part, "/Names").get("/EmbeddedFiles")) is not None:
         if "/Names" not in whole.Root:
             whole.Root.Names = Dictionary()
         if "/EmbeddedFiles" not in whole.Root.Names:
@@ -66,7 +83,7 @@ def _append_attachments(whole: Pdf, part: Pdf) -> None:
         for name, file in pikepdf.NameTree(files).items():
             while name in attached:
                 name += "+"
-            attached[name] = whole.copy_foreign(part.make_indirect(file))
+            attached[name] = whole.copy_foreign(_indirect(part, file))
     if isinstance(associated := part.Root.get("/AF"), pikepdf.Array):
-        copies = [whole.copy_foreign(part.make_indirect(file)) for file in associated]
+        copies = [whole.copy_foreign(_indirect(part, file)) for file in associated]
         whole.Root.AF = [*whole.Root.get("/AF", pikepdf.Array()), *copies]
