@@ -1,6 +1,6 @@
 """The characters that a recognizer knows, and their class numbers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -38,3 +38,16 @@ class Alphabet:
     def upper_case_classes(self) -> np.ndarray:
         """For each class, the class of its capital, or itself where the alphabet has none."""
         return np.array([BLANK, *(self._classes.get(c.upper(), self._classes[c]) for c in self.characters)])
+
+
+def encode_texts(texts: Sequence[str], alphabet: Alphabet, cased: Sequence[bool] | None = None) -> np.ndarray:
+    """Labels for `CtcLoss`: a row of classes for each text, padded with blanks.
+
+    A text that is not `cased` is in capitals whatever its image shows. Its classes are negated.
+    """
+    labels = np.zeros((len(texts), max([1, *map(len, texts)])), np.int32)
+    for row, text in zip(labels, texts, strict=True):
+        if text not in alphabet:
+            raise ValueError(f"{text!r}: the alphabet lacks {next(c for c in text if c not in alphabet)!r}")
+        row[: len(text)] = alphabet.encode(text)
+    return labels if cased is None else np.where(np.array(cased)[:, None], labels, -labels)

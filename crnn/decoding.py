@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from crnn.alphabet import BLANK, Alphabet
 
@@ -19,6 +20,11 @@ class Reading(NamedTuple):
 def log_softmax(logits: np.ndarray) -> np.ndarray:
     shifted = logits - logits.max(-1, keepdims=True)
     return shifted - np.log(np.exp(shifted).sum(-1, keepdims=True))
+
+
+def decode_texts(logits: ArrayLike, alphabet: Alphabet) -> list[str]:
+    """The greedy reading of each crop in a recognizer's output, [crops, frames, classes]."""
+    return [" ".join(decode_greedy(log_softmax(each), alphabet).text.split()) for each in np.asarray(logits)]
 
 
 def decode_greedy(log_probs: np.ndarray, alphabet: Alphabet, bias: np.ndarray | float = 0.0) -> Reading:

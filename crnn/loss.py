@@ -1,13 +1,44 @@
 """The CTC loss, which can ignore case for data sets whose labels do."""
 
 from collections.abc import Callable
+from typing import Any
 
+import keras
 import numpy as np
 import tensorflow as tf
 
-from crnn.alphabet import BLANK
+from crnn.alphabet import BLANK, Alphabet
 
 _MANY_CLASSES = 500
+
+
+@keras.saving.register_keras_serializable("crnn")
+class CtcLoss(keras.losses.Loss):
+    """Between a batch of labels from `encode_texts` and a recognizer's logits.
+
+    Its mean is the loss for each character, so that batches of short words and of long lines weigh the same.
+    Only labels that ignore case need the `alphabet`.
+    """
+
+    def __init__(self, alphabet: Alphabet | str | None = None, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._alphabet = Alphabet(alphabet) if isinstance(alphabet, str) else alphabet
+
+    def call(self, y_true: tf.Tensor, y_pred: tf.Tensor) -> tf.Tensor:
+        labels, cased, classes = tf.cast(tf.abs(y_true), tf.int32), y_true[:, 0] >= 0, y_pred.shape[-1]
+        if self._alphabet and self._alphabet.class_count != classes:
+            raise ValueError(f"the alphabet makes {self._alphabet.class_count} classes, not {classes}")
+        if not self._alphabet:
+            tf.debugging.assert_equal(cased, True, "these labels ignore case, so give CtcLoss the alphabet")
+        capitals = self._alphabet.upper_case_classes() if self._alphabet else np.arange(classes)
+        samples, characters = (
+            tf.cast(tf.size(cased), tf.float32),
+            tf.math.count_nonzero(labels, dtype=tf.float32),
+        )
+        return ctc_loss(y_pred, labels, cased, capitals) * samples / (characters + 1)
+
+    def get_config(self) -> dict[str, Any]:
+        return {**super().get_config(), "alphabet": self._alphabet and self._alphabet.characters}
 
 
 def ctc_loss(

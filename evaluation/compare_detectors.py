@@ -16,10 +16,11 @@ from study import Arm, Figures, Results, Setup, recipe, run_study
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import Region, Sample
 from ocr_tf.datasets.loading import load_with_images
-from ocr_tf.families import open_pipeline
+from ocr_tf.families import open_predictor
 from ocr_tf.metrics import evaluate
 from ocr_tf.metrics.evaluation import LOCALISATION_PROTOCOLS
 from ocr_tf.models.folder import open_model
+from ocr_tf.pipeline.predictor import Pipeline
 from ocr_tf.synth import Synthesiser
 
 DETECTOR_MINUTES, CLASSIFIER_MINUTES = 16, 3
@@ -79,7 +80,9 @@ def page_sets(setup: Setup) -> dict[str, list[Sample]]:
 
 
 def measure(setup: Setup, model: Path | str) -> Figures:
-    detector, sets = open_pipeline(open_model(model), threads=1).detector, {}
+    pipeline = open_predictor(open_model(model), threads=1)
+    assert isinstance(pipeline, Pipeline)
+    detector, sets = pipeline.detector, {}
     for name, samples in page_sets(setup).items():
         start = time.process_time()
         quads = [detector.detect(sample.pixels()).quads for sample in samples]

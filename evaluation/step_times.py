@@ -15,21 +15,21 @@ _PASSES = 4
 
 def milliseconds_a_step(setup: Setup, recipes: Mapping[str, Recipe]) -> dict[str, float]:
     """The recipes must take the same batches. Making those is not counted."""
-    from ocr_tf.training.data.loader import make_feed
+    from ocr_tf.families import family_of
     from ocr_tf.training.data.sources import TrainingData
     from ocr_tf.training.initialisation import starting_point
     from ocr_tf.training.optimisation.cluster import Cluster
     from ocr_tf.training.optimisation.learner import Learner
-    from ocr_tf.training.tasks import make_task
 
     starts = {name: starting_point(recipe, None, setup.data or Path()) for name, recipe in recipes.items()}
     sources = next(iter(starts.values())).sources
     assert sources.spec
-    batches = make_feed(TrainingData(replace(sources, fonts=setup.fonts))).round(0)[
+    family = family_of(sources.spec)
+    batches = family.feed(TrainingData(replace(sources, fonts=setup.fonts))).round(0)[
         : 2 if setup.quick else None
     ]
     learners = {
-        name: Learner(start.network, make_task(sources.spec), recipes[name].schedule, batches[0], Cluster())
+        name: Learner(start.network, family.loss, recipes[name].schedule, batches[0], Cluster())
         for name, start in starts.items()
     }
     seconds: dict[str, list[float]] = {name: [] for name in learners}

@@ -170,7 +170,7 @@ def _run_arms(
 
 
 def _use_one_core() -> None:
-    from ocr_tf.training.threads import start_tensorflow
+    from ocr_tf.training import start_tensorflow
 
     start_tensorflow(threads=1)
 

@@ -14,9 +14,10 @@ LAYERS = [
     "alphabets source_files samples formats regions",
     "lexicons datasets synth",
     "metrics options",
-    "reading pdf_text pipeline training",
+    "pdf_text pipeline training.recipe",
+    "training.data export.graph",
     "families",
-    "reader export",
+    "reader export training",
     "ocr_tf",
     "batch icdar server",
     "tesseract",
@@ -28,9 +29,11 @@ HEIGHT = {part: height for height, layer in enumerate(LAYERS) for part in layer.
 
 
 def part_of(name):
-    package, inner, *_ = *name.split("."), ""
+    package, inner, innermost, *_ = *name.split("."), "", ""
     if package != "ocr_tf":
         return package
+    if f"{inner}.{innermost}" in HEIGHT:
+        return f"{inner}.{innermost}"
     is_module = inner != "__init__" and any(
         (ROOT / package / f).exists() for f in (f"{inner}.py", f"{inner}/__init__.py")
     )
@@ -79,6 +82,7 @@ def test_imports_point_down(package):
         ("yolo_text.loss", "def f():\n    import ocr_tf.errors"),
         ("ocr_tf.lexicons", "from .datasets import load_dataset"),
         ("ocr_tf.training.trainer", "from ocr_tf import Reader"),
+        ("ocr_tf.training.data.loader", "from ocr_tf.families import family_of"),
         ("ocr_tf.server.app", "from ocr_tf import cli"),
         ("ocr_tf.cli.evaluate", "from figures import word_f1"),
         ("evaluation.figures", "from ocr_tf.cli import main"),

@@ -74,6 +74,14 @@ def test_the_flags_reach_the_server(monkeypatch):
         ("evaluate --protocol iou --gt set --results set --no-language-model", "cannot go with --results"),
         ("evaluate --protocol iou --gt set --results set --no-crop", "cannot go with --results"),
         ("submit set --challenge 1 --task 1 --check --no-language-model", "cannot go with --check"),
+        ("evaluate --protocol iou --gt set --results set --engine tensorflow", "--engine is for reading"),
+        (
+            "evaluate --protocol iou --gt set --results set --lexicon-method nearest",
+            "--lexicon-method is for",
+        ),
+        ("submit set --challenge 1 --task 1 --check --engine tensorflow", "--engine is for reading"),
+        ("submit set --challenge 1 --task 1 --check --lexicon-method nearest", "--lexicon-method is for"),
+        ("label set --output labelled --tsv set --model latin", "--model is for reading"),
         ("label set --output labelled --tsv set --allow 1", "cannot go with --tsv"),
     ],
 )

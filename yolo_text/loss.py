@@ -1,5 +1,6 @@
 """The detectors' losses: our own, and equation 1 of Santos (2018)."""
 
+import keras
 import numpy as np
 import tensorflow as tf
 
@@ -12,6 +13,18 @@ _WEIGHTS = {"score": 4.0, "dice": 1.0, "sides": 3.0, "angle": 3.0, "turns": 0.15
 COORDINATE_WEIGHT = 5.0
 NO_OBJECT_WEIGHT = 0.5
 """The thesis gives no values; these are Redmon's."""
+
+
+@keras.saving.register_keras_serializable("yolo_text")
+class YoloLoss(keras.losses.Loss):
+    """Between a batch of targets from `encode_words` and a detector's cells.
+
+    Its terms pool the words of the whole batch, so every image gets the same value.
+    """
+
+    def call(self, y_true: tf.Tensor, y_pred: tf.Tensor) -> tf.Tensor:
+        terms = detection_loss(y_pred, Targets.unpacked(y_true))
+        return tf.fill(tf.shape(y_pred)[:1], tf.add_n(list(terms.values())))
 
 
 def detection_loss(cells: tf.Tensor, targets: Targets) -> dict[str, tf.Tensor]:
@@ -39,7 +52,8 @@ def detection_loss(cells: tf.Tensor, targets: Targets) -> dict[str, tf.Tensor]:
     terms["sides"] = tf.reduce_sum(share * tf.reduce_mean(error * nearness, axis=1)) * 2
     terms["angle"] = tf.reduce_sum(share * tf.abs(predicted[:, grid.ANGLE] - angle))
     terms["turns"] = tf.reduce_sum(
-        share * tf.nn.sparse_softmax_cross_entropy_with_logits(turns, predicted[:, grid.TURNS])
+        share
+        * tf.nn.sparse_softmax_cross_entropy_with_logits(tf.cast(turns, tf.int32), predicted[:, grid.TURNS])
     )
     return {name: _WEIGHTS[name] * term for name, term in terms.items()}
 

@@ -1,8 +1,9 @@
 """What the detector should predict for a labelled image."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from yolo_text.grid import STRIDE
 
@@ -24,6 +25,23 @@ class Targets(NamedTuple):
     """Pixels to the left, top, right and bottom sides."""
     angle: np.ndarray
     turns: np.ndarray
+
+    @staticmethod
+    def unpacked(packed: Any) -> "Targets":
+        """From an array or a tensor of `encode_words`. The turns stay floats."""
+        return Targets(*(packed[..., channels] for channels in (0, 1, 2, slice(3, 7), 7, 8)))
+
+
+def encode_words(quads: ArrayLike, height: int, width: int, ignored: ArrayLike | None = None) -> np.ndarray:
+    """One image's target for `YoloLoss`, of shape [height / 4, width / 4, 9].
+
+    `quads` is [words, 4, 2], each clockwise from its text's top left, and `ignored` marks don't-care ones.
+    """
+    corners = np.asarray(quads, float)
+    if corners.size and corners.shape[1:] != (4, 2):
+        raise ValueError(f"quads must have the shape [words, 4, 2], not {list(corners.shape)}")
+    marks = np.zeros(len(corners), bool) if ignored is None else np.asarray(ignored, bool)
+    return np.dstack(encode_targets(corners.reshape(-1, 4, 2), marks, height, width)).astype(np.float32)
 
 
 def encode_targets(quads: np.ndarray, ignored: np.ndarray, height: int, width: int) -> Targets:

@@ -75,7 +75,7 @@ def run_batch(
         load = cache(load)
         page = reader.read(task, load, own)
         try:
-            save_drawing(page, load(), plan.drawings.path(task), by_chargrid(options))
+            save_drawing(page, load(), plan.drawings.path(task), finds_characters(options))
         except InputError as error:
             report.fail(error)
         return page
@@ -94,9 +94,11 @@ def run_batch(
         _write(outcomes, plan, report)
 
 
-def by_chargrid(options: ReadOptions) -> bool:
+def finds_characters(options: ReadOptions) -> bool:
+    from ocr_tf.families import reading_families
+
     try:
-        return options.model is not None and open_model(options.model).chargrid is not None
+        return options.model is not None and reading_families(open_model(options.model))[1].finds_characters
     except ModelError:  # Reading says so, unless the folder lies only on a cluster's workers.
         return False
 

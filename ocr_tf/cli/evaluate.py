@@ -64,7 +64,7 @@ def evaluate(
         raise typer.BadParameter("give --results to score, or --model to read the images first")
     if results is not None:
         given = replace(options, crop=crop is not None)
-        refuse_read_options(given, "--results", but=("engine", "lexicon_method"))
+        refuse_read_options(given, "--results")
         if challenge:
             raise typer.BadParameter("--challenge is for reading images, and cannot go with --results")
 

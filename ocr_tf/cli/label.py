@@ -35,7 +35,7 @@ def label(
     if output.exists() and (not output.is_dir() or any(output.iterdir())):
         raise typer.BadParameter(f"{output} is not an empty folder", param_hint="--output")
     if tsv:
-        refuse_read_options(options, "--tsv", but=("model", "pages", "dpi"))
+        refuse_read_options(options, "--tsv", but=("pages", "dpi"))
     reader, lexicons = None if tsv else open_reader(options), options.open_lexicons()
     report, kept, doubtful = Report(), 0, 0
     origins: list[str] = []

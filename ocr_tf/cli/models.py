@@ -19,5 +19,5 @@ def models(
         return
     for name in shipped_models():
         folder = open_model(name)
-        characters = len(spec.alphabet) if (spec := folder.chargrid or folder.recognizer) else 0
+        characters = max(len(getattr(spec, "alphabet", "")) for spec in folder.parts)
         typer.echo(f"{name}\t{characters} characters\t{folder.path}")

@@ -63,7 +63,7 @@ def read(
     from ocr_tf.batch.inputs import find_inputs
     from ocr_tf.batch.plan import make_plan
     from ocr_tf.batch.report import Report
-    from ocr_tf.batch.run import by_chargrid, run_batch
+    from ocr_tf.batch.run import finds_characters, run_batch
 
     return_large_blocks()
     report = Report()
@@ -82,7 +82,7 @@ def read(
                 redo_ocr=redo_ocr,
                 skip_existing=skip_existing,
             )
-            if plan.style.format is Format.JSON and by_chargrid(options):  # True boxes are what it is for.
+            if plan.style.format is Format.JSON and finds_characters(options):
                 plan = replace(plan, style=replace(plan.style, characters=True))
             run_batch(plan, options.for_format(plan.style.format), report, jobs=jobs, scheduler=scheduler)
         except UsageError as error:

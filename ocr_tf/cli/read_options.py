@@ -148,7 +148,7 @@ def with_read_options(
     return decorate
 
 
-def refuse_read_options(options: ReadOptions, rival: str, *, but: Container[str]) -> None:
+def refuse_read_options(options: ReadOptions, rival: str, *, but: Container[str] = ()) -> None:
     """For a call in which the flag `rival` takes the place of reading."""
     for name, (flag, _) in _FLAGS.items():
         if name not in but and getattr(options, name) != getattr(ReadOptions, name):

@@ -41,7 +41,7 @@ def submit(
 ) -> None:
     """Read a challenge's images into a submission for the ICDAR portal, or check a submission."""
     if check:
-        refuse_read_options(options, "--check", but=("engine", "lexicon_method"))
+        refuse_read_options(options, "--check")
         if output or coordinates:
             raise typer.BadParameter(
                 "--check reads no images; give it the submission, --challenge and --task"

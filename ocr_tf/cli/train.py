@@ -40,8 +40,8 @@ def train(
     from rich.logging import RichHandler
     from rich.progress import Progress
 
+    from ocr_tf.training import start_tensorflow
     from ocr_tf.training.recipe import load_recipe
-    from ocr_tf.training.threads import start_tensorflow
 
     plan = load_recipe(recipe).with_budget(minutes, steps, cpu_minutes)
     start_tensorflow(threads)

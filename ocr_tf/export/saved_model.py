@@ -5,7 +5,6 @@ import io
 import secrets
 import shutil
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +14,10 @@ from PIL import Image, ImageDraw
 
 from crnn.alphabet import Alphabet
 from ocr_tf.export.graph.decoding import BeamSearch
-from ocr_tf.export.graph.detection import detect, detect_anchored
 from ocr_tf.export.graph.predictor import Pipeline
 from ocr_tf.export.graph.recognition import Recognizer
 from ocr_tf.export.signatures import signatures
-from ocr_tf.families import model_tuning
-from ocr_tf.families.anchor_yolo import AnchorDetector
+from ocr_tf.families import held_family, model_tuning, reading_families
 from ocr_tf.models.folder import DEFAULT_MODEL, ModelFolder, open_model
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.recognizer_files import load_language, load_shapes
@@ -31,8 +28,7 @@ WARMUP_FILE = Path("assets.extra", "tf_serving_warmup_requests")
 def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Path:
     """Write the model to the next numbered folder in `directory`, and return that folder."""
     directory, folder = Path(directory), open_model(model)
-    # TensorFlow has no MSER, and a chargrid's words are grouped in NumPy, so these leave as bare networks.
-    bare = next((spec.part for spec in folder.parts if spec.kind in ("characters", "chargrid")), None)
+    bare = next((f.spec.part for f in reading_families(folder)[::-1] if f and not f.has_graph), None)
     archive = keras.export.ExportArchive()
     if bare:
         _add_bare_network(archive, folder, bare)
@@ -52,8 +48,8 @@ def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Pa
 
 def _add_pipeline(archive: keras.export.ExportArchive, folder: ModelFolder) -> list[str]:
     holder, tuning = folder.holding("recognizer"), model_tuning(folder)
-    detector, spec, language = folder.holding("detector").detector, holder.recognizer, load_language(holder)
-    assert detector and spec
+    spec, language = holder.recognizer, load_language(holder)
+    assert spec
     search = BeamSearch(language, Alphabet(spec.alphabet), tuning.search) if language else None
     if search:
         archive.track(search)
@@ -61,10 +57,7 @@ def _add_pipeline(archive: keras.export.ExportArchive, folder: ModelFolder) -> l
         _tracked(archive, holder, "recognizer"), spec, tuning, search, load_shapes(holder)
     )
     network = _tracked(archive, folder.holding("detector"), "detector")
-    if detector.kind == "anchor-yolo":
-        find, min_evidence = partial(detect_anchored, network, detector), AnchorDetector.min_evidence
-    else:
-        find, min_evidence = partial(detect, network, detector, tuning), tuning.min_evidence
+    find, min_evidence = held_family(folder, "detector").graph_detector(network, tuning)
     endpoints = signatures(Pipeline(find, min_evidence, recognizer, tuning))
     for name, endpoint in endpoints.items():
         images = tf.TensorSpec([None], tf.string, name="images")

@@ -1,72 +1,61 @@
-"""What differs between kinds of model, and the pipeline that a model folder describes."""
+"""All that differs between kinds of model, behind one table. No file outside this package tests a kind."""
 
-from crnn.alphabet import Alphabet
-from crnn.beam_search import BeamSearch
-from ocr_tf.families.anchor_yolo import AnchorDetector
-from ocr_tf.families.chargrid import ChargridPipeline
-from ocr_tf.families.mser import MserRecognizer
-from ocr_tf.models.folder import ModelFolder
-from ocr_tf.models.recognizer_files import load_language, load_shapes
+from typing import Any
+
+from ocr_tf.errors import ModelError
+from ocr_tf.families import anchor_yolo, chargrid, crnn, mser, yolo
+from ocr_tf.families.family import DetectorFamily, Family, ReaderFamily
+from ocr_tf.models.folder import MANIFEST, ModelFolder, Spec
 from ocr_tf.options import Engine
-from ocr_tf.pipeline.detection import Detector, YoloDetector
-from ocr_tf.pipeline.predictor import Pipeline, Predictor
-from ocr_tf.pipeline.recognition import Recognizer
+from ocr_tf.pipeline.predictor import Predictor
 from ocr_tf.pipeline.runtime import open_network
 from ocr_tf.pipeline.tuning import Tuning
 
-_TUNING_GROUPS = {
-    "yolo": ("detection", "lines"),
-    "anchor-yolo": ("lines",),
-    "crnn": ("orientation", "strips", "recognition", "decoding", "review"),
-    "characters": ("orientation", "strips", "decoding", "review", "mser"),
-    "chargrid": ("chargrid", "lines", "review"),
-}
+FAMILIES: list[type[Family]] = [
+    yolo.Yolo,
+    anchor_yolo.AnchorYolo,
+    crnn.Crnn,
+    mser.Mser,
+    chargrid.Chargrid,
+]
+"""A part's default architecture is the first of its first family."""
+
+
+def family_of(spec: Spec, place: object = MANIFEST) -> Family[Any]:
+    for family in FAMILIES:
+        if (family.blank.part, family.blank.kind) == (spec.part, spec.kind):
+            return family(spec)
+    raise ModelError(f"{place}: this release knows no {spec.part} whose kind is {spec.kind!r}")
+
+
+def held_family(folder: ModelFolder, part: str) -> Any:
+    """That of the folder's own part, or of the one that it borrows."""
+    holder = folder.holding(part)
+    return family_of(getattr(holder, part), holder.path / MANIFEST)
+
+
+def reading_families(folder: ModelFolder) -> tuple[DetectorFamily | None, ReaderFamily]:
+    reader = held_family(folder, "chargrid" if folder.chargrid else "recognizer")
+    needs_detector = not reader.finds_words or (folder.detector and not reader.spec.stands_alone)
+    return held_family(folder, "detector") if needs_detector else None, reader
 
 
 def model_tuning(folder: ModelFolder) -> Tuning:
     """Each part's overrides come from the folder that holds its weights."""
     tuning = Tuning()
-    for part in _parts(folder):
-        holder = folder.holding(part)
-        tuning = tuning.overridden(holder, part, _TUNING_GROUPS[getattr(holder, part).kind])
+    for family in filter(None, reading_families(folder)):
+        tuning = tuning.overridden(folder.holding(family.spec.part), family.spec.part, family.tuning_groups)
     return tuning
 
 
 def open_predictor(
     folder: ModelFolder, engine: Engine = "onnx", threads: int | None = None, language_model: bool = True
 ) -> Predictor:
-    if spec := folder.chargrid:
-        return ChargridPipeline(open_network(folder, "chargrid", engine, threads), spec, model_tuning(folder))
-    return open_pipeline(folder, engine, threads, language_model)
-
-
-def open_pipeline(
-    folder: ModelFolder, engine: Engine = "onnx", threads: int | None = None, language_model: bool = True
-) -> Pipeline:
-    holder, tuning = folder.holding("recognizer"), model_tuning(folder)
-    spec, network = holder.recognizer, open_network(holder, "recognizer", engine, threads)
-    assert spec
-    language = load_language(holder) if language_model else None
-    search = BeamSearch(language, Alphabet(spec.alphabet), tuning.search) if language else None
-    if spec.kind == "characters":
-        mser = MserRecognizer(network, spec, tuning, search)
-        return Pipeline(_detector(folder, engine, threads, tuning) if folder.detector else mser, mser, tuning)
-    recognizer = Recognizer(network, spec, tuning, search, load_shapes(holder))
-    return Pipeline(_detector(folder, engine, threads, tuning), recognizer, tuning)
-
-
-def _parts(folder: ModelFolder) -> tuple[str, ...]:
-    """Those that read, whether the folder holds or borrows them."""
-    if folder.chargrid:
-        return ("chargrid",)
-    detects_itself = folder.recognizer and folder.recognizer.kind == "characters" and not folder.detector
-    return ("recognizer",) if detects_itself else ("detector", "recognizer")
-
-
-def _detector(folder: ModelFolder, engine: Engine, threads: int | None, tuning: Tuning) -> Detector:
-    holder = folder.holding("detector")
-    spec, network = holder.detector, open_network(holder, "detector", engine, threads)
-    assert spec
-    return (
-        AnchorDetector(network, spec) if spec.kind == "anchor-yolo" else YoloDetector(network, spec, tuning)
-    )
+    (finder, reader), tuning = reading_families(folder), model_tuning(folder)
+    holder, detector = folder.holding(reader.spec.part), None
+    network = open_network(holder, reader.spec.part, engine, threads)
+    if finder:
+        detector = finder.detector(
+            open_network(folder.holding("detector"), "detector", engine, threads), tuning
+        )
+    return reader.predictor(network, holder, tuning, detector, language_model)

@@ -1,31 +1,97 @@
 """From an image's pixels to its lines of words, by Chargrid-OCR."""
 
+from __future__ import annotations
+
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import cv2
 import numpy as np
 
 from chargrid import grid
 from chargrid.decoding import Candidates, Characters, Word, find_characters, group_words, in_characters
-from chargrid.grid import CHARACTER_HEIGHT
+from chargrid.grid import CHARACTER_HEIGHT, UNKNOWN
+from crnn.alphabet import Alphabet
 from ocr_tf.errors import ModelError
+from ocr_tf.families.family import Architecture, ReaderFamily
 from ocr_tf.geometry import box_quads, homography, quad_sizes, rectify, transform
-from ocr_tf.models.folder import ChargridSpec
+from ocr_tf.models.folder import ChargridSpec, ModelFolder
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord, Decoder
+from ocr_tf.pipeline.detection import Detector
 from ocr_tf.pipeline.lines import Strip, chain_lines
 from ocr_tf.pipeline.orientation import turn_back
 from ocr_tf.pipeline.page import ScaledImage, predict_cells
+from ocr_tf.pipeline.predictor import Predictor
 from ocr_tf.pipeline.recognition import MAX_CROP_WIDTH
 from ocr_tf.pipeline.runtime import Network
 from ocr_tf.pipeline.tuning import Tuning
+
+if TYPE_CHECKING:
+    import tensorflow as tf
+
+    from chargrid.targets import Targets
+    from ocr_tf.training.data.sources import Batch, Feed, TrainingData
 
 _SCALES = 0.1, 3.0
 _MAX_PIXELS = 40_000_000
 _TILE_PIXELS = 300_000
 _STRIP_HEIGHT, _STRIP_BORDER = 26, 24
 _NEVER = -30.0
+_SOME_UNKNOWN = "§©±£{}"
+
+
+class Chargrid(ReaderFamily[ChargridSpec]):
+    """Its words are grouped in NumPy, so it has no graph."""
+
+    blank = ChargridSpec(kind="chargrid", alphabet="")
+    tuning_groups = ("chargrid", "lines", "review")
+    finds_words = finds_characters = True
+
+    def predictor(
+        self,
+        network: Network,
+        folder: ModelFolder,
+        tuning: Tuning,
+        detector: Detector | None,
+        language_model: bool,
+    ) -> Predictor:
+        return ChargridPipeline(network, self.spec, tuning)
+
+    @staticmethod
+    def architectures() -> dict[str, Architecture]:
+        from chargrid.network import build_chargrid
+
+        return {"chargrid": Architecture(build_chargrid)}
+
+    def with_alphabet(self, characters: str) -> tuple[ChargridSpec, str]:
+        """A grid has no class for the space, but one for whatever else it does not know."""
+        from ocr_tf.training.data.grid_feed import TYPOGRAPHY
+
+        classes = Alphabet(characters.replace(" ", "") + UNKNOWN)
+        drawn = Alphabet(f" {characters.replace(UNKNOWN, '')}{''.join(TYPOGRAPHY)}{_SOME_UNKNOWN}")
+        return replace(self.spec, alphabet=classes.characters), drawn.characters
+
+    def feed(self, data: TrainingData) -> Feed:
+        from ocr_tf.training.data.grid_feed import GridFeed
+
+        return GridFeed(data)
+
+    def loss(self, targets: tuple[Targets, tf.Tensor], outputs: tf.Tensor) -> tf.Tensor:
+        from chargrid.loss import chargrid_loss
+
+        return sum(chargrid_loss(outputs, *targets, self.spec.symbols.upper_case_classes()).values())
+
+    def validate(self, predict: Network, batches: Sequence[Batch]) -> dict[str, float]:
+        """How many of the cells in characters get their class, case aside."""
+        right, capitals = [], self.spec.symbols.upper_case_classes()
+        for images, (targets, _) in batches:
+            inked = (targets.classes > 0) & (targets.weight > 0)
+            guesses = predict(images)[inked][:, grid.CLASSES].argmax(1)
+            right += (capitals[guesses] == capitals[targets.classes[inked]]).tolist()
+        return {"cells_right": 100 * sum(right) / max(len(right), 1)}
 
 
 class _View(NamedTuple):

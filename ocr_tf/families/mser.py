@@ -1,26 +1,79 @@
 """Santos's first design: MSER proposes characters, a classifier names them, and neighbours form words."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from crnn.alphabet import BLANK
 from crnn.crops import standardised_batch
 from crnn.decoding import log_softmax
+from ocr_tf.families.crnn import beam_search
+from ocr_tf.families.family import Architecture, ReaderFamily
 from ocr_tf.geometry import box_quads, quad_sizes, rectify
-from ocr_tf.pipeline.detection import first_scale
+from ocr_tf.models.folder import ModelFolder, RecognizerSpec
+from ocr_tf.pipeline.detection import Detector, first_scale
 from ocr_tf.pipeline.lines import chain_lines
 from ocr_tf.pipeline.page import ScaledImage
+from ocr_tf.pipeline.predictor import Pipeline, Predictor
 from ocr_tf.pipeline.recognition import MAX_CROP_WIDTH, Recognizer
+from ocr_tf.pipeline.runtime import Network
 from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections, suppress
 from yolo_text.mser import candidate_boxes, classifier_windows
+
+if TYPE_CHECKING:
+    import tensorflow as tf
+
+    from ocr_tf.training.data.sources import Batch, Feed, TrainingData
 
 _BATCH = 256
 _LINE_HEIGHT = 48
 _COLUMNS_PER_FRAME = 2
 _NEVER = -30.0
+
+
+class Mser(ReaderFamily[RecognizerSpec]):
+    """TensorFlow has no MSER, so it has no graph."""
+
+    blank = RecognizerSpec(kind="characters", alphabet="")
+    tuning_groups = ("orientation", "strips", "decoding", "review", "mser")
+    finds_words = True
+
+    def predictor(
+        self,
+        network: Network,
+        folder: ModelFolder,
+        tuning: Tuning,
+        detector: Detector | None,
+        language_model: bool,
+    ) -> Predictor:
+        mser = MserRecognizer(
+            network, self.spec, tuning, beam_search(folder, tuning) if language_model else None
+        )
+        return Pipeline(detector or mser, mser, tuning)
+
+    @staticmethod
+    def architectures() -> dict[str, Architecture]:
+        from crnn.published import build_lenet, build_vgg
+
+        return {"lenet": Architecture(build_lenet), "vgg": Architecture(build_vgg)}
+
+    def feed(self, data: TrainingData) -> Feed:
+        from ocr_tf.training.data.character_feed import CharacterFeed
+
+        return CharacterFeed(data)
+
+    def loss(self, targets: tf.Tensor, outputs: tf.Tensor) -> tf.Tensor:
+        import tensorflow as tf
+
+        return tf.nn.sparse_softmax_cross_entropy_with_logits(targets, outputs)
+
+    def validate(self, predict: Network, batches: Sequence[Batch]) -> dict[str, float]:
+        right = np.concatenate([predict(images).argmax(1) == labels for images, labels in batches])
+        return {"exact": float(100 * right.mean())}
 
 
 class Characters(NamedTuple):

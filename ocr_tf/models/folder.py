@@ -14,15 +14,15 @@ FORMAT_VERSION = 4
 DEFAULT_MODEL = "latin"
 MANIFEST = "model.json"
 CARD = "README.md"
-PARTS = ("detector", "recognizer", "chargrid")
 
 
 @dataclass(frozen=True, kw_only=True)
 class DetectorSpec:
     part: ClassVar[str] = "detector"
-    kinds: ClassVar[tuple[str, ...]] = ("yolo", "anchor-yolo")
+    stands_alone: ClassVar[bool] = False
+    """Whether the part needs a folder of its own."""
     kind: str = "yolo"
-    """How the network's output is read."""
+    """Names its family in `ocr_tf.families`."""
     architecture: str = "yolo"
     """What builds the network, from the settings in `network`."""
     input: str = "rgb-255"
@@ -40,14 +40,14 @@ class DetectorSpec:
     def __post_init__(self) -> None:
         if not (0 < self.cell_threshold < 1 and 0 <= self.word_threshold < 1):
             raise ValueError("thresholds lie between 0 and 1")
-        if self.kind == "anchor-yolo" and any(len(anchor) != 2 for anchor in self.anchors):
+        if any(len(anchor) != 2 for anchor in self.anchors):
             raise ValueError("an anchor is a width and a height")
 
 
 @dataclass(frozen=True, kw_only=True)
 class RecognizerSpec:
     part: ClassVar[str] = "recognizer"
-    kinds: ClassVar[tuple[str, ...]] = ("crnn", "characters")
+    stands_alone: ClassVar[bool] = False
     kind: str = "crnn"
     architecture: str = "crnn"
     input: str = "rgb-standardised"
@@ -74,7 +74,7 @@ class RecognizerSpec:
 @dataclass(frozen=True, kw_only=True)
 class ChargridSpec:
     part: ClassVar[str] = "chargrid"
-    kinds: ClassVar[tuple[str, ...]] = ("chargrid",)
+    stands_alone: ClassVar[bool] = True
     kind: str = "chargrid"
     architecture: str = "chargrid"
     input: str = "grey-255"
@@ -95,6 +95,7 @@ class ChargridSpec:
 
 
 Spec = DetectorSpec | RecognizerSpec | ChargridSpec
+SPECS: tuple[type[Spec], ...] = (DetectorSpec, RecognizerSpec, ChargridSpec)
 
 
 @dataclass(frozen=True)
@@ -142,9 +143,7 @@ def open_model(model: str | Path) -> ModelFolder:
             raise ModelError(
                 f"{manifest}: format version {version} is newer than this release reads; upgrade ocr-tf"
             )
-        detector, recognizer, chargrid = (
-            _spec(kind, content, manifest) for kind in (DetectorSpec, RecognizerSpec, ChargridSpec)
-        )
+        detector, recognizer, chargrid = (_spec(spec, content, manifest) for spec in SPECS)
     except KeyError as error:
         raise ModelError(f"{manifest}: {error} is missing") from error
     except (OSError, ValueError, TypeError) as error:
@@ -154,12 +153,12 @@ def open_model(model: str | Path) -> ModelFolder:
     return ModelFolder(path, detector, recognizer, content.get("scores", {}), chargrid)
 
 
-def _spec(kind: type[Spec], content: dict[str, Any], manifest: Path) -> Any:
-    if kind.part not in content:
+def _spec(spec: type[Spec], content: dict[str, Any], manifest: Path) -> Any:
+    if spec.part not in content:
         return None
-    for name, known in (("kind", kind.kinds), ("input", (kind.input,))):
-        if (value := dict(content[kind.part]).get(name, known[0])) not in known:
-            raise ModelError(f"{manifest}: this release knows no {kind.part} whose {name} is {value!r}")
-    if not isinstance(content[kind.part].get("tuning", {}), dict):
-        raise ModelError(f"{manifest}: the {kind.part}'s tuning must be an object of names and numbers")
-    return kind(**content[kind.part])
+    settings = dict(content[spec.part])
+    if (convention := settings.get("input", spec.input)) != spec.input:
+        raise ModelError(f"{manifest}: this release knows no {spec.part} whose input is {convention!r}")
+    if not isinstance(settings.get("tuning", {}), dict):
+        raise ModelError(f"{manifest}: the {spec.part}'s tuning must be an object of names and numbers")
+    return spec(**settings)

@@ -10,16 +10,20 @@ import numpy as np
 from ocr_tf.errors import InputError
 from ocr_tf.files import atomic_path, write_atomically
 from ocr_tf.models.card import describe
-from ocr_tf.models.folder import CARD, MANIFEST, PARTS, ModelFolder, Spec, open_model
+from ocr_tf.models.folder import CARD, MANIFEST, SPECS, ModelFolder, Spec, open_model
 from ocr_tf.models.keras_files import halve_precision
 from ocr_tf.models.onnx.conversion import to_onnx
 from ocr_tf.models.onnx.quantisation import quantised
 
 
-def check_writable(path: Path) -> None:
+def check_writable(path: Path, part: str) -> None:
     """Fail now what would otherwise fail, or overwrite a stranger's file, after hours of training."""
     if (path / MANIFEST).exists():
-        open_model(path)
+        parts = {part, *(spec.part for spec in open_model(path).parts)}
+        if len(parts) > 1 and (
+            lone := [spec.part for spec in SPECS if spec.stands_alone and spec.part in parts]
+        ):
+            raise InputError(f"{path}: a {lone[0]} needs a folder of its own; choose another output")
     elif (path / CARD).exists():
         raise InputError(f"{path}: has a {CARD} but is not a model folder; choose another output")
     path.mkdir(parents=True, exist_ok=True)
@@ -38,7 +42,7 @@ def write_part(
     """
     folder = open_model(path) if (path / MANIFEST).exists() else ModelFolder(path)
     parts = {spec.part: spec}
-    for part in PARTS:
+    for part in (each.part for each in SPECS):
         if part != spec.part and companion and getattr(companion, part) and not getattr(folder, part):
             parts[part] = getattr(companion, part)
             for file in companion.path.glob(f"{part}.*"):

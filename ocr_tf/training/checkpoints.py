@@ -12,7 +12,7 @@ import numpy as np
 
 from ocr_tf.errors import ModelError
 from ocr_tf.files import atomic_path
-from ocr_tf.training.editions import FIRST_EDITION
+from ocr_tf.training.recipe import FIRST_EDITION
 
 FORMAT_VERSION = 1
 

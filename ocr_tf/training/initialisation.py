@@ -1,9 +1,10 @@
-"""What a run starts with: a new network or a model folder's, and any anchors or shapes that it needs."""
+"""What a run starts with: a new network or a model folder's, its alphabet and its weights."""
 
 import inspect
 import json
 import logging
 import unicodedata
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,33 +13,24 @@ from typing import Any, NamedTuple
 import keras
 import numpy as np
 
-from chargrid.grid import UNKNOWN
 from crnn.alphabet import BLANK, Alphabet
 from crnn.crops import HEIGHT
-from crnn.normalisation import SOURCE_HEIGHT, LabelledLine, learn_shapes
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import load_dataset
 from ocr_tf.errors import InputError
-from ocr_tf.models.folder import ChargridSpec, DetectorSpec, ModelFolder, RecognizerSpec, Spec
+from ocr_tf.families import FAMILIES, family_of
+from ocr_tf.families.family import Architecture
+from ocr_tf.models.folder import MANIFEST, ModelFolder, RecognizerSpec, Spec
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.recognizer_files import load_shapes
 from ocr_tf.resources import SAVED_MODELS
-from ocr_tf.training.architectures import ARCHITECTURES, Architecture
-from ocr_tf.training.data.frame_feed import FrameFeed
-from ocr_tf.training.data.grid_feed import TYPOGRAPHY
-from ocr_tf.training.data.sources import Sources, TrainingData
-from ocr_tf.training.editions import EDITION, earlier_file
+from ocr_tf.training.data.sources import Sources
 from ocr_tf.training.optimisation.factorising import split_convolutions
-from ocr_tf.training.recipe import Recipe
-from yolo_text.anchors import THRESHOLD, find_anchors
-
-_SOME_UNKNOWN = "§©±£{}"
+from ocr_tf.training.recipe import EDITION, Recipe, earlier_file
 
 _log = logging.getLogger(__name__)
 
 NEW = -1
-
-_SHAPE_LINES = 2000
 
 
 class Start(NamedTuple):
@@ -72,40 +64,27 @@ def starting_point(
     drawn = _alphabet(
         recipe, "" if recipe.adapt and recipe.alphabet else known, data_root, edition
     ).characters
-    spec = before or _new_spec(recipe)
-    architecture = _architecture(recipe, spec.architecture)
-    build = architecture.build
-    if isinstance(spec, ChargridSpec):
-        # A grid has no class for the space, but one for whatever else it does not know.
-        spec = replace(spec, alphabet=Alphabet(drawn.replace(" ", "") + UNKNOWN).characters)
-        drawn = Alphabet(f" {drawn.replace(UNKNOWN, '')}{''.join(TYPOGRAPHY)}{_SOME_UNKNOWN}").characters
-    elif isinstance(spec, RecognizerSpec):
-        spec = replace(
-            spec, alphabet=drawn, squeeze=recipe.squeeze or (1.0 if recipe.adapt else spec.squeeze)
-        )
-    if classes := getattr(spec, "alphabet", ""):
-        build = partial(build, len(classes) + 1)
-
-    # Every setting is stored, so that the folder does not depend on a later release's defaults.
-    defaults = {name: option.default for name, option in inspect.signature(build).parameters.items()}
-    changes = recipe.network if recipe.adapt or not before else {}
-    spec = replace(spec, network=json.loads(json.dumps(defaults | spec.network | changes, default=str)))
+    spec, drawn = family_of(before or _new_spec(recipe), model and model.path / MANIFEST).with_alphabet(drawn)
+    spec = replace(spec, network=spec.network | (recipe.network if recipe.adapt or not before else {}))
     keras.utils.set_random_seed(recipe.seed % 2**32)
+    architecture = _architecture(recipe, spec)
     try:
-        whole = build(**{name: value for name, value in spec.network.items() if name != "cost"})
+        spec = replace(spec, network=_all_settings(spec, architecture))
+        whole = _bound(spec, architecture)(**{name: v for name, v in spec.network.items() if name != "cost"})
         network = split_convolutions(whole, spec.network.get("cost", 1))
     except (TypeError, ValueError, IndexError) as error:
         raise InputError(f"{recipe.path}: network: {str(error).splitlines()[0]}") from error
     if isinstance(spec, RecognizerSpec):
         _, height, width, _ = network.input_shape
-        spec = replace(spec, height=height, width=width)
+        squeeze = recipe.squeeze or (1.0 if recipe.adapt else spec.squeeze)
+        spec = replace(spec, height=height, width=width, squeeze=squeeze)
         if spec.normalisation != "none" and (height, width) != (HEIGHT, None):
             raise InputError(
                 f"{recipe.path}: normalisation: {spec.architecture} does not read lines of {HEIGHT} px"
             )
     factorises = before and not resumed and network is not whole and before.network.get("cost", 1) == 1
     if model and not resumed:
-        sources = class_sources(known, classes) if known else None
+        sources = class_sources(known, spec.alphabet) if known else None
         transfer_weights(
             load_network(model.file(recipe.part, ".keras")), whole if factorises else network, sources
         )
@@ -141,22 +120,36 @@ def _reshapes_another_detector(recipe: Recipe, before: Spec) -> bool:
 
 
 def _new_spec(recipe: Recipe) -> Spec:
-    name = recipe.architecture or next(iter(ARCHITECTURES[recipe.part]))
-    kind = _architecture(recipe, name).kind
-    if recipe.part == "chargrid":
-        return ChargridSpec(alphabet="")
-    if recipe.part == "recognizer":
-        return RecognizerSpec(kind=kind, architecture=name, alphabet="", normalisation=recipe.normalisation)
-    spec = DetectorSpec(kind=kind, architecture=name)
-    return replace(spec, word_threshold=THRESHOLD) if kind == "anchor-yolo" else spec
-
-
-def _architecture(recipe: Recipe, name: str) -> Architecture:
-    if name not in (known := ARCHITECTURES[recipe.part]):
+    blanks = {name: f.blank for f in FAMILIES if f.blank.part == recipe.part for name in f.architectures()}
+    if (name := recipe.architecture or next(iter(blanks))) not in blanks:
         raise InputError(
-            f"{recipe.path}: architecture: no {recipe.part} is called {name!r}; there are {', '.join(known)}"
+            f"{recipe.path}: architecture: no {recipe.part} is called {name!r}; there are {', '.join(blanks)}"
         )
-    return known[name]
+    spec = replace(blanks[name], architecture=name)
+    return replace(spec, normalisation=recipe.normalisation) if isinstance(spec, RecognizerSpec) else spec
+
+
+def _architecture(recipe: Recipe, spec: Spec) -> Architecture:
+    if not (architecture := family_of(spec).architectures().get(spec.architecture)):
+        raise InputError(
+            f"{recipe.path}: no recipe can build the {spec.part} to start from, "
+            f"whose architecture is {spec.architecture!r}"
+        )
+    return architecture
+
+
+def _bound(spec: Spec, architecture: Architecture) -> Callable[..., keras.Model]:
+    """Takes the network's settings."""
+    classes = getattr(spec, "alphabet", "")
+    return partial(architecture.build, len(classes) + 1) if classes else architecture.build
+
+
+def _all_settings(spec: Spec, architecture: Architecture) -> dict[str, Any]:
+    """Every setting is stored, so that the folder does not depend on a later release's defaults."""
+    options = inspect.signature(_bound(spec, architecture)).parameters
+    return json.loads(
+        json.dumps({name: o.default for name, o in options.items()} | spec.network, default=str)
+    )
 
 
 def _earlier_alphabet(name: str, edition: int) -> Alphabet | None:
@@ -215,22 +208,3 @@ def transfer_weights(source: keras.Model, target: keras.Model, classes: np.ndarr
 
 def _shapes(layer: keras.Layer) -> list[tuple[int, ...]]:
     return [tuple(weight.shape) for weight in layer.weights]
-
-
-def calibrated(data: TrainingData) -> Sources:
-    """The same on every worker and on resuming, as it does not depend on the recipe's seed."""
-    sources = data.sources
-    spec = sources.spec
-    if isinstance(spec, DetectorSpec) and spec.kind == "anchor-yolo" and not spec.anchors:
-        anchors = find_anchors(FrameFeed(data).word_extents(), spec.network["anchors"])
-        return replace(sources, spec=replace(spec, anchors=anchors.round(3).tolist()))
-    if isinstance(spec, RecognizerSpec) and spec.normalisation != "none" and not sources.shapes:
-        return replace(sources, shapes=learn_shapes(_line(data, -seed) for seed in range(_SHAPE_LINES)))
-    return sources
-
-
-def _line(data: TrainingData, seed: int) -> LabelledLine:
-    sample = data.synthesiser.sample("line", seed, height=SOURCE_HEIGHT)
-    (line,) = sample.lines
-    assert line.baseline is not None and line.x_height is not None
-    return LabelledLine(sample.pixels(), line.baseline, line.x_height)

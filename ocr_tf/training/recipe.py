@@ -19,9 +19,13 @@ from ocr_tf.errors import InputError
 from ocr_tf.resources import DATA
 from ocr_tf.synth.augment import Augmentation
 from ocr_tf.text_files import read_text
-from ocr_tf.training.editions import EDITION, earlier_file
 
 FORMAT_VERSION = 1
+EDITION = 2
+"""Of the shipped recipes and alphabets. A run ends with those that it began with, so before a release
+changes one, copy it to `data/editions/EDITION/` and raise this."""
+FIRST_EDITION = 1
+"""That of a checkpoint which records none."""
 _BUDGETS = {"minutes", "cpu_minutes", "steps"}
 
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
@@ -151,6 +155,12 @@ class Recipe(_Table):
 
 def _changes(before: _Table, after: _Table) -> dict[str, Any]:
     return {name: value for name, value in after if value != getattr(before, name)}
+
+
+def earlier_file(name: str, edition: int) -> Path | None:
+    """The file `name` of `data/` as it was in `edition`, if it has changed since."""
+    copies = (DATA / "editions" / str(number) / name for number in range(edition, EDITION))
+    return next((path for path in copies if path.is_file()), None)
 
 
 def shipped_recipes() -> list[str]:

@@ -14,22 +14,21 @@ from typing import Any
 import keras
 
 from ocr_tf.errors import InputError, ModelError
+from ocr_tf.families import family_of
 from ocr_tf.models.folder import MANIFEST, ModelFolder, RecognizerSpec, open_model
 from ocr_tf.models.recognizer_files import save_language, save_shapes
 from ocr_tf.models.writing import check_writable, write_part
 from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_checkpoint, stored_identity
 from ocr_tf.training.curves import write_curves
-from ocr_tf.training.data.loader import make_feed, stream
+from ocr_tf.training.data.loader import stream
 from ocr_tf.training.data.sources import TrainingData
-from ocr_tf.training.editions import EDITION
-from ocr_tf.training.initialisation import calibrated, starting_point
+from ocr_tf.training.initialisation import starting_point
 from ocr_tf.training.language import language_model
 from ocr_tf.training.optimisation.cluster import Cluster
 from ocr_tf.training.optimisation.factorising import factorise_weights
 from ocr_tf.training.optimisation.learner import Learner
 from ocr_tf.training.optimisation.schedules import learning_rate, share_done
-from ocr_tf.training.recipe import Recipe
-from ocr_tf.training.tasks import make_task
+from ocr_tf.training.recipe import EDITION, Recipe
 
 CHECKPOINT_SECONDS = 30
 _FACTORISING_BATCHES = 10
@@ -54,10 +53,7 @@ def train(
     """Train the recipe's part into the model folder `output`."""
     if not (recipe.schedule.minutes or recipe.schedule.cpu_minutes or recipe.schedule.steps):
         raise InputError(f"{recipe.path}: schedule: give the run a budget in minutes or steps")
-    check_writable(output)
-    held = {spec.part for spec in open_model(output).parts} if (output / MANIFEST).exists() else set()
-    if "chargrid" in (parts := held | {recipe.part}) and len(parts) > 1:
-        raise InputError(f"{output}: a chargrid needs a folder of its own; choose another output")
+    check_writable(output, recipe.part)
     resumed = stored_identity(_checkpoint_path(output, recipe.part))
     recipe = recipe.in_edition(resumed.get("edition", EDITION))
     start_from = start_from or recipe.start_from
@@ -89,13 +85,14 @@ class _Run:
         self._network, sources = start.network, start.sources
         own_data = recipe.model_copy(update={"seed": recipe.seed + 1_000_003 * self._cluster.worker})
         self._data = TrainingData(replace(sources, recipe=own_data, fonts=fonts))
-        self._sources = self._data.sources = calibrated(self._data)
+        assert sources.spec
+        self._sources = self._data.sources = family_of(sources.spec).calibrated(self._data)
         assert self._sources.spec
-        self._spec, self._task = self._sources.spec, make_task(self._sources.spec)
+        self._spec, self._family = self._sources.spec, family_of(self._sources.spec)
         self._language = language_model(self._data, origin)
         if isinstance(self._spec, RecognizerSpec):
             self._spec = replace(self._spec, language_model=self._language is not None)
-        self._feed = make_feed(self._data)
+        self._feed = self._family.feed(self._data)
         self._validation = self._feed.validation()
         real = len(self._data.validation)
         _log.info(
@@ -104,7 +101,7 @@ class _Run:
         if start.whole:
             self._factorise(start.whole)
         self._learner = Learner(
-            self._network, self._task, recipe.schedule, self._validation[0], self._cluster
+            self._network, self._family.loss, recipe.schedule, self._validation[0], self._cluster
         )
         self._losses: list[float] = []
 
@@ -133,7 +130,9 @@ class _Run:
         schedule, progress = self._recipe.schedule, self.progress
         saved_at = validated_at = progress.seconds
         wall, cpu = time.monotonic() - progress.seconds, time.process_time() - progress.cpu_seconds
-        with closing(stream(self._feed, self._sources, workers, progress.position)) as feed:
+        with closing(
+            stream(self._feed, self._family.feed, self._sources, workers, progress.position)
+        ) as feed:
             while share_done(schedule, progress) < 1:
                 positions, batches = zip(
                     *(next(feed) for _ in range(self._cluster.local_replicas)), strict=True
@@ -185,13 +184,13 @@ class _Run:
             )
         rounds = (batch for number in itertools.count() for batch in self._feed.round(number))
         factorise_weights(
-            whole, self._network, self._task, list(itertools.islice(rounds, _FACTORISING_BATCHES))
+            whole, self._network, self._family.loss, list(itertools.islice(rounds, _FACTORISING_BATCHES))
         )
 
     def _validate(self) -> None:
         progress, losses = self.progress, self._losses
         figures = {
-            k: round(v, 2) for k, v in self._task.validate(self._learner.predict, self._validation).items()
+            k: round(v, 2) for k, v in self._family.validate(self._learner.predict, self._validation).items()
         }
         loss = round(sum(losses) / len(losses), 5) if losses else None
         losses.clear()

@@ -10,13 +10,13 @@ from PIL import Image
 import ocr_tf
 from ocr_tf.datasets import Region, Sample
 from ocr_tf.export import export_model
-from ocr_tf.families import anchor_yolo
+from ocr_tf.families import anchor_yolo, crnn
 from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import open_model
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.pipeline.runtime import open_network
 from ocr_tf.synth import Augmentation
-from ocr_tf.training import initialisation, trainer
+from ocr_tf.training import trainer
 from ocr_tf.training.data import frame_feed, grid_feed, sources
 from ocr_tf.training.data.boxes import estimate_characters
 from ocr_tf.training.recipe import Dataset, Synthetic, load_recipe
@@ -35,9 +35,12 @@ NARROW = {
     "namysl-fcn": ({"scale": 0.05}, 200, 2),
     "breuel-lstm": ({"units": 24}, 350, 2),
     "etter-crnn": ({"scale": 0.06}, 200, 2),
-    "reisswig-chargrid": ({"base": 2}, 3, 1),
+    "reisswig-chargrid": ({}, 3, 1),
 }
-"""The network's settings, the steps and the batch."""
+"""The network's settings, the steps and the batch.
+
+A chargrid learns too slowly for a test, so it takes its few steps from the shipped one.
+"""
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +67,7 @@ def trained(request, page, tmp_path_factory):
     quick = {"optimizer": "muon", "learning_rate": 0.01, "decay": "linear", "decay_share": 0.8}
     changes = {
         "network": network,
+        "start_from": "chargrid" if recipe.part == "chargrid" else None,
         "alphabet": str(folder / "letters.txt"),
         "without": [name for name in Augmentation.names() if name != "padding"],
         "synthetic": Synthetic(weight=0),
@@ -73,7 +77,7 @@ def trained(request, page, tmp_path_factory):
     }
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sources, "load_with_images", lambda path: [page])
-        patch.setattr(initialisation, "_SHAPE_LINES", 100)
+        patch.setattr(crnn, "_SHAPE_LINES", 100)
         patch.setattr(frame_feed, "_ANCHOR_FRAMES", 5)
         patch.setattr(frame_feed, "_MOST_CUT", 0)
         patch.setattr(frame_feed, "TRAINING_SIZES", [SIDE])
@@ -100,9 +104,7 @@ def test_the_reader_reads_the_page(trained, page):
     folder, _ = trained
     (read,) = ocr_tf.Reader(folder.path, threads=1).read(page.image).pages
     assert (read.width, read.height) == (SIDE, SIDE)
-    # A chargrid learns too slowly for a test; tests/chargrid checks what the shipped one reads.
-    if not folder.chargrid:
-        assert read.text.split() == WORDS
+    assert read.text.split() == WORDS
 
 
 def test_the_export_reads_the_page(trained, page, tmp_path):

@@ -16,8 +16,7 @@ from ocr_tf.models.recognizer_files import load_language, save_language
 from ocr_tf.resources import DATA
 from ocr_tf.training import initialisation, recipe, trainer
 from ocr_tf.training.checkpoints import stored_identity
-from ocr_tf.training.editions import EDITION, FIRST_EDITION
-from ocr_tf.training.recipe import load_recipe
+from ocr_tf.training.recipe import EDITION, FIRST_EDITION, load_recipe
 
 THEN = alphabets.load_alphabet("latin.txt", DATA / "editions" / "1" / "alphabets").characters
 NOW = THEN + "łąčő"

@@ -1,5 +1,4 @@
 import re
-from typing import NamedTuple
 
 import keras
 import numpy as np
@@ -9,6 +8,7 @@ import tensorflow as tf
 from crnn.networks import build_quick_crnn
 from ocr_tf.errors import InputError
 from ocr_tf.models.folder import open_model
+from ocr_tf.training.data.sources import Batch
 from ocr_tf.training.initialisation import starting_point
 from ocr_tf.training.optimisation.factorising import factorise_weights, split_convolutions
 from ocr_tf.training.recipe import load_recipe
@@ -16,15 +16,8 @@ from ocr_tf.training.trainer import train
 from yolo_text.networks import build_quick_yolo
 
 
-class Batch(NamedTuple):
-    images: np.ndarray
-
-
-class FirstChannels:
-    """A loss to which only four of the outputs matter."""
-
-    def loss(self, outputs, batch):
-        return tf.reduce_sum(tf.sin(outputs[..., :4]))
+def loss_of_four_channels(targets, outputs):
+    return tf.reduce_sum(tf.sin(outputs[..., :4]))
 
 
 def one_convolution(kernel, strides=1):
@@ -35,7 +28,7 @@ def one_convolution(kernel, strides=1):
 
 def factorised(whole, images):
     split = split_convolutions(whole, 0.4)
-    factorise_weights(whole, split, FirstChannels(), [Batch(images)])
+    factorise_weights(whole, split, loss_of_four_channels, [Batch(images, None)])
     assert split.count_params() < 0.6 * whole.count_params()
     return split
 

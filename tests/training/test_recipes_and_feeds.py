@@ -10,8 +10,10 @@ from ocr_tf.samples import Region
 from ocr_tf.synth import Synthesiser
 from ocr_tf.synth.saving import save_sample
 from ocr_tf.training.data.boxes import split_into_words
-from ocr_tf.training.data.loader import make_feed, stream
+from ocr_tf.training.data.crop_feed import CropFeed
+from ocr_tf.training.data.loader import stream
 from ocr_tf.training.data.sources import Sources, TrainingData
+from ocr_tf.training.data.tile_feed import TileFeed
 from ocr_tf.training.recipe import load_recipe, shipped_recipes
 
 HEAD = 'format_version = 1\npart = "recognizer"\n'
@@ -67,8 +69,8 @@ def test_a_recipe_saved_on_windows(encoding, tmp_path):
     assert load_recipe(tmp_path / "mine.toml").seed == 5
 
 
-@pytest.mark.parametrize("part", ["recognizer", "detector"])
-def test_worker_processes_feed_the_same_batches_and_validation_is_held_out(part, tmp_path):
+@pytest.mark.parametrize(("part", "feed"), [("recognizer", CropFeed), ("detector", TileFeed)])
+def test_worker_processes_feed_the_same_batches_and_validation_is_held_out(part, feed, tmp_path):
     alphabet = "".join(map(chr, range(32, 127)))
     for seed in range(10):
         save_sample(Synthesiser(alphabet).sample("receipt", seed, width=300, height=200), tmp_path / "set")
@@ -80,7 +82,7 @@ def test_worker_processes_feed_the_same_batches_and_validation_is_held_out(part,
     assert len({sample.name for sample in data.validation} - {s.name for s in data.datasets[0]}) == 1
 
     def images(workers):
-        with closing(stream(make_feed(data), sources, workers, start=(3, 9))) as batches:
+        with closing(stream(feed(data), feed, sources, workers, start=(3, 9))) as batches:
             return [batch.images.tobytes() for _, batch in itertools.islice(batches, 20)]
 
     assert images(workers=1) == images(workers=0)
@@ -94,7 +96,7 @@ def test_a_damaged_image_is_passed_over(tmp_path, printed, caplog):
     data = TrainingData(Sources(load_recipe(tmp_path / "r.toml"), "0123456789", tmp_path))
     damaged = data.datasets[0][0].image
     damaged.write_bytes(damaged.read_bytes()[:50])
-    labels = {label for batch in make_feed(data).round(0) for label in batch.labels.ravel()}
+    labels = {label for batch in CropFeed(data).round(0) for label in batch.targets.ravel()}
     assert len(labels) == 6
     assert caplog.text.count(damaged.name) == 1
 

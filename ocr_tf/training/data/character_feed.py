@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ocr_tf.geometry import box_quads, rectify
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.samples import Sample
 from ocr_tf.synth.rng import Rng
-from ocr_tf.training.data.sources import TrainingData
+from ocr_tf.training.data.sources import Batch, TrainingData
 from yolo_text.mser import candidate_boxes, classifier_windows
 
 _BATCHES_PER_ROUND = 24
@@ -25,11 +24,6 @@ _ROTATION, _SHIFT, _ZOOM, _SHEAR = math.radians(30), 0.15, 0.15, 0.2
 """The limits of section 5.1.4 of the thesis."""
 
 
-class CharacterBatch(NamedTuple):
-    images: np.ndarray
-    labels: np.ndarray
-
-
 class CharacterFeed:
     def __init__(self, data: TrainingData) -> None:
         spec = data.sources.spec
@@ -39,12 +33,11 @@ class CharacterFeed:
             if not any(sample.characters or data.alphabet.names_one(sample.text) for sample in samples):
                 raise InputError(f"{dataset.path}: a classifier needs boxes or crops of single characters")
 
-    def round(self, number: int) -> list[CharacterBatch]:
-        """Some batches, which depend on nothing but the seed and `number`."""
+    def round(self, number: int) -> list[Batch]:
         rng = Rng(f"{self._data.recipe.seed} {number}")
         return self._batches(self._any(rng), _BATCHES_PER_ROUND * self._data.recipe.schedule.batch, rng)
 
-    def validation(self) -> list[CharacterBatch]:
+    def validation(self) -> list[Batch]:
         rng = Rng(0)
         return self._batches(iter(self._data.validation or self._any(rng)), _VALIDATION_CHARACTERS, None)
 
@@ -58,7 +51,7 @@ class CharacterFeed:
             else:
                 yield self._data.synthesiser.sample("line", rng.getrandbits(60))
 
-    def _batches(self, samples: Iterator[Sample], count: int, rng: Rng | None) -> list[CharacterBatch]:
+    def _batches(self, samples: Iterator[Sample], count: int, rng: Rng | None) -> list[Batch]:
         examples = []
         for sample in samples:
             pixels, (boxes, labels) = sample.pixels(), self._labelled_boxes(sample)
@@ -74,7 +67,7 @@ class CharacterFeed:
             for start in range(0, len(examples), size)
         )
         return [
-            CharacterBatch(standardised_batch(crops, self._side), np.array(labels, np.int32))
+            Batch(standardised_batch(crops, self._side), np.array(labels, np.int32))
             for crops, labels in chunks
         ]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from crnn.alphabet import UNKNOWN
+from crnn.alphabet import UNKNOWN, encode_texts
 from crnn.crops import STRIDE, UNSQUEEZED_COLUMNS, frames_needed, squeezed, standardised_batch
 from crnn.normalisation import SOURCE_HEIGHT, normalised
 from ocr_tf.errors import InputError
@@ -20,7 +20,7 @@ from ocr_tf.synth import Augmentation
 from ocr_tf.synth.corpus import Replacements, respelled
 from ocr_tf.synth.jitter import loosened
 from ocr_tf.synth.rng import Rng
-from ocr_tf.training.data.sources import TrainingData
+from ocr_tf.training.data.sources import Batch, TrainingData
 
 COLUMNS_PER_CROP = 128
 """A batch holds as many columns as `batch` crops of this width, so every step costs about the same."""
@@ -35,12 +35,6 @@ _LOPSIDED = re.compile(r"([acefghjkrsty].*){3}")
 _STILL = Augmentation.without(["all"])
 
 _log = logging.getLogger(__name__)
-
-
-class CropBatch(NamedTuple):
-    images: np.ndarray
-    labels: np.ndarray
-    cased: np.ndarray
 
 
 class _Crop(NamedTuple):
@@ -62,6 +56,7 @@ class CropFeed:
         self._warned: set[str] = set()
         spec = data.sources.spec or RecognizerSpec(alphabet=data.alphabet.characters)
         assert isinstance(spec, RecognizerSpec)
+        data.single_words |= bool(spec.width)
         self._spec, self._shapes = spec, data.sources.shapes
         self._height = SOURCE_HEIGHT if self._shapes else spec.height
         self._columns = recipe.schedule.batch * (spec.width or COLUMNS_PER_CROP)
@@ -71,8 +66,7 @@ class CropFeed:
         ]
         self._weights = [recipe.synthetic.weight, *(dataset.weight for dataset in recipe.datasets)]
 
-    def round(self, number: int) -> list[CropBatch]:
-        """Some batches, which depend on nothing but the seed and `number`."""
+    def round(self, number: int) -> list[Batch]:
         rng, crops, columns = Rng(f"{self._data.recipe.seed} {number}"), [], 0
         while columns < _BATCHES_PER_ROUND * self._columns:
             pool = rng.choices([None, *self._pools], self._weights)[0]
@@ -86,7 +80,7 @@ class CropFeed:
         rng.shuffle(batches)
         return batches
 
-    def validation(self) -> list[CropBatch]:
+    def validation(self) -> list[Batch]:
         rng = Rng(0)
         if not self._data.validation:
             return self._batches([self._synthetic(-seed) for seed in range(1, _VALIDATION_CROPS // 2)], None)
@@ -203,7 +197,7 @@ class CropFeed:
             crop = augmentation.capture(crop, rng, 0.45, harshness=0.5)
         return _Crop(self._normalised(crop), source.text, source.sample.cased)
 
-    def _batches(self, crops: list[_Crop], rng: Rng | None) -> list[CropBatch]:
+    def _batches(self, crops: list[_Crop], rng: Rng | None) -> list[Batch]:
         def width(crop: _Crop) -> int:
             needed = max(crop.pixels.shape[1], self._columns_needed(crop.text))
             return self._spec.width or -(-needed // _WIDTH_STEP) * _WIDTH_STEP
@@ -218,15 +212,13 @@ class CropFeed:
             batches.append(self._batch(chosen, columns, rng))
         return batches
 
-    def _batch(self, crops: list[_Crop], columns: int, rng: Rng | None) -> CropBatch:
-        images, labels = [], np.zeros((len(crops), max(1, *(len(crop.text) for crop in crops))), np.int32)
-        for row, (pixels, text, _) in zip(labels, crops, strict=True):
-            row[: len(text)] = self._data.alphabet.encode(text)
+    def _batch(self, crops: list[_Crop], columns: int, rng: Rng | None) -> Batch:
+        images = []
+        for pixels, text, _ in crops:
             cramped = self._spec.width or pixels.shape[1] < self._columns_needed(text)
             # Most crops are stretched to fill the batch; the rest teach that padding is not text.
             if cramped or (rng and rng.chance(0.6) and columns < 1.4 * pixels.shape[1]):
                 pixels = cv2.resize(pixels, (columns, self._spec.height))
             images.append(pixels)
-        return CropBatch(
-            standardised_batch(images, columns), labels, np.array([crop.cased for crop in crops])
-        )
+        _, texts, cased = zip(*crops, strict=True)
+        return Batch(standardised_batch(images, columns), encode_texts(texts, self._data.alphabet, cased))

@@ -9,7 +9,7 @@ from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.samples import Sample
 from ocr_tf.synth.rng import Rng
 from ocr_tf.training.data.boxes import WordBoxes, as_arrays
-from ocr_tf.training.data.sources import TrainingData
+from ocr_tf.training.data.sources import Batch, TrainingData
 from yolo_text.anchors import CELL, SIZE, TRAINING_SIZES, AnchorTargets, encode_boxes
 
 _BATCHES_PER_ROUND = 10
@@ -18,11 +18,6 @@ _ANCHOR_FRAMES = 200
 _MOST_CUT = 0.2
 """From each side of a real image, as in YOLO's jitter."""
 _LEAST_HEIGHT, _LEAST_VISIBLE = 3, 0.5
-
-
-class FrameBatch(NamedTuple):
-    images: np.ndarray
-    targets: AnchorTargets
 
 
 class _Frame(NamedTuple):
@@ -36,13 +31,12 @@ class FrameFeed:
         self._data = data
         self._words = WordBoxes(data)
 
-    def round(self, number: int) -> list[FrameBatch]:
-        """Some batches, which depend on nothing but the seed and `number`."""
+    def round(self, number: int) -> list[Batch]:
         rng = Rng(f"{self._data.recipe.seed} {number}")
         size, count = rng.choice(TRAINING_SIZES), _BATCHES_PER_ROUND * self._data.recipe.schedule.batch
         return self._batches([self._any(rng, size) for _ in range(count)])
 
-    def validation(self) -> list[FrameBatch]:
+    def validation(self) -> list[Batch]:
         rng, samples = Rng(0), self._data.validation
         chosen = rng.sample(samples, min(len(samples), _VALIDATION_FRAMES))
         real = [self._real(sample, SIZE, None) for sample in chosen]
@@ -57,7 +51,7 @@ class FrameFeed:
         boxes = np.concatenate([frame.boxes[~frame.ignored] for frame in frames])
         return (boxes[:, 2:] - boxes[:, :2]) / CELL
 
-    def _batches(self, frames: list[_Frame]) -> list[FrameBatch]:
+    def _batches(self, frames: list[_Frame]) -> list[Batch]:
         spec, size, batches = self._data.sources.spec, self._data.recipe.schedule.batch, []
         assert isinstance(spec, DetectorSpec)
         for start in range(0, len(frames), size):
@@ -67,7 +61,7 @@ class FrameFeed:
                 for pixels, boxes, ignored in chosen
             ]
             stacked = AnchorTargets(*map(np.stack, zip(*targets, strict=True)))
-            batches.append(FrameBatch(np.stack([frame.pixels for frame in chosen]), stacked))
+            batches.append(Batch(np.stack([frame.pixels for frame in chosen]), stacked))
         return batches
 
     def _any(self, rng: Rng, size: int) -> _Frame:

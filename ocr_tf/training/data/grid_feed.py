@@ -14,7 +14,7 @@ from ocr_tf.samples import Region, Sample
 from ocr_tf.synth.degradations import degraded
 from ocr_tf.synth.rng import Rng
 from ocr_tf.training.data.boxes import WordBoxes, as_arrays, estimate_characters
-from ocr_tf.training.data.sources import TrainingData
+from ocr_tf.training.data.sources import Batch, TrainingData
 from ocr_tf.training.data.tile_feed import TILE, warp_tile
 
 TYPOGRAPHY = {"‘": "'", "’": "'", "‚": ",", "“": '"', "”": '"', "„": '"', "–": "-", "—": "-"}
@@ -22,12 +22,8 @@ TYPOGRAPHY = {"‘": "'", "’": "'", "‚": ",", "“": '"', "”": '"', "„":
 _KINDS = {"page": 6, "form": 2, "receipt": 2}
 _BATCHES_PER_ROUND = 12
 _VALIDATION_TILES = 64
-
-
-class GridBatch(NamedTuple):
-    images: np.ndarray
-    targets: Targets
-    cased: np.ndarray
+_TEXT_SIZES = 16, 32
+"""In smaller type, two thin characters can fall into one cell."""
 
 
 class PageLabels(NamedTuple):
@@ -65,11 +61,11 @@ class GridFeed:
         spec = data.sources.spec
         assert isinstance(spec, ChargridSpec)
         self._data, self._stride, self._symbols = data, spec.stride, spec.symbols
+        data.text_sizes = _TEXT_SIZES
         self._words = WordBoxes(data)
         self._labels: dict[Sample, PageLabels] = {}
 
-    def round(self, number: int) -> list[GridBatch]:
-        """Some batches, which depend on nothing but the seed and `number`."""
+    def round(self, number: int) -> list[Batch]:
         rng, count = (
             Rng(f"{self._data.recipe.seed} {number}"),
             _BATCHES_PER_ROUND * self._data.recipe.schedule.batch,
@@ -81,7 +77,7 @@ class GridFeed:
         rng.shuffle(tiles)
         return self._batches(tiles[:count])
 
-    def validation(self) -> list[GridBatch]:
+    def validation(self) -> list[Batch]:
         rng, samples = Rng(0), self._data.validation
         real = [self._real(rng.choice(samples), rng) for _ in range(_VALIDATION_TILES // 2) if samples]
         seeds = range(
@@ -89,7 +85,7 @@ class GridFeed:
         )
         return self._batches(real + [tile for seed in seeds for tile in self._synthetic(-1 - seed, rng)])
 
-    def _batches(self, tiles: list[_Tile]) -> list[GridBatch]:
+    def _batches(self, tiles: list[_Tile]) -> list[Batch]:
         size, batches = self._data.recipe.schedule.batch, []
         for start in range(0, len(tiles), size):
             images, labels, cased = zip(*tiles[start : start + size], strict=True)
@@ -97,7 +93,7 @@ class GridFeed:
                 encode_targets(each.as_boxes(), each.dont_care, TILE, TILE, self._stride) for each in labels
             ]
             stacked = Targets(*map(np.stack, zip(*targets, strict=True)))
-            batches.append(GridBatch(np.stack(images)[..., None], stacked, np.array(cased)))
+            batches.append(Batch(np.stack(images)[..., None], (stacked, np.array(cased))))
         return batches
 
     def _synthetic(self, seed: int, rng: Rng) -> list[_Tile]:

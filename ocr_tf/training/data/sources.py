@@ -7,6 +7,7 @@ from collections import OrderedDict
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from crnn.crops import STRIDE
 from crnn.normalisation import ShapeDictionary
 from ocr_tf.datasets.loading import load_with_images
 from ocr_tf.errors import InputError
-from ocr_tf.models.folder import RecognizerSpec, Spec
+from ocr_tf.models.folder import Spec
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation, Synthesiser
 from ocr_tf.synth.rng import Rng
@@ -24,10 +25,21 @@ from ocr_tf.training.recipe import Recipe
 _CACHE_BYTES = 4 * 2**30
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 500
-_GRID_TEXT_SIZES = 16, 32
-"""In smaller type, two thin characters can fall into one cell."""
 
 _log = logging.getLogger(__name__)
+
+
+class Batch(NamedTuple):
+    images: np.ndarray
+    targets: Any
+    """What the family's loss takes: an array, or a tuple of them."""
+
+
+class Feed(Protocol):
+    def round(self, number: int) -> list[Batch]:
+        """Some batches, which depend on nothing but the recipe's seed and `number`."""
+
+    def validation(self) -> list[Batch]: ...
 
 
 @dataclass(frozen=True)
@@ -66,14 +78,16 @@ class TrainingData:
             raise InputError(f"{recipe.path}: names no data set, and gives synthetic data no weight")
 
         self.sources, self._photos = sources, photos
+        # A feed may set these two before it first draws.
+        self.single_words = recipe.synthetic.single_words
+        self.text_sizes: tuple[int, int] | None = None
         self._cache: OrderedDict[Sample, np.ndarray] = OrderedDict()
         self._room = sources.cache_bytes
         self._damaged: set[Sample] = set()
 
     @cached_property
     def synthesiser(self) -> Synthesiser:
-        settings, spec = self.recipe.synthetic, self.sources.spec
-        fixed_width = isinstance(spec, RecognizerSpec) and spec.kind == "crnn" and bool(spec.width)
+        settings = self.recipe.synthetic
         return Synthesiser(
             self.sources.alphabet,
             fonts=self.sources.fonts,
@@ -83,9 +97,9 @@ class TrainingData:
             replacements=settings.replacements,
             most_faces=settings.most_faces,
             looks={str(look): weight for look, weight in settings.looks.items()},
-            single_words=settings.single_words or fixed_width,
+            single_words=self.single_words,
             clean_share=settings.clean_share,
-            text_sizes=_GRID_TEXT_SIZES if self.recipe.part == "chargrid" else None,
+            text_sizes=self.text_sizes,
         )
 
     def pick(self, rng: Rng, examples_per_synthetic: int = 1) -> Sample | None:

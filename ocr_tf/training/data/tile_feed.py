@@ -9,8 +9,8 @@ from ocr_tf.geometry import quad_sizes, transform, translation
 from ocr_tf.samples import Sample
 from ocr_tf.synth.rng import Rng
 from ocr_tf.training.data.boxes import WordBoxes, as_arrays
-from ocr_tf.training.data.sources import TrainingData
-from yolo_text.targets import Targets, encode_targets
+from ocr_tf.training.data.sources import Batch, TrainingData
+from yolo_text.targets import encode_words
 
 TILE = 256
 _KINDS = {
@@ -33,11 +33,6 @@ _BATCHES_PER_ROUND = 12
 _VALIDATION_TILES = 160
 
 
-class TileBatch(NamedTuple):
-    images: np.ndarray
-    targets: Targets
-
-
 class Tile(NamedTuple):
     pixels: np.ndarray
     quads: np.ndarray
@@ -49,8 +44,7 @@ class TileFeed:
         self._data = data
         self._words = WordBoxes(data)
 
-    def round(self, number: int) -> list[TileBatch]:
-        """Some batches, which depend on nothing but the seed and `number`."""
+    def round(self, number: int) -> list[Batch]:
         rng = Rng(f"{self._data.recipe.seed} {number}")
         tiles: list[Tile] = []
         count = _BATCHES_PER_ROUND * self._data.recipe.schedule.batch
@@ -60,7 +54,7 @@ class TileFeed:
         rng.shuffle(tiles)
         return self._batches([_turned(tile, rng.weighted(_QUARTER_TURNS)) for tile in tiles[:count]])
 
-    def validation(self) -> list[TileBatch]:
+    def validation(self) -> list[Batch]:
         rng, samples = Rng(0), self._data.validation
         if samples:
             return self._batches([self._real(rng.choice(samples), rng) for _ in range(_VALIDATION_TILES)])
@@ -68,13 +62,12 @@ class TileFeed:
             [t for seed in range(_VALIDATION_TILES // 8) for t in self._synthetic(-1 - seed, rng)]
         )
 
-    def _batches(self, tiles: list[Tile]) -> list[TileBatch]:
+    def _batches(self, tiles: list[Tile]) -> list[Batch]:
         size, batches = self._data.recipe.schedule.batch, []
         for start in range(0, len(tiles), size):
             chosen = tiles[start : start + size]
-            targets = [encode_targets(tile.quads, tile.ignored, TILE, TILE) for tile in chosen]
-            stacked = Targets(*map(np.stack, zip(*targets, strict=True)))
-            batches.append(TileBatch(np.stack([tile.pixels for tile in chosen]), stacked))
+            targets = [encode_words(tile.quads, TILE, TILE, tile.ignored) for tile in chosen]
+            batches.append(Batch(np.stack([tile.pixels for tile in chosen]), np.stack(targets)))
         return batches
 
     def _synthetic(self, seed: int, rng: Rng) -> list[Tile]:

@@ -8,7 +8,8 @@ import keras
 import numpy as np
 import tensorflow as tf
 
-from ocr_tf.training.tasks import Task
+from ocr_tf.training.data.sources import Batch
+from ocr_tf.training.optimisation.learner import Loss
 
 _FIRST = "_first"
 _CHANNEL_STEP = 16
@@ -39,14 +40,14 @@ def split_convolutions(network: keras.Model, cost: float) -> keras.Model:
     return keras.models.clone_model(network, call_function=call)
 
 
-def factorise_weights(whole: keras.Model, split: keras.Model, task: Task, batches: Sequence[Any]) -> None:
+def factorise_weights(whole: keras.Model, split: keras.Model, loss: Loss, batches: Sequence[Batch]) -> None:
     """Give `split` the weights that come nearest to `whole` in what matters to the loss on `batches`."""
     names = {layer.name for layer in split.layers}
     halved = [layer for layer in whole.layers if layer.name + _FIRST in names]
     for layer in whole.layers:
         if layer.weights and layer not in halved:
             split.get_layer(layer.name).set_weights(layer.get_weights())
-    for layer, moments in zip(halved, _moments(whole, halved, task, batches), strict=True):
+    for layer, moments in zip(halved, _moments(whole, halved, loss, batches), strict=True):
         first, second = split.get_layer(layer.name + _FIRST), split.get_layer(layer.name)
         kernel, *bias = layer.get_weights()
         narrowing, widening = _factors(kernel, first.filters, *moments)
@@ -68,7 +69,7 @@ def _rank(layer: keras.Layer, inputs: Any, cost: float) -> int:
 
 
 def _moments(
-    network: keras.Model, layers: list[keras.Layer], task: Task, batches: Sequence[Any]
+    network: keras.Model, layers: list[keras.Layer], loss: Loss, batches: Sequence[Batch]
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """Each layer's second moments: of what its first half sees, and of the loss's gradient at its output."""
     if not layers:
@@ -78,10 +79,10 @@ def _moments(
     for batch in batches:
         with tf.GradientTape() as tape:
             outputs, before, after = probe(tf.cast(batch.images, tf.float32))
-            loss = task.loss(outputs, batch)
+            mean = tf.reduce_mean(loss(batch.targets, outputs))
         windows = ((3, 1) if layer.kernel_size[0] > 1 else (1, 3) for layer in layers)
         seen.append([_moment(x, window) for x, window in zip(before, windows, strict=True)])
-        wanted.append([_moment(_tempered(gradient), (1, 1)) for gradient in tape.gradient(loss, after)])
+        wanted.append([_moment(_tempered(gradient), (1, 1)) for gradient in tape.gradient(mean, after)])
     return [
         (np.mean([each[n] for each in seen], 0), np.mean([each[n] for each in wanted], 0))
         for n in range(len(layers))

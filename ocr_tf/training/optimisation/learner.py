@@ -1,6 +1,6 @@
 """A network with its optimizer: one training step, or one prediction."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import keras
@@ -8,19 +8,22 @@ import numpy as np
 import tensorflow as tf
 
 from ocr_tf.models.keras_files import output_layers
+from ocr_tf.training.data.sources import Batch
 from ocr_tf.training.optimisation.acceleration import has_quick_bfloat16, training_twin
 from ocr_tf.training.optimisation.cluster import Cluster
 from ocr_tf.training.optimisation.muon import Muon
 from ocr_tf.training.recipe import Schedule
-from ocr_tf.training.tasks import Task
+
+Loss = Callable[[Any, tf.Tensor], tf.Tensor]
+"""From a batch's targets and the network's outputs."""
 
 
 class Learner:
     def __init__(
-        self, network: keras.Model, task: Task, schedule: Schedule, example: Any, cluster: Cluster
+        self, network: keras.Model, loss: Loss, schedule: Schedule, example: Batch, cluster: Cluster
     ) -> None:
         """`example` is a batch, which shows the types that every batch will have."""
-        self._task, self._strategy = task, cluster.strategy
+        self._loss, self._strategy = loss, cluster.strategy
         bfloat16 = has_quick_bfloat16()
         with self._strategy.scope():
             self._network = training_twin(network, bfloat16, schedule.fuse_lstm)
@@ -28,8 +31,7 @@ class Learner:
             self._optimizer.build(self._network.trainable_variables)
 
         images = tf.TensorSpec(network.input_shape, example.images.dtype)
-        types = tf.nest.map_structure(lambda array: tf.TensorSpec([None] * array.ndim, array.dtype), example)
-        batches = [types._replace(images=images)] * cluster.local_replicas
+        batches = [Batch(images, tensor_specs(example.targets))] * cluster.local_replicas
         self._step = tf.function(self._replicated_step, input_signature=[batches])
         self._predict = tf.function(
             lambda batch: self._network(tf.cast(batch, tf.float32)), input_signature=[images]
@@ -53,7 +55,7 @@ class Learner:
             for v in self._network.weights
         ]
 
-    def learn(self, batches: Sequence[Any], learning_rate: float) -> float:
+    def learn(self, batches: Sequence[Batch], learning_rate: float) -> float:
         """One step on a batch for each of this machine's replicas; returns the loss."""
         self._optimizer.learning_rate.assign(learning_rate)
         return float(self._step(list(batches)))
@@ -61,18 +63,23 @@ class Learner:
     def predict(self, images: np.ndarray) -> np.ndarray:
         return self._predict(images).numpy()
 
-    def _replicated_step(self, batches: list[Any]) -> tf.Tensor:
+    def _replicated_step(self, batches: list[Batch]) -> tf.Tensor:
         dealt = iter(batches)
         spread = self._strategy.experimental_distribute_values_from_function(lambda _: next(dealt))
         return self._strategy.reduce("SUM", self._strategy.run(self._replica_step, (spread,)), axis=None)
 
-    def _replica_step(self, batch: Any) -> tf.Tensor:
+    def _replica_step(self, batch: Batch) -> tf.Tensor:
         with tf.GradientTape() as tape:
             outputs = self._network(tf.cast(batch.images, tf.float32), training=True)
-            loss = self._task.loss(outputs, batch) / self._strategy.num_replicas_in_sync
+            loss = tf.reduce_mean(self._loss(batch.targets, outputs)) / self._strategy.num_replicas_in_sync
         variables = self._network.trainable_variables
         self._optimizer.apply_gradients(zip(tape.gradient(loss, variables), variables, strict=True))
         return loss
+
+
+def tensor_specs(arrays: Any) -> Any:
+    """Of any size."""
+    return tf.nest.map_structure(lambda array: tf.TensorSpec([None] * array.ndim, array.dtype), arrays)
 
 
 def _optimizer(schedule: Schedule, outputs: list[str], bfloat16: bool) -> keras.Optimizer:
