@@ -24,6 +24,20 @@ def squeezed(widths: Any, squeeze: float) -> Any:
     return widths - (1 - squeeze) * (excess + abs(excess)) / 2
 
 
+def encode_crops(crops: Sequence[np.ndarray], height: int = HEIGHT, width: int | None = None) -> np.ndarray:
+    """A recognizer's input, from RGB arrays of any size. They keep their shape unless `width` is given."""
+    if wrong := [crop.shape for crop in crops if crop.ndim != 3 or crop.shape[2] != 3 or not crop.size]:
+        raise ValueError(f"a crop must have the shape [height, width, 3], not {list(wrong[0])}")
+    widths = [width or max(round(crop.shape[1] * height / len(crop)), STRIDE) for crop in crops]
+    scaled = [
+        cv2.resize(
+            crop, (columns, height), interpolation=cv2.INTER_AREA if len(crop) > height else cv2.INTER_LINEAR
+        )
+        for crop, columns in zip(crops, widths, strict=True)
+    ]
+    return standardised_batch(scaled, max(widths))
+
+
 def standardised_batch(crops: Sequence[np.ndarray], width: int) -> np.ndarray:
     """RGB crops, each centred on its own mean colour and scaled by its own contrast, padded on the right."""
     batch = np.zeros((len(crops), crops[0].shape[0], width, 3), np.float32)

@@ -18,6 +18,7 @@ LAYERS = [
     "training.data export.graph",
     "families",
     "reader export training",
+    "networks",
     "ocr_tf",
     "batch icdar server",
     "tesseract",

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from yolo_text import grid
 
@@ -132,3 +133,18 @@ def suppress(quads: np.ndarray, scores: np.ndarray, max_overlap: float) -> np.nd
         if kept[winner[pair]]:
             kept[loser[pair]] = False
     return np.flatnonzero(kept)
+
+
+def decode_words(
+    cells: ArrayLike, cell_threshold: float = 0.4, word_threshold: float = 0.55, max_overlap: float = 0.6
+) -> Detections:
+    """The words in a detector's output for one image, [rows, columns, channels], after NMS."""
+    output = np.asarray(cells)
+    if output.shape[2:] != (grid.CHANNELS,):
+        raise ValueError(
+            f"cells must have the shape [rows, columns, {grid.CHANNELS}], not {list(output.shape)}"
+        )
+    rows, columns = np.nonzero(in_words(output, cell_threshold))
+    words = decode_cells(rows, columns, output[rows, columns])
+    words = words.select(words.scores >= word_threshold)
+    return words.select(suppress(words.quads, words.scores, max_overlap))

@@ -36,7 +36,7 @@ def held_family(folder: ModelFolder, part: str) -> Any:
 
 def reading_families(folder: ModelFolder) -> tuple[DetectorFamily | None, ReaderFamily]:
     reader = held_family(folder, "chargrid" if folder.chargrid else "recognizer")
-    needs_detector = not reader.finds_words or (folder.detector and not reader.spec.stands_alone)
+    needs_detector = not reader.finds_words or (folder.detector and not folder.stands_alone)
     return held_family(folder, "detector") if needs_detector else None, reader
 
 

@@ -26,6 +26,8 @@ def _part(spec: Spec) -> list[str]:
     if isinstance(spec, RecognizerSpec):
         language = " Doubtful words are read with a language model." if spec.language_model else ""
         lines += [f"It knows {len(spec.alphabet):,} characters, the space included.{language}", ""]
+    if not spec.training:
+        return [*lines, "No training run is recorded."]
     lines += ["| Recipe | Samples seen | CPU hours | Font faces | Validation |", "|---|---|---|---|---|"]
     for run in spec.training:
         validation = ", ".join(f"{name} {value:.3g}" for name, value in run["validation"].items())

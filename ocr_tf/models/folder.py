@@ -1,6 +1,8 @@
 """A model folder and the `model.json` that describes it."""
 
+import hashlib
 import json
+import shlex
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
@@ -31,6 +33,8 @@ class DetectorSpec:
     word_threshold: float = 0.55
     """The mean score of its cells from which a box is kept."""
     anchors: list[list[float]] = field(default_factory=list)
+    keras_sha256: str = ""
+    """Of the Keras file that the ONNX file was made from, if that is known."""
     tuning: dict[str, float] = field(default_factory=dict)
     """Overrides of `ocr_tf.pipeline.tuning` that were chosen for these weights."""
     network: dict[str, Any] = field(default_factory=dict)
@@ -60,6 +64,7 @@ class RecognizerSpec:
     """The share of their own width at which long crops are read."""
     normalisation: str = "none"
     language_model: bool = False
+    keras_sha256: str = ""
     tuning: dict[str, float] = field(default_factory=dict)
     network: dict[str, Any] = field(default_factory=dict)
     training: list[dict[str, Any]] = field(default_factory=list)
@@ -80,6 +85,7 @@ class ChargridSpec:
     input: str = "grey-255"
     alphabet: str
     """Class 0 is the background, and these characters follow."""
+    keras_sha256: str = ""
     tuning: dict[str, float] = field(default_factory=dict)
     network: dict[str, Any] = field(default_factory=dict)
     training: list[dict[str, Any]] = field(default_factory=list)
@@ -114,6 +120,27 @@ class ModelFolder:
 
     def file(self, part: str, suffix: str) -> Path:
         return self.path / f"{part}{suffix}"
+
+    @property
+    def stands_alone(self) -> bool:
+        return any(spec.stands_alone for spec in self.parts)
+
+    def keras_digest(self, part: str) -> str:
+        """Empty if the file is missing: reading needs only the ONNX file."""
+        path = self.file(part, ".keras")
+        return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
+
+    def onnx_file(self, part: str) -> Path:
+        """Refuses one that was made from another Keras file than the folder's."""
+        source = getattr(getattr(self, part), "keras_sha256", "")
+        if source and self.keras_digest(part) not in ("", source):
+            # A bare name could be taken for a shipped model's.
+            name = self.path.resolve() if str(self.path) in shipped_models() else self.path
+            raise ModelError(
+                f"{self.file(part, '.keras')}: has changed since {part}.onnx was made from it; "
+                f"convert it with `ocr-tf models {shlex.quote(str(name))} --refresh`"
+            )
+        return self.file(part, ".onnx")
 
     def holding(self, part: str) -> "ModelFolder":
         """This folder if it has the part, or else the default model's."""

@@ -10,6 +10,7 @@ os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "2")
 
 import h5py
 import keras
+import numpy as np
 
 import crnn.layers  # noqa: F401  # Importing these two registers their layers with Keras.
 import yolo_text.anchor_networks  # noqa: F401
@@ -43,6 +44,12 @@ def halve_precision(path: Path) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in (members | {_WEIGHTS: halved.getvalue()}).items():
             archive.writestr(name, content)
+
+
+def probe_batch(network: keras.Model) -> np.ndarray:
+    """Noise that the network can take."""
+    shape = [1, *(side or 64 for side in network.input_shape[1:])]
+    return np.random.default_rng(0).normal(size=shape).astype(np.float32)
 
 
 def output_layers(network: keras.Model) -> list[keras.Layer]:

@@ -32,7 +32,7 @@ def _onnx_network(folder: ModelFolder, part: str, threads: int | None) -> Networ
     options.enable_mem_pattern = False
     # The idle network's threads would otherwise spin on the cores that the other one needs.
     options.add_session_config_entry("session.force_spinning_stop", "1")
-    path = folder.file(part, ".onnx")
+    path = folder.onnx_file(part)
     try:
         session = onnxruntime.InferenceSession(path.read_bytes(), options, providers=["CPUExecutionProvider"])
     except OSError as error:

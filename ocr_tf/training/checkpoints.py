@@ -28,6 +28,10 @@ class Progress:
     history: list[dict[str, Any]] = field(default_factory=list)
 
 
+def checkpoint_path(output: Path, part: str) -> Path:
+    return output / "training" / f"{part}-checkpoint.npz"
+
+
 def save_checkpoint(
     path: Path, values: Sequence[np.ndarray], progress: Progress, identity: dict[str, Any]
 ) -> None:

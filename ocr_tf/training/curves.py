@@ -1,12 +1,26 @@
-"""A run's learning curves, as a picture and as JSON."""
+"""A run's learning curves, as a picture, as JSON and for TensorBoard."""
 
 import json
 from pathlib import Path
 from typing import Any
 
+import tensorflow as tf
 from matplotlib.figure import Figure
 
 from ocr_tf.files import atomic_path, write_atomically
+
+
+class TensorBoardLog:
+    def __init__(self, folder: Path) -> None:
+        self._writer = tf.summary.create_file_writer(str(folder))
+
+    def write(self, step: int, figures: dict[str, float]) -> None:
+        with self._writer.as_default(step):
+            for name, value in figures.items():
+                tf.summary.scalar(name, value)
+
+    def flush(self) -> None:
+        self._writer.flush()
 
 
 def write_curves(path: Path, history: list[dict[str, Any]]) -> None:

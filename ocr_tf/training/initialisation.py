@@ -17,7 +17,7 @@ from crnn.alphabet import BLANK, Alphabet
 from crnn.crops import HEIGHT
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import load_dataset
-from ocr_tf.errors import InputError
+from ocr_tf.errors import InputError, ModelError
 from ocr_tf.families import FAMILIES, family_of
 from ocr_tf.families.family import Architecture
 from ocr_tf.models.folder import MANIFEST, ModelFolder, RecognizerSpec, Spec
@@ -31,6 +31,8 @@ from ocr_tf.training.recipe import EDITION, Recipe, earlier_file
 _log = logging.getLogger(__name__)
 
 NEW = -1
+CUSTOM = "custom"
+"""The architecture of a network that was saved from Keras, and that no recipe describes."""
 
 
 class Start(NamedTuple):
@@ -60,6 +62,8 @@ def starting_point(
     if before and _reshapes_another_detector(recipe, before):
         _log.warning('%s: the network is not a "%s", so it starts afresh', recipe.path, before.architecture)
         model = before = None
+    if before and not resumed:
+        _refuse_other_settings(recipe, before)
     known = getattr(before, "alphabet", "")
     drawn = _alphabet(
         recipe, "" if recipe.adapt and recipe.alphabet else known, data_root, edition
@@ -70,7 +74,7 @@ def starting_point(
     architecture = _architecture(recipe, spec)
     try:
         spec = replace(spec, network=_all_settings(spec, architecture))
-        whole = _bound(spec, architecture)(**{name: v for name, v in spec.network.items() if name != "cost"})
+        whole = _whole_network(spec)
         network = split_convolutions(whole, spec.network.get("cost", 1))
     except (TypeError, ValueError, IndexError) as error:
         raise InputError(f"{recipe.path}: network: {str(error).splitlines()[0]}") from error
@@ -85,9 +89,11 @@ def starting_point(
     factorises = before and not resumed and network is not whole and before.network.get("cost", 1) == 1
     if model and not resumed:
         sources = class_sources(known, spec.alphabet) if known else None
-        transfer_weights(
-            load_network(model.file(recipe.part, ".keras")), whole if factorises else network, sources
-        )
+        trained = load_network(file := model.file(recipe.part, ".keras"))
+        if not transfer_weights(trained, whole if factorises else network, sources) and not recipe.adapt:
+            raise ModelError(
+                f"{file}: is not the network that {MANIFEST} describes; train it on with ocr_tf.networks"
+            )
     shapes = load_shapes(model) if model and known else None
     return Start(
         network,
@@ -119,6 +125,38 @@ def _reshapes_another_detector(recipe: Recipe, before: Spec) -> bool:
     )
 
 
+def _refuse_other_settings(recipe: Recipe, before: Spec) -> None:
+    """The network to start from keeps these, so a recipe that asks for others would not get them."""
+
+    def refuse(setting: str, wanted: object, actual: object, remedy: str) -> None:
+        if wanted != actual:
+            wanted, actual = (json.dumps(value, default=str) for value in (wanted, actual))
+            raise InputError(
+                f"{recipe.path}: {setting} is {wanted}, but the model to start from has {actual}; "
+                f"leave the setting out, or {remedy}"
+            )
+
+    afresh, normalisation = "start from no model", getattr(before, "normalisation", "none")
+    refuse("architecture", recipe.architecture or before.architecture, before.architecture, afresh)
+    if recipe.normalisation != "none":
+        refuse("normalisation", recipe.normalisation, normalisation, afresh)
+    settings = {"cost": 1} | _all_settings(before, _architecture(recipe, before))
+    for name, value in ({} if recipe.adapt else recipe.network).items():
+        if name not in settings:
+            raise InputError(f"{recipe.path}: network.{name}: a {before.architecture} has no such setting")
+        refuse(f"network.{name}", value, settings[name], "set adapt = true to keep only the layers that fit")
+
+
+def build_network(spec: Spec) -> keras.Model:
+    """With fresh weights."""
+    return split_convolutions(_whole_network(spec), spec.network.get("cost", 1))
+
+
+def _whole_network(spec: Spec) -> keras.Model:
+    build = _bound(spec, family_of(spec).architectures()[spec.architecture])
+    return build(**{name: value for name, value in spec.network.items() if name != "cost"})
+
+
 def _new_spec(recipe: Recipe) -> Spec:
     blanks = {name: f.blank for f in FAMILIES if f.blank.part == recipe.part for name in f.architectures()}
     if (name := recipe.architecture or next(iter(blanks))) not in blanks:
@@ -133,7 +171,7 @@ def _architecture(recipe: Recipe, spec: Spec) -> Architecture:
     if not (architecture := family_of(spec).architectures().get(spec.architecture)):
         raise InputError(
             f"{recipe.path}: no recipe can build the {spec.part} to start from, "
-            f"whose architecture is {spec.architecture!r}"
+            f"whose architecture is {spec.architecture!r}; train it on with ocr_tf.networks"
         )
     return architecture
 
@@ -186,25 +224,26 @@ def class_sources(known: str, wanted: str) -> np.ndarray:
     return np.array([(BLANK, 0), *((classes.get(b, NEW), b != c) for b, c in zip(bare, wanted, strict=True))])
 
 
-def transfer_weights(source: keras.Model, target: keras.Model, classes: np.ndarray | None) -> None:
-    """Copy layers from the input on, as far as their shapes agree. The rest keep their fresh weights."""
+def transfer_weights(source: keras.Model, target: keras.Model, classes: np.ndarray | None) -> bool:
+    """Copy layers from the input on, as far as their shapes agree, and say whether that was all."""
     *hidden, output = (layer for layer in source.layers if layer.weights)
     *new_hidden, new_output = (layer for layer in target.layers if layer.weights)
     for old, new in zip(hidden, new_hidden, strict=False):
-        if _shapes(old) != _shapes(new):
-            return
+        if weight_shapes(old) != weight_shapes(new):
+            return False
         new.set_weights(old.get_weights())
-    if len(hidden) != len(new_hidden):
-        return
+    if len(hidden) != len(new_hidden) or len(output.weights) != 2:
+        return False
     kernel, bias = output.get_weights()
     if classes is not None:
         # New classes start out unlikely, so that the model first reads just as it did.
         sources, accented = classes.T
         kernel = np.where(sources == NEW, 0, kernel[..., sources])
         bias = np.where(sources == NEW, bias.min() - 5, bias[sources] - 4 * accented).astype(bias.dtype)
-    if [kernel.shape, bias.shape] == _shapes(new_output):
+    if fits := [kernel.shape, bias.shape] == weight_shapes(new_output):
         new_output.set_weights([kernel, bias])
+    return fits
 
 
-def _shapes(layer: keras.Layer) -> list[tuple[int, ...]]:
+def weight_shapes(layer: keras.Layer) -> list[tuple[int, ...]]:
     return [tuple(weight.shape) for weight in layer.weights]

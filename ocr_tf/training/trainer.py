@@ -18,8 +18,14 @@ from ocr_tf.families import family_of
 from ocr_tf.models.folder import MANIFEST, ModelFolder, RecognizerSpec, open_model
 from ocr_tf.models.recognizer_files import save_language, save_shapes
 from ocr_tf.models.writing import check_writable, write_part
-from ocr_tf.training.checkpoints import Progress, restore_checkpoint, save_checkpoint, stored_identity
-from ocr_tf.training.curves import write_curves
+from ocr_tf.training.checkpoints import (
+    Progress,
+    checkpoint_path,
+    restore_checkpoint,
+    save_checkpoint,
+    stored_identity,
+)
+from ocr_tf.training.curves import TensorBoardLog, write_curves
 from ocr_tf.training.data.loader import stream
 from ocr_tf.training.data.sources import TrainingData
 from ocr_tf.training.initialisation import starting_point
@@ -34,7 +40,10 @@ CHECKPOINT_SECONDS = 30
 _FACTORISING_BATCHES = 10
 
 OnStep = Callable[[float, Progress, float], None]
-"""Gets the share of the budget that is spent, the progress, and the step's loss."""
+"""Gets the share of the budget that is spent, the progress, and the step's loss.
+
+If it raises KeyboardInterrupt, the run saves a checkpoint and stops.
+"""
 
 _log = logging.getLogger(__name__)
 
@@ -49,12 +58,13 @@ def train(
     overwrite: bool = False,
     workers: int = 0,
     on_step: OnStep | None = None,
+    tensorboard: bool = False,
 ) -> Progress:
     """Train the recipe's part into the model folder `output`."""
     if not (recipe.schedule.minutes or recipe.schedule.cpu_minutes or recipe.schedule.steps):
         raise InputError(f"{recipe.path}: schedule: give the run a budget in minutes or steps")
     check_writable(output, recipe.part)
-    resumed = stored_identity(_checkpoint_path(output, recipe.part))
+    resumed = stored_identity(checkpoint_path(output, recipe.part))
     recipe = recipe.in_edition(resumed.get("edition", EDITION))
     start_from = start_from or recipe.start_from
     origin = open_model(start_from) if start_from else None
@@ -62,7 +72,7 @@ def train(
         raise InputError(
             f"{output}: already holds a {recipe.part}; start from it, overwrite it or choose another output"
         )
-    run = _Run(recipe, output, data_root, tuple(fonts), origin, resumed)
+    run = _Run(recipe, output, data_root, tuple(fonts), origin, resumed, tensorboard)
     run.learn(workers, on_step)
     run.finish()
     return run.progress
@@ -77,10 +87,11 @@ class _Run:
         fonts: tuple[Path, ...],
         origin: ModelFolder | None,
         resumed: dict[str, Any],
+        tensorboard: bool,
     ) -> None:
         self._recipe, self._output, self._cluster = recipe, output, Cluster()
         self._origin = origin
-        self._checkpoint = _checkpoint_path(output, recipe.part)
+        self._checkpoint = checkpoint_path(output, recipe.part)
         start = starting_point(recipe, origin, root, resumed)
         self._network, sources = start.network, start.sources
         own_data = recipe.model_copy(update={"seed": recipe.seed + 1_000_003 * self._cluster.worker})
@@ -104,6 +115,8 @@ class _Run:
             self._network, self._family.loss, recipe.schedule, self._validation[0], self._cluster
         )
         self._losses: list[float] = []
+        logs = output / "training" / "tensorboard" / recipe.part
+        self._board = TensorBoardLog(logs) if tensorboard and self._cluster.worker == 0 else None
 
         self._identity = {
             "network": self._spec.network,
@@ -137,7 +150,7 @@ class _Run:
                 positions, batches = zip(
                     *(next(feed) for _ in range(self._cluster.local_replicas)), strict=True
                 )
-                loss = self._learner.learn(batches, learning_rate(schedule, progress))
+                loss = self._learner.learn(batches, rate := learning_rate(schedule, progress))
                 if not math.isfinite(loss):
                     raise ModelError(
                         f"{self._recipe.path}: diverged at step {progress.step}; lower the learning rate"
@@ -153,8 +166,18 @@ class _Run:
                 if progress.seconds - saved_at > CHECKPOINT_SECONDS:
                     saved_at = progress.seconds
                     self._save()
+                if self._board:
+                    self._board.write(progress.step, {"loss": loss, "learning_rate": rate})
                 if on_step:
-                    on_step(share_done(schedule, progress), progress, loss)
+                    self._report(on_step, loss)
+
+    def _report(self, on_step: OnStep, loss: float) -> None:
+        try:
+            on_step(share_done(self._recipe.schedule, self.progress), self.progress, loss)
+        except KeyboardInterrupt:
+            if self._cluster.workers == 1:  # Saving would wait for the other machines.
+                self._save()
+            raise
 
     def finish(self) -> None:
         self._validate()
@@ -206,6 +229,8 @@ class _Run:
             f"{name} {value}" for name, value in {"loss": loss, **figures}.items() if value is not None
         )
         _log.info("Step %d, %d samples: %s", progress.step, progress.samples, shown)
+        if self._board:
+            self._board.write(progress.step, {f"validation/{name}": value for name, value in figures.items()})
         if self._cluster.worker == 0:
             write_curves(self._output / "training" / f"{self._recipe.part}-curves", progress.history)
 
@@ -213,6 +238,8 @@ class _Run:
         values = [variable.numpy() for variable in self._learner.variables]
         if self._cluster.worker == 0:
             save_checkpoint(self._checkpoint, values, self.progress, self._identity)
+        if self._board:
+            self._board.flush()
 
     def _record(self) -> dict[str, Any]:
         recipe = self._recipe
@@ -227,11 +254,7 @@ class _Run:
         }
 
 
-def _checkpoint_path(output: Path, part: str) -> Path:
-    return output / "training" / f"{part}-checkpoint.npz"
-
-
 def _would_discard_weights(output: Path, part: str, origin: ModelFolder | None) -> bool:
     finished = (output / MANIFEST).exists() and getattr(open_model(output), part) is not None
-    continued = _checkpoint_path(output, part).exists() or (origin and origin.path.samefile(output))
+    continued = checkpoint_path(output, part).exists() or (origin and origin.path.samefile(output))
     return finished and not continued

@@ -4,7 +4,8 @@ import pytest
 
 from crnn.crops import standardised_batch
 from crnn.decoding import log_softmax
-from ocr_tf.models.folder import ModelFolder, open_model, shipped_models
+from crnn.networks import build_quick_crnn
+from ocr_tf.models.folder import ModelFolder, RecognizerSpec, open_model, shipped_models
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.writing import write_part
 from ocr_tf.pipeline.runtime import open_network
@@ -46,3 +47,19 @@ def test_a_compact_recognizer_answers_as_the_float_one_at_any_width(tmp_path, pr
     quick, exact = (np.exp(log_softmax(logits)) for logits in (compact(batch), network(batch).numpy()))
     assert np.abs(quick - exact).max(-1).mean() < 0.03
     np.testing.assert_array_equal(compact(batch[:, :, :158]), compact(batch))
+
+
+@pytest.mark.slow
+def test_a_compact_gru_stays_one_node(tmp_path):
+    network = build_quick_crnn(
+        5, rnn="gru", channels=(4, 4, 4), blocks=(0, 0), features=8, frame_blocks=1, units=6
+    )
+    batch = np.random.default_rng(0).normal(size=(2, 32, 48, 3)).astype(np.float32)
+    write_part(tmp_path, RecognizerSpec(alphabet=" abc"), network, calibration=[batch])
+    operations = [node.op_type for node in onnx.load(tmp_path / "recognizer.onnx").graph.node]
+    assert (operations.count("GRU"), "Loop" in operations, "QLinearConv" in operations) == (1, False, True)
+    compact, exact = (
+        open_network(ModelFolder(tmp_path), "recognizer", "onnx", 1)(batch),
+        network(batch).numpy(),
+    )
+    assert np.abs(compact - exact).mean() < 0.1 * exact.std()

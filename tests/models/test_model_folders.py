@@ -22,6 +22,7 @@ def folder(tmp_path):
 def test_shipped_cards_match_their_descriptions(name):
     model = open_model(name)
     assert (model.path / "README.md").read_text() == model_card(model)
+    assert [spec.keras_sha256 for spec in model.parts] == [model.keras_digest(s.part) for s in model.parts]
 
 
 @pytest.mark.parametrize(("build", "rnn"), [(build_quick_crnn, "lstm"), (build_crnn, "gru")])

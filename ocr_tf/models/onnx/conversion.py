@@ -1,16 +1,20 @@
 """Making the ONNX file of a Keras network."""
 
 import logging
+import os
+
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # It is read at import.
 
 import keras
 import numpy as np
 import onnx
+import onnxruntime
 import tensorflow as tf
 import tf2onnx
 from onnx import helper, numpy_helper
 
 from crnn.layers import PeepholeLSTMCell
-from ocr_tf.models.keras_files import twin
+from ocr_tf.models.keras_files import probe_batch, twin
 
 _OPSET = 17
 
@@ -37,7 +41,18 @@ def to_onnx(network: keras.Model) -> onnx.ModelProto:
     if unusual:
         _put_back(model.graph, unusual)
     onnx.checker.check_model(model)
+    _check_answers(model, network)
     return model
+
+
+def _check_answers(model: onnx.ModelProto, network: keras.Model) -> None:
+    """The rewritten cells have Keras's default settings, which a user's own network may not."""
+    batch, options = probe_batch(network), onnxruntime.SessionOptions()
+    options.intra_op_num_threads, options.log_severity_level = 1, 3
+    session = onnxruntime.InferenceSession(model.SerializeToString(), options, ["CPUExecutionProvider"])
+    (answer,), wanted = session.run(None, {"input": batch}), np.asarray(network(batch))
+    if not np.allclose(answer, wanted, 0, 0.01 * np.abs(wanted).max() + 1e-6):
+        raise ValueError("the converted network gives other answers")
 
 
 def _has_unusual_cells(layer: keras.Layer) -> bool:

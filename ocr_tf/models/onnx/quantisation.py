@@ -105,7 +105,8 @@ def _rewrite_stem(graph: onnx.GraphProto) -> None:
     else:
         return
     convolution, _, quantising = chain[-3:]
-    kernel, bias = (numpy_helper.to_array(constants[name]) for name in convolution.input[1:])
+    kernel, *biases = (numpy_helper.to_array(constants[name]) for name in convolution.input[1:])
+    bias = biases[0] if biases else np.zeros(len(kernel))  # The converter leaves out one that is all zeros.
     if not (stride := _STRIDES.get(kernel.shape[1:])):
         return
 
