@@ -124,7 +124,8 @@ def _read(input_file: Path, sidecar: Path, options: OcrOptions) -> Page:
     image, variables = _image(input_file), _settings(options).variables
     if options.tesseract.timeout == 0:  # OCRmyPDF's way to ask for everything but OCR.
         sidecar.write_text("[skipped page]", "utf-8")
-        return Page(image.source, 1, *image.pixels.shape[1::-1], dpi=image.dpi)
+        height, width = image.pixels.shape[:2]
+        return Page(image.source, 1, width, height, dpi=image.dpi)
     reading = read_options(model_for(options.languages), variables)
     page = read_in_mode(_reader(options), image, reading, variables.tessedit_pageseg_mode)
     if page.warnings:

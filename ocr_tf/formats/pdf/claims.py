@@ -1,7 +1,7 @@
 """What a PDF says of itself that a change can make untrue: signatures, PDF/A and PDF/UA."""
 
 from collections.abc import Iterator, Mapping
-from typing import IO, Any
+from typing import Any, BinaryIO
 
 from pikepdf import Dictionary, Name, Pdf, PdfError, Stream
 
@@ -33,7 +33,7 @@ def pdfa_level(pdf: Pdf) -> str | None:
     return None if part is None else f"{part}{metadata.get(f'{_PDFA}conformance', '')}".lower()
 
 
-def save_with_true_claims(pdf: Pdf, file: IO[bytes], **settings: Any) -> Iterator[str]:
+def save_with_true_claims(pdf: Pdf, file: BinaryIO, **settings: Any) -> Iterator[str]:
     """PDF/A is claimed only if the saved file passes pikepdf's validator. Yields what was withdrawn."""
     if f"{_PDFUA}part" in _metadata(pdf):
         _withdraw(pdf, _PDFUA)
@@ -52,7 +52,7 @@ def save_with_true_claims(pdf: Pdf, file: IO[bytes], **settings: Any) -> Iterato
     pdf.save(file, fix_metadata_version=False, **settings)
 
 
-def _saved_as_pdfa(pdf: Pdf, file: IO[bytes], level: str) -> bool:
+def _saved_as_pdfa(pdf: Pdf, file: BinaryIO, level: str) -> bool:
     from pikepdf import pdfa
 
     with pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False) as metadata:

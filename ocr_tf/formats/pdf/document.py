@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, BinaryIO, cast
 
 import pikepdf
 
@@ -63,7 +63,8 @@ def write_pdf(
 ) -> None:
     """Later sources are appended to the first, which keeps its metadata."""
     with ExitStack() as resources:
-        whole, restrictions, warnings = None, [], []
+        whole, restrictions = None, []
+        warnings: list[str] = []
         for name, its_pages in groupby(pages, lambda page: page.source):
             if whole is not None and not isinstance(original, Mapping):
                 raise ValueError("pages of several sources need `original` to map each name to its source")
@@ -113,7 +114,7 @@ def _save(whole: _Part, stream: IO[bytes], encryption: pikepdf.Encryption | bool
     with whole.unchanged.open("rb") if whole.unchanged else tempfile.TemporaryFile() as saved:
         if not whole.unchanged:
             whole.unsign()
-            whole.remark(save_with_true_claims(whole.pdf, saved, encryption=encryption))
+            whole.remark(save_with_true_claims(whole.pdf, cast(BinaryIO, saved), encryption=encryption))
         if isinstance(encryption, pikepdf.Encryption):
             whole.remark(["the joined file forbids what any input forbids, and no owner password lifts that"])
         saved.seek(0)

@@ -60,7 +60,8 @@ def _filled_fields(sheet: pikepdf.Page) -> list[tuple[pikepdf.Rectangle, str]]:
     annotations = sheet.obj.get("/Annots")
     for widget in annotations if isinstance(annotations, pikepdf.Array) else ():
         if isinstance(widget, Dictionary) and widget.get("/Subtype") == Name.Widget:
-            value = pikepdf.AcroFormField(widget).value
+            parent = widget.get("/Parent")  # It holds the value of a field that has several widgets.
+            value = widget.get("/V", parent.get("/V") if isinstance(parent, Dictionary) else None)
             if isinstance(value, pikepdf.String):
                 fields.append((pikepdf.Annotation(widget).rect, str(value)))
     return fields
