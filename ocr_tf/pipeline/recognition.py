@@ -45,7 +45,7 @@ def with_margins(bounds: np.ndarray, margins: np.ndarray, tuning: Tuning, xp: An
     lengths, heights = bounds[:, 2:3] - bounds[:, :1], bounds[:, 3:] - bounds[:, 1:2]
     short, long = tuning.headroom_from, tuning.headroom_full
     headroom = xp.clip((lengths / (heights + 1e-9) - short) / (long - short), 0.0, 1.0)
-    return bounds + heights * margins + heights * (margins * [0, 1, 0, 0]) * headroom
+    return bounds + heights * margins + heights * (margins * [0, tuning.headroom, 0, 0]) * headroom
 
 
 def crop_widths(natural: np.ndarray, spec: RecognizerSpec, tuning: Tuning, xp: Any = np) -> np.ndarray:

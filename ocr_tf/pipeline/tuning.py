@@ -99,10 +99,13 @@ class Tuning:
     """Added left and right of a tight box, which may clip a letter or a stop."""
     margin_across: float = _entry("strips", 0.13, 0, 2)
     """Added above and below it, for accents and descenders."""
+    headroom: float = _entry("strips", 1.0, 0, 8)
+    """The share by which a long strip's top margin grows, for a detector whose boxes miss the accents of
+    words without ascenders, as in "même année". It leaves the print fewer pixels."""
     headroom_from: float = _entry("strips", 6.0, 0, 500)
-    """The top margin grows from this length on. Shorter strips are mostly signs, where it shows clutter."""
+    """It grows from this length on. Shorter strips are mostly signs, where it shows clutter."""
     headroom_full: float = _entry("strips", 14.0, 0, 500)
-    """Here it has doubled. Boxes can miss the accents of words without ascenders, as in "même année"."""
+    """And up to this."""
 
     extra_columns: int = _entry("recognition", 8, 1, 256)
     """Added to each crop: short words are often seen at a slant, which leaves them too few frames."""
