@@ -19,7 +19,7 @@ from ocr_tf.models.folder import DEFAULT_MODEL, open_model
 from ocr_tf.options import Engine, ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.lines import lone_strip
-from ocr_tf.pipeline.predictor import read_crop, text_angle
+from ocr_tf.pipeline.predictor import legible, read_crop, text_angle
 from ocr_tf.pipeline.review import review_page, without_read_ink
 from ocr_tf.regions import read_region
 from ocr_tf.results import Block, Box, Character, Document, Line, Page, PageWarning, Quad, Table, Word
@@ -145,9 +145,10 @@ class Reader:
             decoded = [words] if (words := read_crop(self._predictor, pixels, options)) else []
         else:
             decoded = self._predictor.read(pixels, options)
+        dropped, decoded = [w.quads[0] for line in decoded for w in line if not w.text], legible(decoded)
         angle = 0.0 if options.crop else text_angle(decoded)
         lines = [_line(words, *pixels.shape[1::-1]) for words in decoded]
-        return lines, angle, review_page(pixels, lines, angle, self._predictor.tuning, options.crop)
+        return lines, angle, review_page(pixels, lines, angle, self._predictor.tuning, options.crop, dropped)
 
     def _own_lines(self, image: PageImage, options: ReadOptions) -> _Reading | None:
         """A PDF page's own text, and what is read beside it. None if it has none that is sound."""
@@ -162,7 +163,7 @@ class Reader:
             return None
 
         def read(cutting: np.ndarray, corner: tuple[int, int]) -> list[Line]:
-            decoded = self._predictor.read(cutting, options)
+            decoded = legible(self._predictor.read(cutting, options))
             return [_line([w._replace(quads=w.quads + corner) for w in words], *size) for words in decoded]
 
         # Letters may also be drawn as curves, which only their ink shows.

@@ -37,7 +37,7 @@ class Predictor(Protocol):
         """Word quads, each from its text's top left, and their scores."""
 
     def read(self, image: np.ndarray, options: ReadOptions) -> list[list[DecodedWord]]:
-        """The page's lines, in no particular order."""
+        """The page's lines, in no particular order. A word without text is one that could not be read."""
 
     def read_strips(
         self, image: np.ndarray, strips: list[Strip], options: ReadOptions, *, margins: bool = True
@@ -84,7 +84,11 @@ class Pipeline:
         least = self.detector.min_evidence
         if any(is_text(word, least) for word in line):
             least -= self.tuning.company_evidence
-        return [word for word in line if is_text(word, least)]
+        return [
+            word if is_text(word, least) else word._replace(text="")
+            for word in line
+            if is_text(word, least) or word.score > self.tuning.sure_box
+        ]
 
     def _upright(self, image: np.ndarray) -> tuple[np.ndarray, int, Detections]:
         """The image turned upright, the quarter turns that this undid, and the words in it."""
@@ -107,6 +111,10 @@ def is_text(word: Any, min_evidence: Any) -> Any:
     Of one `DecodedWord`, or of the graph's, whose fields hold all of a page's words.
     """
     return word.score + word.legibility > min_evidence
+
+
+def legible(lines: list[list[DecodedWord]]) -> list[list[DecodedWord]]:
+    return [words for line in lines if (words := [word for word in line if word.text])]
 
 
 def read_crop(predictor: Predictor, image: np.ndarray, options: ReadOptions) -> list[DecodedWord]:

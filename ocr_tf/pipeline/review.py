@@ -21,12 +21,23 @@ _MOST_MARKS = 400
 
 
 def review_page(
-    image: np.ndarray, lines: Sequence[Line], angle: float, tuning: Tuning, cropped: bool = False
+    image: np.ndarray,
+    lines: Sequence[Line],
+    angle: float,
+    tuning: Tuning,
+    cropped: bool = False,
+    dropped: Sequence[np.ndarray] = (),
 ) -> tuple[PageWarning, ...]:
-    """`angle` is the text's. A `cropped` image's one line covers all of it."""
-    words = np.reshape([word.quad for line in lines for word in line.words], (-1, 4, 2))
-    unread = () if cropped and lines else _unread_ink(image, words, angle, tuning)
-    return *_unreadable_lines(lines, tuning), *unread
+    """`angle` is the text's. A `cropped` image's one line covers all of it.
+
+    `dropped` are the quads of words that were found, but read too badly to keep.
+    """
+    words = [word.quad for line in lines for word in line.words]
+    dropped = dropped if words else ()  # Such a page gets one warning for all of it.
+    seen = np.reshape([*words, *dropped], (-1, 4, 2))
+    unread = () if cropped and lines else _unread_ink(image, seen, angle, tuning)
+    given_up = (_unread(quad, image) for quad in dropped)
+    return *_unreadable_lines(lines, tuning), *given_up, *unread
 
 
 def without_read_ink(warnings: Sequence[PageWarning], words: Sequence[Word]) -> tuple[PageWarning, ...]:
@@ -67,8 +78,12 @@ def _unread_ink(image: np.ndarray, words: np.ndarray, angle: float, tuning: Tuni
     rows = np.concatenate([words.min(1), words.max(1)], axis=1)
     for box in _marks(ink, size):
         if _stands_clear(view, ink, box, size) and (_is_writing(strokes, box) or _is_sign(box, rows, size)):
-            quad = transform(box_quads(np.array(box)), np.linalg.inv(matrix)).clip(0, (width, height))
-            yield PageWarning("unread_ink", "ink that looks like text was not read", _as_quad(quad))
+            yield _unread(transform(box_quads(np.array(box)), np.linalg.inv(matrix)), image)
+
+
+def _unread(quad: np.ndarray, image: np.ndarray) -> PageWarning:
+    inside = _as_quad(quad.clip(0, image.shape[1::-1]))
+    return PageWarning("unread_ink", "ink that looks like text was not read", inside)
 
 
 def _level_view(image: np.ndarray, angle: float) -> tuple[np.ndarray, np.ndarray]:

@@ -91,3 +91,10 @@ def test_the_pipeline_gives_lines_and_drops_a_doubted_box():
 def test_a_doubted_box_is_kept_only_in_a_line_of_text(scores, words):
     pipeline = Pipeline(KnownBoxes(scores), recognizer(), Tuning(upright_bonus=1))
     assert texts(pipeline.read(PAGE, ReadOptions())) == words
+
+
+def test_a_sure_box_that_reads_badly_stays_as_a_word_without_text():
+    detector = KnownBoxes([1, 1, 0.8])
+    detector.min_evidence = 1.9
+    lines = Pipeline(detector, recognizer(), Tuning(upright_bonus=1)).read(PAGE, ReadOptions())
+    assert sorted(texts(lines)) == [[""], ["a", "a"]]
