@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from ocr_tf.datasets import Region, Sample
 from ocr_tf.datasets.loading import load_with_images
 from ocr_tf.metrics import evaluate
 from ocr_tf.metrics.text_scores import error_rate
-from ocr_tf.metrics.words import match_words_by_centre, plain
+from ocr_tf.metrics.words import plain
 
 Results = list[tuple[Sample, Sample]]
 """Each image's truth, and what was read."""
@@ -29,11 +30,9 @@ def word_f1(results: Results) -> float:
 
 def strict_f1(results: Results) -> float:
     """Word F1 in which case and all punctuation count."""
-    matchings = [
-        match_words_by_centre(truth.words or truth.lines, read.words, plain) for truth, read in results
-    ]
-    right = sum(len(matching.matches) for matching in matchings)
-    return 200 * right / sum(int(matching.wanted.sum() + matching.kept.sum()) for matching in matchings)
+    truth, read = zip(*results, strict=True)
+    cased = [replace(sample, cased=True) for sample in truth]
+    return 100 * evaluate("word-f1", cased, read, fold=plain).scores["word_f1"]
 
 
 def det_f1(results: Results) -> float:
