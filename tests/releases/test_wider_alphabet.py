@@ -156,6 +156,7 @@ def test_a_run_keeps_the_shipped_recipe_that_it_began_with(extends, written, tmp
     (tmp_path / "recipes" / "latin-recognizer.toml").write_text(
         'format_version = 1\npart = "recognizer"\nstart_from = "latin"\nsqueeze = 0.9\n[schedule]\nsteps = 9'
     )
+    (tmp_path / "editions").symlink_to(DATA / "editions")
     monkeypatch.setattr(recipe, "DATA", tmp_path)
     now = written('extends = "latin-recognizer"\nseed = 8') if extends else load_recipe("latin-recognizer")
     now = now.with_budget(minutes=7, steps=None)
