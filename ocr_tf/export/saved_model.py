@@ -8,14 +8,16 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import keras
 import tensorflow as tf
 from PIL import Image, ImageDraw
 
 from crnn.alphabet import Alphabet
+from ocr_tf.export.compaction import compact
 from ocr_tf.export.graph.decoding import BeamSearch
 from ocr_tf.export.graph.predictor import Pipeline
 from ocr_tf.export.graph.recognition import Recognizer
+from ocr_tf.export.graph.runtime import Network
+from ocr_tf.export.graph.tensors import traced
 from ocr_tf.export.signatures import signatures
 from ocr_tf.families import held_family, model_tuning, reading_families
 from ocr_tf.models.folder import DEFAULT_MODEL, ModelFolder, open_model
@@ -29,16 +31,13 @@ def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Pa
     """Write the model to the next numbered folder in `directory`, and return that folder."""
     directory, folder = Path(directory), open_model(model)
     bare = next((f.spec.part for f in reading_families(folder)[::-1] if f and not f.has_graph), None)
-    archive = keras.export.ExportArchive()
-    if bare:
-        _add_bare_network(archive, folder, bare)
-    endpoints = [] if bare else _add_pipeline(archive, folder)
+    endpoints = _bare_network(folder, bare) if bare else _pipeline(folder)
 
     # TF Serving loads any numbered folder as soon as it appears, so it must appear whole.
     draft = directory / f".partial-{secrets.token_hex(6)}"
     draft.mkdir(parents=True)
     try:
-        archive.write_out(str(draft), verbose=False)
+        _save(endpoints, draft)
         if not bare:
             write_warmup(draft, endpoints)
         return _rename_to_next_version(draft)
@@ -46,42 +45,38 @@ def export_model(directory: str | Path, model: str | Path = DEFAULT_MODEL) -> Pa
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def _add_pipeline(archive: keras.export.ExportArchive, folder: ModelFolder) -> list[str]:
+def _pipeline(folder: ModelFolder) -> dict[str, Any]:
     holder, tuning = folder.holding("recognizer"), model_tuning(folder)
     spec, language = holder.recognizer, load_language(holder)
     assert spec
     search = BeamSearch(language, Alphabet(spec.alphabet), tuning.search) if language else None
-    if search:
-        archive.track(search)
-    recognizer = Recognizer(
-        _tracked(archive, holder, "recognizer"), spec, tuning, search, load_shapes(holder)
-    )
-    network = _tracked(archive, folder.holding("detector"), "detector")
+    recognizer = Recognizer(_network(holder, "recognizer"), spec, tuning, search, load_shapes(holder))
+    network = _network(folder.holding("detector"), "detector")
     find, min_evidence = held_family(folder, "detector").graph_detector(network, tuning)
-    endpoints = signatures(Pipeline(find, min_evidence, recognizer, tuning))
-    for name, endpoint in endpoints.items():
-        images = tf.TensorSpec([None], tf.string, name="images")
-        archive.add_endpoint(name, tf.function(endpoint, input_signature=[images], autograph=False))
-    return list(endpoints)
+    images = tf.TensorSpec([None], tf.string, name="images")
+    functions = signatures(Pipeline(find, min_evidence, recognizer, tuning))
+    return {name: traced(function, images) for name, function in functions.items()}
 
 
-def _add_bare_network(archive: keras.export.ExportArchive, folder: ModelFolder, part: str) -> None:
-    network = _tracked(archive, folder, part)
-    signature = [tf.TensorSpec(network.inputs[0].shape, name="input")]
-    archive.add_endpoint("serving_default", lambda batch: {"output": network(batch)}, signature)
-
-
-def _tracked(archive: keras.export.ExportArchive, folder: ModelFolder, part: str) -> Any:
-    """The part's network as a function, which is stored once however many places call it."""
+def _bare_network(folder: ModelFolder, part: str) -> dict[str, Any]:
     network = load_network(folder.file(part, ".keras"))
-    for layer in network.layers:
-        both = isinstance(layer, keras.layers.Bidirectional)
-        for half in (layer.forward_layer, layer.backward_layer) if both else (layer,):
-            # On a machine with a GPU, Keras would otherwise trace cuDNN operations that no CPU can run.
-            if isinstance(half, keras.layers.RNN):
-                half.use_cudnn = False
-    archive.track(network)
-    return tf.function(network, autograph=False).get_concrete_function(tf.TensorSpec(network.input_shape))
+    spec = tf.TensorSpec(network.inputs[0].shape, name="input")
+    return {"serving_default": traced(lambda batch: {"output": network(batch)}, spec)}
+
+
+def _network(folder: ModelFolder, part: str) -> Network:
+    return Network(load_network(folder.file(part, ".keras")))
+
+
+def _save(endpoints: dict[str, Any], folder: Path) -> None:
+    """Each endpoint is a signature, and a method of the loaded model too."""
+    model = tf.Module()
+    for name, function in endpoints.items():
+        setattr(model, name, function)
+    model.weights = list({id(v): v for function in endpoints.values() for v in function.variables}.values())
+    options = tf.saved_model.SaveOptions(experimental_custom_gradients=False)
+    tf.saved_model.save(model, str(folder), endpoints, options)
+    compact(folder)
 
 
 def _rename_to_next_version(draft: Path) -> Path:

@@ -14,6 +14,7 @@ from crnn.alphabet import Alphabet
 from crnn.beam_search import BeamSearch
 from crnn.decoding import log_softmax
 from crnn.language import LanguageModel
+from crnn.normalisation import BINS, FREQUENCIES, ShapeDictionary
 from ocr_tf import geometry
 from ocr_tf.export.graph import decoding, detection, lines, orientation, page, predictor, recognition, tensors
 from ocr_tf.geometry import box_quads
@@ -199,14 +200,18 @@ def test_lines(seed, tuning):
     np.testing.assert_allclose(strips.bounds, [strip.bounds for strip in expected], atol=0.05)
 
 
-@pytest.mark.parametrize("height", [9, 32, 70, 170, 300])
-def test_recognition_rectifies(height):
+@pytest.mark.parametrize(("height", "fineness"), [(9, 1), (32, 1), (70, 2), (170, 5), (300, 6)])
+def test_recognition_rectifies(height, fineness):
     rng = np.random.default_rng(height)
     image = rng.integers(0, 256, (400, 500, 3), np.uint8)  # So sharp that a coarser sampling shows.
     centres = np.array([[250, 200], [0, 0], [490, 380], [-900, 900]]) + rng.random((4, 2))
     windows = rectangles(centres, np.tile([2.0 * height, height], (4, 1)), rng.normal(0, 1, 4))
-    crops = recognition.rectify(tf.constant(image), floats(windows), tf.constant(56), 32)
-    assert np.abs(crops - [geometry.rectify(image, window, 56, 32) for window in windows]).mean() < 0.8
+    widths = [56, 40, 64, 16]
+    row = recognition.rectify(
+        tf.constant(image), floats(windows), tf.constant(widths), 32, tf.constant(fineness)
+    )
+    crops = [geometry.rectify(image, *pair, 32) for pair in zip(windows, widths, strict=True)]
+    assert np.abs(row - np.hstack(crops)).mean() < 0.8
 
 
 @pytest.mark.parametrize("spec", [{"squeeze": 0.72}, {"width": 100}])
@@ -214,6 +219,7 @@ def test_recognition_frames_and_legibilities(spec):
     rng, spec = np.random.default_rng(0), RecognizerSpec(alphabet=WIDE_ALPHABET, **spec)
     image, quads = noise(rng, 400, 500), scattered(rng, 40, 400, 0.3)
     quads[:3] = box_quads(np.array([[9, 9, 480, 29], [9, 99, 200, 119], [50, 50, 60, 70]]))
+    quads[3:5] = box_quads(np.array([[9, 9, 400, 69], [9, 50, 480, 350]]))  # These are sampled more finely.
     weights = rng.normal(0, 0.3, (96, len(WIDE_ALPHABET) + 1)).astype(np.float32)
     weights[:, :9] *= 1.5
 
@@ -235,6 +241,22 @@ def test_recognition_frames_and_legibilities(spec):
     assert (
         np.median(np.abs(ours.legibilities(image, floats(quads)) - theirs.legibilities(image, quads))) < 0.003
     )
+
+
+def test_recognition_of_normalised_lines(printed):
+    image, rng = np.asarray(printed("harbour\nlights")), np.random.default_rng(0)
+    quads = box_quads(np.array([[16, 18, 120, 50], [16, 55, 90, 90]]))
+    shapes = ShapeDictionary(
+        rng.random((3, FREQUENCIES**2), np.float32), rng.random((3, 2, BINS), np.float32)
+    )
+    given = RecognizerSpec(alphabet=" a", normalisation="straight"), Tuning(), None, shapes
+
+    def network(batch):
+        return batch[:, 16, ::4]
+
+    expected = dict(Recognizer(network, *given).log_probs(image, quads))
+    frames = recognition.Recognizer(in_graph(network), *given).frames(image, floats(quads))
+    assert np.bincount(frames.window).tolist() == [len(expected[0]), len(expected[1])]
 
 
 @pytest.fixture(scope="module")
@@ -307,7 +329,7 @@ def test_the_predictor_turns_pages_and_words_and_drops_a_doubted_box():
     image[200:236, 40:64] = np.rot90(word[:, :36])  # Too short to be turned, were the detector not sure.
     spec, tuning = (
         RecognizerSpec(alphabet=" ab"),
-        Tuning(first_look_max_scale=1, trial_words=4, min_evidence=1.4),
+        Tuning(first_look_max_scale=1, min_evidence=1.4),
     )
     detector = YoloDetector(blot_detector, DetectorSpec(), tuning)
     theirs = Pipeline(detector, Recognizer(top_heavy_reader, spec, tuning), tuning)

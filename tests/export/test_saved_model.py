@@ -94,10 +94,21 @@ def test_detection_alone_and_crops_alone(signatures, printed):
     assert read["error"][1]
 
 
+def test_the_loaded_model_has_its_signatures_as_methods(exported, printed):
+    model = tf.saved_model.load(str(exported))
+    assert model.recognize(tf.constant([encoded(printed("Harbour", margin=4))]))["text"] == [b"Harbour"]
+
+
 def operations(folder):
     model = saved_model_pb2.SavedModel.FromString((folder / "saved_model.pb").read_bytes())
     graph = model.meta_graphs[0].graph_def
-    return {node.op for node in graph.node} | {n.op for f in graph.library.function for n in f.node_def}
+    return [node.op for node in graph.node] + [n.op for f in graph.library.function for n in f.node_def]
+
+
+def test_the_graph_is_small_and_its_lstm_fused(exported):
+    nodes = operations(exported)
+    assert nodes.count("BlockLSTMV2") == 2
+    assert len(nodes) < 6000  # The time to start grows with them; a stage that is traced twice shows here.
 
 
 def test_it_keeps_tf_servings_contract(exported, signatures):

@@ -1,6 +1,5 @@
 """CTC decoding of all strips at once: the greedy reading, its words, and the search for doubtful ones."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +10,12 @@ from crnn.beam_search import SearchWeights
 from crnn.language import END, START, LanguageModel
 from ocr_tf.export.graph import tensors
 from ocr_tf.export.graph.lines import Strips
-from ocr_tf.export.graph.tensors import changes, count, indices, is_best, pick, run_numbers
+from ocr_tf.export.graph.tensors import UNROLLED, changes, count, indices, is_best, pick, run_numbers, spans
 from ocr_tf.pipeline.decoding import class_bias, is_doubtful, word_legibility
 from ocr_tf.pipeline.tuning import Tuning
 
-_STRIP_SPAN = 1e6
-"""Laying the strips end to end at this distance lets one sorted search serve them all."""
+_SPAN = 1e6
+"""Laying strips or words end to end at this distance lets one sort or search serve them all."""
 
 
 class Frames(NamedTuple):
@@ -123,21 +122,21 @@ def _space_votes(spaces: tf.Tensor, strips: Strips, scales: tuple, tuning: Tunin
     origin, pitch, first, end = pick(scales, tf.gather(strips.strip, later))
     edges = tf.stack([tf.gather(strips.boxes[:, 2], later - 1), tf.gather(strips.boxes[:, 0], later)], 1)
     edges = tf.cast((edges - origin) / pitch, tf.int32) + first[:, None]
-    gaps = tf.ragged.range(
-        tf.maximum(tf.reduce_min(edges, 1) - 1, first), tf.minimum(tf.reduce_max(edges, 1) + 2, end)
-    )
-    likeliest = is_best(tf.gather(spaces, gaps.values), gaps.value_rowids(), count(later))
+    first = tf.maximum(tf.reduce_min(edges, 1) - 1, first)
+    gap, place = spans(tf.maximum(tf.minimum(tf.reduce_max(edges, 1) + 2, end) - first, 0))
+    frames = tf.gather(first, gap) + place
+    likeliest = is_best(tf.gather(spaces, frames), gap, count(later))
     votes = tf.concat(
         [[-tuning.space_in_box_penalty], tf.where(likeliest, tuning.space_in_gap_bonus, 0.0)], 0
     )
     # Where gaps overlap, the last has the say.
-    last = tf.math.unsorted_segment_max(tf.range(1, count(votes)), gaps.values, count(spaces))
+    last = tf.math.unsorted_segment_max(tf.range(1, count(votes)), frames, count(spaces))
     return tf.gather(votes, tf.maximum(last, 0))
 
 
 def _nearest_boxes(strips: Strips, strip: tf.Tensor, x: tf.Tensor) -> tf.Tensor:
     def laid_out(number: tf.Tensor, place: tf.Tensor) -> tf.Tensor:
-        return tf.cast(number, tf.float64) * _STRIP_SPAN + tf.cast(place, tf.float64)
+        return tf.cast(number, tf.float64) * _SPAN + tf.cast(place, tf.float64)
 
     borders = laid_out(strips.strip, strips.boxes[:, 2])[:-1] + laid_out(strips.strip, strips.boxes[:, 0])[1:]
     return tf.searchsorted(tf.concat([borders / 2, [float("inf")]], 0), laid_out(strip, x), "right")
@@ -157,7 +156,8 @@ def _word_boxes(
 
 
 class _Readings(NamedTuple):
-    word: tf.Tensor
+    step: tf.Tensor
+    """The number of its next step among those of all words, which thus tells its word too."""
     text: tf.Tensor
     last: tf.Tensor
     state: tf.Tensor
@@ -168,88 +168,112 @@ class _Readings(NamedTuple):
         return self.chance * (self.fluency + weights.least_fluency)
 
 
-class BeamSearch(tf.Module):
+class BeamSearch:
     def __init__(self, language: LanguageModel, alphabet: Alphabet, weights: SearchWeights) -> None:
-        super().__init__()
         self._search = weights
         self._alphabet, self._symbols = alphabet, language.symbol_numbers(alphabet)
         self._width = len(language.symbols)
-        # As variables, so that the signatures share one copy.
+        # As constants they would be copied with the graph, several times at every start.
         self._costs, self._successors = (
             tf.Variable(table.ravel(), trainable=False) for table in (language.costs, language.successors)
         )
+        table, numbers = [None, None], tf.TensorSpec([None], tf.int32)
+        self.best = tensors.stored_once(
+            self._best, tf.TensorSpec(table, tf.int32), tf.TensorSpec(table), numbers, numbers
+        )
 
-    def best(
+    def _best(
         self, options: tf.Tensor, scores: tf.Tensor, starts: tf.Tensor, lengths: tf.Tensor
     ) -> tuple[tf.Tensor, tf.Tensor]:
         """Each word's text, which is empty if no other was found, and its probability.
 
         `options` and `scores` hold each frame's classes, best first. A word is `lengths` from `starts`.
         """
-        words = count(starts)
-        chances = tf.exp(tf.cast(scores - scores[:, :1], tf.float64))
-
-        def step(frame: tf.Tensor, beam: _Readings) -> tuple[tf.Tensor, _Readings]:
-            # A word that has ended gets one more blank.
-            going, rows = (frame < lengths)[:, None], starts + tf.minimum(frame, lengths - 1)
-            own = tf.where(going, tf.gather(options, rows), BLANK)
-            odds = tf.where(
-                going, tf.gather(chances, rows), tf.one_hot(0, options.shape[1], dtype=tf.float64)
+        words, search = count(starts), self._search
+        word, options, chances, after_blank = self._steps(options, scores, starts, lengths)
+        numbers, closing = tf.range(count(word)), tf.roll(changes(word), -1, 0)
+        following, forked = numbers + tf.cast(~closing, tf.int32), tf.reduce_any(chances[:, 1:] > 0, 1)
+        # The options of all steps in one sequence, with what a reading needs of each.
+        possible, cells = chances > 0, tf.reshape(tf.range(tf.size(options)), tf.shape(options))
+        continued = tf.where(after_blank[:, None], -1, options)
+        cell_facts = [
+            tf.reshape(fact, [-1])
+            for fact in (
+                options,
+                continued,
+                chances,
+                tf.gather(self._symbols, options),
+                tf.as_string(cells) + " ",
             )
-            forked = tf.reduce_any(odds[:, 1:] > math.exp(-self._search.reach), 1)
-            return frame + 1, _pruned(_merged(self._grown(beam, own, odds)), forked, self._search)
+        ]
+        characters = tf.constant(["", *self._alphabet.characters])
+
+        def advance(beam: _Readings) -> _Readings:
+            pairs = tf.where(tf.gather(possible, beam.step))
+            old = pick(beam, pairs[:, 0])
+            option, same, odds, symbol, label = pick(
+                cell_facts, tf.gather_nd(tf.gather(cells, beam.step), pairs)
+            )
+            emits, place = (option != BLANK) & (same != old.last), old.state * self._width + symbol
+            text = old.text + tf.gather(characters, tf.where(emits, option, BLANK))
+            state = tf.where(emits, tf.cast(tf.gather(self._successors, place), tf.int32), old.state)
+            fluency = tf.where(emits, old.fluency * self._factors(place), old.fluency)
+
+            keys, group = tf.unique(label + text)
+            firsts = tf.math.unsorted_segment_min(tf.range(tf.size(group)), group, tf.size(keys))
+            chance = tf.math.unsorted_segment_sum(old.chance * odds, group, tf.size(keys))
+            merged = _Readings(
+                *pick((old.step, text, option, state), firsts), chance, tf.gather(fluency, firsts)
+            )
+            beam = pick(merged, _survivors(merged, forked, search))
+            return beam._replace(step=tf.gather(following, beam.step))
+
+        def advance_some(left: tf.Tensor, beam: _Readings) -> tuple[tf.Tensor, _Readings]:
+            for _ in range(UNROLLED):  # A word that has ended repeats its closing blank.
+                beam = advance(beam)
+            return left - UNROLLED, beam
 
         text, last, state = (tf.fill([words], value) for value in ("", BLANK, START))
-        ones = tf.ones([words], tf.float64)
-        beam = _Readings(tf.range(words), text, last, state, chance=ones, fluency=ones)
-        beam = tensors.loop(lambda frame, _: frame < tf.reduce_max(lengths), step, tf.constant(0), beam)[1]
-        fluency = beam.fluency * self._factors(beam.state * self._width + END)
-        ended = _merged(beam._replace(last=tf.zeros_like(beam.last), fluency=fluency))
-        weight = ended.weight(self._search)
-        winners = pick(
-            ended, indices(is_best(weight * tf.cast(ended.text != "", tf.float64), ended.word, words))
-        )
-        winners = pick(winners, tf.argsort(winners.word))
-        totals = tf.math.unsorted_segment_sum(weight, ended.word, words)
-        return winners.text, tf.cast(winners.weight(self._search) / totals, tf.float32)
+        ones, most = tf.ones([words], tf.float64), tf.reduce_max(tf.math.bincount(word))
+        beam = _Readings(indices(changes(word)), text, last, state, chance=ones, fluency=ones)
+        beam = tensors.loop(lambda left, _: left > 0, advance_some, most, beam)[1]
+        beam = beam._replace(fluency=beam.fluency * self._factors(beam.state * self._width + END))
+        weight, owner = beam.weight(search), tf.gather(word, beam.step)
+        winners = indices(is_best(weight * tf.cast(beam.text != "", tf.float64), owner, words))
+        shares = tf.gather(weight, winners) / tf.math.segment_sum(weight, owner)
+        return tf.gather(beam.text, winners), tf.cast(shares, tf.float32)
 
-    def _grown(self, beam: _Readings, options: tf.Tensor, chances: tf.Tensor) -> _Readings:
-        options, chances = pick((options, chances), beam.word)
-        pairs = tf.where(chances > math.exp(-self._search.reach))
-        old, option = pick(beam, pairs[:, 0]), tf.gather_nd(options, pairs)
-        emits = (option != BLANK) & (option != old.last)
-        place = old.state * self._width + tf.gather(self._symbols, option)
-        character = tf.gather(tf.constant(["", *self._alphabet.characters]), tf.where(emits, option, BLANK))
-        return _Readings(
-            old.word,
-            old.text + character,
-            option,
-            tf.where(emits, tf.cast(tf.gather(self._successors, place), tf.int32), old.state),
-            old.chance * tf.gather_nd(chances, pairs),
-            old.fluency * tf.where(emits, self._factors(place), 1),
+    def _steps(
+        self, options: tf.Tensor, scores: tf.Tensor, starts: tf.Tensor, lengths: tf.Tensor
+    ) -> tuple[tf.Tensor, tf.Tensor, tf.Tensor, tf.Tensor]:
+        """The frames that can change a beam: their word, options and odds, and whether a sure blank precedes.
+
+        A sure blank closes each word, and merges its readings of one text.
+        """
+        word, place = spans(lengths + 1)
+        closing = place == tf.gather(lengths, word)
+        options, scores = pick(
+            (options, scores), tf.gather(starts, word) + place - tf.cast(closing, tf.int32)
         )
+        options, shortfalls = tf.where(closing[:, None], BLANK, options), scores - scores[:, :1]
+        rivals = (shortfalls > -self._search.reach) & ~(
+            closing[:, None] & (tf.range(tf.shape(scores)[1]) > 0)
+        )
+        chances = tf.exp(tf.cast(shortfalls, tf.float64)) * tf.cast(rivals, tf.float64)
+        sure = tf.where(tf.reduce_any(rivals[:, 1:], 1), -1, options[:, 0])
+        before = tf.roll(sure, 1, 0)
+        needed = closing | (sure < 0) | ((sure != BLANK) & (sure != before))
+        return pick((word, options, chances, before == BLANK), indices(needed))
 
     def _factors(self, places: tf.Tensor) -> tf.Tensor:
         return tf.gather(self._search.cost_factors(), tf.cast(tf.gather(self._costs, places), tf.int32))
 
 
-def _merged(readings: _Readings) -> _Readings:
-    numbers = (tf.strings.as_string(values) for values in (readings.word, readings.last))
-    keys, group = tf.unique(tf.strings.join([*numbers, readings.text], " "))
-    firsts = tf.math.unsorted_segment_min(tf.range(count(group)), group, count(keys))
-    return pick(readings, firsts)._replace(
-        chance=tf.math.unsorted_segment_sum(readings.chance, group, count(keys))
-    )
-
-
-def _pruned(readings: _Readings, forked: tf.Tensor, weights: SearchWeights) -> _Readings:
-    """Only words that had a choice of classes at this frame lose readings."""
-    readings = pick(readings, tf.argsort(readings.weight(weights), direction="DESCENDING", stable=True))
-    readings = pick(readings, tf.argsort(readings.word, stable=True))
-    numbers = tf.range(count(readings.word))
-    leader = tf.gather(tf.math.unsorted_segment_min(numbers, readings.word, count(forked)), readings.word)
-    weight = readings.weight(weights)
-    near = weight >= tf.gather(weight, leader) * math.exp(-weights.reach)
-    return pick(
-        readings, indices((near | ~tf.gather(forked, readings.word)) & (numbers - leader < weights.width))
-    )
+def _survivors(readings: _Readings, forked: tf.Tensor, weights: SearchWeights) -> tf.Tensor:
+    """Word by word, the best first. Only words that had a choice of classes at this step lose readings."""
+    merits = tf.math.log(readings.weight(weights) + 1e-300)
+    order = tensors.argsort(tf.cast(readings.step, tf.float64) * _SPAN - merits)
+    step, merits = pick((readings.step, merits), order)
+    leader = tf.searchsorted(step, step)
+    near = (merits >= tf.gather(merits, leader) - weights.reach) | ~tf.gather(forked, step)
+    return tf.gather_nd(order, tf.where(near & (tf.range(tf.size(step)) - leader < weights.width)))

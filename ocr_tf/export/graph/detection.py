@@ -7,7 +7,7 @@ import tensorflow as tf
 
 from ocr_tf.export.graph import tensors
 from ocr_tf.export.graph.page import scaled_and_padded
-from ocr_tf.export.graph.tensors import axes_along, count, indices, loop, pick, xp
+from ocr_tf.export.graph.tensors import argsort, axes_along, count, indices, loop, pick, xp
 from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.pipeline.detection import (
     WORTHWHILE_ZOOM,
@@ -120,7 +120,7 @@ def decode_cells(cells: tf.Tensor, threshold: float) -> Detections:
 
 def suppress(quads: tf.Tensor, ranks: tf.Tensor, max_overlap: float) -> tf.Tensor:
     """The indices to keep. Overlap is the share of the smaller box that the other covers."""
-    order = tf.argsort(tf.argsort(-ranks, stable=True))
+    order = tf.math.invert_permutation(argsort(-ranks))
     winner, loser = tensors.near_pairs(quads, quads)
     winner, loser = pick((winner, loser), indices(tf.gather(order, winner) < tf.gather(order, loser)))
     areas = tensors.cross(*tensors.sides(quads))

@@ -8,6 +8,7 @@ import tensorflow as tf
 from ocr_tf.export.graph import tensors
 from ocr_tf.export.graph.detection import MAX_WORDS
 from ocr_tf.export.graph.tensors import (
+    argsort,
     axes_along,
     count,
     indices,
@@ -45,7 +46,7 @@ def chain_lines(quads: tf.Tensor, tuning: Tuning) -> tuple[tf.Tensor, tf.Tensor]
     before = tf.where((tf.gather(before, farthest) != farthest) & (lowest == own), own, before)
     first, place = _traced_back(before, tf.cast(before != own, tf.int64), tf.add)
     line_rank = tf.gather(_ranks_on_page(quads), first)
-    order = tf.argsort(tf.cast(line_rank, tf.int64) * 2**32 + place)
+    order = argsort(tf.cast(line_rank, tf.int64) * 2**32 + place)
     return order, run_numbers(tensors.changes(tf.gather(line_rank, order)))
 
 
@@ -99,10 +100,10 @@ def _ranks_on_page(quads: tf.Tensor) -> tf.Tensor:
     """Row by row along the page's own slant, and from left to right in each row."""
     axes = axes_along(tf.reduce_sum(sides(quads)[0], 0, keepdims=True))[0]
     x, y = tf.unstack(tf.matmul(tf.reduce_mean(quads, 1), axes, transpose_b=True), 2, axis=1)
-    downward = tf.argsort(y)
+    downward = argsort(y)
     x, y, heights = pick((x, y, sizes(quads)[1]), downward)
     row = run_numbers(y - tf.concat([y[:1] - 1e6, y[:-1]], 0) > 0.4 * heights)
-    order = tf.gather(downward, tf.argsort(tf.cast(row, tf.float64) * 1e6 + tf.cast(x, tf.float64)))
+    order = tf.gather(downward, argsort(tf.cast(row, tf.float64) * 1e6 + tf.cast(x, tf.float64)))
     return tf.math.invert_permutation(order)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import tensorflow as tf
 
-from ocr_tf.export.graph.tensors import indices, xp
+from ocr_tf.export.graph.tensors import argsort, indices, xp
 from ocr_tf.pipeline.orientation import LEAST_TRIAL_WEIGHT, seems_upright, sideways, trial_weights
 from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections
@@ -13,7 +13,7 @@ from yolo_text.decoding import Detections
 def page_turns(words: Detections, legibilities: Callable, tuning: Tuning) -> tf.Tensor:
     weights = trial_weights(words, xp)
     vote = tf.linalg.matvec(words.turns, weights, transpose_a=True) / tf.reduce_sum(weights)
-    longest = tf.argsort(-weights, stable=True)
+    longest = argsort(-weights)
     standing = indices(tf.gather(seems_upright(words, xp), longest) & (vote[0] > tuning.upright_share))
 
     def by_trial() -> tf.Tensor:
@@ -34,10 +34,14 @@ def page_turns(words: Detections, legibilities: Callable, tuning: Tuning) -> tf.
 def upended(words: Detections, legibilities: Callable, tuning: Tuning) -> tf.Tensor:
     """The quads, with those that run up or down an upright page turned the way that reads better."""
     rows = indices(sideways(words, tuning, xp))
-    quads = tf.gather(words.quads, rows)
-    down, up = tf.unstack(_each_way(quads, (1, 3), legibilities), 2)
-    turned = tf.where((down > up)[:, None, None], tf.roll(quads, -1, 1), tf.roll(quads, -3, 1))
-    return tf.tensor_scatter_nd_update(words.quads, rows[:, None], turned)
+
+    def by_trial() -> tf.Tensor:
+        quads = tf.gather(words.quads, rows)
+        down, up = tf.unstack(_each_way(quads, (1, 3), legibilities), 2)
+        turned = tf.where((down > up)[:, None, None], tf.roll(quads, -1, 1), tf.roll(quads, -3, 1))
+        return tf.tensor_scatter_nd_update(words.quads, rows[:, None], turned)
+
+    return tf.cond(tf.size(rows) > 0, by_trial, lambda: words.quads)
 
 
 def _each_way(quads: tf.Tensor, ways: tuple[int, ...], legibilities: Callable) -> tf.Tensor:

@@ -11,6 +11,7 @@ MAX_PIXELS = 40_000_000
 MAX_SIDE = 32_768
 
 _SIGNATURES = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n", b"GIF8", b"BM")
+_PNG_COLOUR_TYPE = 25
 _UNKNOWN = "not a JPEG, PNG, GIF or BMP image"
 _DAMAGED = "the image is damaged or cut short"
 _TOO_LARGE = f"the image is over the limit of {MAX_PIXELS:,} pixels or {MAX_SIDE:,} a side"
@@ -23,7 +24,8 @@ def decode(content: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
     options.experimental_optimization.apply_default_optimizations = options.autotune.enabled = False
     # A graph has no try and except, but a dataset can skip an element whose operations fail.
     attempt = tf.data.Dataset.from_tensors((content, kinds)).map(_decode_or_refuse).ignore_errors()
-    pixels, error = attempt.with_options(options).reduce(_refusal(_DAMAGED), lambda _, decoded: decoded)
+    outcomes = attempt.concatenate(tf.data.Dataset.from_tensors(_refusal(_DAMAGED)))
+    pixels, error = outcomes.take(1).with_options(options).get_single_element()
     pixels = _flattened(tf.ensure_shape(pixels, [None] * 3))
     return tf.ensure_shape(pixels, [None, None, 3]), tf.where(tf.reduce_any(kinds), error, _UNKNOWN)
 
@@ -53,10 +55,11 @@ def _refusal(cause: str) -> tuple[tf.Tensor, tf.Tensor]:
 
 def _decode_or_refuse(content: tf.Tensor, kinds: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
     def pixels() -> tuple[tf.Tensor, tf.Tensor]:
-        # TensorFlow's default for JPEG is a rougher transform than Pillow's, by up to 15 levels.
+        # TensorFlow's default for JPEG is a rougher transform than Pillow's, by up to 15 levels. The same
+        # operation takes a grey PNG, and makes RGB of it far quicker than the graph can.
         image = tf.cond(
-            kinds[0],
-            lambda: tf.io.decode_jpeg(content, dct_method="INTEGER_ACCURATE"),
+            kinds[0] | (kinds[1] & (tf.strings.substr(content, _PNG_COLOUR_TYPE, 1) == b"\0")),
+            lambda: tf.io.decode_jpeg(content, 3, dct_method="INTEGER_ACCURATE"),
             lambda: tf.io.decode_image(content, expand_animations=False),
         )
         return image, tf.constant("")

@@ -16,7 +16,7 @@ from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections
 
 Outputs = dict[str, tf.Tensor]
-BOXES = {"quads": tf.TensorSpec([None, 4, 2]), "confidences": tf.TensorSpec([None])}
+BOXES = {"quads": tensors.QUADS, "confidences": tf.TensorSpec([None])}
 WORDS = {"texts": tf.TensorSpec([None], tf.string), **BOXES, "lines": tf.TensorSpec([None], tf.int32)}
 CROP = {"text": tf.TensorSpec([], tf.string), "confidence": tf.TensorSpec([])}
 
@@ -25,6 +25,7 @@ class Pipeline:
     def __init__(self, detect: Callable, min_evidence: float, recognizer: Recognizer, tuning: Tuning) -> None:
         self._detect, self._min_evidence = tensors.stored_once(detect, tensors.IMAGE), min_evidence
         self._recognizer, self._tuning = recognizer, tuning
+        self._upright = tensors.stored_once(self._turned_upright, tensors.IMAGE)
 
     def locate(self, image: tf.Tensor) -> tuple[Outputs, tf.Tensor]:
         upright, turns, words, too_many = self._upright(image)
@@ -51,7 +52,7 @@ class Pipeline:
         confidence = tf.where(count(words.text) > 0, tf.reduce_prod(words.confidence), 0.0)
         return {"text": tf.strings.reduce_join(words.text, separator=" "), "confidence": confidence}, False
 
-    def _upright(self, image: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor, Detections, tf.Tensor]:
+    def _turned_upright(self, image: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor, Detections, tf.Tensor]:
         found, legibilities = self._detect(image), self._recognizer.legibilities
         turns = page_turns(found[0], partial(legibilities, image), self._tuning)
         upright = tf.ensure_shape(tf.image.rot90(image, turns), tensors.IMAGE.shape)

@@ -1,24 +1,28 @@
 """Recognition: rectified crops, the recognizer's frames for them, and their words."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 import tensorflow as tf
 
 from crnn.alphabet import Alphabet
-from crnn.crops import SPREAD_FLOOR
+from crnn.crops import SPREAD_FLOOR, STRIDE
 from crnn.normalisation import SOURCE_HEIGHT, ShapeDictionary
 from ocr_tf.export.graph import tensors
 from ocr_tf.export.graph.decoding import BeamSearch, DecodedWords, Decoder, Frames
 from ocr_tf.export.graph.lines import Strips, lone_strips
 from ocr_tf.export.graph.normalisation import normalised
-from ocr_tf.export.graph.tensors import changes, count, indices, pick, xp
+from ocr_tf.export.graph.runtime import Network
+from ocr_tf.export.graph.tensors import changes, count, indices, pick, spans, xp
 from ocr_tf.geometry import FINENESS_ROUNDING, MAX_FINENESS
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.pipeline import recognition
 from ocr_tf.pipeline.tuning import Tuning
 
-_BATCH_COLUMNS = 4096
+_ROW_COLUMNS = 6144
+_ROW_RATIO = 3
+"""Of a row's widest crop to its narrowest, as the recurrent layer runs over all for as long as the widest."""
 
 
 class Recognizer:
@@ -33,14 +37,16 @@ class Recognizer:
         self._network, self._spec, self._shapes = network, spec, shapes
         self.alphabet, self.tuning = Alphabet(spec.alphabet), recognition.fitted_tuning(spec, tuning)
         self._decoder = Decoder(self.alphabet, self.tuning, search)
-        self.frames = tensors.stored_once(self._frames, tensors.IMAGE, tf.TensorSpec([None, 4, 2]))
+        self._reads_rows = isinstance(network, Network) and network.reads_rows and not spec.width
+        self.frames = tensors.stored_once(self._frames, tensors.IMAGE, tensors.QUADS)
+        self.legibilities = tensors.stored_once(self._legibilities, tensors.IMAGE, tensors.QUADS)
 
     def read(self, image: tf.Tensor, strips: Strips, *, detected: bool) -> DecodedWords:
         """Boxes that were `detected` get margins, and are trusted to be single words."""
         windows, quads = self._windows(strips, self.tuning.margins if detected else np.zeros(4))
         return self._decoder.decode(self.frames(image, quads), strips, windows, trusts_boxes=detected)
 
-    def legibilities(self, image: tf.Tensor, quads: tf.Tensor) -> tf.Tensor:
+    def _legibilities(self, image: tf.Tensor, quads: tf.Tensor) -> tf.Tensor:
         """How sure the network is of the letters and digits that it reads in each quad, from 0 to 1."""
         frames = self.frames(image, self._windows(lone_strips(quads), self.tuning.margins)[1])
         starts = changes(frames.window) | changes(frames.likeliest)
@@ -58,30 +64,51 @@ class Recognizer:
         (lengths, heights), height = tensors.sizes(windows), self._spec.height
         aspects = lengths / tf.maximum(heights, 1e-3)
         widths = self._widths(aspects * height)
-        order, prior = tf.argsort(widths), recognition.lone_character_prior(self.alphabet, self.tuning)
+        fineness = tf.cast(
+            heights / (SOURCE_HEIGHT if self._shapes else height) + FINENESS_ROUNDING, tf.int32
+        )
+        fineness = xp.clip(fineness, 1, MAX_FINENESS)
+        order = tf.math.top_k(fineness * recognition.MAX_CROP_WIDTH + widths, count(widths)).indices
+        prior = recognition.lone_character_prior(self.alphabet, self.tuning)
 
-        def next_crops(done: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
-            first = order[done]
+        def next_row(waiting: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor, tf.Tensor]:
+            """Some windows' numbers, their crops end to end, and the widths of these."""
             if self._shapes:  # A line's width is known only once it is normalised, so each is read alone.
-                width = xp.clip(tf.round(aspects[first] * SOURCE_HEIGHT), 8, recognition.MAX_CROP_WIDTH // 2)
-                source = rectify(image, windows[first][None], tf.cast(width, tf.int32), SOURCE_HEIGHT)[0]
+                window, aspect, fine = pick((windows, aspects, fineness), waiting[:1])
+                width = xp.clip(tf.round(aspect * SOURCE_HEIGHT), 8, recognition.MAX_CROP_WIDTH // 2)
+                source = rectify(image, window, tf.cast(width, tf.int32), SOURCE_HEIGHT, fine[0])
                 line = normalised(source, self._shapes, self._spec.normalisation)
-                return first[None], tf.image.resize(line[None], [height, self._widths(tf.shape(line)[1])])
-            chosen = order[done : done + tf.maximum(_BATCH_COLUMNS // widths[first], 1)]
-            chosen = tf.gather(chosen, indices(tf.gather(widths, chosen) == widths[first]))
-            return chosen, rectify(image, tf.gather(windows, chosen), widths[first], height)
+                width = self._widths(tf.shape(line)[1:2])
+                return waiting[:1], tf.image.resize(line, [height, width[0]]), width
+            wide, fine = pick((widths, fineness), waiting)
+            alike = (fine == fine[0]) & (wide * (_ROW_RATIO if self._reads_rows else 1) >= wide[0])
+            fitting = tf.cumsum(wide, exclusive=True) < _ROW_COLUMNS // fine**2
+            chosen, wide = pick((waiting, wide), indices(alike & fitting))
+            return chosen, rectify(image, tf.gather(windows, chosen), wide, height, fine[0]), wide
 
-        def read_batch(done: tf.Tensor, frames: Frames) -> tuple[tf.Tensor, Frames]:
-            chosen, crops = next_crops(done)
-            logits = self._network(_standardised(crops))
-            logits += tf.where(tf.shape(crops)[2] <= self.tuning.lone_columns, prior, 0.0)
-            log_probs = tf.nn.log_softmax(tf.reshape(logits, [-1, len(prior)]))
-            batch = self._decoder.frames(tf.repeat(chosen, tf.shape(logits)[1]), log_probs)
-            return done + count(chosen), tensors.joined(frames, batch)
+        def read_row(waiting: tf.Tensor, frames: Frames) -> tuple[tf.Tensor, Frames]:
+            chosen, row, wide = next_row(waiting)
+            logits, crop = self._logits(_standardised(row, spans(wide)[0]), wide)
+            is_lone = tf.cast(wide <= self.tuning.lone_columns, tf.int32)
+            log_probs = tf.nn.log_softmax(
+                logits + tf.gather(np.stack([0 * prior, prior]), tf.gather(is_lone, crop))
+            )
+            new = self._decoder.frames(tf.gather(chosen, crop), log_probs)
+            return waiting[count(chosen) :], tensors.joined(frames, new)
 
         nothing = self._decoder.frames(tf.zeros([0], tf.int32), tf.zeros([0, len(prior)]))
-        frames = tensors.loop(lambda done, _: done < count(order), read_batch, tf.constant(0), nothing)[1]
-        return pick(frames, tf.argsort(frames.window, stable=True))
+        frames = tensors.loop(lambda waiting, _: count(waiting) > 0, read_row, order, nothing)[1]
+        return pick(frames, tensors.argsort(frames.window))
+
+    def _logits(self, row: tf.Tensor, widths: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        """For each frame of the row, and the number of its crop."""
+        if self._reads_rows:
+            return cast(Network, self._network).read_row(row, widths), spans(widths // STRIDE)[0]
+        logits = self._network(
+            tf.transpose(tf.reshape(row, [row.shape[0], count(widths), -1, 3]), [1, 0, 2, 3])
+        )
+        frames = tf.reshape(logits, [-1, self.alphabet.class_count])
+        return frames, tf.range(count(frames)) // tf.shape(logits)[1]
 
     def _widths(self, natural: tf.Tensor) -> tf.Tensor:
         return tf.cast(
@@ -89,35 +116,38 @@ class Recognizer:
         )
 
 
-def rectify(image: tf.Tensor, windows: tf.Tensor, width: tf.Tensor, height: int) -> tf.Tensor:
-    """Bilinear samples of each window, on a finer grid if it is large, and then averaged down."""
+def rectify(
+    image: tf.Tensor, windows: tf.Tensor, widths: tf.Tensor, height: int, fineness: tf.Tensor
+) -> tf.Tensor:
+    """The windows' crops end to end: bilinear samples, of which `fineness` each way are averaged."""
     along, across = tensors.sides(windows)
-    fineness = xp.clip(
-        tf.cast(tf.norm(across, axis=1) / height + FINENESS_ROUNDING, tf.int32), 1, MAX_FINENESS
+    right = along / tf.cast(widths * fineness, tf.float32)[:, None]
+    down = across / tf.cast(height * fineness, tf.float32)
+    crop, column = spans(widths * fineness)
+    origin, right, down = pick((windows[:, 0] + (right + down - 1) / 2, right, down), crop)
+    tops = origin + tf.cast(column, tf.float32)[:, None] * right
+    rows, size = tf.cast(tf.range(height * fineness), tf.float32)[:, None], tensors.image_size(image)
+    x, y = (xp.clip(tops[:, k] + rows * down[:, k], 0.0, tf.cast(size[k] - 1, tf.float32)) for k in (0, 1))
+    left, top = tf.floor(x), tf.floor(y)
+    pixels, first = tf.reshape(image, [-1, 3]), tf.cast(top, tf.int32) * size[0] + tf.cast(left, tf.int32)
+    # A neighbour beyond the border has no weight, so any pixel will do for it.
+    a, b, c, d = (
+        tf.cast(tf.gather(pixels, xp.clip(first + step, 0, count(pixels) - 1)), tf.float32)
+        for step in (0, 1, size[0], size[0] + 1)
     )
-    shapes = fineness[:, None] * [height, width]
-    right, down = along / tf.cast(shapes[:, 1:], tf.float32), across / tf.cast(shapes[:, :1], tf.float32)
-    # Only the pixels round a window are ever made floats.
-    lows = xp.clip(tf.cast(tf.reduce_min(windows, 1), tf.int32) - 1, 0, tensors.image_size(image) - 1)
-    highs = tf.maximum(tf.cast(tf.reduce_max(windows, 1), tf.int32) + 2, lows + 1)
-    origins = windows[:, 0] + (right + down - 1) / 2 - tf.cast(lows, tf.float32)
-    matrices = tf.pad(tf.reshape(tf.stack([right, down, origins], 2), [-1, 1, 6]), [[0, 0], [0, 0], [0, 2]])
-
-    def crop(row: tuple[tf.Tensor, ...]) -> tf.Tensor:
-        low, high, matrix, shape = row
-        source = tf.cast(image[None, low[1] : high[1], low[0] : high[0]], tf.float32)
-        options = {"fill_value": 0.0, "interpolation": "BILINEAR", "fill_mode": "NEAREST"}
-        fine = tf.raw_ops.ImageProjectiveTransformV3(
-            images=source, transforms=matrix, output_shape=shape, **options
-        )
-        return tf.cond(
-            shape[0] > height, lambda: tf.image.resize(fine, [height, width], "area"), lambda: fine
-        )[0]
-
-    crops = tf.map_fn(crop, (lows, highs, matrices, shapes), fn_output_signature=tf.float32)
-    return tf.ensure_shape(crops, [None, height, None, 3])
+    sideways, downward = (x - left)[..., None], (y - top)[..., None]
+    upper, lower = a + (b - a) * sideways, c + (d - c) * sideways
+    fine = upper + (lower - upper) * downward
+    row = tf.cond(
+        fineness > 1, lambda: tf.image.resize(fine, [height, tf.reduce_sum(widths)], "area"), lambda: fine
+    )
+    return tf.ensure_shape(row, [height, None, 3])
 
 
-def _standardised(crops: tf.Tensor) -> tf.Tensor:
-    centred = crops - tf.reduce_mean(crops, (1, 2), keepdims=True)
-    return centred / (tf.sqrt(tf.reduce_mean(centred**2, (1, 2, 3), keepdims=True)) + SPREAD_FLOOR)
+def _standardised(row: tf.Tensor, crop: tf.Tensor) -> tf.Tensor:
+    def mean(values: tf.Tensor) -> tf.Tensor:
+        return tf.gather(tf.math.segment_mean(tf.reduce_mean(values, 0), crop), crop)
+
+    centred = row - mean(row)
+    spread = tf.sqrt(tf.reduce_mean(mean(tf.square(centred)), 1, keepdims=True))
+    return centred / (spread + [SPREAD_FLOOR] * 3)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,6 +11,9 @@ import tensorflow as tf
 from ocr_tf.geometry import quad_sizes
 
 IMAGE = tf.TensorSpec([None, None, 3], tf.uint8)
+QUADS = tf.TensorSpec([None, 4, 2])
+UNROLLED = 4
+"""Steps in each round of a long loop, as going round takes about as many operations as a step."""
 _SAME_NAMES = "argmax count_nonzero ceil floor maximum minimum multiply sqrt"
 xp = SimpleNamespace(
     **{name: getattr(tf.math, name) for name in _SAME_NAMES.split()},
@@ -25,9 +29,18 @@ xp = SimpleNamespace(
 """TensorFlow under NumPy's names, for the functions that serve both."""
 
 
+def traced(function: Callable[..., Any], *inputs: tf.TensorSpec) -> Any:
+    """As a function of the graph that is called, and never copied into its caller."""
+    attributes = {"_noinline": True}
+    return tf.function(function, autograph=False, experimental_attributes=attributes).get_concrete_function(
+        *inputs
+    )
+
+
 def stored_once(function: Callable[..., Any], *inputs: tf.TensorSpec) -> Callable[..., Any]:
-    """Or each place that calls it would get its own copy of a network, to be optimised at every start."""
-    return tf.function(function, inputs, autograph=False, experimental_attributes={"_noinline": True})
+    """Traced at the first call. Each further one would otherwise add a copy, to be loaded at every start."""
+    shared = cache(lambda: traced(function, *inputs))
+    return lambda *arguments: shared()(*arguments)
 
 
 def loop(condition: Callable[..., tf.Tensor], body: Callable[..., Any], *state: Any) -> Any:
@@ -41,7 +54,10 @@ def loop(condition: Callable[..., tf.Tensor], body: Callable[..., Any], *state: 
 def settled(step: Callable[[tf.Tensor], tf.Tensor], values: tf.Tensor) -> tf.Tensor:
     """Repeats `step` until it changes nothing."""
     return loop(
-        lambda old, new: tf.reduce_any(old != new), lambda _, new: (new, step(new)), values, step(values)
+        lambda old, new: tf.reduce_any(old != new),
+        lambda _, new: (newer := step(new), step(newer)),
+        values,
+        step(values),
     )[1]
 
 
@@ -63,6 +79,11 @@ def joined(first: Any, second: Any) -> Any:
     return tf.nest.map_structure(lambda *parts: tf.concat(parts, 0), first, second)
 
 
+def argsort(values: tf.Tensor) -> tf.Tensor:
+    """Ascending and stable, in a tenth of the operations that `tf.argsort` takes for integers."""
+    return tf.math.top_k(-values, tf.size(values)).indices
+
+
 def changes(values: tf.Tensor) -> tf.Tensor:
     """Where a run of equal values begins."""
     return values != tf.concat([values[:1] - 1, values[:-1]], 0)
@@ -70,6 +91,13 @@ def changes(values: tf.Tensor) -> tf.Tensor:
 
 def run_numbers(starts: tf.Tensor) -> tf.Tensor:
     return tf.cumsum(tf.cast(starts, tf.int32)) - 1
+
+
+def spans(lengths: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+    """For each item of runs of these lengths: the number of its run, and its place in that."""
+    ends, items = tf.cumsum(lengths), tf.range(tf.reduce_sum(lengths))
+    run = tf.squeeze(tf.raw_ops.UpperBound(sorted_inputs=ends[None], values=items[None]), 0)
+    return run, items - tf.gather(ends - lengths, run)
 
 
 def is_best(merits: tf.Tensor, groups: tf.Tensor, group_count: tf.Tensor) -> tf.Tensor:
