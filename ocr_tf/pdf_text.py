@@ -13,13 +13,11 @@ import shapely
 from rapidfuzz.distance import Levenshtein
 
 from ocr_tf.geometry import box_quads
+from ocr_tf.layout.structure import Recognise
 from ocr_tf.results import Character, Line, Quad, Word
 
 if TYPE_CHECKING:
     from ocr_tf.images.pdf_text import PdfText, PdfWord
-
-Recognise = Callable[[list[np.ndarray]], list[Line]]
-"""Reads each quad of the page."""
 
 _MEANINGLESS = re.compile("[\x00-\x1f\x7f-\x9f\ue000-\uf8ff\ufffd-\uffff\U000f0000-\U0010ffff]")
 _LEAST_CONTRAST = 12

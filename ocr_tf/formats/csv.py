@@ -8,10 +8,10 @@ from typing import IO
 
 from ocr_tf.formats.amounts import is_amount
 from ocr_tf.formats.tables import rows_of
+from ocr_tf.formats.tsv import NUMBER_OR_SIGN
 from ocr_tf.results import Table
 
 _FORMULA = re.compile(r"['\s]*[=+\-@]")
-_NUMBER_OR_SIGN = re.compile(r"[+-][0-9.,]+%?|[=+\-@]|-+")
 
 
 def write_csv(tables: Iterable[Table], stream: IO[bytes]) -> None:
@@ -23,5 +23,5 @@ def write_csv(tables: Iterable[Table], stream: IO[bytes]) -> None:
 
 def _field(text: str) -> str:
     """Text that a spreadsheet will not run."""
-    is_harmless = not _FORMULA.match(text) or _NUMBER_OR_SIGN.fullmatch(text) or is_amount(text)
+    is_harmless = not _FORMULA.match(text) or NUMBER_OR_SIGN.fullmatch(text) or is_amount(text)
     return text if is_harmless else f"'{text}"

@@ -9,7 +9,7 @@ from ocr_tf.results import Page, Quad
 
 _HEADER = b"level\tpage_num\tblock_num\tpar_num\tline_num\tword_num\tleft\ttop\twidth\theight\tconf\ttext\n"
 _FORMULA = re.compile(r"'*[=+\-@]")
-_NUMBER_OR_SIGN = re.compile(r"[+-][0-9.,]+%?|[=+\-@]|-+")
+NUMBER_OR_SIGN = re.compile(r"[+-][0-9.,]+%?|[=+\-@]|-+")
 _BREAKS = re.compile(r"[\x00-\x1f\x85\u2028\u2029]")
 
 
@@ -46,6 +46,6 @@ def _rows(page: Page, page_num: int, escaped: bool) -> Iterator[str]:
 def _cell(text: str) -> str:
     """Text that a spreadsheet will neither run as a formula nor take for the start of a quoted field."""
     text = _BREAKS.sub(" ", text).strip()
-    if _FORMULA.match(text) and not _NUMBER_OR_SIGN.fullmatch(text):
+    if _FORMULA.match(text) and not NUMBER_OR_SIGN.fullmatch(text):
         return f"'{text}"
     return '"{}"'.format(text.replace('"', '""')) if text.startswith('"') else text

@@ -20,7 +20,9 @@ PAGE_NUMBER = re.compile(
 SECTION_NUMBER = re.compile(
     r"(?:(?P<figures>(?:\d{1,2}|[A-Z](?=\.\d))(?:\.\d{1,2})*)\.?|(?P<roman>[IVX]{1,5})\.|[A-Z]\.)\s+(?=[^\W\d_])"
 )
-_CODE = re.compile(r"[={}\[\]<>_\\|`]|\w\(|\(\)|[a-z]\.[a-z]{2}|[a-z]/[a-z]|(?<!\S)(?:--?[a-z]|[$#] |//)|\);")
+_CODE = re.compile(
+    r"[={}\[\]<>\\|`]|[a-z]_[a-z]|\w\(|\(\)|[a-z]\.[a-z]{2}|[a-z]/[a-z]|(?<!\S)(?:--?[a-z]|[$#] |//)|\);"
+)
 _SENTENCE_END = re.compile(r"""[.!?:。！？]["'”’)\]]*$""")
 
 

@@ -87,6 +87,20 @@ def test_a_section_title_keeps_its_own_row_and_leaders_are_dropped(paper):
     ]
 
 
+def test_a_tint_yields_no_minus_signs(paper):
+    for x in range(440, 510, 9):
+        for y in range(214, 240, 5):
+            paper.draw.line((x + y % 3, y, x + y % 3 + 3, y), "black")
+    paper.rows(COLUMNS, 200, SALES)
+    assert rows_of(only_table(paper.page(lambda quads: [Line(())] * len(quads)))) == SALES
+
+
+def test_a_running_head_is_not_a_tables_head(paper):
+    paper.rows([100, 520], 90, [["382", "Harbour Journal"]])
+    paper.rows([*COLUMNS, 640], 150, [[*row, "1.0"] for row in SALES[1:]])
+    assert [block.role for block in paper.page().blocks] == ["page_header", "table"]
+
+
 def test_marks_that_the_detector_missed_are_read_or_make_their_cell_doubtful(paper):
     paper.rows(COLUMNS, 200, [SALES[0], SALES[1], ["South", "", ""], SALES[3]])
     paper.write(440, 232, "-", unread=True)

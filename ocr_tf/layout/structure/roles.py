@@ -97,12 +97,20 @@ class RoleFinder:
 
     def _is_code(self, stretch: Lines, lines: Lines) -> bool:
         """Type of fixed pitch may also be a typewriter's or a till's."""
-        if all(map(self._is_shaded, stretch)) or (len(stretch) > 1 and not self._is_typewritten):
+        text, sure = (
+            " ".join(line.run.text for line in stretch),
+            sum(bool(line.is_fixed_pitch) for line in stretch),
+        )
+        if sum(map(str.isalpha, text)) < 0.3 * len(text):
+            return is_like_code(text)
+        if all(map(self._is_shaded, stretch)) or (
+            sure > max(1, len(stretch) / 3) and not self._is_typewritten
+        ):
             return True
         if len(stretch) == 1 and self._is_within_text(stretch[0], lines):
             return False
-        text = " ".join(line.run.text for line in stretch)
-        return is_like_code(text) or (text[0].islower() and not self._is_typewritten)
+        is_command = text[0].islower() and len(text.split()) < 5 and not self._is_typewritten
+        return is_command or is_like_code(text)
 
     def _is_shaded(self, line: MeasuredLine) -> bool:
         return abs(line.paper - self._body.paper) > _SHADE

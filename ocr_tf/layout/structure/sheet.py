@@ -103,13 +103,12 @@ class Sheet:
         return (baseline + 0.5 - (int(blank[-1]) + 1 if len(blank) else 0)) / self._scale
 
     def stray_ink(self, box: Box, unit: float) -> list[Box]:
-        """Around each run of ink in `box` that is neither a word nor a rule."""
+        """Around each run of ink in `box` that is neither a word nor a rule, and has clean paper round it."""
         window, size = self._window(box), unit * self._scale
         if min(window.shape) < 3:
             return []
         operation = cv2.MORPH_BLACKHAT if cv2.mean(window)[0] > 110 else cv2.MORPH_TOPHAT
         strokes = cv2.morphologyEx(window, operation, np.ones((max(round(size / 2), 5) | 1,) * 2, np.uint8))
-        ink = cv2.threshold(strokes, _STRAY_CONTRAST, 255, cv2.THRESH_BINARY)[1]
         x, y = self._pixel(box.left, box.top)
         rim, reach = max(0.1 * unit, 1.5), max(0.15 * unit, 2.5)
         known = [np.add(word, (-rim, -rim, rim, rim)) for word in self.word_boxes_in(box)]
@@ -121,14 +120,26 @@ class Sheet:
         ]
         places = (np.reshape(known, (-1, 4)) - self.bounds[:2] * 2) * self._scale - (x, y, x, y)
         for left, top, right, bottom in places.round().clip(0).astype(int).tolist():
-            ink[top:bottom, left:right] = 0
+            strokes[top:bottom, left:right] = 0
+        ink = cv2.threshold(strokes, _STRAY_CONTRAST, 255, cv2.THRESH_BINARY)[1]
         joined = cv2.morphologyEx(ink, cv2.MORPH_CLOSE, np.ones((1, round(0.6 * size) | 1), np.uint8))
         outlines = cv2.findContours(joined, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
-        return [
-            self._placed(x + left, y + top, width, height)
-            for left, top, width, height in map(cv2.boundingRect, outlines)
-            if left and top and left + width < window.shape[1] and top + height < len(window)
-        ]
+
+        def stands_clear(left: int, top: int, width: int, height: int) -> bool:
+            """Unlike a speck of a tint or a dot of a dotted rule."""
+            if not (left and top and left + width < window.shape[1] and top + height < len(window)):
+                return False
+            near, far = (
+                np.count_nonzero(
+                    strokes[max(top - d, 0) : top + height + d, max(left - d, 0) : left + width + d]
+                    > _INK_CONTRAST
+                )
+                for d in (1, max(round(size * (0.6 if height < size / 2 else 0.25)), 3))
+            )
+            return bool(far - near <= 0.1 * near)
+
+        boxes = (each for each in map(cv2.boundingRect, outlines) if each[2] > 1 and stands_clear(*each))
+        return [self._placed(x + left, y + top, width, height) for left, top, width, height in boxes]
 
     def paper(self, run: Run) -> float:
         """The tone behind a run."""

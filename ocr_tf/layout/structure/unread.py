@@ -13,6 +13,7 @@ Recognise = Callable[[list[np.ndarray]], list[Line]]
 
 _MOST_MARKS = 300
 _LEAST_CONFIDENCE = 0.5
+_LIKE_A_RULE = "|:;!.,'[]il"
 _DASH_CONFIDENCE = 0.9
 """A dash is told by its shape, as it is too small a thing for the recognizer to judge alone."""
 
@@ -71,4 +72,6 @@ def _dash(mark: Box, unit: float, sheet: Sheet) -> Line:
 
 
 def _is_legible(words: Sequence[Word]) -> bool:
-    return bool(words) and all(word.confidence > _LEAST_CONFIDENCE and word.text != "|" for word in words)
+    return bool(words) and all(
+        word.confidence > _LEAST_CONFIDENCE and word.text.strip(_LIKE_A_RULE) for word in words
+    )

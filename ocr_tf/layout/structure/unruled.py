@@ -61,6 +61,8 @@ def _end(levels: Sequence[Level], start: int, sheet: Sheet) -> int:
             is_apart = step > 1.5 * _WIDEST_LEADING * sheet.unit or any(
                 _crossed(lone[0], model) for lone in levels[last + 1 : index]
             )
+            if is_apart and last == start and len(level) > len(model) + 1:  # It was a running head.
+                break
             if _agreement(level, model) < (0.75 if is_apart else 0.01):
                 break
             if (
