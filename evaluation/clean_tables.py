@@ -67,9 +67,11 @@ def clean_table(seed: int) -> CleanTable:
 
     # The widest entries of a column wrap, unless they are one word.
     widths = []
-    for column in zip(*rows, strict=True):
-        whole = [font.getlength(text) for font, text in zip(fonts, column, strict=True)]
-        least = max(font.getlength(w) for font, text in zip(fonts, column, strict=True) for w in text.split())
+    for entries in zip(*rows, strict=True):
+        whole = [font.getlength(text) for font, text in zip(fonts, entries, strict=True)]
+        least = max(
+            font.getlength(w) for font, text in zip(fonts, entries, strict=True) for w in text.split()
+        )
         widths.append(max(least, float(np.quantile(whole, rng.uniform(0.4, 1)))) if wraps else max(whole))
     wrapped = [
         [

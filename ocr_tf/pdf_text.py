@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import cv2
@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 from rapidfuzz.distance import Levenshtein
 
+from crnn.alphabet import Alphabet
 from ocr_tf.geometry import box_quads
 from ocr_tf.layout.structure import Recognise
 from ocr_tf.results import Character, Line, Quad, Word
@@ -36,7 +37,7 @@ class OwnText(NamedTuple):
     """Boxes in which the pixels may show other words."""
 
 
-def own_text(text: "PdfText", pixels: np.ndarray, recognise: Recognise, alphabet: Container[str]) -> OwnText:
+def own_text(text: "PdfText", pixels: np.ndarray, recognise: Recognise, alphabet: Alphabet) -> OwnText:
     shown = [(word, box) for word in text.words if _shows(box := _bounds(word), pixels)]
     words, boxes = [word for word, _ in shown], np.reshape([box for _, box in shown], (-1, 4))
     garbled, overprinted = _garbled_fonts(words, recognise, alphabet), _overprinted(words, boxes)
@@ -133,7 +134,7 @@ def _overprinted(words: Sequence["PdfWord"], boxes: np.ndarray) -> set[int]:
     }
 
 
-def _garbled_fonts(words: Sequence["PdfWord"], recognise: Recognise, alphabet: Container[str]) -> set[int]:
+def _garbled_fonts(words: Sequence["PdfWord"], recognise: Recognise, alphabet: Alphabet) -> set[int]:
     """A font may name its glyphs wrongly and yet plausibly, so a few words in each are read."""
     fonts = defaultdict(list)
     for word in words:

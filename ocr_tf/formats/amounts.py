@@ -46,7 +46,7 @@ def amounts(column: Sequence[str]) -> list[Amount | None]:
             return None
         if len({amount.value for amount in reading.values()}) == 1:
             return next(iter(reading.values()))
-        return reading.get(*points) if len(points) == 1 else None
+        return reading.get(min(points)) if len(points) == 1 else None
 
     return list(map(chosen, texts, readings))
 

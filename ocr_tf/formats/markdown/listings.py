@@ -12,9 +12,10 @@ _WIDEST = 200
 
 
 def listing(block: Block, angle: float) -> list[str]:
-    rows = [[upright_run([word], angle) for word in line.words] for line in block.lines]
     levels = [upright_run(line.words, angle).y for line in block.lines]
-    rows = _without_line_numbers(rows)
+    rows = _without_line_numbers(
+        [[upright_run([word], angle) for word in line.words] for line in block.lines]
+    )
     words = [word for row in rows for word in row]
     # A box lacks the bearings of its first and last letter.
     pitch = max(median(w.width / (len(w.text) - 0.2) for w in words for _ in w.text), 1.0)

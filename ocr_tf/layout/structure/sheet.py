@@ -178,7 +178,7 @@ class Sheet:
             return 0.0
         # A mixed difference is blind to whatever runs straight across or down.
         edges = np.abs(cv2.Sobel(window, cv2.CV_16S, 1, 1, ksize=1)) > _INK_CONTRAST
-        total = np.count_nonzero(edges)
+        total = int(np.count_nonzero(edges))
         margin, (x, y) = 0.3 * self.unit, self._pixel(box.left, box.top)
         near = (self._boxes[:, 3] > box.top) & (self._boxes[:, 1] < box.bottom)
         places = (self._boxes[near] + [-margin, -margin, margin, margin] - self.bounds[:2] * 2) * self._scale
