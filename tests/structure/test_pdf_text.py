@@ -1,4 +1,5 @@
 import io
+import pickle
 from collections import Counter
 from pathlib import Path
 
@@ -154,3 +155,10 @@ def test_a_chart_is_not_a_table(reader, kind):
     page = reader.read(stream.getvalue(), structure=True, pdf_text="use", dpi=150).pages[0]
     assert "Coast" in page.text
     assert page.tables == ()
+
+
+def test_own_text_travels_to_a_worker():
+    cluster = pytest.importorskip("ocr_tf.batch.cluster")
+    (image,) = open_pages(content := pdf(shown(OWN)), dpi=72, pdf_text="use")
+    for packed in (cluster.Pixels.pack(image), cluster.WholeFile("a.pdf", content, 72, "use")):
+        assert [word.text for word in pickle.loads(pickle.dumps(packed)).unpack().text.words] == OWN.split()
