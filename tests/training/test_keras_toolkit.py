@@ -1,12 +1,15 @@
 """The public Keras interface: `ocr_tf.networks`, `crnn` and `yolo_text`."""
 
 import json
+import runpy
 import shutil
+import sys
 from pathlib import Path
 
 import keras
 import numpy as np
 import pytest
+from PIL import Image
 from typer.testing import CliRunner
 
 import crnn
@@ -16,6 +19,8 @@ from ocr_tf import networks
 from ocr_tf.cli import app
 from ocr_tf.models.folder import open_model
 from ocr_tf.models.writing import is_quantised
+from ocr_tf.training.initialisation import starting_point
+from ocr_tf.training.recipe import load_recipe
 
 pytestmark = pytest.mark.slow
 
@@ -27,6 +32,28 @@ DIGITS = ROOT / "tests" / "releases" / "version_3" / "model"
 @pytest.fixture
 def digits(tmp_path):
     return shutil.copytree(DIGITS, tmp_path / "digits")
+
+
+def test_the_example_learns_a_page_from_nothing(tmp_path, printed, monkeypatch, capsys):
+    page, boxes, chance = Image.new("RGB", (192, 192), "white"), {}, np.random.default_rng(0)
+    for text, corner in (("HAT", (30, 40)), ("TEA", (90, 120))):
+        page.paste(word := printed(text, margin=0), corner)
+        boxes[text] = np.add(word.convert("L").point(lambda value: value < 128).getbbox(), corner * 2)
+    (data := tmp_path / "data").mkdir()
+    # Boxes that vary a little take the place of augmentation, which would need many more steps.
+    for name in ("page", *(f"copy{number}" for number in range(30))):
+        page.save(data / f"{name}.png")
+        rows = (
+            f'{", ".join(map(str, box + chance.integers(-2, 3, 4)))}, "{text}"\n'
+            for text, box in boxes.items()
+        )
+        (data / f"gt_{name}.txt").write_text("".join(rows))
+    arguments = [data, tmp_path / "model", data / "page.png", "--steps=300", "--batch=2", "--no-augment"]
+    monkeypatch.setattr(sys, "argv", ["example", *map(str, arguments)])
+    runpy.run_path(str(ROOT / "examples" / "keras_toolkit.py"))
+    assert capsys.readouterr().out.split()[-2:] == ["HAT", "TEA"]
+    with pytest.raises(ocr_tf.InputError, match=r"no recipe can build .* ocr_tf\.networks"):
+        starting_point(load_recipe("fine-tune"), open_model(tmp_path / "model"), data)
 
 
 def test_a_loaded_network_fits_with_callbacks_and_is_saved_as_its_kind(digits, tmp_path, printed):
