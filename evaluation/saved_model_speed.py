@@ -8,21 +8,39 @@ has been seen before is quicker. Times are CPU seconds, and TensorFlow's import 
 
 import argparse
 import resource
+import shutil
+import tempfile
 import time
 from pathlib import Path
 
 import tensorflow as tf
+from tensorflow.core.protobuf.saved_model_pb2 import SavedModel
+
+from ocr_tf.export.compaction import LOWERING
 
 
 def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
 
 
+def lowered(export: str, folder: str) -> str:
+    """A copy with its loops and branches laid out in the graph, as a trace does not look into them."""
+    path = Path(shutil.copytree(export, folder, dirs_exist_ok=True), "saved_model.pb")
+    model = SavedModel.FromString(path.read_bytes())
+    for function in model.meta_graphs[0].graph_def.library.function:
+        for node in function.node_def:
+            if LOWERING in node.attr:
+                node.attr[LOWERING].b = True
+    path.write_bytes(model.SerializeToString())
+    return folder
+
+
 def operations(export: str, paths: list[Path]) -> int:
     """All nodes that are run, constants and control flow too. Only a session's trace has these."""
     v1, total = tf.compat.v1, 0
-    with v1.Session(graph=tf.Graph()) as session:
-        signature = v1.saved_model.load(session, ["serve"], export).signature_def["serving_default"]
+    with v1.Session(graph=tf.Graph()) as session, tempfile.TemporaryDirectory() as folder:
+        graph = v1.saved_model.load(session, ["serve"], lowered(export, folder))
+        signature = graph.signature_def["serving_default"]
         outputs = [output.name for output in signature.outputs.values()]
         for path in paths:
             feed, trace = {signature.inputs["images"].name: [path.read_bytes()]}, v1.RunMetadata()

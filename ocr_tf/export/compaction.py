@@ -11,6 +11,8 @@ import tensorflow as tf
 from tensorflow.core.framework.function_pb2 import FunctionDef
 from tensorflow.core.protobuf.saved_model_pb2 import SavedModel
 
+LOWERING = "_lower_using_switch_merge"
+"""Without it a loop or branch stays a function, which is spared the passes over its caller's graph."""
 _MERGED = {"Const", "Shape", "StridedSlice", "Range", "Cast", "GatherV2", "Pack", "Sub", "AddV2"}
 """These make up nearly all repeats, and have no state."""
 
@@ -28,6 +30,8 @@ def compact(folder: Path) -> None:
         # Grappler leaves the functions of tf.data until they are called, and then obeys the call's settings.
         function.attr["_tf_data_function"].b = True
         for node in function.node_def:
+            if LOWERING in node.attr:
+                node.attr[LOWERING].b = False
             if node.op.endswith("PartitionedCall") and node.attr["f"].func.name not in networks:
                 node.attr["config_proto"].s = unoptimised.SerializeToString()
     path.write_bytes(model.SerializeToString(deterministic=True))

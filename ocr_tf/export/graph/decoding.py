@@ -222,9 +222,8 @@ class BeamSearch:
             keys, group = tf.unique(label + text)
             firsts = tf.math.unsorted_segment_min(tf.range(tf.size(group)), group, tf.size(keys))
             chance = tf.math.unsorted_segment_sum(old.chance * odds, group, tf.size(keys))
-            merged = _Readings(
-                *pick((old.step, text, option, state), firsts), chance, tf.gather(fluency, firsts)
-            )
+            step, text, last, state, fluency = pick((old.step, text, option, state, fluency), firsts)
+            merged = _Readings(step, text, last, state, chance, fluency)
             beam = pick(merged, _survivors(merged, forked, search))
             return beam._replace(step=tf.gather(following, beam.step))
 

@@ -36,7 +36,8 @@ class Pipeline:
 
         def read() -> Outputs:
             order, lines = chain_lines(found.quads, self._tuning)
-            strips = cut_strips(*pick((found.quads, found.scores), order), lines, self._recognizer.tuning)
+            quads, scores = pick((found.quads, found.scores), order)
+            strips = cut_strips(quads, scores, lines, self._recognizer.tuning)
             words = self._recognizer.read(upright, strips, detected=True)
             sure = tf.math.segment_max(tf.cast(is_text(words, self._min_evidence), tf.float32), words.line)
             company = self._tuning.company_evidence * tf.gather(sure, words.line)
