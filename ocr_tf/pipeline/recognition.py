@@ -52,7 +52,9 @@ def crop_widths(natural: np.ndarray, spec: RecognizerSpec, tuning: Tuning, xp: A
     """Crops are stretched a little to a few common widths, so that they share batches without padding."""
     if spec.width:
         return xp.zeros_like(natural) + spec.width
-    wanted = squeezed(natural, spec.squeeze) + tuning.extra_columns
+    # A lone character gets the nearest width instead: stretched, a 0 is an O.
+    extra = xp.where(natural + tuning.extra_columns < tuning.lone_columns, -4.0, float(tuning.extra_columns))
+    wanted = xp.maximum(squeezed(natural, spec.squeeze) + extra, 8)
     step = xp.maximum(2 ** xp.floor(xp.log2(wanted / 6)), 8)
     return xp.clip(xp.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH)
 

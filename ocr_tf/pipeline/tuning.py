@@ -110,7 +110,7 @@ class Tuning:
     """And up to this."""
 
     extra_columns: int = _entry("recognition", 8, 1, 256)
-    """Added to each crop: short words are often seen at a slant, which leaves them too few frames."""
+    """Added to a crop of words: short words are often seen at a slant, which leaves them too few frames."""
     lone_columns: int = _entry("recognition", 40, 0, 256)
     """A crop this short holds one character."""
     lone_letter_penalty: float = _entry("recognition", 2.0, 0, 30)
