@@ -146,7 +146,7 @@ class Reader:
         else:
             decoded = self._predictor.read(pixels, options)
         dropped, decoded = [w.quads[0] for line in decoded for w in line if not w.text], legible(decoded)
-        angle = 0.0 if options.crop else text_angle(decoded)
+        angle = 0.0 if options.crop else text_angle(decoded, self._predictor.tuning)
         lines = [_line(words, *pixels.shape[1::-1]) for words in decoded]
         return lines, angle, review_page(pixels, lines, angle, self._predictor.tuning, options.crop, dropped)
 

@@ -150,13 +150,16 @@ def _confidence(words: list[DecodedWord]) -> float:
     return math.prod(word.confidence for word in words) if words else 0
 
 
-def text_angle(lines: list[list[DecodedWord]]) -> float:
-    """Degrees clockwise in which most of the text runs."""
+def text_angle(lines: list[list[DecodedWord]], tuning: Tuning) -> float:
+    """Degrees clockwise in which most of the text runs, unless the rest is level, as a chart's title is."""
     quads = np.array([word.quads[0] for line in lines for word in line]).reshape(-1, 4, 2)
     if not len(quads):
         return 0.0
     along, (widths, heights) = quads[:, 1] - quads[:, 0], quad_sizes(quads)
     angles, lengths = np.arctan2(along[:, 1], along[:, 0]), widths / np.maximum(heights, 1)
+    level = np.abs(angles) < math.radians(tuning.max_bend_degrees)
+    if tuning.upright_share < lengths[level].sum() / (lengths.sum() + 1e-9) < 0.6:
+        angles, lengths = angles[level], lengths[level]
     mean = math.atan2(lengths @ np.sin(angles), lengths @ np.cos(angles))
     offsets = (angles - mean + np.pi) % (2 * np.pi) - np.pi
     median = np.quantile(offsets, 0.5, weights=lengths + 1e-6, method="inverted_cdf")

@@ -10,7 +10,7 @@ from ocr_tf.pipeline.decoding import Decoder, StripFrames
 from ocr_tf.pipeline.lines import chain_lines, cut_strips
 from ocr_tf.pipeline.orientation import turn_back
 from ocr_tf.pipeline.page import ScaledImage, predict_cells
-from ocr_tf.pipeline.recognition import Recognizer
+from ocr_tf.pipeline.recognition import Recognizer, crop_widths
 from ocr_tf.pipeline.tuning import Tuning
 
 ALPHABET = Alphabet(" ab")
@@ -128,3 +128,9 @@ def test_boxes_that_overlap_chain_unless_one_lies_within_the_other():
     assert chain_lines(quads((0, 0, 150, 20), (80, 0, 260, 20)), Tuning()) == [[0, 1]]
     assert chain_lines(quads((0, 0, 300, 20), (240, 0, 340, 20)), Tuning()) == [[0, 1]]
     assert len(chain_lines(quads((0, 0, 300, 20), (200, 0, 300, 20)), Tuning())) == 2
+
+
+def test_a_lone_character_keeps_its_shape():
+    natural = np.arange(16.0, 32)
+    widths = crop_widths(natural, RecognizerSpec(alphabet=ALPHABET.characters), Tuning())
+    assert np.abs(widths - natural).max() <= 4
