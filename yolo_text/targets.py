@@ -84,7 +84,7 @@ def encode_targets(quads: np.ndarray, ignored: np.ndarray, height: int, width: i
     word, cell = word[inside], (row[inside], column[inside])
     weight = np.sqrt(24 / np.bincount(word)[word])
     core[cell], angle[cell], box_weight[cell] = 1, angles[word], weight
-    targets.score_weight[cell] = np.clip(weight, 0.5, 2.5)
+    targets.score_weight[cell] = np.maximum(weight, 0.5)
     targets.sides[cell], targets.turns[cell] = np.maximum(sides[inside], 0.25), turns[word]
     return targets
 

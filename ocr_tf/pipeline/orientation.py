@@ -27,7 +27,7 @@ def page_turns(words: Detections, legibility: Callable[[np.ndarray], float], tun
     vote = weights @ words.turns / weights.sum()
     longest = np.argsort(-weights)
     if vote[0] > tuning.upright_share:
-        standing = longest[seems_upright(words)[longest]][: tuning.trial_words]
+        standing = longest[seems_upright(words)[longest]][: tuning.upright_words]
         if len(standing) and legibility(words.quads[standing]) > tuning.plainly_legible:
             return 0
     sample = words.quads[longest[: tuning.trial_words]]

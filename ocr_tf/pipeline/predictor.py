@@ -158,7 +158,7 @@ def text_angle(lines: list[list[DecodedWord]], tuning: Tuning) -> float:
     along, (widths, heights) = quads[:, 1] - quads[:, 0], quad_sizes(quads)
     angles, lengths = np.arctan2(along[:, 1], along[:, 0]), widths / np.maximum(heights, 1)
     level = np.abs(angles) < math.radians(tuning.max_bend_degrees)
-    if tuning.upright_share < lengths[level].sum() / (lengths.sum() + 1e-9) < 0.6:
+    if tuning.upright_share < lengths[level].sum() / (lengths.sum() + 1e-9) < 1 - tuning.upright_share:
         angles, lengths = angles[level], lengths[level]
     mean = math.atan2(lengths @ np.sin(angles), lengths @ np.cos(angles))
     offsets = (angles - mean + np.pi) % (2 * np.pi) - np.pi

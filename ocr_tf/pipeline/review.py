@@ -168,7 +168,7 @@ def _is_sign(box: tuple[int, int, int, int], rows: np.ndarray, size: float) -> b
     if not len(gaps) or width > 1.5 * size:
         return False
     if height < size / 4:
-        return bool(width > max(2 * height, size / 4) and gaps.min() < size)
+        return bool(width > max(2 * height, size / 4) and gaps.min() < 1.5 * size)
     return bool((np.abs(heights[level] - height) < 0.25 * height).any() and width > size / 4)
 
 

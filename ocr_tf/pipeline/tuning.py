@@ -63,6 +63,8 @@ class Tuning:
     """A page that reads this well as it lies is spared the trial of the other three ways."""
     upright_share: float = _entry("orientation", 0.2, 0, 1)
     """It is, if so much of its text stands upright and reads well. The rest may be a chart's labels."""
+    upright_words: int = _entry("orientation", 3, 1, 1000)
+    """So many of its longest upright words are read for that. Shorter ones never read as well."""
     trial_words: int = _entry("orientation", 6, 1, 1000)
     """The longest words tell the way up, and each more is read up to four times."""
     upright_bonus: float = _entry("orientation", 0.08, 0, 1)

@@ -127,7 +127,7 @@ def amounts(rng: Rng) -> Callable[[], str]:
     thousands, point = rng.weighted({(",", "."): 9, (".", ","): 4, ("", "."): 3, ("", ","): 3, (" ", ","): 1})
     marks = str.maketrans({",": thousands, ".": point})
     places, largest = rng.choice((0, 1, 2, 2, 2, 2, 3)), rng.choice((10, 1000, 10_000, 10_000, 5_000_000))
-    negative = rng.weighted({"-{}": 9, "{}-": 3, "{} -": 3, "- {}": 1.5, "({})": 3})
+    negative = rng.weighted({"-{}": 9, "{}-": 3, "{} -": 6, "- {}": 2, "({})": 3})
     positive = rng.weighted({"{}": 12, "+{}": 1, "{} +": 0.5})
     unit = rng.choice(("{}",) * 16 + ("{}%", "{}%", "{} %", "${}", "$ {}", "{} €", "£{}", "{}‰", "{}x"))
 

@@ -22,7 +22,7 @@ def page_turns(words: Detections, legibilities: Callable, tuning: Tuning) -> tf.
         return tf.argmax(merits + tuning.turn_vote_weight * vote, output_type=tf.int32)
 
     def unless_plainly_upright() -> tf.Tensor:
-        sample = tf.gather(words.quads, tf.gather(longest, standing[: tuning.trial_words]))
+        sample = tf.gather(words.quads, tf.gather(longest, standing[: tuning.upright_words]))
         legibility = tf.reduce_mean(legibilities(sample))  # Of no words it is NaN, which is not more.
         return tf.cond(legibility > tuning.plainly_legible, lambda: tf.constant(0), by_trial)
 

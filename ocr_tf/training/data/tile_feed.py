@@ -18,7 +18,7 @@ _KINDS = {
     "page": 2.4,
     "form": 1.2,
     "receipt": 0.4,
-    "table": 1.7,
+    "table": 3.4,
     "screen": 2.3,
     "chart": 0.6,
     "slide": 0.8,
