@@ -45,9 +45,9 @@ def trial_weights(words: Detections, xp: Any = np) -> np.ndarray:
 
 
 def seems_upright(words: Detections, xp: Any = np) -> np.ndarray:
-    """Which words the detector takes for upright, of those that are wide enough to tell."""
+    """Which words the detector takes for upright, of those with room for the three letters that can tell."""
     widths, heights = quad_sizes(words.quads, xp)
-    return (xp.argmax(words.turns, 1) == 0) & (widths > 1.5 * heights)
+    return (xp.argmax(words.turns, 1) == 0) & (widths > 2 * heights)
 
 
 def sideways(words: Detections, tuning: Tuning, xp: Any = np) -> np.ndarray:
