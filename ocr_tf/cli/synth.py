@@ -15,7 +15,7 @@ _SEEDS_PER_RUN = 10**9
 def synth(
     output: Annotated[Path, Argument(help="The folder for the images and their PAGE XML labels.")],
     kind: Annotated[
-        Literal["line", "page", "form", "receipt", "scene", "web"],
+        Literal["line", "page", "form", "receipt", "table", "screen", "chart", "slide", "scene", "web"],
         Option(help="What to make. Chromium renders `web`."),
     ] = "line",
     count: Annotated[int, Option(min=1, help="How many.")] = 100,

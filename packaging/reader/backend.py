@@ -50,7 +50,9 @@ def _in_a_copy(hook: Callable[..., str]) -> Callable[..., str]:
 
 
 def _unshipped(folder: str, names: list[str]) -> list[str]:
-    return ["training"] if Path(folder).parent == ROOT / "saved_models" else ["__pycache__"]
+    if Path(folder).parent != ROOT / "saved_models":
+        return ["__pycache__"]
+    return ["training", *(name for name in names if name.endswith(".keras"))]  # Only TensorFlow opens those.
 
 
 build_sdist = _in_a_copy(build_meta.build_sdist)
