@@ -12,7 +12,7 @@ import numpy as np
 
 from crnn.alphabet import BLANK, Alphabet
 from crnn.beam_search import BeamSearch
-from crnn.decoding import decode_path
+from crnn.decoding import decode_greedy, decode_path
 from ocr_tf.geometry import box_quads
 from ocr_tf.pipeline.lines import Strip
 from ocr_tf.pipeline.tuning import Tuning
@@ -221,7 +221,16 @@ class Decoder:
                     edges = np.linspace(start, end, len(entry) + 1)[1:-1].tolist()
             cells = [[a, top, b, bottom] for a, b in pairwise([start, *edges, end])]
             legibility = word_legibility(greedy.probability, len(greedy.text), greedy.text == "0")
+            if self.allow is not None:
+                legibility = max(legibility, self._free_legibility(word.text, batch.log_probs[greedy.frames]))
             yield _Placed(word, [box, *cells], score, legibility)
+
+    def _free_legibility(self, text: str, log_probs: np.ndarray) -> float:
+        """That of the whole word, if `text` is just its allowed characters: `$42` is no smudge."""
+        free = decode_greedy(log_probs, self.alphabet)
+        if "".join(c for c in free.text if c in (self.allow or "") and c != " ") != text:
+            return 0.0
+        return float(word_legibility(free.probabilities.prod(), len(free.text), False))
 
     def _weighed(self, greedy: GreedyWord, log_probs: np.ndarray, bias: np.ndarray) -> _Word:
         """The word after the language model, if there is one, has had its say."""
