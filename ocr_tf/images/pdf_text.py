@@ -33,6 +33,9 @@ _COMBINING = dict(
         strict=True,
     )
 )
+_AFTER_A_DIGIT = re.compile(r"(?<=[0-9])(?:\r\n)?([-−+]?[0-9])")
+"""PDFium may take a change of baseline for a new line."""
+_SUPERSCRIPTS = dict(zip("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻", strict=True))
 _UNUSUAL = re.compile(f"[{''.join(_COMBINING)}\u0300-\u036f\ud800-\udfff\ufb00-\ufb06]")
 
 
@@ -95,6 +98,7 @@ def _words(text: Any, to_pixels: np.ndarray, order: dict[int, int]) -> Iterator[
     """Each with its place in the order of drawing."""
     count = max(pdfium_c.FPDFText_CountChars(text), 0)
     letters = "".join(chr(min(pdfium_c.FPDFText_GetUnicode(text, n), 0x10FFFF)) for n in range(count))
+    letters = _with_superscripts(letters, text)
     left, right, bottom, top = (ctypes.c_double() for _ in range(4))
     places = []
     for index in range(count):
@@ -114,6 +118,39 @@ def _words(text: Any, to_pixels: np.ndarray, order: dict[int, int]) -> Iterator[
             if is_visible:
                 yield PdfWord(*_spelt(letters[start:stop], boxes[start:stop]), angle, em, font), drawn
             start = stop
+
+
+def _with_superscripts(letters: str, text: Any) -> str:
+    """An exponent or a note's mark would otherwise become one more digit of the number before it."""
+
+    def owner(index: int) -> int:
+        return _address(pdfium_c.FPDFText_GetTextObject(text, index))
+
+    spelt = list(letters)
+    for match in _AFTER_A_DIGIT.finditer(letters):
+        base, start = match.start() - 1, match.start(1)
+        if owner(base) != owner(start) and _is_raised(text, start, base):
+            index = start
+            while letters[index : index + 1] in _SUPERSCRIPTS and _is_raised(text, index, base):
+                spelt[index] = _SUPERSCRIPTS[letters[index]]
+                index += 1
+    return "".join(spelt)
+
+
+def _is_raised(text: Any, index: int, base: int) -> bool:
+    """Whether a character is smaller than that at `base`, and stands close by, above its baseline."""
+
+    def origin_and_upward(n: int) -> tuple[complex, complex]:
+        x, y, matrix = ctypes.c_double(), ctypes.c_double(), pdfium_c.FS_MATRIX()
+        pdfium_c.FPDFText_GetCharOrigin(text, n, x, y)
+        pdfium_c.FPDFText_GetMatrix(text, n, matrix)
+        return complex(x.value, y.value), pdfium_c.FPDFText_GetFontSize(text, n) * complex(matrix.c, matrix.d)
+
+    (origin, upward), (base_origin, em) = origin_and_upward(index), origin_and_upward(base)
+    if abs(upward) >= 0.9 * abs(em):
+        return False
+    offset = (origin - base_origin) / em
+    return 0.2 < offset.real < 0.7 and abs(offset.imag) < 1 + 0.6 * (index - base)
 
 
 def _setting(text: Any, index: int, item: Any, to_pixels: np.ndarray, order: int) -> _Setting:

@@ -162,3 +162,23 @@ def test_own_text_travels_to_a_worker():
     (image,) = open_pages(content := pdf(shown(OWN)), dpi=72, pdf_text="use")
     for packed in (cluster.Pixels.pack(image), cluster.WholeFile("a.pdf", content, 72, "use")):
         assert [word.text for word in pickle.loads(pickle.dumps(packed)).unpack().text.words] == OWN.split()
+
+
+@pytest.mark.parametrize(
+    ("size", "rise", "figure", "word"),
+    [(9, 5, "-16", "10⁻¹⁶"), (9, 5, "2", "10²"), (9, 0, "2", "102"), (14, 1, "2", "102")],
+)
+def test_a_raised_figure_is_no_digit_of_the_number_before_it(size, rise, figure, word):
+    content = pdf(f"BT /F 14 Tf 20 150 Td (about 10) Tj /F {size} Tf {rise} Ts ({figure}) Tj ET")
+    assert [each.text for each in next(open_pages(content, pdf_text="use")).text.words] == ["about", word]
+
+
+def test_a_short_line_does_not_break_a_listing(reader):
+    code = ["def dues(ship):", "    if x:", "        return ship.tonnes", "    return 0"]
+    with rc_context({"pdf.fonttype": 42}):
+        figure = Figure(figsize=(5, 4))
+        figure.text(0.05, 0.8, f"{OWN} in the morning.\n" * 3)
+        figure.text(0.05, 0.4, "\n".join(code), family="monospace")
+        figure.savefig(stream := io.BytesIO(), format="pdf")
+    (page,) = reader.read(stream.getvalue(), pdf_text="use", structure=True, dpi=150).pages
+    assert [len(block.lines) for block in page.blocks if block.role == "code"] == [4]

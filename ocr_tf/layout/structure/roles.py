@@ -87,6 +87,9 @@ class RoleFinder:
         steps = list(pairwise(range(len(lines))))
         for code, other in steps + [(b, a) for a, b in reversed(steps)]:
             is_code[other] |= is_code[code] and self._adjoins_code(lines[other], lines[code])
+        for n in range(1, len(lines) - 1):  # The pitch of a few narrow letters, as in `if x:`, misleads.
+            is_close = lines[n + 1].run.y - lines[n - 1].run.y < 2.3 * self._pitch
+            is_code[n] |= is_code[n - 1] and is_code[n + 1] and is_close and not lines[n].run.wordy
         stretches = [
             (flag, [line for _, line in group])
             for flag, group in groupby(zip(is_code, lines, strict=True), itemgetter(0))
