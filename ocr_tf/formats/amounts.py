@@ -21,7 +21,7 @@ _SPELLINGS = {
     for point, other in (".,", ",.")
 }
 """By decimal sign."""
-_CODE = re.compile(r"0\d+|\+?\d{10,}")
+_CODE = re.compile(r"0\d[\d., ]*|\+\d{7,}|\d{10,}")
 _MOST_DIGITS = 15
 """A spreadsheet keeps no more."""
 
@@ -39,10 +39,10 @@ def amounts(column: Sequence[str]) -> list[Amount | None]:
     if 2 * sum(map(bool, readings)) < sum(any(map(str.isalnum, text)) for text in texts):
         return [None] * len(texts)
     points = {point for reading in readings if len(reading) == 1 for point in reading}
-    has_codes = any(map(_CODE.fullmatch, texts))
+    code_shapes = {_shape(text) for text in texts if _CODE.fullmatch(text)}
 
     def chosen(text: str, reading: dict[str, Amount]) -> Amount | None:
-        if _CODE.fullmatch(text) or (has_codes and text.isdigit()):
+        if _shape(text) in code_shapes or (code_shapes and text.isdigit()):
             return None
         if len({amount.value for amount in reading.values()}) == 1:
             return next(iter(reading.values()))
@@ -53,6 +53,11 @@ def amounts(column: Sequence[str]) -> list[Amount | None]:
 
 def is_amount(text: str) -> bool:
     return any(_amount(text, point) for point in _SPELLINGS)
+
+
+def _shape(text: str) -> str:
+    """`12.03` is of a kind with `01.02`."""
+    return re.sub(r"\d", "0", text)
 
 
 def _amount(text: str, point: str) -> Amount | None:

@@ -149,3 +149,40 @@ def test_signs_stay_text(text):
         "tr",
         "th",
     }
+
+
+@pytest.mark.parametrize(
+    ("heads", "are_kept"),
+    [
+        (["Invoice 1000", "Invoice 1001", "Invoice 1002"], True),
+        (["Invoice 42"], True),
+        (["12 Quay Street, North Pier"], True),
+        (["Harbour report 1", "Harbour report 2"], False),
+        (["Harbour report | 1000", "Harbour report | 1001"], False),
+        (["Harbour report Page 7 of 9"], False),
+        (["42     Harbour report"], False),
+    ],
+)
+def test_not_every_number_in_a_margin_is_the_pages(new_paper, heads, are_kept):
+    papers = [new_paper(number) for number in range(1, len(heads) + 1)]
+    for paper, head in zip(papers, heads, strict=True):
+        paper.write(100, 70, head)
+        paper.write(100, 300, f"{FULL}\nbrought in.")
+    texts = [text for _, text in outline(rendered(*(paper.page() for paper in papers)))]
+    assert [text for text in texts if not text.startswith(FULL)] == heads * are_kept
+
+
+def list_page(*items):
+    lines = (Line(tuple(Word(word, 1, QUAD) for word in item.split())) for item in items)
+    return Page("a", 1, 1000, 1000, tuple(Block((line,), "list_item", 1) for line in lines))
+
+
+def test_a_bullet_with_a_meaning_stays():
+    items = ["☑ Insured", "☐ Paid", "+ 20 % tax"]
+    assert rendered(list_page(*items, "• Rope")).xpath("ul/li/text()") == [*items, "Rope"]
+
+
+def test_items_are_rendered_with_their_own_numbers():
+    numbers = [1, 2, 5, 6, 1, 1]
+    root = rendered(list_page(*(f"{number}. Rope" for number in numbers)))
+    assert [int(each.get("start", 1)) + n for each in root for n in range(len(each))] == numbers

@@ -17,9 +17,9 @@ _MARGINS = ("page_header", "page_footer")
 _FLOATING = ("caption", "table", "footnote", *_MARGINS)
 _OUTER = 0.15
 """Of a page's height."""
-_PRINTED_NUMBER = re.compile(
-    r"^\W*([0-9]{1,3})(?![\w.,])|(?<![\w.,/-])([0-9]{1,3})(?:\s*(?:/|of)\s*\d+)?\W*$"
-)
+_PARTING = re.compile(r"\t| [-–—|·•] | (?=(?i:page|seite|página|pagina) \d)")
+_WIDE_GAP = 1.2
+"""In heights of the line."""
 _FARTHEST_BACK = 60
 """In blocks, as a chart between two halves of a sentence may be many."""
 
@@ -38,6 +38,8 @@ class Passage:
     """As shares of the page's height. They and `page` are those of the passage's last block."""
     fills_last_line: bool = False
     is_indented: bool = False
+    printed_number: int = 0
+    """What may be the page's number; or 0."""
 
 
 def passages(pages: Iterable[Page]) -> list[Passage]:
@@ -113,6 +115,7 @@ def _text(block: Block, page: Page) -> Passage:
         bottom=depth(runs[-1]),
         fills_last_line=len(runs) > 1 and not is_listed and runs[-1].right > right - 4 * runs[-1].height,
         is_indented=len(runs) > 1 and runs[0].left > runs[1].left + runs[0].height / 2,
+        printed_number=max(_printed_number(run, page.angle) for run in runs) if len(runs) < 3 else 0,
     )
 
 
@@ -126,7 +129,7 @@ def _without_running_heads(found: Sequence[Passage]) -> list[Passage]:
     for passage in outer:
         for key in _keys(passage):
             pages[key].add(passage.page)
-    inner_pages = {p.page for p in outer if p.role in _MARGINS and _printed_number(p) > 1}
+    inner_pages = {p.page for p in outer if p.role in _MARGINS and 1 < p.printed_number < 1000}
 
     def is_running(passage: Passage) -> bool:
         repeats = max(len(pages[key]) for key in _keys(passage))
@@ -146,25 +149,27 @@ def _is_outermost(passage: Passage, page: Sequence[Passage]) -> bool:
     )
 
 
-def _printed_number(passage: Passage) -> int:
-    """The page's, at either end of the line; or 0."""
-    match = _PRINTED_NUMBER.search(passage.lines[0])
-    return int(match[1] or match[2]) if match else 0
+def _printed_number(line: Run, angle: float) -> int:
+    """One that is set apart at either end, as that of an invoice or a house is not; or 0."""
+    words = [upright_run([word], angle) for word in line.words]
+    spaces = ("\t" if b.left - a.right > _WIDE_GAP * line.height else " " for a, b in pairwise(words))
+    parts = _PARTING.split(
+        words[0].text + "".join(s + w.text for s, w in zip(spaces, words[1:], strict=True))
+    )
+    ends = (re.search(r"\d+", part) for part in (parts[0], parts[-1]) if PAGE_NUMBER.fullmatch(part))
+    return next((int(number[0]) for number in ends if number), 0)
 
 
 def _keys(passage: Passage) -> list[str]:
-    """Its text, and that with each number in turn taken for the page's."""
+    """Its text, and that with what may be the page's number counted from the file's."""
     parts = re.findall(r"[^\W\d_]+|[0-9]{1,9}", " ".join(passage.lines).casefold())
+    numbers = passage.printed_number, passage.page
     variants = [
         [*parts[:index], f"#{int(part) - passage.page}", *parts[index + 1 :]]
         for index, part in enumerate(parts)
-        if _is_number(part) and passage.role != "heading"
+        if part.isdecimal() and int(part) in numbers and passage.role != "heading"
     ]
     return ["".join(variant) for variant in (parts, *variants)]
-
-
-def _is_number(word: str) -> bool:
-    return word.isdecimal() and len(word) < 5
 
 
 def _beginning(passage: Passage, earlier: Sequence[Passage]) -> Passage | None:

@@ -9,13 +9,15 @@ from ocr_tf.formats.amounts import is_amount
 from ocr_tf.formats.markdown.flow import Passage, passages
 from ocr_tf.formats.markdown.hyphens import Joiner
 from ocr_tf.formats.tables import rows_of
-from ocr_tf.layout.wording import LIST_MARKER
+from ocr_tf.layout.wording import CURRENCIES, LIST_MARKER
 from ocr_tf.results import Page, Table
 
 # Square brackets make a link only before a parenthesis, or with a definition, which has a colon.
 _INLINE = re.compile(r"[\\`*<|~]|(?<![^\W_])_|_(?![^\W_])|\](?=[(:])|&(?=#?\w+;)")
 _BLOCK_START = re.compile(r"^(\d+(?=[.)](?:\s|$))|(?=[#>]|[-+](?:\s|$)|[-=:\s]+$|\[[ xX]\]))")
 _ORDINAL = re.compile(r"([0-9]+)[.)]")
+_TELLING_BULLET = re.compile(rf"[✓✔☐☑☒]|\+\s+[\d{CURRENCIES}]")
+"""It says more than that an item begins."""
 
 
 def write_markdown(pages: Iterable[Page], stream: IO[bytes]) -> None:
@@ -52,22 +54,29 @@ def _parts(document: Sequence[Passage]) -> Iterator[str]:
 def _item(passage: Passage, joiner: Joiner, markers: list[str]) -> str:
     """`markers` is brought up to date."""
     first, *rest = _lines(passage, joiner)
+    depth = min(passage.level - 1, len(markers))
+    sibling = markers[depth] if depth < len(markers) else None
     marker = "- "
     if match := LIST_MARKER.match(first):
         if number := _ORDINAL.fullmatch(match["label"] or ""):
-            marker = f"{number[1]}. "
+            marker = _numbered(number[1], sibling)
         # Markdown has no lists by letter, so the letter stays in the text.
-        first = first[match.end() :] if number or match["bullet"] else first
-    depth = min(passage.level - 1, len(markers))
-    sibling = markers[depth] if depth < len(markers) else None
+        if number or (match["bullet"] and not _TELLING_BULLET.match(first)):
+            first = first[match.end() :]
     # Only a list that starts at 1 may follow a line of text directly.
-    is_close = bool(markers) and (
-        marker in ("- ", "1. ") if sibling is None else (sibling == "- ") == (marker == "- ")
-    )
+    is_close = bool(markers) and (marker in ("- ", "1. ") if sibling is None else sibling[-2] == marker[-2])
     markers[depth:] = [marker]
     indent = " " * sum(map(len, markers))
     text = f"  \n{indent}".join(map(_escaped, (first, *rest)))
     return ("\n" if is_close else "\n\n") + indent[: -len(marker)] + marker + text
+
+
+def _numbered(number: str, sibling: str | None) -> str:
+    """A renderer counts on from a list's first number, so one out of turn needs a new list: another sign."""
+    if sibling is None or sibling == "- ":
+        return f"{number}. "
+    sign = sibling[-2]
+    return f"{number}{sign if int(number) == int(sibling[:-2]) + 1 else '.)'.replace(sign, '')} "
 
 
 def _lines(passage: Passage, joiner: Joiner) -> list[str]:
