@@ -77,11 +77,13 @@ def judge_links(
     type_height = xp.where(
         usual < tuning.max_height_ratio * high, xp.clip(usual, high, tuning.max_understatement * high), high
     )
+    mark = tuning.mark_width * high
+    is_mark = (xp.where(height_a < height_b, width_a, width_b) < mark) & (low < 1.5 * mark)
     fits = (
         (ahead > abs(width_a - width_b) / 2 + tuning.least_advance * low)
-        & (gap < tuning.max_gap * type_height)
+        & (gap - xp.where(is_mark, mark, 0.0) < tuning.max_gap * type_height)
         & ((low + high) / 2 - aside > tuning.min_shared_height * low)
-        & (high < tuning.max_height_ratio * low)
+        & (is_mark | (high < tuning.max_height_ratio * low))
         & (xp.sum(along_a * along_b, 1) > math.cos(math.radians(tuning.max_bend_degrees)))
     )
     return fits, gap + aside

@@ -90,6 +90,8 @@ class Tuning:
     """Of the lower word. Neighbours that share less lie on different lines."""
     max_height_ratio: float = _entry("lines", 2.1, 1, 10)
     """Ascenders and descenders double a word's height; beyond that the type is another."""
+    mark_width: float = _entry("lines", 0.5, 0, 2)
+    """A low box that is narrower is a dash or a dot. It may be of any height, and this much further off."""
     max_bend_degrees: float = _entry("lines", 15, 0, 90)
     """Between neighbours. Short words' tilts are rough, and lines on signs curve."""
 

@@ -204,7 +204,7 @@ class Corpus:
 def _accented_forms(characters: str) -> dict[str, list[str]]:
     forms = defaultdict(list)
     for character in characters:
-        plain, *marks = unicodedata.normalize("NFD", character)
+        plain, *marks = list(unicodedata.normalize("NFD", character))
         if marks and plain in "aeiou" and character <= "ÿ":
             forms[plain].append(character)
     return forms

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 import ocr_tf
+from ocr_tf.geometry import box_quads
 from ocr_tf.images import PageImage
 from ocr_tf.models.folder import open_model
 from ocr_tf.options import ReadOptions
@@ -96,4 +97,5 @@ def test_a_short_lexicon_replaces_it_and_a_dictionary_does_not(smudged, reader, 
     lexicon = ocr_tf.Lexicon(f"{number:030}" for number in range(size))
     like = reader if searched else greedy
     for image in smudged.values():
-        assert reader.read(image, crop=True, lexicon=lexicon).text == like.read(image, crop=True).text
+        whole = [box_quads(np.array([0, 0, *image.size]))]
+        assert reader.recognize(image, whole, lexicon=lexicon)[0].text == like.recognize(image, whole)[0].text

@@ -134,3 +134,8 @@ def test_a_lone_character_keeps_its_shape():
     natural = np.arange(16.0, 32)
     widths = crop_widths(natural, RecognizerSpec(alphabet=ALPHABET.characters), Tuning())
     assert np.abs(widths - natural).max() <= 4
+
+
+@pytest.mark.parametrize(("box", "chained"), [((128, 9, 135, 15), True), ((128, 0, 135, 20), False)])
+def test_a_dash_that_is_set_apart_joins_its_number(box, chained):
+    assert (chain_lines(quads((0, 0, 100, 20), box), Tuning()) == [[0, 1]]) == chained
