@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+import shapely
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from chargrid import grid
-from chargrid.decoding import Candidates, find_characters, group_words, in_characters
+from chargrid.decoding import MAX_TWIN_IOU, Candidates, find_characters, group_words, in_characters
 from chargrid.targets import Labels, encode_targets
 from crnn.alphabet import Alphabet
 from ocr_tf.alphabets import load_alphabet
@@ -53,10 +54,13 @@ def test_the_alphabet_has_the_papers_89_symbols():
 )
 def test_perfect_targets_decode_to_the_pages_words(synthesiser, kind, seed, stride, graphcore):
     sample = synthesiser.sample(kind, seed, width=SIDE, height=SIDE)
-    # On a steeper line the upright boxes of "ll" overlap so far that the decoder takes them for one.
-    runs = np.reshape([line.baseline[1] - line.baseline[0] for line in sample.lines], (-1, 2))
-    assume((np.abs(runs[:, 1]) <= np.tan(np.radians(30)) * runs[:, 0]).all())
     labels = page_labels(sample.words, sample.characters, SYMBOLS).as_boxes()
+    # The decoder means to take two of one class that overlap so far, as a tilted "ll" may, for one.
+    shapes = shapely.box(*labels.boxes.reshape(-1, 4).T)
+    shared, joint = (
+        shapely.area(join(shapes[1:], shapes[:-1])) for join in (shapely.intersection, shapely.union)
+    )
+    assume(not ((np.diff(labels.classes) == 0) & (shared > MAX_TWIN_IOU * joint)).any())
     words, found = decoded(perfect_output(labels, stride), stride, graphcore)
     assert words == sorted(word.text for word in sample.words)
     for box in labels.boxes:

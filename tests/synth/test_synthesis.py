@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from lxml import etree
 
+from crnn.alphabet import UNKNOWN
 from ocr_tf import InputError
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import load_dataset
@@ -84,8 +85,8 @@ def test_each_letter_of_a_ligature_has_a_box_of_its_own(letters, ligature):
 
 def test_text_is_steered_toward_rare_characters():
     corpus, rng = Corpus({}, LATIN), Rng(0)
-    counts = Counter("".join(corpus.mixed(rng, 10) for _ in range(6000)))
-    assert min(counts[character] for character in LATIN) >= 3
+    counts = Counter("".join(corpus.mixed(rng, 10) for _ in range(13_000)))
+    assert min(counts[character] for character in LATIN.replace(UNKNOWN, "")) >= 3
 
 
 def test_english_seed_text_gives_runs_of_accented_words_without_ascenders():

@@ -37,7 +37,7 @@ def test_data_keeps_quotes_and_signs_as_they_are(printed):
 
 
 def test_boxes_count_from_the_bottom(printed):
-    image = printed("HELLO", size=40, margin=20).crop((0, 0, 180, 79))
+    image = printed("HELLO", size=40, margin=20)
     taller = printed("", margin=100)
     taller.paste(image)
     boxes = pytesseract.image_to_boxes(taller, output_type=Output.DICT)
