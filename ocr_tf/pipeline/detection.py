@@ -96,7 +96,10 @@ def text_heights(words: Detections, xp: Any = np) -> np.ndarray:
 
 def wanted_scale(words: Detections, scale: float, tuning: Tuning, xp: Any = np) -> Any:
     """For at least one word, seen at `scale`."""
-    heights = xp.sort(text_heights(words, xp))
+    heights = text_heights(words, xp)
+    # A dash or a speck is low in type of any size.
+    is_long = xp.maximum(*quad_sizes(words.quads, xp)) > 1.5 * heights
+    heights = xp.sort(xp.where(is_long, heights, tuning.large_text / scale))
     small, tiny = heights[xp.size(heights) // 4], xp.count_nonzero(heights * scale < tuning.tiny_text)
     return xp.where(
         small * scale < tuning.small_text,

@@ -140,7 +140,8 @@ def _stands_clear(view: np.ndarray, ink: np.ndarray, box: tuple[int, int, int, i
     inside = np.count_nonzero(ink[top:bottom, left:right])
     if np.count_nonzero(ink[around]) - inside > 0.15 * inside:
         return False
-    tones = np.sort(view[around], axis=None).astype(int)
+    step = 1 + (bottom - top) // 32  # A few rows of a large mark tell as much.
+    tones = np.sort(view[around][::step, ::step], axis=None, kind="stable").astype(int)
     half = len(tones) // 2
     return bool((tones[half:] - tones[: len(tones) - half]).min() < 0.08 * (tones[-1] - tones[0]))
 
