@@ -13,6 +13,8 @@ from PIL import ExifTags, Image, ImageDraw, ImageFilter, ImageFont, ImageOps
 
 import ocr_tf
 
+pytestmark = pytest.mark.slow
+
 FONT = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 NOTE = "Kindly bring the signed form\nto the harbour office by noon\nInvoice 4827 costs 63.90 today"
 VOCABULARY = "garden window letter market seven bridge yellow winter paper table house under between with"

@@ -5,6 +5,10 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = ("ocr_tf", "crnn", "yolo_text", "chargrid", "data", "saved_models", "evaluation")
 

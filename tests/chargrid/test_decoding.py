@@ -12,6 +12,8 @@ from ocr_tf.alphabets import load_alphabet
 from ocr_tf.synth import Synthesiser
 from ocr_tf.training.data.grid_feed import page_labels
 
+pytestmark = pytest.mark.slow
+
 SYMBOLS = Alphabet(load_alphabet("chargrid").characters[1:] + grid.UNKNOWN)
 SIDE = 384
 NOTHING = np.zeros((0, 4, 2))

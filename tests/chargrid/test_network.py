@@ -9,6 +9,8 @@ from chargrid.network import build_chargrid
 from chargrid.targets import Labels, Targets, encode_targets
 from crnn.alphabet import Alphabet
 
+pytestmark = pytest.mark.slow
+
 SYMBOLS = Alphabet("aAb")
 
 

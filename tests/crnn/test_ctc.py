@@ -11,6 +11,8 @@ from crnn.loss import ctc_loss
 from crnn.networks import build_crnn
 from ocr_tf.alphabets import load_alphabet
 
+pytestmark = pytest.mark.slow
+
 ALPHABET = Alphabet("aAb")
 
 

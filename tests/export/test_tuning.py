@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import pytest
 import tensorflow as tf
 
 from ocr_tf.export import export_model
@@ -8,6 +9,8 @@ from ocr_tf.families import open_predictor
 from ocr_tf.images import load_image
 from ocr_tf.models.folder import open_model
 from ocr_tf.options import ReadOptions
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_export_reads_by_the_models_tuning_as_the_reader_does(printed, tmp_path):

@@ -10,6 +10,8 @@ from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.writing import write_part
 from ocr_tf.pipeline.runtime import open_network
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", [name for name in shipped_models() if name != "latin"])
 def test_a_scripts_whole_folder_is_under_8_mb(name):
@@ -49,7 +51,6 @@ def test_a_compact_recognizer_answers_as_the_float_one_at_any_width(tmp_path, pr
     np.testing.assert_array_equal(compact(batch[:, :, :158]), compact(batch))
 
 
-@pytest.mark.slow
 def test_a_compact_gru_stays_one_node(tmp_path):
     network = build_quick_crnn(
         5, rnn="gru", channels=(4, 4, 4), blocks=(0, 0), features=8, frame_blocks=1, units=6

@@ -12,6 +12,8 @@ from ocr_tf.models.folder import RecognizerSpec, open_model, shipped_models
 from ocr_tf.models.writing import write_part
 from ocr_tf.pipeline.runtime import open_network
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def folder(tmp_path):

@@ -8,6 +8,8 @@ from ocr_tf.models.folder import DetectorSpec
 from yolo_text.anchors import AnchorTargets, decode_boxes, encode_boxes, find_anchors
 from yolo_text.loss import anchor_loss
 
+pytestmark = pytest.mark.slow
+
 ANCHORS = np.array([[1.0, 1.0], [4.0, 1.0]])
 BOXES = np.array([[10.0, 20, 40, 48], [100, 100, 250, 130], [160, 100, 190, 130]])
 

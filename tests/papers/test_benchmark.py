@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
+pytestmark = pytest.mark.slow
+
 EVALUATION = Path(__file__).parents[2] / "evaluation"
 
 

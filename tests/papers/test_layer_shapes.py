@@ -9,6 +9,8 @@ from crnn import published
 from crnn.layers import FractionalMaxPooling, PeepholeLSTMCell
 from yolo_text.anchor_networks import build_full_yolo, build_tiny_yolo
 
+pytestmark = pytest.mark.slow
+
 POOLS = (layers.MaxPooling2D, FractionalMaxPooling)
 
 

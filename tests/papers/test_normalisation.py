@@ -16,6 +16,8 @@ from ocr_tf.alphabets import load_alphabet
 from ocr_tf.export.graph import normalisation as exported
 from ocr_tf.synth import Augmentation, Synthesiser
 
+pytestmark = pytest.mark.slow
+
 PROSE = "the quiet harbour lights began to glow again"
 DEJAVU_X_HEIGHT, DEJAVU_ASCENT = 0.547, 0.93
 

@@ -22,6 +22,8 @@ from ocr_tf.training.data.boxes import estimate_characters
 from ocr_tf.training.recipe import Dataset, Synthetic, load_recipe
 from yolo_text import anchors
 
+pytestmark = pytest.mark.slow
+
 WORDS = ["HAT", "TEA"]
 SIDE = 160
 NARROW = {

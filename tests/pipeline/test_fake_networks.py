@@ -6,7 +6,7 @@ import pytest
 from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import DetectorSpec, RecognizerSpec
 from ocr_tf.options import ReadOptions
-from ocr_tf.pipeline.detection import YoloDetector
+from ocr_tf.pipeline.detection import YoloDetector, wanted_scale
 from ocr_tf.pipeline.lines import chain_lines, lone_strip
 from ocr_tf.pipeline.orientation import page_turns, turned
 from ocr_tf.pipeline.predictor import Pipeline
@@ -54,6 +54,12 @@ def test_detection_looks_first_at_the_scale_that_the_tuning_gives(tuning, height
 
     assert len(YoloDetector(sees_nothing, DetectorSpec(), Tuning(**tuning)).detect(PAGE).quads) == 0
     assert heights == [height, 96 if height == 320 else 64]
+
+
+@pytest.mark.parametrize(("length", "scale"), [(30, 3), (4, 1)])
+def test_low_words_call_for_a_closer_look_but_dashes_do_not(length, scale):
+    boxes = np.array([*BOXES, [0, 0, length, 4], [0, 9, length, 13]])
+    assert wanted_scale(Detections.upright(box_quads(boxes), np.ones(5)), 1.0, Tuning()) == scale
 
 
 @pytest.mark.parametrize("turns", range(4))

@@ -13,6 +13,8 @@ from ocr_tf.training import initialisation
 from ocr_tf.training.recipe import load_recipe
 from ocr_tf.training.trainer import train
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("engine", ["onnx", "tensorflow"])
 def test_its_model_folder_reads_as_it_did(engine, stored, printed):

@@ -4,6 +4,8 @@ import pytest
 
 import ocr_tf
 
+pytestmark = pytest.mark.slow
+
 
 def test_its_model_folder_reads_and_its_digest_counts(stored, printed):
     assert ocr_tf.read(printed("571", margin=3), model=stored / "model", crop=True).text.strip() == "571"
@@ -12,7 +14,6 @@ def test_its_model_folder_reads_and_its_digest_counts(stored, printed):
         ocr_tf.Reader(stored / "model")
 
 
-@pytest.mark.slow
 def test_its_checkpoint_resumes(stored):
     from ocr_tf.training.recipe import load_recipe
     from ocr_tf.training.trainer import train

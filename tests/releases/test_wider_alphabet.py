@@ -18,6 +18,8 @@ from ocr_tf.training import initialisation, recipe, trainer
 from ocr_tf.training.checkpoints import stored_identity
 from ocr_tf.training.recipe import EDITION, FIRST_EDITION, load_recipe
 
+pytestmark = pytest.mark.slow
+
 THEN = alphabets.load_alphabet("latin.txt", DATA / "editions" / "1" / "alphabets").characters
 NOW = THEN + "łąčő"
 SHAPE = {"channels": [4, 4, 4], "blocks": [0, 0], "features": 8, "units": 4}

@@ -6,6 +6,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from ocr_tf.datasets import load_dataset
 
+pytestmark = pytest.mark.slow
+
 DROP = """([name, bytes]) => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File([new Uint8Array(bytes)], name));

@@ -12,6 +12,8 @@ from tensorflow_serving.apis import get_model_metadata_pb2, prediction_log_pb2
 
 from ocr_tf.export.saved_model import WARMUP_FILE
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_warmup_requests_run(exported, signatures):
     warmed = set()

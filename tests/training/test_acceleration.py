@@ -5,6 +5,8 @@ import tensorflow as tf
 from crnn.published import build_namysl_hybrid, build_namysl_peephole
 from ocr_tf.training.optimisation.acceleration import training_twin
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("build", [build_namysl_hybrid, build_namysl_peephole])
 def test_the_fused_twin_has_the_networks_outputs_and_gradients(build):

@@ -15,6 +15,8 @@ from ocr_tf.training.recipe import load_recipe
 from ocr_tf.training.trainer import train
 from yolo_text.networks import build_quick_yolo
 
+pytestmark = pytest.mark.slow
+
 
 def loss_of_four_channels(targets, outputs):
     return tf.reduce_sum(tf.sin(outputs[..., :4]))

@@ -11,6 +11,8 @@ from ocr_tf.training.data.sources import Sources, TrainingData
 from ocr_tf.training.language import language_model
 from ocr_tf.training.recipe import Recipe, load_recipe
 
+pytestmark = pytest.mark.slow
+
 LATIN = open_model("latin")
 
 

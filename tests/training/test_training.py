@@ -11,6 +11,8 @@ from ocr_tf.models.keras_files import load_network
 from ocr_tf.training import trainer
 from ocr_tf.training.recipe import load_recipe
 
+pytestmark = pytest.mark.slow
+
 
 class Killed(Exception):
     pass
