@@ -9,8 +9,6 @@ that are not installed. Tesseract needs its data for `LANGUAGES`. Let nothing el
 
 import argparse
 import json
-import platform
-import re
 import statistics
 import sys
 import tempfile
@@ -23,10 +21,9 @@ from figures import CROPS, FIGURES, FURTHER_FIGURES, Figure, cer, load_split, wo
 from matplotlib.figure import Figure as Plot
 from matplotlib.ticker import LogLocator, NullLocator
 from PIL import Image
-from reports import marked_page, replace_figures, table
+from reports import machine, marked_page, replace_figures, table
 from stage_times import stage_times
 
-from ocr_tf.batch.run import available_cores
 from ocr_tf.datasets import Sample
 from ocr_tf.files import write_atomically
 
@@ -135,16 +132,6 @@ def plot(results: dict[str, Any]) -> Plot:
     if stages:
         last.legend(fontsize=8, bbox_to_anchor=(1, 1), reverse=True)
     return figure
-
-
-def machine() -> str:
-    info = Path("/proc/cpuinfo")
-    found = re.search(
-        r"cpu family\s*: (.*?)\n.*?model name\s*: (.*?)\n", info.read_text() if info.exists() else "", re.S
-    )
-    return f"{available_cores()} cores of " + (
-        f"{found[2]}, family {found[1]}" if found else platform.machine()
-    )
 
 
 def main() -> None:

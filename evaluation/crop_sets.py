@@ -30,12 +30,16 @@ class Crop(NamedTuple):
     text: str
 
 
-@cache
 def real_crops(setup: Setup, name: str) -> list[Crop]:
-    """The `dev` split's crops, or the words cut from its pages."""
     assert setup.data
+    return labelled_crops(setup, setup.data / name / "dev")
+
+
+@cache
+def labelled_crops(setup: Setup, path: Path) -> list[Crop]:
+    """The data set's crops, or the words cut from its pages."""
     crops = []
-    for sample in load_with_images(setup.data / name / "dev"):
+    for sample in load_with_images(path):
         image = sample.pixels()
         crops += [Crop(_cut(image, word.quad), word.text) for word in sample.words if not word.ignore]
         crops += [] if sample.words else [Crop(image, (sample.text or "").strip())]

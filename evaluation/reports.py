@@ -1,6 +1,7 @@
 """Tables and plots for the studies' reports."""
 
 import argparse
+import platform
 import re
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from ocr_tf.batch.run import available_cores
 from ocr_tf.files import write_atomically
 
 _MARKED_SECTION = re.compile(r"(?<=<!-- figures -->\n).*?(?=<!-- end of figures -->)", re.DOTALL)
@@ -21,6 +23,16 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(
         "| " + " | ".join(str(cell).replace("|", r"\|") for cell in line) + " |" for line in lines
+    )
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(
+        r"cpu family\s*: (.*?)\n.*?model name\s*: (.*?)\n", info.read_text() if info.exists() else "", re.S
+    )
+    return f"{available_cores()} cores of " + (
+        f"{found[2]}, family {found[1]}" if found else platform.machine()
     )
 
 

@@ -34,6 +34,11 @@ class Setup:
     quick: bool
     budget: float
     test_fonts: tuple[Path, ...] = ()
+    own_options: tuple[tuple[str, Any], ...] = ()
+
+    def option(self, name: str) -> Any:
+        """One of those that the study has added."""
+        return dict(self.own_options)[name]
 
     def texts(self, *domains: str) -> dict[str, float]:
         """English seed text, or none, which leaves the synthesiser its own few sentences."""
@@ -74,19 +79,35 @@ def run_study(
     report: Callable[[Results], tuple[str, Figure]],
     *,
     has_test_fonts: bool = False,
+    add_options: Callable[[argparse.ArgumentParser], None] = lambda parser: None,
 ) -> None:
-    options = _options(description, has_test_fonts)
+    add_options(parent := argparse.ArgumentParser(add_help=False))
+    options = _options(description, has_test_fonts, parent)
+    own = {name: getattr(options, name) for name in vars(parent.parse_args([]))}
     setup = Setup(
-        options.data, tuple(options.fonts), options.quick, options.budget, tuple(options.test_fonts)
+        options.data,
+        tuple(options.fonts),
+        options.quick,
+        options.budget,
+        tuple(options.test_fonts),
+        tuple(own.items()),
     )
     label = name + ("-quick" if setup.quick else "")
     path = options.output / f"{label}.json"
-    conditions = {"real_data": bool(setup.data), "own_fonts": bool(setup.fonts), "budget": setup.budget}
+    conditions: dict[str, Any] = {
+        "real_data": bool(setup.data),
+        "own_fonts": bool(setup.fonts),
+        "budget": setup.budget,
+    }
     conditions |= {"test_fonts": bool(setup.test_fonts)} if has_test_fonts else {}
+    # More seeds only add arms.
+    conditions |= {k: str(v) for k, v in own.items() if v != parent.get_default(k) and k != "seeds"}
     try:
         wanted, done = arms(setup), _earlier_results(path, conditions)
         missing = [arm for arm in wanted if arm.name not in done and re.search(options.only, arm.name)]
-        work = options.work / "-".join([label, *(f"{key}={value}" for key, value in conditions.items())])
+        work = options.work / re.sub(
+            r"[/\\:]", "_", "-".join([label, *(f"{k}={v}" for k, v in conditions.items())])
+        )
         for arm_name, figures in _run_arms(missing, setup, measure, work, options.jobs):
             print(f"{arm_name}: done", file=sys.stderr, flush=True)
             done = _earlier_results(path, conditions) | {arm_name: figures}
@@ -104,9 +125,9 @@ def run_study(
     print(tables)
 
 
-def _options(description: str, has_test_fonts: bool) -> argparse.Namespace:
+def _options(description: str, has_test_fonts: bool, parent: argparse.ArgumentParser) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter, parents=[parent]
     )
     parser.add_argument(
         "data",

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
@@ -34,3 +35,14 @@ def test_a_quick_study_reports_and_resumes(study, tmp_path):
     assert refused.returncode == 1
     assert "other conditions" in refused.stderr
     assert json.loads(results.read_text())["arms"] == arms
+
+
+def test_a_paired_interval_counts_both_the_seeds_and_the_words(monkeypatch):
+    monkeypatch.syspath_prepend(EVALUATION)
+    from compare_rnn import paired_difference
+
+    by_seed = np.array([[1.0] * 4, [2.0] * 4, [3.0] * 4])
+    assert paired_difference(by_seed) == pytest.approx((2, 4.303 / 3**0.5))
+    by_word = np.tile([0.0, 0, 0, 4], (3, 1))
+    assert paired_difference(by_word) == pytest.approx((1, 4.303))
+    assert paired_difference(by_word[:1]) == (1, None)
