@@ -96,6 +96,7 @@ def impatient():
     return dask.config.set({"distributed.comm.timeouts.connect": "0.3s"})
 
 
+@pytest.mark.slow
 def test_a_killed_worker_costs_no_page(cluster, printed):
     Path("in").mkdir()
     for number in range(20):
@@ -130,6 +131,7 @@ def test_a_killed_worker_costs_no_page(cluster, printed):
     assert sorted(cluster.who("loaded")) == sorted(workers)
 
 
+@pytest.mark.slow
 def test_faults_are_told_once_and_no_ending_hangs(cluster, printed, monkeypatch):
     """One test, since a cluster takes seconds to start."""
     for name in ("a.png", "endless.png"):

@@ -95,6 +95,7 @@ def test_a_wide_beam_agrees_with_the_sum_over_all_paths(seed):
 
 
 @pytest.mark.parametrize("weights", [SearchWeights(), SearchWeights(3, 4, 3.0, 1.1, 2.0, 7.0, 0.3)])
+@pytest.mark.slow
 def test_the_graph_searches_as_python_does(weights):
     import tensorflow as tf
 

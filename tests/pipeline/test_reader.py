@@ -25,6 +25,7 @@ def test_the_sample_is_read(reader):
     assert reader.read(SAMPLE).text.split() == SAMPLE.with_suffix(".txt").read_text().split()
 
 
+@pytest.mark.slow
 def test_the_engines_agree(reader, tmp_path):
     latin = open_model("latin")
     shutil.copy(latin.file("recognizer", ".language.npz"), tmp_path)

@@ -81,6 +81,7 @@ def test_ink_without_words_but_not_a_blank_scan(reader):
     assert kinds(reader.read(page).pages[0]) == {"no_words"}
 
 
+@pytest.mark.slow
 def test_the_command_says_so_and_strict_fails(printed, tmp_path):
     printed(RUSSIAN).save(tmp_path / "ru.png")
     printed(NOTE).save(tmp_path / "en.png")

@@ -132,6 +132,7 @@ def test_no_label_lies_outside_a_turned_page(synthesiser):
         assert ((quads > -0.01) & (quads < 300.01)).all()
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_same_readable_files_each_time(tmp_path, synthesiser):
     for run in ("a", "b"):
         options = ["--kind", "form", "--count", "2", "--height", "300", "--sheet", tmp_path / f"{run}.png"]

@@ -21,6 +21,7 @@ def synthesiser(tmp_path, text, *without):
     )
 
 
+@pytest.mark.slow
 def test_the_doms_boxes_hold_their_lines_and_markup_stays_text(tmp_path, reader):
     text = "The ferry <b>left</b> at nine &amp; <script>throw</script> nobody missed the morning bell. " * 9
     with web_pages(synthesiser(tmp_path, text, "colour", "textures").studio) as render:
@@ -32,6 +33,7 @@ def test_the_doms_boxes_hold_their_lines_and_markup_stays_text(tmp_path, reader)
     assert errors < 0.06 * len(sample.text)
 
 
+@pytest.mark.slow
 def test_a_character_that_a_face_lacks_comes_from_the_fallback(tmp_path):
     studio = synthesiser(tmp_path, "mmmm iiii " * 50, "all").studio
     narrow = next(face for face in studio.fonts.faces if face.monospaced)
