@@ -1,4 +1,3 @@
-import math
 import random
 from dataclasses import replace
 
@@ -7,63 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ocr_tf.layout import aligned_text, arrange, rows
-from ocr_tf.results import Character, Line, Page, Word
+from ocr_tf.results import Line, Page, Word
 
-VOCABULARY = "the river and its old bridge were quiet when morning came over every field near our town"
-PITCH = 28
-
-
-def run(text, x, y, height=20):
-    """Words of half an em a letter, boxed tightly: lower without ascenders, deeper with descenders."""
-    words = []
-    for token in text.split():
-        right = x + len(token) * height / 2
-        top = y + (0.25 * height if set(token) <= set("acemnorsuvwxzgpqy") else 0)
-        bottom = y + (height if set(token) & set("gjpqy") else 0.8 * height)
-        words.append(Word(token, 1.0, ((x, top), (right, top), (right, bottom), (x, bottom))))
-        x = right + height / 2
-    return Line(tuple(words))
-
-
-def column(x, y, count, letters=30, pitch=PITCH):
-    chooser = random.Random(f"{x} {y}")
-    lines = []
-    for index in range(count):
-        text = ""
-        while len(longer := f"{text} {chooser.choice(VOCABULARY.split())}".strip()) <= letters:
-            text = longer
-        lines.append(run(text, x, y + index * pitch))
-    return lines
-
-
-def table(cells, xs, y=0, pitch=PITCH):
-    return [
-        run(text, x, y + index * pitch)
-        for index, row in enumerate(cells)
-        for text, x in zip(row, xs, strict=True)
-        if text
-    ]
-
-
-def turned(lines, degrees):
-    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-
-    def turn(word):
-        return Word(word.text, 1.0, tuple((x * cos - y * sin, x * sin + y * cos) for x, y in word.quad))
-
-    return [Line(tuple(map(turn, line.words))) for line in lines]
-
-
-def blocks_of(lines, angle=0):
-    return arrange(random.Random(0).sample(lines, len(lines)), angle)
-
-
-def read(lines, angle=0):
-    return [line.text for block in blocks_of(lines, angle) for line in block.lines]
-
-
-def texts(lines):
-    return [line.text for line in lines]
+from .typesetting import PITCH, VOCABULARY, blocks_of, column, read, run, scanned, table, texts, turned
 
 
 def test_nothing_gives_no_blocks():
@@ -228,17 +173,6 @@ def test_spaces_that_line_up_in_a_few_lines_are_no_gutter():
 seeded = pytest.mark.parametrize("seed", range(20))
 
 
-def scanned(lines, chooser):
-    """The lines' texts as read at some size and skew, with boxes that are a little off."""
-    scale, angle = chooser.uniform(0.5, 3), chooser.choice([0, 0, chooser.uniform(-4, 4), 90])
-
-    def moved(word):
-        dx, dy = chooser.uniform(-1, 1), chooser.uniform(-1, 1)
-        return replace(word, quad=tuple(((x + dx) * scale, (y + dy) * scale) for x, y in word.quad))
-
-    return read(turned([Line(tuple(map(moved, line.words))) for line in lines], angle), angle)
-
-
 def prose(chooser, x, y, count, letters=30):
     return column(x + chooser.random() / 100, y, count, letters)
 
@@ -401,72 +335,3 @@ def test_a_table_set_sideways_keeps_its_rows():
     cells = [(name, "12.5", "7.25") for name in ("North", "South", "East", "West")]
     lines = [run("Annual report", 0, -700), run("17", 300, -250), *turned(table(cells, (0, 200, 400)), -90)]
     assert [text for text in read(lines) if "." in text] == [" ".join(row) for row in cells]
-
-
-def opening(initial, first_line, depth=3, indent=0, wraps=True, x=0):
-    """A paragraph's lines, of which the first `depth` stand beside a large `initial`."""
-    bottom, right = (depth - 1) * PITCH + 16, x + 20 * depth
-    large = Word(initial, 0.9, ((x, 0), (right, 0), (right, bottom), (x, bottom)))
-    others = [
-        run("where the boats lie still", right + 8 if i < depth or not wraps else x, i * PITCH)
-        for i in range(1, 6)
-    ]
-    return [Line((large,)), run(first_line, right + 8 + indent, 0), *others]
-
-
-@pytest.mark.parametrize("depth", [2, 3, 4, 5])
-@pytest.mark.parametrize(
-    ("initial", "rest", "indent", "expected"),
-    [
-        ("M", "orning came", 0, "Morning came"),
-        ("“W", "e sail today", 0, "“We sail today"),
-        ("s", "ummer came", 0, "Summer came"),
-        ("T", "HE FERRY came", 0, "THE FERRY came"),
-        ("L", "’hiver arrive", 0, "L’hiver arrive"),
-        ("O", "nce it came", 0, "Once it came"),
-        ("A", "fter it came", 0, "After it came"),
-        ("A", "nother came", 0, "Another came"),
-        ("A", "nimals came", -7, "Animals came"),
-        ("I", "t came late", 0, "It came late"),
-        ("A", "new day came", 0, "A new day came"),
-        ("A", "long day came", 7, "A long day came"),
-        ("I", "LIKE the sea", 0, "I LIKE the sea"),
-        ("W", "domu i w lesie", 7, "W domu i w lesie"),
-        ("7", "ways to sail", 0, "7 ways to sail"),
-        ("M", "Marine Works", 0, "M Marine Works"),
-        ("W", "www.boats.example", 0, "W www.boats.example"),
-    ],
-)
-def test_a_large_initial(initial, rest, indent, expected, depth):
-    lines = opening(initial, f"{rest} over there", depth, indent)
-    chooser = random.Random(f"{expected}{depth}")
-    assert scanned(lines, chooser) == [f"{expected} over there", *texts(lines[2:])]
-    assert len(blocks_of(lines)) == 1
-
-
-def test_a_logo_is_not_joined_to_a_name_in_capitals():
-    assert read(opening("M", "HARBOUR WORKS LIMITED", wraps=False))[0] == "M HARBOUR WORKS LIMITED"
-
-
-@pytest.mark.parametrize("row", [1, 2])
-def test_a_drop_cap_that_was_read_as_the_start_of_a_line(row):
-    lines = opening("M", "orning came over there", depth=2)
-    expected = ["Morning came over there", *texts(lines[2:])]
-    lines[row] = Line(lines[0].words + lines[row].words)
-    assert read(lines[1:]) == expected
-
-
-def test_a_drop_cap_in_the_second_column():
-    left, right = column(0, 0, 6), opening("M", "orning came over there", x=340)
-    assert read(left + right) == [*texts(left), "Morning came over there", *texts(right[2:])]
-
-
-def test_a_joined_drop_cap_brings_its_characters_and_box():
-    def spelt(word):
-        return replace(word, characters=tuple(Character(letter, 1.0, word.quad) for letter in word.text))
-
-    lines = [Line(tuple(map(spelt, line.words))) for line in opening("M", "orning came over there")]
-    word = blocks_of(lines)[0].words[0]
-    assert word.characters == lines[0].words[0].characters + lines[1].words[0].characters
-    assert (word.text, word.confidence) == ("Morning", 0.9)
-    assert word.quad == ((0, 0), (128, 0), (128, 72), (0, 72))
