@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, partial
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,12 +16,12 @@ from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.layout import arrange
 from ocr_tf.models.folder import DEFAULT_MODEL, open_model
 from ocr_tf.options import Engine, ReadOptions
-from ocr_tf.pipeline.decoding import DecodedWord
+from ocr_tf.pipeline.assembly import as_line, as_quads
 from ocr_tf.pipeline.lines import lone_strip
 from ocr_tf.pipeline.predictor import legible, read_crop, text_angle
 from ocr_tf.pipeline.review import review_page, without_read_ink
 from ocr_tf.regions import read_region
-from ocr_tf.results import Block, Box, Character, Document, Line, Page, PageWarning, Quad, Table, Word
+from ocr_tf.results import Block, Box, Document, Line, Page, PageWarning, Table
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
@@ -46,7 +45,7 @@ class Reader:
 
         Without `language_model`, doubtful characters are read by their looks alone.
         """
-        self._predictor = open_predictor(open_model(model), engine, threads, language_model)
+        self._predictor = open_predictor(open_model(DEFAULT_MODEL if model == "auto" else model), engine, threads, language_model)
 
     def read(
         self,
@@ -119,7 +118,7 @@ class Reader:
         """Find the words on the first page without reading them, in no particular order."""
         pixels = load_image(source)
         quads, scores = self._predictor.locate(pixels)
-        rounded = _as_quads(quads, *pixels.shape[1::-1])
+        rounded = as_quads(quads, *pixels.shape[1::-1])
         return [Box(quad, round(score, 4)) for quad, score in zip(rounded, scores.tolist(), strict=True)]
 
     def recognize(
@@ -147,7 +146,7 @@ class Reader:
             decoded = self._predictor.read(pixels, options)
         dropped, decoded = [w.quads[0] for line in decoded for w in line if not w.text], legible(decoded)
         angle = 0.0 if options.crop else text_angle(decoded, self._predictor.tuning)
-        lines = [_line(words, *pixels.shape[1::-1]) for words in decoded]
+        lines = [as_line(words, *pixels.shape[1::-1]) for words in decoded]
         return lines, angle, review_page(pixels, lines, angle, self._predictor.tuning, options.crop, dropped)
 
     def _own_lines(self, image: PageImage, options: ReadOptions) -> _Reading | None:
@@ -164,7 +163,7 @@ class Reader:
 
         def read(cutting: np.ndarray, corner: tuple[int, int]) -> list[Line]:
             decoded = legible(self._predictor.read(cutting, options))
-            return [_line([w._replace(quads=w.quads + corner) for w in words], *size) for words in decoded]
+            return [as_line([w._replace(quads=w.quads + corner) for w in words], *size) for words in decoded]
 
         # Letters may also be drawn as curves, which only their ink shows.
         warnings = review_page(pixels, lines, angle, tuning)
@@ -178,7 +177,7 @@ class Reader:
         self, pixels: np.ndarray, quads: Iterable[np.ndarray], options: ReadOptions
     ) -> list[Line]:
         readings = self._predictor.read_strips(pixels, list(map(lone_strip, quads)), options)
-        return [_line(words, *pixels.shape[1::-1]) for words in readings]
+        return [as_line(words, *pixels.shape[1::-1]) for words in readings]
 
     @property
     def adjustable(self) -> bool:
@@ -241,20 +240,3 @@ def open_reader(options: ReadOptions, threads: int | None = None) -> Reader:
 @cache
 def _default_reader() -> Reader:
     return Reader()
-
-
-def _line(words: list[DecodedWord], width: int, height: int) -> Line:
-    quads = iter(_as_quads(np.concatenate([w.quads for w in words]), width, height) if words else ())
-
-    def word(decoded: DecodedWord) -> Word:
-        quad, *boxes = islice(quads, len(decoded.quads))
-        confidences = (round(probability, 4) for probability in decoded.probabilities)
-        characters = tuple(map(Character, decoded.text, confidences, boxes))
-        return Word(decoded.text, round(decoded.confidence, 4), quad, characters)
-
-    return Line(tuple(map(word, words)))
-
-
-def _as_quads(quads: np.ndarray, width: int, height: int) -> list[Quad]:
-    inside = np.minimum(np.maximum(quads, 0), (width, height)).round(1).reshape(-1, 8).tolist()
-    return [((x0, y0), (x1, y1), (x2, y2), (x3, y3)) for x0, y0, x1, y1, x2, y2, x3, y3 in inside]

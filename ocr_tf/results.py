@@ -39,6 +39,8 @@ class Word:
     """From 0 to 1."""
     quad: Quad
     characters: tuple[Character, ...] = ()
+    script: str | None = None
+    """`latin`, `cyrillic`, `greek`, `chinese` or `fraktur`; None where it is not known."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,6 +36,7 @@ class DecodedWord(NamedTuple):
     probabilities: list[float]
     legibility: float = 1.0
     """The mean probability of a character in the greedy reading."""
+    script: str | None = None
 
 
 class _Word(NamedTuple):
