@@ -14,7 +14,7 @@ from ocr_tf.families import open_predictor
 from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
 from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.layout import arrange
-from ocr_tf.models.folder import DEFAULT_MODEL, open_model
+from ocr_tf.models.folder import DEFAULT_MODEL, is_auto, open_model
 from ocr_tf.options import Engine, ReadOptions
 from ocr_tf.pipeline.assembly import as_line, as_quads
 from ocr_tf.pipeline.lines import lone_strip
@@ -45,7 +45,8 @@ class Reader:
 
         Without `language_model`, doubtful characters are read by their looks alone.
         """
-        self._predictor = open_predictor(open_model(DEFAULT_MODEL if model == "auto" else model), engine, threads, language_model)
+        folder = open_model(DEFAULT_MODEL if is_auto(model) else model)
+        self._predictor = open_predictor(folder, engine, threads, language_model)
 
     def read(
         self,

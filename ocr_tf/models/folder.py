@@ -14,6 +14,9 @@ from ocr_tf.resources import SAVED_MODELS
 FORMAT_VERSION = 4
 """Each version only adds keys, whose defaults describe a folder of the version before."""
 DEFAULT_MODEL = "latin"
+"""Where one model is needed. Reading's default is `AUTO`."""
+AUTO = "auto"
+_FIRST_NAMES = ("chargrid", "chinese", "cyrillic", "fraktur", "latin")
 MANIFEST = "model.json"
 CARD = "README.md"
 
@@ -156,9 +159,31 @@ def shipped_models() -> list[str]:
     return sorted(path.parent.name for path in SAVED_MODELS.glob(f"*/{MANIFEST}"))
 
 
+def is_shipped(model: str | Path) -> bool:
+    """Whether `model` stands for a shipped model, and not for a folder of the user's."""
+    return isinstance(model, str) and model in shipped_models() and not _is_taken(model)
+
+
+def is_auto(model: str | Path | None) -> bool:
+    """Whether `model` is `auto`, or a narrower choice such as `auto:latin,cyrillic`."""
+    return isinstance(model, str) and model.partition(":")[0] == AUTO and not _is_taken(model)
+
+
+def _is_taken(name: str) -> bool:
+    """A user's folder may be older than the name, and must not lose its place to an upgrade."""
+    return name not in _FIRST_NAMES and Path(name, MANIFEST).is_file()
+
+
+def open_shipped(name: str) -> ModelFolder:
+    """Whatever folders the user has."""
+    return open_model(SAVED_MODELS / name)
+
+
 def open_model(model: str | Path) -> ModelFolder:
     """A shipped model by its name, or a folder. Write `./latin` for a folder that has a shipped name."""
-    path = SAVED_MODELS / model if isinstance(model, str) and model in shipped_models() else Path(model)
+    if is_auto(model):
+        raise ModelError(f"{model}: chooses among several models, but this takes one, such as latin")
+    path = SAVED_MODELS / model if is_shipped(model) else Path(model)
     manifest = path / MANIFEST
     if not manifest.is_file():
         shipped = ", ".join(shipped_models())
