@@ -18,7 +18,7 @@ LAYERS = [
     "training.data export.graph",
     "families",
     "reader export training",
-    "networks",
+    "networks workers",
     "ocr_tf",
     "batch icdar server",
     "tesseract",

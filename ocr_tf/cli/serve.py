@@ -1,7 +1,6 @@
 """`ocr-tf serve`."""
 
 import warnings
-from dataclasses import replace
 from importlib.util import find_spec
 from typing import Annotated
 
@@ -35,6 +34,8 @@ def serve(
     from ocr_tf.images.raster import silence_libtiff
     from ocr_tf.reader import open_reader
     from ocr_tf.server.app import create_app, http_server, listen, url_of
+    from ocr_tf.server.workers import Workers
+    from ocr_tf.workers.readers import cached_readers
 
     # What is wrong with a file is told to its sender, and should not fill the log.
     silence_libtiff()
@@ -48,9 +49,9 @@ def serve(
             "the server takes one word list for all images", param_hint="--lexicon"
         ) from None
     jobs = jobs or default_jobs()
-    # The language model is loaded in any case, since a request may ask for it.
-    reader = open_reader(replace(options, language_model=True), threads=max(available_cores() // jobs, 1))
-    app = create_app(reader, options, jobs=jobs, queue=queue, max_request_bytes=max_request_mb * 1_000_000)
+    open_reader(options)
+    workers = Workers(jobs, cached_readers(threads=max(available_cores() // jobs, 1)))
+    app = create_app(workers, options, queue=queue, max_request_bytes=max_request_mb * 1_000_000)
     with listen(host, port) as listener:
         typer.echo(f"Serving on {url_of(listener)}", err=True)
         http_server(app).run([listener])

@@ -5,18 +5,17 @@ import socket
 import uvicorn
 from fastapi import FastAPI
 
-from ocr_tf import Reader, __version__
+from ocr_tf import __version__
 from ocr_tf.errors import OcrError
 from ocr_tf.options import ReadOptions
-from ocr_tf.server import page, tf_serving, uploads
+from ocr_tf.server import models, page, tf_serving, uploads
 from ocr_tf.server.errors import ERROR_HANDLERS, ERROR_RESPONSES
-from ocr_tf.server.limits import Admission, Workers
+from ocr_tf.server.limits import Admission
+from ocr_tf.server.workers import Workers
 
 
-def create_app(
-    reader: Reader, options: ReadOptions, *, jobs: int, queue: int, max_request_bytes: int
-) -> FastAPI:
-    """`jobs` requests are worked on at once, and `queue` more may wait. An upload may override `options`."""
+def create_app(workers: Workers, options: ReadOptions, *, queue: int, max_request_bytes: int) -> FastAPI:
+    """`queue` requests may wait for a worker. An upload may override `options`."""
     app = FastAPI(
         title="ocr-tf",
         version=__version__,
@@ -27,11 +26,11 @@ def create_app(
         redoc_url=None,
         telemetry={"auto_configure": False},
     )
-    app.add_middleware(Admission, places=jobs + queue, max_bytes=max_request_bytes)
-    workers = Workers(jobs)
-    app.include_router(uploads.routes(reader, options, workers))
-    app.include_router(tf_serving.routes(reader, options, workers))
-    app.include_router(page.routes(workers))
+    app.add_middleware(Admission, places=workers.count + queue, max_bytes=max_request_bytes)
+    app.include_router(uploads.routes(options, workers))
+    app.include_router(models.routes(options))
+    app.include_router(tf_serving.routes(models.as_exported(options), workers))
+    app.include_router(page.routes(options, workers))
 
     @app.get("/health")
     async def health() -> dict[str, str]:

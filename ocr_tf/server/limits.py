@@ -1,19 +1,13 @@
-"""Bounding the requests that the server holds, in number and size, and those that it works on at once."""
+"""Bounding the requests that the server holds, in number and size."""
 
 import asyncio
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import TypeVar
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ocr_tf.server.errors import error_response
-
-Result = TypeVar("Result")
 
 STALL_SECONDS = 30
 """An upload that stops would otherwise keep its place for ever."""
@@ -71,18 +65,3 @@ async def _discard_body(receive: Receive) -> None:
         async with asyncio.timeout(_LINGER_SECONDS):
             while (await receive()).get("more_body"):
                 pass
-
-
-class Workers:
-    """The threads that decode and read, so that the event loop stays free to answer."""
-
-    def __init__(self, count: int) -> None:
-        self._threads = ThreadPoolExecutor(count, "ocr-tf-worker")
-        self._idle = asyncio.Semaphore(count)
-
-    async def run(self, request: Request, work: Callable[[], Result]) -> Result:
-        """Wait for a thread, in order of arrival. The request's body must have been received."""
-        async with self._idle:
-            if await request.is_disconnected():
-                raise ClientDisconnect
-            return await asyncio.wrap_future(self._threads.submit(work))

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 from fastapi import APIRouter, Depends, HTTPException, Request
 from fastapi.responses import JSONResponse
 
-from ocr_tf import Reader
 from ocr_tf.errors import InputError
 from ocr_tf.options import ReadOptions
-from ocr_tf.server.limits import MAX_PAGES, Workers
+from ocr_tf.server.limits import MAX_PAGES
 from ocr_tf.server.signatures import DEFAULT_SIGNATURE, INPUT, SIGNATURES, STRINGS, Signature, Tensor
+from ocr_tf.server.workers import Workers
+from ocr_tf.workers.readers import reader_for
 
 _NAME, _VERSION = "ocr", "1"
 _IMAGES = {
@@ -72,7 +73,7 @@ def _content(value: Any, place: str) -> bytes:
     raise InputError(f'{place}: expected {{"b64": "the file in base64"}}')
 
 
-def routes(reader: Reader, options: ReadOptions, workers: Workers) -> APIRouter:
+def routes(options: ReadOptions, workers: Workers) -> APIRouter:
     model = APIRouter()
     body = {"requestBody": {"required": True, "content": {"application/json": {"schema": SCHEMA}}}}
 
@@ -80,7 +81,7 @@ def routes(reader: Reader, options: ReadOptions, workers: Workers) -> APIRouter:
     async def predict(request: Request) -> JSONResponse:
         """Run a signature on a batch of images. One that cannot be read sets its own `error`."""
         content = await request.body()  # Whatever its Content-Type: `curl -d` does not call it JSON.
-        return await workers.run(request, lambda: _predict(reader, options, content))
+        return await workers.run(request, _predict, options, content)
 
     @model.get("")
     async def status() -> dict[str, Any]:
@@ -119,9 +120,9 @@ async def _check_version(name: str, version: str) -> None:
         raise HTTPException(404, f"there is no version {version!r}; this server's is {_VERSION}")
 
 
-def _predict(reader: Reader, options: ReadOptions, body: bytes) -> JSONResponse:
+def _predict(options: ReadOptions, body: bytes) -> JSONResponse:
     signature, images, columnar = parse_request(body)
-    rows = signature.run(reader, options, images)
+    rows = signature.run(reader_for(options), options, images)
     if columnar:
         return JSONResponse({"outputs": {name: [row[name] for row in rows] for name in signature.outputs}})
     return JSONResponse({"predictions": rows})

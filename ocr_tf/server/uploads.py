@@ -10,7 +10,6 @@ from urllib.parse import quote
 from fastapi import APIRouter, Query, Request, Response, UploadFile
 from pydantic import BaseModel
 
-from ocr_tf import Reader
 from ocr_tf.errors import InputError
 from ocr_tf.formats import Format, write
 from ocr_tf.images import PageFile, PageSelection
@@ -18,7 +17,10 @@ from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.images.sources import printable
 from ocr_tf.options import ReadOptions
 from ocr_tf.results import Page
-from ocr_tf.server.limits import MAX_PAGES, Workers
+from ocr_tf.server.limits import MAX_PAGES
+from ocr_tf.server.models import with_model
+from ocr_tf.server.workers import Workers
+from ocr_tf.workers.readers import reader_for
 
 _LONGEST_NAME = 200
 _LONGEST_WARNING = 600
@@ -31,9 +33,9 @@ class Upload:
     content: bytes
 
     @classmethod
-    def of(cls, file: UploadFile) -> Self:
+    async def of(cls, file: UploadFile) -> Self:
         name = PurePosixPath((file.filename or "").replace("\\", "/")).name
-        return cls(printable(name)[-_LONGEST_NAME:] or "upload", file.file.read())
+        return cls(printable(name)[-_LONGEST_NAME:] or "upload", await file.read())
 
     @property
     def stem(self) -> str:
@@ -82,6 +84,8 @@ def attachment(content: bytes, name: str, media_type: str) -> Response:
 
 class ReadQuery(BaseModel, extra="forbid", use_attribute_docstrings=True):
     format: Format = Format.TEXT
+    model: str | None = None
+    """One of `/models`, or such as `auto:latin,cyrillic`. By default, as the server was started."""
     crop: bool = False
     """Take each image as one word or line."""
     pages: str | None = None
@@ -102,22 +106,24 @@ class ReadQuery(BaseModel, extra="forbid", use_attribute_docstrings=True):
     """Add character boxes to JSON, hOCR, ALTO or PAGE."""
 
 
-def routes(reader: Reader, options: ReadOptions, workers: Workers) -> APIRouter:
+def routes(options: ReadOptions, workers: Workers) -> APIRouter:
     router = APIRouter()
     result = {"description": "The result", "content": {format.media_type: {} for format in Format}}
 
     @router.post("/read", response_class=Response, responses={200: result})
     async def read(request: Request, file: UploadFile, query: Annotated[ReadQuery, Query()]) -> Response:
         """Read the text in an image or PDF."""
-        return await workers.run(request, lambda: _read(reader, Upload.of(file), query, options))
+        chosen = with_model(options, query.model)
+        return await workers.run(request, _read, await Upload.of(file), query, chosen)
 
     return router
 
 
-def _read(reader: Reader, upload: Upload, query: ReadQuery, options: ReadOptions) -> Response:
-    asked = query.model_dump(include={field.name for field in fields(options)}, exclude_none=True)
+def _read(upload: Upload, query: ReadQuery, options: ReadOptions) -> Response:
+    asked = query.model_dump(include={field.name for field in fields(options)} - {"model"}, exclude_none=True)
     options = replace(options, **asked).for_format(query.format)
     with upload.open(options.pages, options.dpi, options.pdf_text) as file:
         upload.check_page_count(len(file.numbers), query.format)
+        reader = reader_for(options)
         pages = [reader.read_with(file.load(number), options) for number in file.numbers]
     return result_file(upload, pages, query.format, layout=query.layout, characters=query.characters)

@@ -10,6 +10,7 @@ from ocr_tf import Block, Box, Line, Page, Word
 from ocr_tf.images import PageImage
 from ocr_tf.options import ReadOptions
 from ocr_tf.server.app import create_app, http_server, listen, url_of
+from ocr_tf.server.workers import Workers
 
 LINES = [["Totel", "9.20"], ['<img/src=x>"é\\']]
 
@@ -41,10 +42,9 @@ def serving():
 
     @contextmanager
     def serve(reader, jobs=2, queue=8, max_request_bytes=4_000_000, **options):
+        workers = Workers(jobs, lambda _: reader)
         server = http_server(
-            create_app(
-                reader, ReadOptions(**options), jobs=jobs, queue=queue, max_request_bytes=max_request_bytes
-            )
+            create_app(workers, ReadOptions(**options), queue=queue, max_request_bytes=max_request_bytes)
         )
         with listen("127.0.0.1", 0) as listener:
             thread = threading.Thread(target=server.run, args=[[listener]])

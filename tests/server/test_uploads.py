@@ -75,7 +75,7 @@ def test_a_file_name_stays_text(client, scan):
 
 def test_openapi_lists_the_public_routes_and_no_page_loads_a_cdn(client):
     models = ["/v1/models/{name}", "/v1/models/{name}/versions/{version}"]
-    expected = {"/read", "/health"} | {
+    expected = {"/read", "/models", "/health"} | {
         model + end for model in models for end in ("", "/metadata", ":predict")
     }
     assert set(client.get("/openapi.json").json()["paths"]) == expected
@@ -92,7 +92,7 @@ def test_the_servers_options_reach_every_route_and_an_upload_may_override_them(s
         client.post(
             "/v1/models/ocr:predict", json={"instances": [{"b64": base64.b64encode(scan()).decode()}]}
         )
-        assert fake_reader.options == ReadOptions(language_model=False, allow="01")
+        assert fake_reader.options == ReadOptions(model="latin", language_model=False, allow="01")
 
 
 def test_a_format_implies_structure_and_a_pdfs_own_text(client, scan, fake_reader):
@@ -100,3 +100,17 @@ def test_a_format_implies_structure_and_a_pdfs_own_text(client, scan, fake_reade
     assert fake_reader.options == ReadOptions(structure=True, pdf_text="use")
     read(client, scan(kind="PDF"), format="json", structure=True, pdf_text="ignore")
     assert fake_reader.options == ReadOptions(structure=True, pdf_text="ignore")
+
+
+def test_a_client_chooses_among_the_offered_models_and_names_no_path(serving, fake_reader, scan, tmp_path):
+    with serving(fake_reader, model="my/model") as client:
+        offered = client.get("/models").json()
+        assert offered["default"] == "my/model"
+        assert {"auto", "latin", "cyrillic", "my/model"} <= set(offered["models"])
+        for name in (*offered["models"], "auto:latin,cyrillic"):
+            assert read(client, scan(), model=name).status_code == 200
+            assert fake_reader.options.model == name
+        for name in (str(tmp_path), "./latin", "auto:latin,./cyrillic", "auto:", ""):
+            response = read(client, scan(), model=name)
+            assert response.status_code == 400
+            assert response.json()["error"].startswith("model: expected one of auto, ")

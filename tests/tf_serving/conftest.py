@@ -12,6 +12,7 @@ from tensorflow_serving.apis import predict_pb2, prediction_service_pb2_grpc
 
 from ocr_tf.options import ReadOptions
 from ocr_tf.server.app import create_app
+from ocr_tf.server.workers import Workers
 
 
 @pytest.fixture(scope="session")
@@ -31,7 +32,7 @@ def rest(reader):
 
     async def call(path, body):
         transport = httpx.ASGITransport(
-            create_app(reader, ReadOptions(), jobs=1, queue=0, max_request_bytes=1_000_000)
+            create_app(Workers(1, lambda _: reader), ReadOptions(), queue=0, max_request_bytes=1_000_000)
         )
         async with httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
             return await client.request("POST" if body else "GET", f"/v1/models/ocr{path}", json=body)

@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException, Request, Response, UploadFile
 from PIL import Image
 
 from ocr_tf.formats import Format
-from ocr_tf.server.limits import Workers
+from ocr_tf.options import ReadOptions
 from ocr_tf.server.page.corrections import (
     corrected_pages,
     training_zip,
@@ -16,6 +16,7 @@ from ocr_tf.server.page.corrections import (
     without_removed_words,
 )
 from ocr_tf.server.uploads import Upload, attachment, result_file
+from ocr_tf.server.workers import Workers
 
 _PREVIEW_SIDE = 3000
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
@@ -26,7 +27,8 @@ _HEADERS = {
 }
 
 
-def routes(workers: Workers) -> APIRouter:
+def routes(options: ReadOptions, workers: Workers) -> APIRouter:
+    """`options` are the server's. `ocr_tf.server.models.with_model` puts a client's model in them."""
     router = APIRouter(include_in_schema=False)
     assets = {
         file.name: (file.read_bytes(), media_type)
@@ -47,30 +49,29 @@ def routes(workers: Workers) -> APIRouter:
 
     @router.post("/page/preview")
     async def preview(request: Request, file: UploadFile, page: int) -> Response:
-        return await workers.run(request, lambda: _preview(Upload.of(file), page))
+        return await workers.run(request, _preview, await Upload.of(file), page)
 
     @router.post("/page/result")
     async def result(request: Request, file: UploadFile, results: UploadFile, format: Format) -> Response:
-        def work() -> Response:
-            upload = Upload.of(file)
-            pages = corrected_pages(upload, results.file.read(), format)
-            pages = [without_removed_words(page) for page in pages]
-            if format.is_structured:
-                pages = with_structure(upload, pages, needs_table=format is not Format.MARKDOWN)
-            return result_file(upload, pages, format)
-
-        return await workers.run(request, work)
+        return await workers.run(request, _result, await Upload.of(file), await results.read(), format)
 
     @router.post("/page/training-data")
     async def training_data(request: Request, file: UploadFile, results: UploadFile) -> Response:
-        def work() -> Response:
-            upload = Upload.of(file)
-            content = training_zip(upload, corrected_pages(upload, results.file.read()))
-            return attachment(content, f"{upload.stem}-training.zip", "application/zip")
-
-        return await workers.run(request, work)
+        return await workers.run(request, _training_data, await Upload.of(file), await results.read())
 
     return router
+
+
+def _result(upload: Upload, results: bytes, format: Format) -> Response:
+    pages = [without_removed_words(page) for page in corrected_pages(upload, results, format)]
+    if format.is_structured:
+        pages = with_structure(upload, pages, needs_table=format is not Format.MARKDOWN)
+    return result_file(upload, pages, format)
+
+
+def _training_data(upload: Upload, results: bytes) -> Response:
+    content = training_zip(upload, corrected_pages(upload, results))
+    return attachment(content, f"{upload.stem}-training.zip", "application/zip")
 
 
 def _preview(upload: Upload, number: int) -> Response:

@@ -1,0 +1,30 @@
+"""Handing a request's work on, so that the event loop stays free to answer."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from starlette.requests import ClientDisconnect, Request
+
+from ocr_tf.workers.readers import Opener, use_readers
+
+Result = TypeVar("Result")
+
+
+class Workers:
+    def __init__(self, count: int, readers: Opener) -> None:
+        self.count = count
+        self._threads = ThreadPoolExecutor(count, "ocr-tf-worker", use_readers, (readers,))
+        self._idle = asyncio.Semaphore(count)
+
+    async def run(self, request: Request, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Wait for a worker, in order of arrival. The request's body must have been received.
+
+        A worker is another process: `function` stands at a module's top level, and its arguments, its result
+        and its errors can be pickled. It gets a model from `ocr_tf.workers.readers.reader_for`.
+        """
+        async with self._idle:
+            if await request.is_disconnected():
+                raise ClientDisconnect
+            return await asyncio.wrap_future(self._threads.submit(function, *arguments))
