@@ -47,7 +47,7 @@ def test_detect_and_recognize(client, scan, fake_reader):
         {"text": "Totel 9.20", "confidence": 0.45, "error": ""},
         {"text": "", "confidence": 0, "error": "the file is empty"},
     ]
-    assert fake_reader.options == ReadOptions(crop=True)
+    assert fake_reader.options == ReadOptions(model="latin", crop=True)
 
 
 def test_every_way_to_write_a_request(client, scan):
