@@ -16,6 +16,9 @@ import onnx
 from onnx import helper, numpy_helper
 from onnxruntime import quantization
 
+from ocr_tf.files import write_atomically
+from ocr_tf.models.onnx.repeatability import make_repeatable
+
 # Without VNNI, a processor adds pairs of products in 16 bits, which weights of a full 8 bits can overflow.
 _WEIGHTS = {"per_channel": True, "reduce_range": True, "weight_type": quantization.QuantType.QInt8}
 _BETWEEN_CONVOLUTIONS = ("Conv", "Relu", "Add", "Resize")
@@ -39,7 +42,7 @@ class _Batches(quantization.CalibrationDataReader):
 
 
 def quantised(model: onnx.ModelProto, batches: Sequence[np.ndarray]) -> onnx.ModelProto:
-    """The convolutions' ranges are those seen on `batches`. Dense and LSTM layers find theirs as they run."""
+    """The convolutions' ranges are those seen on `batches`. Dense and LSTM layers need none of them."""
     with tempfile.TemporaryDirectory() as folder, _quiet():
         path = Path(folder, "network.onnx")
         onnx.save(model, path)
@@ -58,7 +61,21 @@ def quantised(model: onnx.ModelProto, batches: Sequence[np.ndarray]) -> onnx.Mod
         quantization.quantize_dynamic(path, path, op_types_to_quantize=["MatMul", "LSTM"], **_WEIGHTS)
         result = onnx.load(path)
     _rewrite_stem(result.graph)
+    _finish(result)
     return result
+
+
+def update_files(folder: str | Path) -> None:
+    """Bring a model folder's 8-bit files to the form that `quantised` gives, keeping their calibration."""
+    for path in Path(folder).glob("*.onnx"):
+        model = onnx.load(path)
+        if any(node.op_type.startswith(("QLinear", "DynamicQuantize")) for node in model.graph.node):
+            _finish(model)
+            write_atomically(path, model.SerializeToString())
+
+
+def _finish(model: onnx.ModelProto) -> None:
+    make_repeatable(model)
 
 
 def _convolutional_nodes(graph: onnx.GraphProto) -> list[str]:
