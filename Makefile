@@ -35,14 +35,14 @@ fonts:
 	cd fonts/debian && grep -v '^#' ../../data/fonts/debian.txt | xargs apt-get download
 	cd fonts/debian && for deb in *.deb; do dpkg-deb -x "$$deb" "$${deb%%_*}" && rm "$$deb"; done
 	grep -v '^#' data/fonts/npm.txt | xargs npm install --prefix fonts/download --no-save --no-audit --ignore-scripts
-	find fonts/download -regextype egrep -regex '.*-(latin|latin-ext|vietnamese)-[3-9]00-.*\.woff' -exec cp {} fonts/npm \;
+	find fonts/download -regextype egrep -regex '.*-(latin|latin-ext|vietnamese|cyrillic|greek)-[3-9]00-.*\.woff' -exec cp {} fonts/npm \;
 	rm -r fonts/download
 
-# The same for another list: fonts-fraktur, fonts-chinese and fonts-unseen.
+# The same for another list: fonts-fraktur, fonts-chinese, fonts-handwriting, fonts-unread and fonts-unseen.
 fonts-%: data/fonts/%.txt
 	rm -rf $@.partial && mkdir -p $@.partial/debian $@.partial/npm $@.partial/download
 	cd $@.partial/debian && grep '^[a-z]' ../../$< | xargs apt-get download
 	cd $@.partial/debian && for deb in *.deb; do dpkg-deb -x "$$deb" "$${deb%%_*}" && rm "$$deb"; done
 	grep '^@' $< | xargs -r npm install --prefix $@.partial/download --no-save --no-audit --ignore-scripts
-	find $@.partial/download -name '*_[2-7]00*.ttf' -exec cp {} $@.partial/npm \;
+	find $@.partial/download -regextype egrep -regex '.*(_[2-7]00[^/]*\.ttf|-latin(-ext)?-[3-7]00-normal\.woff)' -exec cp {} $@.partial/npm \;
 	rm -rf $@.partial/download $@ && mv $@.partial $@

@@ -29,7 +29,7 @@ def build_crnn(
     """
     crops = keras.Input((HEIGHT, None, 3), name="crops")
     x = layers.Dense(features, use_bias=False)(columns(_maps(crops, channels, blocks)))
-    logits = _logits(_activate(x), recurrent_layer(rnn, units), bottleneck, class_count)
+    logits = _logits(_activate(x), [recurrent_layer(rnn, units)], bottleneck, class_count)
     return keras.Model(crops, logits, name="crnn")
 
 
@@ -43,10 +43,12 @@ def build_quick_crnn(
     frame_blocks: int = 2,
     units: int = 112,
     bottleneck: int = 0,
+    further_units: int = 0,
 ) -> keras.Model:
     """The same, with further depth where weights are cheapest: in `frame_blocks`, on a single row.
 
     All before the recurrent layer is a convolution, so that it stays in 8 bits from one layer to the next.
+    `further_units` adds a second recurrent layer, for script that only its context makes legible.
     """
     crops = keras.Input((HEIGHT, None, 3), name="crops")
     x = _maps(crops, channels, blocks)
@@ -55,7 +57,8 @@ def build_quick_crnn(
         wide = _activate(layers.Conv2D(2 * features, (1, 3), padding="same", use_bias=False)(x))
         x = layers.Add()([x, layers.Conv2D(features, 1, kernel_initializer="zeros")(wide)])
     frames = layers.Reshape((-1, features))(x)
-    logits = _logits(frames, recurrent_layer(rnn, units), bottleneck, class_count)
+    stack = [recurrent_layer(rnn, count) for count in (units, further_units) if count]
+    logits = _logits(frames, stack, bottleneck, class_count)
     return keras.Model(crops, logits, name="quick_crnn")
 
 
@@ -86,10 +89,11 @@ def _maps(crops: keras.KerasTensor, channels: Sequence[int], blocks: Sequence[in
 
 
 def _logits(
-    frames: keras.KerasTensor, recurrent: keras.Layer, bottleneck: int, class_count: int
+    x: keras.KerasTensor, stack: Sequence[keras.Layer], bottleneck: int, class_count: int
 ) -> keras.KerasTensor:
     # The path around the recurrent layer lets CTC find its alignment in the first few hundred steps.
-    x = layers.Concatenate()([frames, recurrent(frames)])
+    for recurrent in stack:
+        x = layers.Concatenate()([x, recurrent(x)])
     if bottleneck:
         x = layers.BatchNormalization(momentum=0.98)(layers.Dense(bottleneck, use_bias=False)(x))
     return layers.Dense(class_count, name="logits")(x)

@@ -18,9 +18,10 @@ from ocr_tf.models.keras_files import load_network, probe_batch
 from ocr_tf.models.recognizer_files import load_shapes
 from ocr_tf.models.writing import check_writable, converted, is_quantised, write_onnx, write_part
 from ocr_tf.training.data.sources import Batch, Feed, Sources, TrainingData
-from ocr_tf.training.initialisation import CUSTOM, build_network, weight_shapes
+from ocr_tf.training.initialisation import CUSTOM, build_network
 from ocr_tf.training.optimisation.learner import tensor_specs
 from ocr_tf.training.recipe import Dataset, Recipe, Schedule, Synthetic
+from ocr_tf.training.transfer import weight_shapes
 
 __all__ = ["alphabet", "dataset", "load", "save"]
 

@@ -11,7 +11,7 @@ from crnn.alphabet import Alphabet
 from ocr_tf.errors import ModelError
 from ocr_tf.resources import SAVED_MODELS
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 """Each version only adds keys, whose defaults describe a folder of the version before."""
 DEFAULT_MODEL = "latin"
 """Where one model is needed. Reading's default is `AUTO`."""
@@ -66,7 +66,8 @@ class RecognizerSpec:
     squeeze: float = 1.0
     """The share of their own width at which long crops are read."""
     normalisation: str = "none"
-    language_model: bool = False
+    language_model: bool | str = False
+    """Whether the folder holds one, or the name of the shipped model whose one it shares."""
     keras_sha256: str = ""
     tuning: dict[str, float] = field(default_factory=dict)
     network: dict[str, Any] = field(default_factory=dict)

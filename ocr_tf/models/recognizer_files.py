@@ -8,7 +8,7 @@ from crnn.language import LanguageModel
 from crnn.normalisation import ShapeDictionary
 from ocr_tf.errors import ModelError
 from ocr_tf.files import atomic_path
-from ocr_tf.models.folder import ModelFolder
+from ocr_tf.models.folder import MANIFEST, ModelFolder, open_shipped, shipped_models
 
 _LANGUAGE, _SHAPES = ".language.npz", ".shapes.npz"
 
@@ -22,6 +22,12 @@ def save_language(folder: ModelFolder, language: LanguageModel) -> None:
 def load_language(folder: ModelFolder) -> LanguageModel | None:
     if not (folder.recognizer and folder.recognizer.language_model):
         return None
+    if isinstance(lender := folder.recognizer.language_model, str):
+        if lender not in shipped_models():
+            raise ModelError(
+                f"{folder.path / MANIFEST}: language_model: no shipped model is called {lender!r}"
+            )
+        folder = open_shipped(lender)
     path = folder.file("recognizer", _LANGUAGE)
     try:
         with np.load(path, allow_pickle=False) as stored:

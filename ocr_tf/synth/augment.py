@@ -72,12 +72,12 @@ class Augmentation:
         drop = rng.randrange(height) if height > 4 * size else round(size * rng.uniform(-0.7, 0.7))
         reverse = np.roll(coverage[:, ::-1], (drop, rng.randrange(width)), (0, 1))
         reverse = cv2.GaussianBlur(reverse, (0, 0), max(size * rng.uniform(0.015, 0.06), 0.4))
-        if rng.chance(0.55):
+        if rng.chance(0.4):
             return np.maximum(coverage, cv2.convertScaleAbs(reverse, alpha=rng.uniform(0.1, 0.42)))
         soaked = rng.smooth_noise(height, width, max(size * rng.uniform(0.04, 0.12), 1))
         soaked += 0.5 * rng.smooth_noise(height, width, size)
-        crumbs = np.clip((soaked * reverse / 255 - rng.uniform(0.35, 0.9)) * 6, 0, 1)
-        return np.maximum(coverage, (crumbs * rng.uniform(170, 255)).astype(np.uint8))
+        crumbs = np.clip((soaked * reverse / 255 - rng.uniform(0.12, 0.8)) * 8, 0, 1)
+        return np.maximum(coverage, (crumbs * min(rng.uniform(170, 340), 255)).astype(np.uint8))
 
     def halftone(self, coverage: np.ndarray, rng: Rng, size: float) -> np.ndarray:
         """Greys as dots, as a one-bit scan has them: behind the ink, around light ink, or in grey ink."""

@@ -19,6 +19,7 @@ _QUOTES = ("“”", "‘’", "„“", "«»", '""', "''", "()", "()", "[]", "
 _EXAMPLES_PER_CHARACTER = 300
 _LARGE_ALPHABET = 1000
 _ACCENTED = re.compile("[À-ǿȘ-țḀ-ỹ]")
+_WITHOUT_TONOS = str.maketrans("άέήίόύώΐΰΆΈΉΊΌΎΏ", "αεηιουωϊϋΑΕΗΙΟΥΩ")
 _LOW_WORD = re.compile("[acegmnopqrsuvwxyz]+")
 _NARROW_RUN = re.compile("ll|tt|ff|rr|[filtrI]{3}")
 _WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|[^\s{UNSPACED}]{{1,24}}")
@@ -122,6 +123,13 @@ class Corpus:
         patterns = (f"{sign} {after}", f"{marker} {after}", f"{marker} {after}", f"{before} {sign}")
         return self.spelt(rng.choice((*patterns, *[f"{before} {sign} {after}"] * 3)), rng)
 
+    def with_aside(self, rng: Rng) -> str:
+        """Where a space is easily lost: before a bracket, and around a thin word or French punctuation."""
+        first = self.prose(rng, 1) if rng.chance(0.7) else self.word(rng)[: rng.randint(1, 3)].upper()
+        second = self.figure(rng) if rng.chance(0.5) else self.title(rng, 1)
+        patterns = ("{} ({})", "{} ({})", "{} !", "{} ! {}", "{} ? {}", "{} I {}")
+        return self.spelt(rng.choice(patterns).format(first, second), rng)
+
     def lone_character(self, rng: Rng) -> str:
         """As a bullet, a tick box, a table's cell or a drop cap stands."""
         letter = self.word(rng)[0].upper()
@@ -216,8 +224,9 @@ def _vocabulary(words: list[str]) -> list[str]:
 
 
 def _in_capitals(text: str) -> str:
-    """Turkish keeps the dot on its capital i."""
-    return (text.replace("i", "İ") if re.search("[ığşə]", text) else text).upper()
+    """Turkish keeps the dot on its capital i, and Greek capitals drop their accents."""
+    dotted = text.replace("i", "İ") if re.search("[ığşə]", text) else text
+    return dotted.translate(_WITHOUT_TONOS).upper()
 
 
 def _capitalised(text: str) -> str:

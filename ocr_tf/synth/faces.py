@@ -11,11 +11,13 @@ from PIL import Image, ImageDraw, ImageFont, features
 
 _PROBE_SIZE = 24
 _UNASSIGNED = "\U0010fffd"
-SUBSET_FILE = re.compile(r"-(latin-ext|vietnamese)-\d00-")
+SUBSET_FILE = re.compile(r"-(latin-ext|vietnamese|cyrillic|greek)-\d00-")
 """A web font keeps further letters of one face in files with such names, beside its `-latin-` file."""
 _SUBSETS = {
     "vietnamese": re.compile("[ƠơƯư₫\u1ea0-\u1ef9]"),
     "latin-ext": re.compile("(?![ıŒœ€])[\u0100-\u02af\u20a0-\u20bf†‡]"),
+    "cyrillic": re.compile("[\u0400-\u045fҐґ№]"),
+    "greek": re.compile("[\u0370-\u03ff]"),
 }
 
 

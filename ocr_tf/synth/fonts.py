@@ -22,7 +22,7 @@ from ocr_tf.synth.typeset import LIGATURES, STAND_INS
 _log = logging.getLogger(__name__)
 
 _SUFFIXES = {".ttf", ".otf", ".ttc", ".woff", ".woff2"}
-_INDEX_VERSION = 2
+_INDEX_VERSION = 3
 
 # These put symbols or ornaments at the code points of letters, which no glyph check can see.
 _NOT_TEXT = re.compile(
@@ -57,7 +57,10 @@ class FontLibrary:
     def __init__(
         self, folders: Sequence[Path], characters: str, needed: str = "", most_faces: int | None = None
     ) -> None:
-        """Faces that lack a tenth of the `needed` characters are left out, unless all do."""
+        """Faces that lack a tenth of the `needed` characters are left out, unless all do.
+
+        Those in a folder with "handwriting" in its name are kept for lines that look written by hand.
+        """
         folders = folders or [_matplotlib_fonts()]
         extras = "".join(shapes for label, shapes in STAND_INS.items() if label in characters)
         extras += "".join(FOREIGN_LETTERS) if UNKNOWN in characters else ""
@@ -78,8 +81,11 @@ class FontLibrary:
             _log.warning(
                 "No font draws %d of the characters: %s", len(undrawn), "".join(sorted(undrawn))[:80]
             )
+        handwritten = [face for face in self.faces if "handwriting" in str(face.path.parent)]
+        typed = [face for face in self.faces if "handwriting" not in str(face.path.parent)]
         groups = {
-            "any": self.faces,
+            "any": typed,
+            "handwritten": handwritten,
             "everyday": [face for face in self.faces if _EVERYDAY.search(face.family)],
             "bookish": [face for face in self.faces if _BOOKISH.search(face.family)],
             "monospaced": [face for face in self.faces if face.monospaced],

@@ -1,4 +1,4 @@
-"""Cropped words and lines, as a detector would cut them from print, screens and signs."""
+"""Cropped words and lines, as a detector would cut them from print, screens, signs and handwriting."""
 
 import re
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ from ocr_tf.geometry import box_quads, homography, translation
 from ocr_tf.samples import Sample
 from ocr_tf.synth import tokens
 from ocr_tf.synth.computer_text import KINDS as COMPUTER_KINDS
+from ocr_tf.synth.handwriting import by_hand
 from ocr_tf.synth.jitter import loosened
 from ocr_tf.synth.labels import Placement, labelled_sample
 from ocr_tf.synth.paint import to_pixels
@@ -22,11 +23,13 @@ from ocr_tf.synth.typeset import MASTER_SIZE, Lettering, typeset
 LOOKS = {"print": 0.47, "screen": 0.11, "sign": 0.42}
 _FOREIGN_SHARE, _DISPLAY_SHARE = 0.025, 0.007
 _CODE_SIGNS = re.compile(r"[_=|{}<>~\[\]]|\w\(| -[a-z-]")
-_UNRULINESS = {"print": 0.3, "screen": 0.3, "sign": 1.0}
+_UNRULINESS = {"print": 0.3, "screen": 0.3, "sign": 1.0, "hand": 0.45}
+_UNDERLINED = {"print": 0.14, "screen": 0.12, "sign": 0.07, "hand": 0.35}
 _WORD_COUNTS = {
     "print": {1: 30, 2: 30, 3: 22, 4: 11, 6: 6, 10: 1},
     "screen": {1: 36, 2: 30, 3: 22, 5: 10, 8: 2},
     "sign": {1: 80, 2: 16, 3: 4},
+    "hand": {1: 30, 2: 30, 3: 25, 4: 15},
 }
 
 
@@ -40,16 +43,22 @@ class LineMix:
 
 def make_line(studio: Studio, mix: LineMix, wording: Rng, rng: Rng, name: str, height: int) -> Sample:
     """`wording` chooses the text and `rng` all else, so that one text can be shown in many ways."""
-    augmentation, look = studio.augmentation, wording.weighted(mix.looks)
+    look = wording.weighted(mix.looks)
     text = _word_line(studio, wording, look, mix.single_words)
     lettering = None if wording is not rng else _rarity(studio, rng, look, text.count(" ") + 1)
-    lettering, detail = lettering or _letter(studio, rng, look, text), DETAIL if is_unspaced(text) else 1
+    return show_line(studio, lettering or _letter(studio, rng, look, text), look, rng, name, height)
+
+
+def show_line(studio: Studio, lettering: Lettering, look: str, rng: Rng, name: str, height: int) -> Sample:
+    """Print, display or paint `lettering`, and cut it out."""
+    text, augmentation = lettering.text, studio.augmentation
+    detail = DETAIL if is_unspaced(text) else 1
     coverage, margin = _among_neighbours(lettering, rng, look, augmentation.padding)
     if look == "print" and sum(map(str.isalnum, text)) > 1 and rng.chance(0.06):
         coverage = augmentation.halftone(coverage, rng, MASTER_SIZE / detail)
     elif look == "print":
         coverage = augmentation.wear(coverage, rng, MASTER_SIZE / detail)
-        if rng.chance(0.16):
+        if rng.chance(0.2):
             coverage = augmentation.show_through(coverage, rng, MASTER_SIZE)
     elif look == "sign" and augmentation.morphology and detail == 1 and rng.chance(0.2):
         coverage = cv2.dilate(coverage, np.ones((rng.randint(1, 3), rng.randint(2, 3)), np.uint8))
@@ -85,6 +94,8 @@ def _word_line(studio: Studio, rng: Rng, look: str, single_word: bool) -> str:
     corpus, count = studio.corpus, 1 if single_word else rng.weighted(_WORD_COUNTS[look])
     if look == "sign":
         text = corpus.title(rng, count) if rng.chance(0.72) else corpus.mixed(rng, count)
+    elif look == "hand":
+        text = corpus.prose(rng, count) if rng.chance(0.65) else corpus.mixed(rng, count)
     elif rng.chance(0.07 if corpus.own_letters else 0.1):
         text = corpus.without_context(rng)
     elif rng.chance(0.09):
@@ -97,6 +108,8 @@ def _word_line(studio: Studio, rng: Rng, look: str, single_word: bool) -> str:
         text = " ".join(words[first : first + count + 1])[:44].strip()
     elif rng.chance(0.06):
         text = corpus.crowded(rng, count)
+    elif rng.chance(0.03):
+        text = corpus.with_aside(rng)
     elif rng.chance(0.008):
         text = corpus.spelt(tokens.machine_readable(rng), rng)
     else:
@@ -123,6 +136,10 @@ def _letter(studio: Studio, rng: Rng, look: str, text: str) -> Lettering:
         size = rng.randint(9, 16) if rng.chance(0.75) else rng.randint(17, 30)
         monospaced = 0.55 if _CODE_SIGNS.search(text) else 0.08
         return typeset(text, studio.screen_style(rng, size, text, monospaced), rng)
+    if look == "hand":
+        return by_hand(
+            typeset(text, studio.hand_style(rng, MASTER_SIZE, text), rng), rng, studio.augmentation
+        )
     style = studio.sign_style if look == "sign" else studio.print_style
     return typeset(text, style(rng, MASTER_SIZE, text), rng)
 
@@ -159,7 +176,7 @@ def _among_neighbours(lettering: Lettering, rng: Rng, look: str, crowded: bool) 
         y, dot = round(margin + lettering.baseline), thickness + 1
         for x in range(margin + width + round(height * rng.uniform(0.2, 0.4)), sheet.shape[1], 3 * dot):
             sheet[max(y - dot, 0) : y, x : x + dot] = 255
-    if "_" not in lettering.text and rng.chance(0.14 if look == "print" else 0.07):
+    if "_" not in lettering.text and rng.chance(_UNDERLINED[look]):
         y = round(margin + lettering.baseline + height * rng.uniform(-0.02, 0.3))
         start = rng.choice((0, margin))
         sheet[y : y + thickness, start : sheet.shape[1] - start] = 255
@@ -180,7 +197,7 @@ def _among_neighbours(lettering: Lettering, rng: Rng, look: str, crowded: bool) 
 
 def _paint(studio: Studio, rng: Rng, look: str, coverage: np.ndarray, text_height: float) -> np.ndarray:
     painter, augmentation = studio.painter, studio.augmentation
-    if look == "print":
+    if look in ("print", "hand"):
         image = painter.print_on_paper(coverage, rng)
         if rng.chance(0.05):
             painter.watermark(image, rng, text_height)

@@ -41,7 +41,7 @@ FOREIGN_LETTERS = {
 }
 """For each script, a letter by which to tell the faces that draw it, and letters to make words from."""
 _FOREIGN_WEIGHTS = dict(zip(FOREIGN_LETTERS, (10, 4, 2, 1, 2, 1, 1, 3, 1, 1), strict=True))
-_LOOK_ALIKE = dict(
+LOOK_ALIKE = dict(
     zip(
         "аеорсухіївнтмкзьАВЕКМНОРСТХУЗІЇοόνκυύχμίΑΒΕΖΗΙΚΜΝΟΡΤΥΧ",
         "aeopcyxiïbhtmk3bABEKMHOPCTXY3IÏoóvkuúxµíABEZHIKMNOPTYX",
@@ -62,5 +62,5 @@ def foreign_words(rng: Rng, script: str, count: int) -> str:
 
 def as_known(text: str, characters: str) -> str:
     """A letter that looks like a known one is labelled as that one, since only context tells them apart."""
-    alike = (c if c == " " or c in characters else _LOOK_ALIKE.get(c, UNKNOWN) for c in text)
+    alike = (c if c == " " or c in characters else LOOK_ALIKE.get(c, UNKNOWN) for c in text)
     return "".join(c if c == " " or c in characters else UNKNOWN for c in alike)

@@ -49,6 +49,8 @@ class Studio:
             old_style_figures=bookish and rng.chance(0.35),
             punctuation_gap=rng.uniform(0.08, 0.26) if bookish and rng.chance(0.6) else 0,
         )
+        if not face.monospaced and rng.chance(0.07):  # Set to fit a table or a footnote.
+            style = replace(style, tracking=rng.uniform(-0.06, -0.015), word_spacing=rng.uniform(-0.08, 0))
         if rng.chance(0.012):  # A fax has half as many rows as columns to the inch.
             style = replace(style, stretch=rng.uniform(1.4, 2.1))
         if size >= 18 and rng.chance(0.025):
@@ -69,6 +71,17 @@ class Studio:
             antialiased=not (hinted and everyday and size >= 11 and rng.chance(0.2)),
             ligatures=rng.chance(0.6),
             word_spacing=rng.uniform(0, 0.4) if rng.chance(0.15) else 0,
+        )
+        return self.with_signs(style, rng, text)
+
+    def hand_style(self, rng: Rng, size: float, text: str = "") -> Style:
+        style = Style(
+            self.fonts.pick(rng, "handwritten", text),
+            size,
+            tracking=rng.uniform(-0.04, 0.1) if rng.chance(0.4) else 0,
+            word_spacing=rng.uniform(0.05, 0.7),
+            stretch=rng.log_uniform(0.75, 1.45),
+            jitter=rng.uniform(0, 0.025),
         )
         return self.with_signs(style, rng, text)
 
@@ -117,7 +130,7 @@ class Studio:
             tracking=rng.uniform(-0.05, 0.1) if rng.chance(0.85) else rng.uniform(0.1, 0.4),
             stretch=rng.log_uniform(0.75, 1.3),
             jitter=0.03 if rng.chance(0.04) else 0,
-            arch=rng.uniform(-0.12, 0.2) * min(len(text), 9) if rng.chance(0.08) else 0,
+            arch=rng.uniform(-0.12, 0.2) * min(len(text), 9) if rng.chance(0.1) else 0,
             small_capitals=rng.chance(0.08),
         )
         return self.with_signs(style, rng, text)

@@ -17,6 +17,7 @@ MASTER_SIZE = 40
 """Glyphs are drawn at this size and scaled, so that the cache serves every size."""
 _POSTER_SIZE = 96
 _SMALL_CAPITAL = 0.75
+_NARROWEST_SPACE = 0.15
 _KERNED = frozenset("AFLPTVWYfry")
 _LIGATURES = {"ffi": "ﬃ", "ffl": "ﬄ", "ff": "ﬀ", "fi": "ﬁ", "fl": "ﬂ"}
 LIGATURES = "".join(_LIGATURES.values())
@@ -161,7 +162,9 @@ def _place_glyphs(
         if character == " ":
             last_break = index
             placed.append((shape, round(pen), -1))
-            pen += max(shape.advance + (style.word_spacing + 2 * style.tracking) * size, 0.2 * size)
+            pen += max(
+                shape.advance + (style.word_spacing + 2 * style.tracking) * size, _NARROWEST_SPACE * size
+            )
             continue
         if index and (character in ";:?!”" or text[index - 1] in "“‘"):
             pen += style.punctuation_gap * size

@@ -3,7 +3,6 @@
 import inspect
 import json
 import logging
-import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -11,9 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import keras
-import numpy as np
 
-from crnn.alphabet import BLANK, Alphabet
+from crnn.alphabet import Alphabet
 from crnn.crops import HEIGHT
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import load_dataset
@@ -27,10 +25,10 @@ from ocr_tf.resources import SAVED_MODELS
 from ocr_tf.training.data.sources import Sources
 from ocr_tf.training.optimisation.factorising import split_convolutions
 from ocr_tf.training.recipe import EDITION, Recipe, earlier_file
+from ocr_tf.training.transfer import class_sources, transfer_weights
 
 _log = logging.getLogger(__name__)
 
-NEW = -1
 CUSTOM = "custom"
 """The architecture of a network that was saved from Keras, and that no recipe describes."""
 
@@ -214,36 +212,3 @@ def _alphabet(recipe: Recipe, known: str, data_root: Path, edition: int) -> Alph
             _log.info("New characters from the labels: %s", new)
             alphabet = alphabet.extended(new)
     return alphabet
-
-
-def class_sources(known: str, wanted: str) -> np.ndarray:
-    """For each class of the alphabet `wanted`: the class in `known` to start from, or `NEW`; and whether
-    that is only the same letter without its accents."""
-    classes = {character: number for number, character in enumerate(known, start=1)}
-    bare = [c if c in classes else unicodedata.normalize("NFD", c)[0] for c in wanted]
-    return np.array([(BLANK, 0), *((classes.get(b, NEW), b != c) for b, c in zip(bare, wanted, strict=True))])
-
-
-def transfer_weights(source: keras.Model, target: keras.Model, classes: np.ndarray | None) -> bool:
-    """Copy layers from the input on, as far as their shapes agree, and say whether that was all."""
-    *hidden, output = (layer for layer in source.layers if layer.weights)
-    *new_hidden, new_output = (layer for layer in target.layers if layer.weights)
-    for old, new in zip(hidden, new_hidden, strict=False):
-        if weight_shapes(old) != weight_shapes(new):
-            return False
-        new.set_weights(old.get_weights())
-    if len(hidden) != len(new_hidden) or len(output.weights) != 2:
-        return False
-    kernel, bias = output.get_weights()
-    if classes is not None:
-        # New classes start out unlikely, so that the model first reads just as it did.
-        sources, accented = classes.T
-        kernel = np.where(sources == NEW, 0, kernel[..., sources])
-        bias = np.where(sources == NEW, bias.min() - 5, bias[sources] - 4 * accented).astype(bias.dtype)
-    if fits := [kernel.shape, bias.shape] == weight_shapes(new_output):
-        new_output.set_weights([kernel, bias])
-    return fits
-
-
-def weight_shapes(layer: keras.Layer) -> list[tuple[int, ...]]:
-    return [tuple(weight.shape) for weight in layer.weights]

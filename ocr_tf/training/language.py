@@ -18,11 +18,12 @@ _LEAST_FREQUENCY = 0.5
 
 
 def language_model(data: TrainingData, origin: ModelFolder | None) -> LanguageModel | None:
+    """What the folder is to hold: None also where it shares another's."""
     recipe = data.recipe
     if recipe.language_model:
         if recipe.part != "recognizer":
             raise InputError(f"{recipe.path}: language_model: only a recognizer has one")
-        return learn_language(_word_frequencies(data))
+        return learn_language(_word_frequencies(data)) if recipe.language_model is True else None
     if recipe.language_model is False or recipe.adapt or recipe.part != "recognizer" or not origin:
         return None
     origin = origin.holding("recognizer")

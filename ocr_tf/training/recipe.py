@@ -21,7 +21,7 @@ from ocr_tf.synth.augment import Augmentation
 from ocr_tf.text_files import read_text
 
 FORMAT_VERSION = 1
-EDITION = 2
+EDITION = 3
 """Of the shipped recipes and alphabets. A run ends with those that it began with, so before a release
 changes one, copy it to `data/editions/EDITION/` and raise this."""
 FIRST_EDITION = 1
@@ -73,7 +73,7 @@ class Synthetic(_Table):
     weight: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 1
     texts: dict[str, Positive] = {}
     replacements: list[Replacement] = []
-    looks: dict[Literal["print", "screen", "sign"], Positive] = {}
+    looks: dict[Literal["print", "screen", "sign", "hand"], Positive] = {}
     single_words: bool = False
     clean_share: Share = 0.0
     most_faces: Count | None = None
@@ -103,11 +103,13 @@ class Recipe(_Table):
     start_from: str | None = None
     adapt: bool = False
     """Use this recipe's alphabet and network, and take from the model to start from whatever fits them."""
+    imitate: bool = False
+    """Keep fixed the layers that the model to start from lends, and teach the others its every output."""
     alphabet: str | None = None
     """By default that of the model to start from, or else latin."""
     add_label_characters: bool = False
-    language_model: bool | None = None
-    """Learn one from the seed texts and labels. By default, keep the starting model's if it still fits."""
+    language_model: bool | Literal["latin"] | None = None
+    """Learn one from the seed texts and labels, or share latin's. By default, keep the starting model's."""
     compact: bool = False
     """Store the ONNX file in 8 bits and the Keras file in 16."""
     seed: int = 0

@@ -27,7 +27,8 @@ from ocr_tf.training.checkpoints import (
 )
 from ocr_tf.training.curves import TensorBoardLog, write_curves
 from ocr_tf.training.data.loader import stream
-from ocr_tf.training.data.sources import TrainingData
+from ocr_tf.training.data.sources import Batch, TrainingData
+from ocr_tf.training.imitation import Teacher
 from ocr_tf.training.initialisation import starting_point
 from ocr_tf.training.language import language_model
 from ocr_tf.training.optimisation.cluster import Cluster
@@ -102,7 +103,8 @@ class _Run:
         self._spec, self._family = self._sources.spec, family_of(self._sources.spec)
         self._language = language_model(self._data, origin)
         if isinstance(self._spec, RecognizerSpec):
-            self._spec = replace(self._spec, language_model=self._language is not None)
+            shared = recipe.language_model if isinstance(recipe.language_model, str) else None
+            self._spec = replace(self._spec, language_model=shared or self._language is not None)
         self._feed = self._family.feed(self._data)
         self._validation = self._feed.validation()
         real = len(self._data.validation)
@@ -111,9 +113,11 @@ class _Run:
         )
         if start.whole:
             self._factorise(start.whole)
-        self._learner = Learner(
-            self._network, self._family.loss, recipe.schedule, self._validation[0], self._cluster
-        )
+        teacher = Teacher(recipe, origin, self._spec, self._network) if recipe.imitate else None
+        self._lesson: Callable[[Batch], Batch] = teacher.answered if teacher else lambda batch: batch
+        loss, example = (teacher or self._family).loss, self._lesson(self._validation[0])
+        self._learner = Learner(self._network, loss, recipe.schedule, example, self._cluster)
+        self._network.trainable = True  # The learner has a twin, and the stored network fixes no layer.
         self._losses: list[float] = []
         logs = output / "training" / "tensorboard" / recipe.part
         self._board = TensorBoardLog(logs) if tensorboard and self._cluster.worker == 0 else None
@@ -150,7 +154,8 @@ class _Run:
                 positions, batches = zip(
                     *(next(feed) for _ in range(self._cluster.local_replicas)), strict=True
                 )
-                loss = self._learner.learn(batches, rate := learning_rate(schedule, progress))
+                rate = learning_rate(schedule, progress)
+                loss = self._learner.learn(list(map(self._lesson, batches)), rate)
                 if not math.isfinite(loss):
                     raise ModelError(
                         f"{self._recipe.path}: diverged at step {progress.step}; lower the learning rate"

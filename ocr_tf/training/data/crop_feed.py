@@ -15,6 +15,7 @@ from crnn.normalisation import SOURCE_HEIGHT, normalised
 from ocr_tf.errors import InputError
 from ocr_tf.geometry import box_quads, quad_sizes, rectify
 from ocr_tf.models.folder import RecognizerSpec
+from ocr_tf.pipeline.trimming import loose_ink
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation
 from ocr_tf.synth.corpus import Replacements, respelled
@@ -181,6 +182,8 @@ class CropFeed:
         )
         rng = rng or Rng(0)
         whole = box_quads(np.array([0, 0, *image.shape[1::-1]]))
+        if source.quad is None and (ink := loose_ink(image)) is not None:
+            whole = box_quads(ink)  # As the reader trims it.
         self._warn_if_cramped(source, whole if source.quad is None else source.quad)
         if source.quad is None:
             as_cut = augmentation is _STILL or rng.chance(0.3)

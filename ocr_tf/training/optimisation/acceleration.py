@@ -16,7 +16,7 @@ class _FusedBatchNormalization(keras.layers.BatchNormalization):
     """TensorFlow's single kernel, where Keras makes a dozen passes over the activations."""
 
     def call(self, inputs: tf.Tensor, training: bool | None = None, mask: Any = None) -> tf.Tensor:
-        if not training or len(inputs.shape) != 4:
+        if not (training and self.trainable) or len(inputs.shape) != 4:
             return super().call(inputs, training=training)
         scale, offset = tf.convert_to_tensor(self.gamma), tf.convert_to_tensor(self.beta)
         outputs, mean, variance = tf.compat.v1.nn.fused_batch_norm(

@@ -1,0 +1,83 @@
+"""The scripts that the shipped models read, and the letters that they have in common."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from crnn.alphabet import UNKNOWN
+
+LATIN, CYRILLIC, GREEK, CHINESE, FRAKTUR = SCRIPTS = "latin", "cyrillic", "greek", "chinese", "fraktur"
+"""Each is read by the shipped model of its name."""
+UNREAD = "unread"
+"""Any script that no model reads."""
+SYMBOLS = {LATIN: "a", CYRILLIC: "ж", GREEK: "ξ", CHINESE: "中", FRAKTUR: "ſ", UNREAD: UNKNOWN}
+"""The script identifier is a recognizer that writes these for letters, and `NEUTRAL` for digits and signs."""
+NEUTRAL = "0"
+
+_LETTERS = {
+    LATIN: re.compile("[A-Za-zÀ-ÖØ-öø-ɏəḀ-ỿ]"),
+    CYRILLIC: re.compile("[Ѐ-ԯ]"),
+    GREEK: re.compile("[Ά-ώ]"),
+    CHINESE: re.compile("[㐀-鿿]"),
+}
+_TWINS = {
+    CYRILLIC: ("аеіјорсухАВЕІЈКМНОРСТХ", "aeijopcyxABEIJKMHOPCTX"),
+    GREEK: ("ονΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ovABEZHIKMNOPTYX"),
+}
+"""Letters, and the Latin ones that most faces draw alike."""
+_STRAY_LETTERS, _FRAKTUR_LETTERS = 20, 100
+_ROMAN_NUMERAL = re.compile("(?=..)X{0,3}(IX|I?V?I{0,3})")
+_RUN_OF_LETTERS = re.compile(r"[^\W\d_]+")
+
+
+def script_of(text: str) -> str | None:
+    """That of most letters, or None without any. Its letters do not tell Fraktur from Latin."""
+    if text.isascii():
+        return LATIN if _LETTERS[LATIN].search(text) else None
+    counts = {script: len(letters.findall(text)) for script, letters in _LETTERS.items()}
+    script = CHINESE if counts[CHINESE] else max(counts, key=counts.__getitem__)
+    return script if counts[script] else None
+
+
+def of_one_script(words: Sequence[str], script: str) -> list[str]:
+    """A line's words, in which each look-alike letter is Latin or of `script` as the rest of its word is.
+
+    A word of look-alikes alone follows the words beside it. Each side of a hyphen counts as a word.
+    """
+    if script not in _TWINS:
+        return list(words)
+    own, latin = _TWINS[script]
+    tables = {script: str.maketrans(latin, own), LATIN: str.maketrans(own, latin)}
+    runs = [run for word in words for run in _RUN_OF_LETTERS.findall(word)]
+    told = [script_of("".join(c for c in run if c not in own + latin)) for run in runs]
+
+    def spelt(number: int) -> str:
+        run, as_latin = runs[number], runs[number].translate(tables[LATIN])
+        if told[number]:
+            return run.translate(tables.get(told[number] or "", {}))
+        if _ROMAN_NUMERAL.fullmatch(as_latin):
+            return as_latin
+        beside = {next(filter(None, side), None) for side in (reversed(told[:number]), told[number:])}
+        return as_latin if beside - {None} == {LATIN} else run.translate(tables[script])
+
+    spellings = map(spelt, range(len(runs)))
+    return [_RUN_OF_LETTERS.sub(lambda _: next(spellings), word) for word in words]
+
+
+def usual_script(alphabet: str) -> str | None:
+    """That which a model of this alphabet is for. Most hold ASCII besides, and latin a few Greek letters."""
+    counts = Counter(map(script_of, filter(str.isalpha, alphabet)))
+    if own := [script for script in (CHINESE, CYRILLIC, GREEK, None) if counts[script] > _STRAY_LETTERS]:
+        return own[0]
+    return FRAKTUR if "ſ" in alphabet and counts[LATIN] < _FRAKTUR_LETTERS else LATIN
+
+
+def word_scripts(words: Sequence[str], usual: str | None) -> list[str | None]:
+    """Each word's, for a line from a model of the `usual` script. Words without letters have their line's."""
+    scripts = [FRAKTUR if usual == FRAKTUR else script_of(word) for word in words]
+    commonest = Counter(filter(None, scripts)).most_common(1)
+    line = commonest[0][0] if commonest else usual
+    return [
+        script or (None if any(map(str.isalpha, word)) else line)
+        for word, script in zip(words, scripts, strict=True)
+    ]
