@@ -14,9 +14,9 @@ import tesseract
 from figures import as_reading
 
 import ocr_tf
-from ocr_tf.batch.allocator import return_large_blocks
-from ocr_tf.batch.run import available_cores
 from ocr_tf.datasets import Region, Sample
+from ocr_tf.workers.allocator import return_large_blocks
+from ocr_tf.workers.limits import available_cores
 
 
 class Command(NamedTuple):

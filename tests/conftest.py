@@ -8,6 +8,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 import ocr_tf
+from ocr_tf.workers.in_process import InProcess
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -37,6 +38,12 @@ def printed():
         return image
 
     return render
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Keeps a batch in this process, where a test's patches reach its reader."""
+    monkeypatch.setattr("ocr_tf.workers.pool.ProcessPool", lambda limits: InProcess())
 
 
 @pytest.fixture(scope="session", autouse=True)

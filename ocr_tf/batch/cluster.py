@@ -1,7 +1,6 @@
 """Reading pages on a Dask cluster. Dask itself repeats a task whose worker dies."""
 
 import logging
-import pickle
 import threading
 import uuid
 import zlib
@@ -17,17 +16,18 @@ from typing import TYPE_CHECKING, Self, TypeVar
 import numpy as np
 
 from ocr_tf import __version__
-from ocr_tf.batch.inputs import cause_of
-from ocr_tf.batch.ordering import LoadPage, Task
+from ocr_tf.batch.inputs import Input, cause_of
+from ocr_tf.batch.local import LocalWorkers
+from ocr_tf.batch.tasks import Task, load_page
 from ocr_tf.errors import InputError, ModelError, OcrError
 from ocr_tf.images import PageFile, PageImage
 from ocr_tf.images.pages import PdfTextUse
-from ocr_tf.images.sources import printable
 from ocr_tf.installation import install_extra
-from ocr_tf.models.folder import DEFAULT_MODEL, shipped_models
+from ocr_tf.models.folder import AUTO, is_auto, is_shipped
 from ocr_tf.options import ReadOptions
 from ocr_tf.reader import Reader, open_reader
 from ocr_tf.results import Page
+from ocr_tf.workers.messages import pack_lexicon, with_lexicon
 
 try:
     import dask
@@ -37,7 +37,6 @@ except ImportError as error:
     raise OcrError(f"--scheduler needs Dask: {install_extra('dask')}") from error
 
 if TYPE_CHECKING:
-    from crnn.lexicon import Lexicon
     from ocr_tf.images.pdf_text import PdfText
 
 T = TypeVar("T")
@@ -127,24 +126,15 @@ PackedPage = WholeFile | Pixels
 """It travels with its lexicon, so that a worker needs none of the client's files."""
 
 
-# Both are cached for the usual case, in which all pages share one lexicon.
-@lru_cache(maxsize=1)
-def pack_lexicon(lexicon: "Lexicon | None") -> bytes:
-    return zlib.compress(pickle.dumps(lexicon), zlib.Z_BEST_SPEED)
-
-
-@lru_cache(maxsize=1)
-def unpack_lexicon(packed: bytes) -> "Lexicon | None":
-    return pickle.loads(zlib.decompress(packed))
-
-
 class ClusterReader:
-    def __init__(self, client: Client, options: ReadOptions, jobs: int | None, decoders: int) -> None:
-        """`decoders` is how many pages this machine may decode at once."""
-        if (
-            options.model is not None and options.model not in shipped_models()
-        ):  # Workers run in other folders.
+    def __init__(
+        self, client: Client, options: ReadOptions, jobs: int | None, local: LocalWorkers, decoders: int
+    ) -> None:
+        """`decoders` is how many files the `local` workers may open or decode at once."""
+        if options.model is not None and not (is_shipped(options.model) or is_auto(options.model)):
+            # Workers run in other folders.
             options = replace(options, model=str(Path(options.model).absolute()))
+        self._local = local
         self._client, self._options = client, options
         self._address, self._run = client.scheduler.address, uuid.uuid4().hex
         self._decoding = threading.Semaphore(decoders)
@@ -156,31 +146,41 @@ class ClusterReader:
             self._call(_load_on_worker)
         except KilledWorker:
             raise OcrError(
-                f"{options.model or DEFAULT_MODEL}: each worker that loaded it died; see their logs"
+                f"{options.model or AUTO}: each worker that loaded it died; see their logs"
             ) from None
         threads = max(1, sum(client.nthreads().values()))
         self.jobs = jobs or min(threads * _JOBS_FOR_EACH_THREAD, _MAX_DEFAULT_JOBS)
 
-    def read(self, task: Task, load: LoadPage, options: ReadOptions) -> Page:
+    def tasks_of(self, item: Input) -> list[Task]:
+        with self._decoding:
+            return self._local.tasks_of(item)
+
+    def read(self, task: Task, options: ReadOptions) -> Page:
         try:
-            return self._call(_read_on_worker, self._pack(task, load), pack_lexicon(options.lexicon))
+            return self._call(_read_on_worker, self._pack(task), pack_lexicon(options.lexicon))
         except KilledWorker:
-            place = f"{printable(task.input.name)}, page {task.number}"
-            raise InputError(f"{place}: each worker that read it died, perhaps for lack of memory") from None
+            cause = "each worker that read it died, perhaps for lack of memory"
+            raise InputError(f"{task.place}: {cause}") from None
+
+    def call_here(self, task: Task, function: Callable[..., T], *arguments: object) -> T:
+        """For work on the page's pixels in one of this machine's workers."""
+        with self._decoding:
+            return self._local.pool.call(task.place, function, task, self._options, *arguments)
 
     def cancel(self) -> None:
         """Wake every waiting `read`. On a cluster that has lost its workers, it would wait for good."""
+        self._local.close()
         with self._lock, suppress(ClosedClientError):
             self._cancelled = True
             if self._pending:
                 self._client.cancel(list(self._pending))
 
-    def _pack(self, task: Task, load: LoadPage) -> PackedPage:
-        path = task.input.path
-        if task.page_count == 1 and path.stat().st_size <= _MAX_WHOLE_FILE_BYTES:
-            return WholeFile(task.input.name, path.read_bytes(), self._options.dpi, self._options.pdf_text)
-        with self._decoding:
-            return Pixels.pack(load())
+    def _pack(self, task: Task) -> PackedPage:
+        name, path = task.input.name, task.input.path
+        with task.unchanged():
+            if task.page_count == 1 and path.stat().st_size <= _MAX_WHOLE_FILE_BYTES:
+                return WholeFile(name, path.read_bytes(), self._options.dpi, self._options.pdf_text)
+        return self.call_here(task, _pixels)
 
     def _call(self, function: Callable[..., T], *arguments: object) -> T:
         try:
@@ -200,12 +200,16 @@ class ClusterReader:
             raise OcrError(f"{self._address}: the connection to the scheduler was lost") from None
 
 
+def _pixels(task: Task, options: ReadOptions) -> Pixels:
+    return Pixels.pack(load_page(task, options))
+
+
 def _load_on_worker(run: str, options: ReadOptions) -> None:
     _reader(run, options)
 
 
 def _read_on_worker(run: str, options: ReadOptions, page: PackedPage, lexicon: bytes) -> Page:
-    return _reader(run, options).read_with(page.unpack(), replace(options, lexicon=unpack_lexicon(lexicon)))
+    return _reader(run, options).read_with(page.unpack(), with_lexicon(options, lexicon))
 
 
 def _reader(run: str, options: ReadOptions) -> Reader:

@@ -43,7 +43,7 @@ def find_inputs(
             try:
                 if not argument:
                     raise Unreadable("the file name is empty")
-                if argument == STDIN or path.is_fifo():
+                if argument == STDIN or is_fleeting(path):
                     inputs.append(Input(argument, copy_of_pipe(argument, copies)))
                 elif path.is_dir():
                     # Like `cp -r`, so that `scans/*` is mirrored as `scans` is.
@@ -55,6 +55,12 @@ def find_inputs(
             except (OSError, Unreadable) as error:
                 report.fail(f"{printable(argument)}: {cause_of(error)}")
         yield inputs
+
+
+def is_fleeting(path: Path) -> bool:
+    """A pipe can be read only once, and one of our descriptors means another file to a worker."""
+    is_descriptor = path == Path("/dev/stdin") or path.parent in (Path("/dev/fd"), Path("/proc/self/fd"))
+    return is_descriptor or path.is_fifo()
 
 
 def cause_of(error: Exception) -> str:

@@ -3,82 +3,56 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from functools import partial
+from typing import TypeVar
 
 from ocr_tf.batch.inputs import Input, cause_of
+from ocr_tf.batch.tasks import Task
 from ocr_tf.errors import InputError, OcrError
-from ocr_tf.images import PageFile, PageImage
-from ocr_tf.images.sources import printable
-from ocr_tf.results import Page
+
+T = TypeVar("T")
 
 # Waiting pages are not decoded yet, so a queue costs little and rides out a slow page.
-_QUEUED_FOR_EACH_JOB = 3
-
-
-@dataclass(frozen=True, slots=True)
-class Task:
-    input: Input
-    number: int = 1
-    page_count: int = 1
-    share: float = 1.0
-    """How much of its input's work this page is."""
-
-
-Outcome = tuple[Task, Page | InputError]
-LoadPage = Callable[[], PageImage]
-"""Decodes a task's page. A reader that sends the file elsewhere need not call it."""
+_QUEUED_FOR_EACH_JOB = 4
 
 
 def read_in_order(
     inputs: Iterable[Input],
-    open_input: Callable[[Input], PageFile],
-    read: Callable[[Task, LoadPage], Page],
+    tasks_of: Callable[[Input], list[Task]],
+    read: Callable[[Task], T],
     *,
     jobs: int,
     is_done: Callable[[Task], bool] = lambda task: False,
     cancel: Callable[[], None] = lambda: None,
-) -> Generator[Outcome, None, None]:
+) -> Generator[tuple[Task, T | InputError], None, None]:
     """Yield each page's result or error, with at most `jobs` pages in memory.
 
-    `read` is called from `jobs` threads, and may as well wait for another machine as do the work itself.
-    `cancel` tells it to stop waiting, when no more results are wanted.
+    `tasks_of` and `read` are called from `jobs` threads, and mostly wait for another process or machine.
+    `cancel` tells them to stop waiting, when no more results are wanted.
     """
-    pool = ThreadPoolExecutor(jobs, "ocr-tf-page")
-    open_files: dict[Input, PageFile] = {}
+    threads, ahead = ThreadPoolExecutor(jobs, "ocr-tf-page"), jobs * _QUEUED_FOR_EACH_JOB
 
-    def submissions() -> Iterator[tuple[Task, Future[Page | InputError]]]:
-        for item in inputs:
-            try:
-                file = open_input(item)
-            except InputError as error:
-                yield Task(item), pool.submit(lambda failure: failure, error)
+    def submissions() -> Iterator[tuple[Task, Future[T | InputError]]]:
+        # Ahead of the pages, or the workers would run dry while a file waits its turn to be opened.
+        openings = ((item, threads.submit(_attempt, tasks_of, item, Task(item))) for item in inputs)
+        for item, opening in _run_ahead(openings, ahead):
+            if isinstance(tasks := opening.result(), InputError):
+                yield Task(item), threads.submit(lambda failure: failure, tasks)
                 continue
-            tasks = [Task(item, number, file.page_count, 1 / len(file.numbers)) for number in file.numbers]
-            if not (tasks := [task for task in tasks if not is_done(task)]):
-                file.close()
-                continue
-            open_files[item] = file
             for task in tasks:
-                yield task, pool.submit(_attempt, read, task, file)
+                if not is_done(task):
+                    yield task, threads.submit(_attempt, read, task, task)
 
     try:
-        previous = None
-        for task, future in _run_ahead(submissions(), jobs * _QUEUED_FOR_EACH_JOB):
-            if previous and previous is not task.input and previous in open_files:
-                open_files.pop(previous).close()
-            previous = task.input
+        for task, future in _run_ahead(submissions(), ahead):
             yield task, future.result()
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        threads.shutdown(wait=False, cancel_futures=True)
         cancel()
-        pool.shutdown()
-        for file in open_files.values():
-            file.close()
+        threads.shutdown()
 
 
-def _run_ahead(submissions: Iterator[tuple[Task, Future]], count: int) -> Iterator[tuple[Task, Future]]:
-    queue: deque[tuple[Task, Future]] = deque()
+def _run_ahead(submissions: Iterator[T], count: int) -> Iterator[T]:
+    queue: deque[T] = deque()
     for submission in submissions:
         queue.append(submission)
         if len(queue) >= count:
@@ -86,14 +60,13 @@ def _run_ahead(submissions: Iterator[tuple[Task, Future]], count: int) -> Iterat
     yield from queue
 
 
-def _attempt(read: Callable[[Task, LoadPage], Page], task: Task, file: PageFile) -> Page | InputError:
+def _attempt(step: Callable[..., T], argument: Input | Task, task: Task) -> T | InputError:
     try:
-        return read(task, partial(file.load, task.number))
+        return step(argument)
     except InputError as error:
         # A copy, since the traceback would keep the page's pixels alive.
-        return InputError(str(error))
+        return type(error)(str(error))
     except OcrError:  # Of the model or the cluster, so no other page would fare better.
         raise
     except Exception as error:  # One odd page must not end a night's batch.
-        place = f"{printable(file.name)}, page {task.number}"
-        return InputError(f"{place}: reading failed with {type(error).__name__}: {cause_of(error)}")
+        return InputError(f"{task.place}: reading failed with {type(error).__name__}: {cause_of(error)}")

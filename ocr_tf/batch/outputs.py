@@ -5,50 +5,30 @@ import re
 import sys
 import unicodedata
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import chain, groupby
 from pathlib import Path
+from types import MappingProxyType
 from typing import IO
 
+from ocr_tf.batch.gaps import Gaps, mark_finished, mark_unfinished
 from ocr_tf.batch.inputs import STDIN, Input, cause_of
-from ocr_tf.batch.ordering import Task
+from ocr_tf.batch.reading import BETWEEN_PAGES, Reading, Style
 from ocr_tf.batch.report import Report, tell
+from ocr_tf.batch.tasks import Task
 from ocr_tf.errors import InputError
-from ocr_tf.files import atomic_path
-from ocr_tf.formats import Format, write
-from ocr_tf.images import PageImage
+from ocr_tf.files import atomic_path, write_atomically
+from ocr_tf.formats import Format
+from ocr_tf.images import Source
 from ocr_tf.images.sources import printable
 from ocr_tf.results import Page
 
-Results = Iterator[tuple[Task, Page]]
-Incomplete = Container[Path | None]
-"""The outputs of which a page failed. It grows as the results are consumed."""
+Results = Iterator[tuple[Task, Reading]]
+Originals = Mapping[str, Source]
 # Leaves room for a counter, a page number and a suffix within the 255 bytes of most file systems.
 _MAX_STEM_BYTES = 230
 _PAGE_NUMBER = re.compile(r"(\.[pt]\d{4,})+$")
-
-
-@dataclass(frozen=True)
-class Style:
-    format: Format
-    layout: bool = False
-    characters: bool = False
-    redo_ocr: bool = False
-
-    def write(self, pages: Iterable[Page], stream: IO[bytes], inputs: Sequence[Input]) -> None:
-        originals = {item.name: item.path for item in inputs}
-        write(
-            pages,
-            stream,
-            self.format,
-            original=originals,
-            layout=self.layout,
-            characters=self.characters,
-            redo_ocr=self.redo_ocr,
-            warn=tell,
-        )
 
 
 class Targets:
@@ -69,13 +49,14 @@ class Targets:
         number = f".p{task.number:04}" if self._paged and task.page_count > 1 else ""
         return Path(f"{self._stems[task.input]}{number}{self._suffix}")
 
+    def folders(self) -> set[Path]:
+        return {stem.parent for stem in self._stems.values()}
+
     def existing_paths(self) -> Iterable[Path]:
         """Every file that is there now and might be written."""
         stems = set(self._stems.values())
         yield from (path for stem in stems if os.path.lexists(path := Path(f"{stem}{self._suffix}")))
-        for folder in (
-            {stem.parent for stem in stems} if self._paged or self._suffix == Format.CSV.suffix else ()
-        ):
+        for folder in self.folders() if self._paged or self._suffix == Format.CSV.suffix else ():
             for path in folder.glob(f"*.[pt][0-9][0-9][0-9][0-9]*{self._suffix}"):
                 if path.with_suffix("").with_suffix("") in stems:
                     yield path
@@ -132,38 +113,51 @@ def _shortened(name: str) -> str:
 
 
 def write_together(
-    results: Results, path: Path | None, style: Style, inputs: Sequence[Input], incomplete: Incomplete
+    results: Results, path: Path | None, style: Style, originals: Originals, gaps: Gaps
 ) -> None:
     """To `path` or stdout. If nothing could be read, nothing is written, and an older file stays."""
     if (first := next(results, None)) is None:
         return
-    with open_output(path, incomplete) as stream:
+    with open_output(path, gaps) as stream:
 
-        def flushing_pages() -> Iterator[Page]:
-            for _, page in chain([first], results):
-                yield page
+        def flushing() -> Iterator[Reading]:
+            for _, reading in chain([first], results):
+                yield reading
                 stream.flush()
 
-        style.write(flushing_pages(), stream, inputs)
+        _write_readings(flushing(), stream, style, originals)
         stream.flush()
 
 
 def write_apart(
-    results: Results, targets: Targets, style: Style, report: Report, incomplete: Incomplete
+    results: Results, targets: Targets, style: Style, originals: Originals, report: Report, gaps: Gaps
 ) -> None:
-    for (item, path), group in groupby(results, lambda result: (result[0].input, targets.path(result[0]))):
-        pages = (page for _, page in group)
+    for (_, path), group in groupby(results, lambda result: (result[0].input, targets.path(result[0]))):
+        readings = (reading for _, reading in group)
         try:
             if style.format is Format.CSV:
-                _write_each_table(pages, path, incomplete)
+                _write_each_table((reading.page for reading in readings), path, gaps)
                 continue
-            with open_output(path, incomplete) as stream:
-                style.write(pages, stream, [item])
+            with open_output(path, gaps) as stream:
+                _write_readings(readings, stream, style, originals)
         except InputError as error:
             report.fail(error)
 
 
-def _write_each_table(pages: Iterable[Page], path: Path, incomplete: Incomplete) -> None:
+def _write_readings(
+    readings: Iterator[Reading], stream: IO[bytes], style: Style, originals: Originals
+) -> None:
+    """The workers have written either all of an output's pages, or none."""
+    if (first := next(readings)).written is None:
+        style.write((reading.page for reading in chain([first], readings)), stream, originals, tell)
+        return
+    stream.write(first.written)
+    for reading in readings:
+        assert reading.written is not None
+        stream.write(BETWEEN_PAGES[style.format] + reading.written)
+
+
+def _write_each_table(pages: Iterable[Page], path: Path, gaps: Gaps) -> None:
     """`scan.csv`, `scan.t0002.csv` and so on. The first is written last, as it stands for them all."""
     from ocr_tf.formats.csv import write_csv
     from ocr_tf.formats.tables import whole_tables
@@ -171,23 +165,20 @@ def _write_each_table(pages: Iterable[Page], path: Path, incomplete: Incomplete)
     tables = [table for _, table in whole_tables(pages, tell)]
     for number, table in reversed(list(enumerate(tables, 1))):
         own = path.with_suffix(f".t{number:04}{path.suffix}") if number > 1 else path
-        with open_output(own, incomplete) as stream:
+        with open_output(own, gaps) as stream:
             write_csv([table], stream)
 
 
-def is_complete(output: Path) -> bool:
-    return output.is_file() and not _gap_marker(output).exists()
-
-
-def save_drawing(page: Page, image: PageImage, path: Path, grid: bool) -> None:
-    from ocr_tf.formats.drawing import draw
-
-    with _writing(path), atomic_path(path) as partial:
-        draw(page, image.pixels, grid=grid).save(partial)
+def save_drawing(picture: bytes, path: Path, report: Report) -> None:
+    try:
+        with _writing(path):
+            write_atomically(path, picture)
+    except InputError as error:
+        report.fail(error)
 
 
 @contextmanager
-def open_output(path: Path | None, incomplete: Incomplete = ()) -> Iterator[IO[bytes]]:
+def open_output(path: Path | None, gaps: Gaps = MappingProxyType({})) -> Iterator[IO[bytes]]:
     with _writing(path or "stdout"):
         if path is None:
             yield sys.stdout.buffer
@@ -198,15 +189,8 @@ def open_output(path: Path | None, incomplete: Incomplete = ()) -> Iterator[IO[b
         else:
             with atomic_path(path.resolve()) as partial, partial.open("wb") as stream:
                 yield stream
-                # Marked before it appears and cleared after, so that no crash passes it off as complete.
-                if path in incomplete:
-                    _gap_marker(path).touch()
-            if path not in incomplete:
-                _gap_marker(path).unlink(missing_ok=True)
-
-
-def _gap_marker(output: Path) -> Path:
-    return output.with_name(f".{output.name}.gaps")
+                mark_unfinished(path, gaps)
+            mark_finished(path, gaps)
 
 
 @contextmanager

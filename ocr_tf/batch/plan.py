@@ -7,13 +7,16 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ocr_tf.batch.gaps import is_complete, part_asked_for
 from ocr_tf.batch.inputs import Input
-from ocr_tf.batch.ordering import Task
-from ocr_tf.batch.outputs import Style, Targets, first_overwritten, is_complete
+from ocr_tf.batch.outputs import Targets, first_overwritten
+from ocr_tf.batch.reading import Style
 from ocr_tf.batch.report import tell
+from ocr_tf.batch.tasks import Task
 from ocr_tf.errors import UsageError
 from ocr_tf.formats import Format
 from ocr_tf.images.sources import printable
+from ocr_tf.options import ReadOptions
 
 _FORMAT_OF_SUFFIX = {
     **{format.suffix: format for format in Format if format is not Format.PAGE},
@@ -39,12 +42,41 @@ class Plan:
     """A file for each input, one file for all, or stdout."""
     drawings: Targets | None
     skip_existing: bool
+    options: ReadOptions
+
+    @property
+    def part(self) -> str:
+        return part_asked_for(self.options)
 
     def destination(self, task: Task) -> Path | None:
         return self.output.path(task) if isinstance(self.output, Targets) else self.output
 
     def is_done(self, task: Task) -> bool:
-        return self.skip_existing and (path := self.destination(task)) is not None and is_complete(path)
+        path = self.destination(task) if self.skip_existing else None
+        return path is not None and is_complete(path, self.part)
+
+    def has_own_output(self, task: Task) -> bool:
+        """Whether the page is all that goes into one file."""
+        if self.style.format is Format.CSV:
+            return False
+        is_apart = isinstance(self.output, Targets) or len(self.inputs) == 1
+        return self._is_paged or (is_apart and task.page_count == 1)
+
+    def leaves_gaps(self, task: Task) -> bool:
+        """Whether some of what the page's output stands for was not asked for."""
+        lacks_pages = task.selected_count < task.page_count and not self._is_paged
+        return lacks_pages or self.options.region is not None
+
+    def folders(self) -> set[Path]:
+        """That are written to."""
+        apart = (
+            targets.folders() for targets in (self.output, self.drawings) if isinstance(targets, Targets)
+        )
+        return {*([self.output.parent] if isinstance(self.output, Path) else [])}.union(*apart)
+
+    @property
+    def _is_paged(self) -> bool:
+        return isinstance(self.output, Targets) and self.style.format is Format.PAGE
 
 
 def make_plan(
@@ -52,6 +84,7 @@ def make_plan(
     format: Format | None,
     output: str | None,
     draw: str | None,
+    options: ReadOptions,
     *,
     layout: bool,
     characters: bool,
@@ -93,7 +126,8 @@ def make_plan(
         written += files.existing_paths()
     if clash := first_overwritten(written, (item.path for item in inputs)):
         raise UsageError(f"{printable(str(clash))} is an input, and would be overwritten; write elsewhere")
-    return Plan(inputs, Style(format, layout, characters, redo_ocr), targets or path, drawings, skip_existing)
+    style = Style(format, layout, characters, redo_ocr)
+    return Plan(inputs, style, targets or path, drawings, skip_existing, options)
 
 
 def _drawing_targets(draw: str, inputs: Sequence[Input]) -> Targets:

@@ -1,153 +1,128 @@
 """Carrying out a plan."""
 
-import itertools
-import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager, nullcontext
-from functools import cache
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
+from itertools import groupby
 from pathlib import Path
-from typing import Protocol
 
-from ocr_tf.batch.allocator import PAGES_BETWEEN_RELEASES, release_freed_memory
-from ocr_tf.batch.inputs import Input
-from ocr_tf.batch.ordering import LoadPage, Outcome, Task, read_in_order
+from ocr_tf.batch.gaps import FAILED
+from ocr_tf.batch.local import LocalWorkers
+from ocr_tf.batch.ordering import read_in_order
 from ocr_tf.batch.outputs import Results, Targets, save_drawing, write_apart, write_together
 from ocr_tf.batch.plan import Plan
-from ocr_tf.batch.report import Report
+from ocr_tf.batch.reading import Drawing, Reading, draw_page, read_page
+from ocr_tf.batch.report import Report, tell
+from ocr_tf.batch.tasks import InputChanged, Task
 from ocr_tf.errors import InputError, ModelError
-from ocr_tf.images import PageFile
-from ocr_tf.models.folder import open_model
+from ocr_tf.files import clear_partials
+from ocr_tf.formats import Format
+from ocr_tf.images import Source
+from ocr_tf.models.folder import is_auto, open_model
 from ocr_tf.options import ReadOptions
-from ocr_tf.results import Page
+from ocr_tf.workers.limits import PageLimits, available_cores, default_jobs
 
-# Each job holds a page, and in a container the cores in sight may be far more than its memory can feed.
-_MAX_DEFAULT_JOBS = 16
+__all__ = ["available_cores", "finds_characters", "run_batch"]
 
-
-class PageReader(Protocol):
-    jobs: int
-    """How many threads should call `read`."""
-
-    def read(self, task: Task, load: LoadPage, options: ReadOptions) -> Page: ...
-
-    def cancel(self) -> None: ...
-
-
-class LocalReader:
-    def __init__(self, options: ReadOptions, jobs: int, threads: int | None) -> None:
-        from ocr_tf.reader import open_reader  # Not before a plan is known to need it, as it loads OpenCV.
-
-        self.jobs, self._reader = jobs, open_reader(options, threads)
-        self._pages = itertools.count(1)
-
-    def read(self, task: Task, load: LoadPage, options: ReadOptions) -> Page:
-        if next(self._pages) % PAGES_BETWEEN_RELEASES == 0 and not options.crop:
-            release_freed_memory()
-        return self._reader.read_with(load(), options)
-
-    def cancel(self) -> None:
-        """The pages under way end soon enough by themselves."""
+Outcome = tuple[Task, Reading | InputError]
 
 
 def run_batch(
-    plan: Plan, options: ReadOptions, report: Report, *, jobs: int | None = None, scheduler: str | None = None
+    plan: Plan,
+    options: ReadOptions,
+    report: Report,
+    limits: PageLimits,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> None:
-    def open_input(item: Input) -> PageFile:
-        return PageFile(
-            item.path, pages=options.pages, dpi=options.dpi, name=item.name, pdf_text=options.pdf_text
-        )
-
-    inputs = [item for item in plan.inputs if not plan.is_done(Task(item))]
-    try:
-        several_pages = _holds_several_pages(inputs, open_input)
-    except InputError as error:  # Of the only input, so there is no need to load a model.
-        report.fail(error)
-        return
-    if not inputs:
+    for folder in plan.folders():
+        clear_partials(folder)
+    if not (inputs := [item for item in plan.inputs if not plan.is_done(Task(item))]):
         return
     lexicons = options.open_lexicons()
+    grid = plan.drawings is not None and finds_characters(options)
 
-    def read(task: Task, load: LoadPage) -> Page:
+    def drawing(task: Task) -> Drawing | None:
+        return plan.drawings and Drawing(plan.drawings.path(task), grid)
+
+    def read_here(task: Task) -> Reading:
         own = options.for_image(task.input.name, lexicons)
-        if plan.drawings is None:
-            return reader.read(task, load, own)
-        load = cache(load)
-        page = reader.read(task, load, own)
-        try:
-            save_drawing(page, load(), plan.drawings.path(task), finds_characters(options))
-        except InputError as error:
-            report.fail(error)
-        return page
+        return local.pool.call(
+            task.place, read_page, task, own, plan.style, plan.has_own_output(task), drawing(task)
+        )
 
-    # Results that scroll down the terminal show the progress themselves.
-    show_bar = several_pages and sys.stderr.isatty() and (plan.output is not None or not sys.stdout.isatty())
-    with (
-        _started_reader(options, jobs, scheduler, several_pages) as reader,
-        report.progress_bar(len(inputs)) if show_bar else nullcontext(),
-        closing(
-            read_in_order(
-                inputs, open_input, read, jobs=reader.jobs, is_done=plan.is_done, cancel=reader.cancel
-            )
-        ) as outcomes,
-    ):
-        _write(outcomes, plan, report)
+    def read_on_cluster(task: Task) -> Reading:
+        page, asked = cluster.read(task, options.for_image(task.input.name, lexicons)), drawing(task)
+        return Reading(page, drawing=asked and cluster.call_here(task, draw_page, page, asked))
+
+    with ExitStack() as stack:
+        local = stack.enter_context(closing(LocalWorkers(inputs, options, limits)))
+        pages_up_to_two = local.count_pages(2)
+        if scheduler is None or not pages_up_to_two:
+            tasks_of, read, at_once, cancel = local.tasks_of, read_here, local.start(jobs), local.close
+        else:
+            from ocr_tf.batch.cluster import ClusterReader, connect
+
+            client = stack.enter_context(connect(scheduler))
+            cluster = ClusterReader(client, options, jobs, local, decoders=default_jobs())
+            tasks_of, read, at_once, cancel = cluster.tasks_of, read_on_cluster, cluster.jobs, cluster.cancel
+        # Results that scroll down the terminal show the progress themselves.
+        if pages_up_to_two > 1 and sys.stderr.isatty() and (plan.output or not sys.stdout.isatty()):
+            stack.enter_context(report.progress_bar(len(inputs)))
+        outcomes = read_in_order(inputs, tasks_of, read, jobs=at_once, is_done=plan.is_done, cancel=cancel)
+        _write(stack.enter_context(closing(outcomes)), plan, report)
 
 
 def finds_characters(options: ReadOptions) -> bool:
+    if options.model is None or is_auto(options.model):
+        return False
     from ocr_tf.families import reading_families
 
     try:
-        return options.model is not None and reading_families(open_model(options.model))[1].finds_characters
+        return reading_families(open_model(options.model))[1].finds_characters
     except ModelError:  # Reading says so, unless the folder lies only on a cluster's workers.
         return False
 
 
-def default_jobs() -> int:
-    return min(available_cores(), _MAX_DEFAULT_JOBS)
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def _started_reader(
-    options: ReadOptions, jobs: int | None, scheduler: str | None, several_pages: bool
-) -> Iterator[PageReader]:
-    cores = default_jobs()
-    if scheduler is None:
-        pages_at_once = (jobs or cores) if several_pages else 1
-        # A page for each core is quicker than all cores on each page in turn.
-        yield LocalReader(options, pages_at_once, threads=1 if pages_at_once > 1 else jobs)
-        return
-    from ocr_tf.batch.cluster import ClusterReader, connect
-
-    with connect(scheduler) as client:
-        yield ClusterReader(client, options, jobs, decoders=cores)
-
-
-def _holds_several_pages(inputs: Sequence[Input], open_input: Callable[[Input], PageFile]) -> bool:
-    if len(inputs) != 1:
-        return bool(inputs)
-    with open_input(inputs[0]) as file:
-        return len(file.numbers) > 1
-
-
 def _write(outcomes: Iterable[Outcome], plan: Plan, report: Report) -> None:
-    incomplete: set[Path | None] = set()
+    gaps: dict[Path | None, str] = {}
+    originals: dict[str, Source] = {}
 
     def successes() -> Results:
-        for task, outcome in outcomes:
-            report.advance(task.share)
+        for task, outcome in _unmixed(outcomes, originals if plan.style.format is Format.PDF else None):
+            report.advance(1 / task.selected_count)
             if isinstance(outcome, InputError):
                 report.fail(outcome)
-                incomplete.add(plan.destination(task))
-            else:
-                report.warn(outcome)
-                yield task, outcome
+                gaps[plan.destination(task)] = FAILED
+                continue
+            report.warn(outcome.page)
+            for remark in outcome.remarks:
+                tell(remark)
+            if plan.drawings and outcome.drawing:
+                save_drawing(outcome.drawing, plan.drawings.path(task), report)
+            if plan.leaves_gaps(task):
+                gaps.setdefault(plan.destination(task), plan.part)
+            yield task, outcome
 
     if isinstance(plan.output, Targets):
-        write_apart(successes(), plan.output, plan.style, report, incomplete)
+        write_apart(successes(), plan.output, plan.style, originals, report, gaps)
     else:
-        write_together(successes(), plan.output, plan.style, plan.inputs, incomplete)
+        write_together(successes(), plan.output, plan.style, originals, gaps)
+
+
+def _unmixed(outcomes: Iterable[Outcome], originals: dict[str, Source] | None) -> Iterator[Outcome]:
+    """Ends an input where it changed. While its pages pass, `originals` has the file that they came from."""
+    for item, its_outcomes in groupby(outcomes, lambda outcome: outcome[0].input):
+        with ExitStack() as copy:
+            for task, outcome in its_outcomes:
+                needs_original = isinstance(outcome, Reading) and outcome.written is None
+                if needs_original and originals is not None and item.name not in originals:
+                    try:
+                        originals[item.name] = copy.enter_context(task.lasting_copy())
+                        copy.callback(originals.pop, item.name)
+                    except InputChanged as error:
+                        outcome = error
+                yield task, outcome
+                if isinstance(outcome, InputChanged):
+                    break

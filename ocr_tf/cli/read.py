@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+from ocr_tf.cli.page_limits import PageMb, PageSeconds
 from ocr_tf.cli.read_options import with_read_options
 from ocr_tf.errors import InputError, UsageError
 from ocr_tf.formats import Format
@@ -55,15 +56,18 @@ def read(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Read on the workers of this Dask scheduler.")
     ] = None,
+    page_mb: PageMb = None,
+    page_seconds: PageSeconds = None,
     *,
     options: ReadOptions,
 ) -> None:
     """Read the text in images and PDFs."""
-    from ocr_tf.batch.allocator import return_large_blocks
     from ocr_tf.batch.inputs import find_inputs
     from ocr_tf.batch.plan import make_plan
     from ocr_tf.batch.report import Report
     from ocr_tf.batch.run import finds_characters, run_batch
+    from ocr_tf.workers.allocator import return_large_blocks
+    from ocr_tf.workers.limits import PageLimits
 
     return_large_blocks()
     report = Report()
@@ -72,11 +76,16 @@ def read(
         try:
             if redo_ocr and options.region:
                 raise UsageError("--redo-ocr replaces a whole page's text, so it cannot go with --region")
+            limits = PageLimits(page_mb, page_seconds)
+            if scheduler is not None and limits.are_given:
+                flag = "--page-mb" if page_mb else "--page-seconds"
+                raise UsageError(f"{flag} cannot go with --scheduler, whose workers Dask itself watches")
             plan = make_plan(
                 files,
                 format,
                 output,
                 draw,
+                options,
                 layout=layout,
                 characters=characters,
                 redo_ocr=redo_ocr,
@@ -84,7 +93,8 @@ def read(
             )
             if plan.style.format is Format.JSON and finds_characters(options):
                 plan = replace(plan, style=replace(plan.style, characters=True))
-            run_batch(plan, options.for_format(plan.style.format), report, jobs=jobs, scheduler=scheduler)
+            options = options.for_format(plan.style.format)
+            run_batch(plan, options, report, limits, jobs=jobs, scheduler=scheduler)
         except UsageError as error:
             report.fail(error)
             raise typer.Exit(_WRONG_USAGE) from None

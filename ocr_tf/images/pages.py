@@ -17,6 +17,7 @@ from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, MAX_PAGES, MAX_PIXELS, MIN_
 from ocr_tf.images.pixels import array_to_rgb, image_to_rgb
 from ocr_tf.images.raster import RasterDecoder, recorded_dpi
 from ocr_tf.images.sources import Source, open_seekable, printable, source_name
+from ocr_tf.metering import begin_page
 
 if TYPE_CHECKING:
     from ocr_tf.images.pdf import PdfDecoder
@@ -89,6 +90,7 @@ class PageFile:
             self._resources = resources.pop_all()
 
     def load(self, number: int) -> PageImage:
+        begin_page(f"{printable(self.name)}, page {number}")
         with self._lock, self._explained(f"{self.name}, page {number}" if self.page_count > 1 else self.name):
             if not 1 <= number <= self.page_count:
                 raise Unreadable(f"no such page; the last is page {self.page_count}")

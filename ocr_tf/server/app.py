@@ -1,6 +1,7 @@
 """Putting the server together, and its socket."""
 
 import socket
+from collections.abc import Collection
 
 import uvicorn
 from fastapi import FastAPI
@@ -11,10 +12,13 @@ from ocr_tf.options import ReadOptions
 from ocr_tf.server import models, page, tf_serving, uploads
 from ocr_tf.server.errors import ERROR_HANDLERS, ERROR_RESPONSES
 from ocr_tf.server.limits import Admission
+from ocr_tf.server.origins import OwnSiteOnly
 from ocr_tf.server.workers import Workers
 
 
-def create_app(workers: Workers, options: ReadOptions, *, queue: int, max_request_bytes: int) -> FastAPI:
+def create_app(
+    workers: Workers, options: ReadOptions, *, queue: int, max_request_bytes: int, hosts: Collection[str] = ()
+) -> FastAPI:
     """`queue` requests may wait for a worker. An upload may override `options`."""
     app = FastAPI(
         title="ocr-tf",
@@ -27,6 +31,7 @@ def create_app(workers: Workers, options: ReadOptions, *, queue: int, max_reques
         telemetry={"auto_configure": False},
     )
     app.add_middleware(Admission, places=workers.count + queue, max_bytes=max_request_bytes)
+    app.add_middleware(OwnSiteOnly, hosts=hosts)
     app.include_router(uploads.routes(options, workers))
     app.include_router(models.routes(options))
     app.include_router(tf_serving.routes(models.as_exported(options), workers))

@@ -33,9 +33,7 @@ class Admission:
             refusal = error_response(503, "the queue is full; try again shortly", {"Retry-After": "1"})
         else:
             return await self._admit(scope, receive, send)
-        if "expect" not in headers:  # Such a client waits for our answer before it sends the body.
-            await _discard_body(receive)
-        return await refusal(scope, receive, send)
+        return await refuse(refusal, scope, receive, send)
 
     async def _admit(self, scope: Scope, receive: Receive, send: Send) -> None:
         received = 0
@@ -57,6 +55,12 @@ class Admission:
             await self._app(scope, receive_within_limits, send)
         finally:
             self._free_places += 1
+
+
+async def refuse(refusal: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
+    if "expect" not in Headers(scope=scope):  # Such a client waits for our answer before it sends the body.
+        await _discard_body(receive)
+    await refusal(scope, receive, send)
 
 
 async def _discard_body(receive: Receive) -> None:

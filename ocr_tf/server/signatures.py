@@ -1,6 +1,7 @@
 """The twins of the SavedModel's signatures in `ocr_tf.export.signatures`, computed by a `Reader`."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -9,6 +10,8 @@ from ocr_tf import Reader
 from ocr_tf.errors import InputError
 from ocr_tf.images import PageFile, PageImage
 from ocr_tf.options import ReadOptions
+from ocr_tf.workers import Pool
+from ocr_tf.workers.readers import reader_for
 
 Row = dict[str, Any]
 """One image's part of each output."""
@@ -31,22 +34,28 @@ class Signature:
     read: Callable[[Reader, ReadOptions, PageImage], Row]
     outputs: Mapping[str, Tensor]
 
-    def run(self, reader: Reader, options: ReadOptions, images: Sequence[bytes]) -> list[Row]:
-        rows = [self._row(reader, options, content) for content in images]
+    def run(self, pool: Pool, options: ReadOptions, images: Sequence[bytes]) -> list[Row]:
+        rows = [self._row(pool, options, content) for content in images]
         most_words = max((row.get("count", 0) for row in rows), default=0)
         for name, tensor in self.outputs.items():
             for row in rows if tensor.per_word else ():
                 row[name] += [tensor.blank] * (most_words - row["count"])
         return rows
 
-    def _row(self, reader: Reader, options: ReadOptions, content: bytes) -> Row:
+    def _row(self, pool: Pool, options: ReadOptions, content: bytes) -> Row:
         blank: Row = {name: [] if tensor.per_word else tensor.blank for name, tensor in self.outputs.items()}
         try:
-            with PageFile(content, name=INPUT) as file:
-                image = file.load(1)
+            return blank | pool.call(INPUT, _read_image, self.read, options, content)
         except InputError as error:
-            return blank | {"error": str(error).removeprefix(f"{INPUT}: ")}
-        return blank | self.read(reader, options, image)
+            return blank | {"error": re.sub(f"^{INPUT}(, page 1)?: ", "", str(error))}
+
+
+def _read_image(
+    read: Callable[[Reader, ReadOptions, PageImage], Row], options: ReadOptions, content: bytes
+) -> Row:
+    with PageFile(content, name=INPUT) as file:
+        image = file.load(1)
+    return read(reader_for(options), options, image)
 
 
 def _read(reader: Reader, options: ReadOptions, image: PageImage) -> Row:

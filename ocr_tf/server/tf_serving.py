@@ -13,7 +13,7 @@ from ocr_tf.options import ReadOptions
 from ocr_tf.server.limits import MAX_PAGES
 from ocr_tf.server.signatures import DEFAULT_SIGNATURE, INPUT, SIGNATURES, STRINGS, Signature, Tensor
 from ocr_tf.server.workers import Workers
-from ocr_tf.workers.readers import reader_for
+from ocr_tf.workers import Pool
 
 _NAME, _VERSION = "ocr", "1"
 _IMAGES = {
@@ -81,7 +81,7 @@ def routes(options: ReadOptions, workers: Workers) -> APIRouter:
     async def predict(request: Request) -> JSONResponse:
         """Run a signature on a batch of images. One that cannot be read sets its own `error`."""
         content = await request.body()  # Whatever its Content-Type: `curl -d` does not call it JSON.
-        return await workers.run(request, _predict, options, content)
+        return await workers.run_steps(request, lambda pool: _predict(pool, options, content))
 
     @model.get("")
     async def status() -> dict[str, Any]:
@@ -120,9 +120,9 @@ async def _check_version(name: str, version: str) -> None:
         raise HTTPException(404, f"there is no version {version!r}; this server's is {_VERSION}")
 
 
-def _predict(options: ReadOptions, body: bytes) -> JSONResponse:
+def _predict(pool: Pool, options: ReadOptions, body: bytes) -> JSONResponse:
     signature, images, columnar = parse_request(body)
-    rows = signature.run(reader_for(options), options, images)
+    rows = signature.run(pool, options, images)
     if columnar:
         return JSONResponse({"outputs": {name: [row[name] for row in rows] for name in signature.outputs}})
     return JSONResponse({"predictions": rows})

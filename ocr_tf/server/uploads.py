@@ -15,6 +15,7 @@ from ocr_tf.formats import Format, write
 from ocr_tf.images import PageFile, PageSelection
 from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.images.sources import printable
+from ocr_tf.metering import begin_page
 from ocr_tf.options import ReadOptions
 from ocr_tf.results import Page
 from ocr_tf.server.limits import MAX_PAGES
@@ -44,6 +45,7 @@ class Upload:
     def open(
         self, pages: PageSelection | None = None, dpi: float | None = None, pdf_text: PdfTextUse | None = None
     ) -> PageFile:
+        begin_page(self.name)
         return PageFile(self.content, pages=pages, dpi=dpi, name=self.name, pdf_text=pdf_text)
 
     def check_page_count(self, count: int, format: Format | None = None) -> None:
@@ -56,6 +58,7 @@ class Upload:
 def result_file(
     upload: Upload, pages: Sequence[Page], format: Format, *, layout: bool = False, characters: bool = False
 ) -> Response:
+    begin_page(upload.name)  # Writing is no part of the last page.
     stream = io.BytesIO()
     warnings: list[str] = []
     write(

@@ -11,6 +11,7 @@ from ocr_tf.batch.report import tell
 from ocr_tf.errors import OcrError
 from ocr_tf.tesseract.languages import LANGUAGES
 
+_PIPE_CLOSED = 141
 # Clients parse the first line, and refuse a version that they do not know.
 _VERSION = f"""tesseract 5.3.0
  This is ocr-tf {__version__}, another OCR engine, which takes the arguments of that version of Tesseract."""
@@ -38,10 +39,14 @@ Configs: txt, tsv, hocr, alto, pdf, makebox, digits, quiet, or a file of variabl
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin.
-    if hasattr(signal, "SIGPIPE"):
-        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     try:
-        sys.exit(run(sys.argv[1:]))
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+        sys.exit(status)
+    except BrokenPipeError:
+        # Otherwise Python fails again, and says so, when it flushes stdout at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(_PIPE_CLOSED)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
 
@@ -71,6 +76,8 @@ def run(arguments: Sequence[str]) -> int:
     except OcrError as error:
         tell(error)
         return 1
+    except BrokenPipeError:
+        raise
     except OSError as error:
         tell(f"{error.filename}: {error.strerror}" if error.filename else error)
         return 1

@@ -8,11 +8,12 @@ from functools import cache, partial
 from pathlib import Path
 from typing import IO
 
-from ocr_tf.batch.inputs import STDIN, Input, copy_of_pipe
+from ocr_tf.batch.inputs import STDIN, Input, copy_of_pipe, is_fleeting
+from ocr_tf.batch.local import LocalWorkers
 from ocr_tf.batch.ordering import read_in_order
 from ocr_tf.batch.outputs import first_overwritten, open_output
 from ocr_tf.batch.report import Report, tell
-from ocr_tf.batch.run import default_jobs
+from ocr_tf.batch.tasks import Task, load_page
 from ocr_tf.errors import InputError, UsageError
 from ocr_tf.formats import write
 from ocr_tf.formats.tsv import write_tsv
@@ -20,6 +21,7 @@ from ocr_tf.images import PageFile
 from ocr_tf.images.kinds import HEAD_BYTES, kind_of
 from ocr_tf.images.raster import silence_libtiff
 from ocr_tf.images.sources import printable
+from ocr_tf.options import ReadOptions
 from ocr_tf.reader import Reader
 from ocr_tf.results import Page
 from ocr_tf.tesseract.arguments import Settings, Variables
@@ -27,6 +29,8 @@ from ocr_tf.tesseract.files import box_text, osd_text, plain_text, write_alto_3
 from ocr_tf.tesseract.languages import model_for
 from ocr_tf.tesseract.modes import LAYOUT_ONLY, ORIENTATION_ONLY, read_in_mode, read_options
 from ocr_tf.tesseract.orientation import detect
+from ocr_tf.workers.limits import PageLimits, default_jobs
+from ocr_tf.workers.readers import reader_for
 
 _SUFFIXES = {"hocr": "hocr", "alto": "xml", "tsv": "tsv", "pdf": "pdf", "boxfile": "box", "txt": "txt"}
 """By the end of the variable that asks for each, in the order in which Tesseract writes them."""
@@ -52,22 +56,26 @@ def carry_out(settings: Settings) -> None:
                 stream.write(text.encode())
             return
         pages: list[Page] = []
+        tasks: list[Task] = []
         try:
-            for page in _pages(inputs, model, variables):
+            for task, page in _pages(inputs, model, variables):
                 if not settings.quiet:
                     Report().warn(page)
                 pages.append(page)
+                tasks.append(task)
         finally:
             # As in Tesseract, a bad image ends a list, and the pages before it are kept.
             for suffix, target in targets.items() if pages else ():
                 with open_output(target) as stream:
                     _write(suffix, pages, stream, variables, inputs)
+                    for task in tasks if suffix == "pdf" else ():  # It takes its pictures from the files.
+                        task.check_unchanged()
 
 
 def _given_file(argument: str, copies: ExitStack) -> Input:
     if argument in ("stdin", STDIN):
         return Input("stdin", copy_of_pipe(STDIN, copies))
-    return Input(argument, copy_of_pipe(argument, copies) if Path(argument).is_fifo() else Path(argument))
+    return Input(argument, copy_of_pipe(argument, copies) if is_fleeting(Path(argument)) else Path(argument))
 
 
 def _listed_images(given: Input) -> list[Input]:
@@ -100,9 +108,13 @@ def _targets(settings: Settings, inputs: Sequence[Input]) -> dict[str, Path | No
     return dict(zip(suffixes, paths, strict=True))
 
 
+def _page_asked_for(variables: Variables) -> int | None:
+    return variables.tessedit_page_number + 1 if variables.tessedit_page_number >= 0 else None
+
+
 def _opened(variables: Variables, item: Input) -> PageFile:
-    pages = variables.tessedit_page_number + 1 if variables.tessedit_page_number >= 0 else None
-    return PageFile(item.path, pages=pages, dpi=variables.user_defined_dpi or None, name=item.name)
+    dpi = variables.user_defined_dpi or None
+    return PageFile(item.path, pages=_page_asked_for(variables), dpi=dpi, name=item.name)
 
 
 def _threads() -> int:
@@ -111,21 +123,27 @@ def _threads() -> int:
     return max(int(limit), 1) if limit.isdecimal() else default_jobs()
 
 
-def _pages(inputs: Sequence[Input], model: str, variables: Variables) -> Iterator[Page]:
-    with _opened(variables, inputs[0]) as first:
-        jobs = _threads() if len(inputs) > 1 or len(first.numbers) > 1 else 1
-    options, reader = read_options(model, variables), Reader(model, threads=1 if jobs > 1 else _threads())
-    outcomes = read_in_order(
-        inputs,
-        partial(_opened, variables),
-        lambda _, load: read_in_mode(reader, load(), options, variables.tessedit_pageseg_mode),
-        jobs=jobs,
+def _pages(inputs: Sequence[Input], model: str, variables: Variables) -> Iterator[tuple[Task, Page]]:
+    options = replace(
+        read_options(model, variables),
+        pages=_page_asked_for(variables),
+        dpi=variables.user_defined_dpi or None,
     )
-    with closing(outcomes):
-        for _, outcome in outcomes:
-            if isinstance(outcome, InputError):
-                raise outcome
-            yield outcome
+
+    def read(task: Task) -> Page:
+        return local.pool.call(task.place, _read_page, task, options, variables.tessedit_pageseg_mode)
+
+    with closing(LocalWorkers(inputs, options, PageLimits())) as local:
+        jobs = local.start(_threads())
+        with closing(read_in_order(inputs, local.tasks_of, read, jobs=jobs, cancel=local.close)) as outcomes:
+            for task, outcome in outcomes:
+                if isinstance(outcome, InputError):
+                    raise outcome
+                yield task, outcome
+
+
+def _read_page(task: Task, options: ReadOptions, mode: int) -> Page:
+    return read_in_mode(reader_for(options), load_page(task, options), options, mode)
 
 
 def _detections(inputs: Sequence[Input], variables: Variables) -> Iterator[str]:

@@ -2,42 +2,46 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from functools import lru_cache, partial
+from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
+from ocr_tf.metering import unmetered
 from ocr_tf.options import ReadOptions
 
 if TYPE_CHECKING:
     from ocr_tf.reader import Reader
 
-Opener = Callable[[ReadOptions], "Reader"]
+Readers = Callable[[str | None], "Reader"]
+"""By the name of their model."""
 
 # A server's clients may ask for any number of `auto:` combinations.
-_MODELS_KEPT = 3
-_opener: ContextVar[Opener] = ContextVar("opener")
+_OTHER_MODELS_KEPT = 2
+_readers: ContextVar[Readers] = ContextVar("readers")
 
 
 def reader_for(options: ReadOptions) -> "Reader":
     """In a worker: the reader of `options.model`, which is loaded at the first call and then kept."""
-    return _opener.get()(options)
+    return _readers.get()(options.model)
 
 
-def use_readers(opener: Opener) -> None:
-    """Says where this thread's `reader_for` gets its readers."""
-    _opener.set(opener)
+def load_readers(options: ReadOptions, threads: int | None) -> None:
+    """Prepares a worker. What is wrong with the model or the options fails here, and not on each page."""
+    import cv2
 
-
-def cached_readers(threads: int | None) -> Opener:
-    return partial(_cached, threads=threads)
-
-
-def _cached(options: ReadOptions, threads: int | None) -> "Reader":
-    # With its language model in any case, since a request may ask for it.
-    return _load(ReadOptions(model=options.model, engine=options.engine), threads)
-
-
-@lru_cache(maxsize=_MODELS_KEPT)
-def _load(options: ReadOptions, threads: int | None) -> "Reader":
     from ocr_tf.reader import open_reader
 
-    return open_reader(options, threads)
+    if threads:
+        cv2.setNumThreads(threads)
+    usual = open_reader(options, threads)
+
+    @lru_cache(_OTHER_MODELS_KEPT)
+    def other(model: str | None) -> "Reader":
+        with unmetered():
+            return open_reader(replace(options, model=model, allow=None), threads)
+
+    use_readers(lambda model: usual if model == options.model else other(model))
+
+
+def use_readers(readers: Readers) -> None:
+    _readers.set(readers)

@@ -39,7 +39,7 @@ class WidthReader:
 
 
 @pytest.fixture(autouse=True)
-def readers(monkeypatch, tmp_path):
+def readers(monkeypatch, tmp_path, in_process):
     started = []
 
     def start(*arguments, **options):
@@ -220,6 +220,7 @@ def start_process(*arguments):
     code += "; ocr_tf.reader.Reader = test['WidthReader']; test['app']()"
     return subprocess.Popen(
         [sys.executable, "-c", code, *arguments],
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},  # So that the workers are forks, with our reader.
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         # A test run in the background would pass on its deafness to Ctrl-C.
@@ -227,7 +228,7 @@ def start_process(*arguments):
     )
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs signals and forks")
 @pytest.mark.parametrize("ending", ["closed pipe", "Ctrl-C"])
 def test_ends_quietly(ending):
     # More output than a pipe holds, so the batch cannot finish first.

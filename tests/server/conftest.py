@@ -1,4 +1,5 @@
 import io
+import pickle
 import threading
 from contextlib import contextmanager
 
@@ -11,6 +12,7 @@ from ocr_tf.images import PageImage
 from ocr_tf.options import ReadOptions
 from ocr_tf.server.app import create_app, http_server, listen, url_of
 from ocr_tf.server.workers import Workers
+from ocr_tf.workers.readers import use_readers
 
 LINES = [["Totel", "9.20"], ['<img/src=x>"é\\']]
 
@@ -36,15 +38,29 @@ class FakeReader:
         )
 
 
+class Threads:
+    """In place of worker processes, so that a test can look at its reader. All is still pickled."""
+
+    def __init__(self, reader):
+        self._reader = reader
+
+    def call(self, place, *call):
+        use_readers(lambda model: self._reader)
+        function, *arguments = pickle.loads(pickle.dumps(call))
+        return pickle.loads(pickle.dumps(function(*arguments)))
+
+
 @pytest.fixture(scope="session")
 def serving():
     """Runs a real server on loopback, and gives a client of it."""
 
     @contextmanager
-    def serve(reader, jobs=2, queue=8, max_request_bytes=4_000_000, **options):
-        workers = Workers(jobs, lambda _: reader)
+    def serve(reader, jobs=2, queue=8, max_request_bytes=4_000_000, hosts=(), **options):
+        workers = Workers(Threads(reader), jobs)
         server = http_server(
-            create_app(workers, ReadOptions(**options), queue=queue, max_request_bytes=max_request_bytes)
+            create_app(
+                workers, ReadOptions(**options), queue=queue, max_request_bytes=max_request_bytes, hosts=hosts
+            )
         )
         with listen("127.0.0.1", 0) as listener:
             thread = threading.Thread(target=server.run, args=[[listener]])

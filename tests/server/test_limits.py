@@ -67,7 +67,7 @@ def test_no_work_is_done_for_a_client_that_has_left():
         return {"type": "http.disconnect"}
 
     with pytest.raises(ClientDisconnect):
-        asyncio.run(Workers(1, pytest.fail).run(Request({"type": "http"}, receive), pytest.fail))
+        asyncio.run(Workers(None, 1).run(Request({"type": "http"}, receive), pytest.fail))
 
 
 def test_a_fault_of_ours_is_a_500_that_tells_nothing_and_frees_its_place(serving, scan):

@@ -11,7 +11,7 @@ from ocr_tf.cli import app
 
 
 @pytest.fixture(autouse=True)
-def seen(ruled_paper, tmp_path, monkeypatch):
+def seen(ruled_paper, tmp_path, monkeypatch, in_process):
     """The options that reach a reader, for which `two.png` holds two tables and `none.png` none."""
     monkeypatch.chdir(tmp_path)
     for name in ("two.png", "none.png", "two.pdf"):

@@ -13,6 +13,8 @@ from tensorflow_serving.apis import predict_pb2, prediction_service_pb2_grpc
 from ocr_tf.options import ReadOptions
 from ocr_tf.server.app import create_app
 from ocr_tf.server.workers import Workers
+from ocr_tf.workers.in_process import InProcess
+from ocr_tf.workers.readers import load_readers
 
 
 @pytest.fixture(scope="session")
@@ -27,12 +29,14 @@ def grpc_client(examples, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def rest(reader):
+def rest():
     """Calls `ocr-tf serve` within this process."""
+    pool = InProcess()
+    pool.prepare(load_readers, ReadOptions(), None)
 
     async def call(path, body):
         transport = httpx.ASGITransport(
-            create_app(Workers(1, lambda _: reader), ReadOptions(), queue=0, max_request_bytes=1_000_000)
+            create_app(Workers(pool, 1), ReadOptions(), queue=0, max_request_bytes=1_000_000)
         )
         async with httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
             return await client.request("POST" if body else "GET", f"/v1/models/ocr{path}", json=body)

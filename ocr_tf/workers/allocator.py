@@ -1,9 +1,9 @@
-"""Keeping a long batch's memory flat. It changes the whole process, so only the command line calls it."""
+"""Keeping a long batch's memory flat. It changes the whole process, so only commands and workers call it."""
 
 import ctypes
 import platform
 
-PAGES_BETWEEN_RELEASES = 12
+CALLS_BETWEEN_RELEASES = 12
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _MEGABYTE = 2**20
