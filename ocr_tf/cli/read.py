@@ -131,7 +131,7 @@ def plain_read(arguments: Sequence[str]) -> dict[str, Any] | None:
 @contextmanager
 def _quiet_decoders() -> Iterator[None]:
     """They remark on odd metadata and large images. What stops us reading gets a line of our own."""
-    from ocr_tf.images.raster import silence_libtiff
+    from ocr_tf.images.tiff_damage import silence_libtiff
 
     silence_libtiff()
     with warnings.catch_warnings():

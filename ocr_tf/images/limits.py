@@ -2,6 +2,8 @@
 
 MAX_PIXELS = 160_000_000
 """Of one page. An A0 sheet at 300 dpi has 140 million."""
+MAX_SCALED_DOWN = 10
+"""A PDF's image may have so many times that, if a resolution is chosen: PDFium scales it row by row."""
 MAX_PAGES = 10_000
 """Of one file."""
 MAX_PIPED_BYTES = 2 * 1024**3
@@ -20,6 +22,13 @@ def check_pixels(width: int, height: int, remedy: str = "scale it down or split 
         raise Unreadable("the image has no pixels")
     if width * height > MAX_PIXELS:
         raise Unreadable(f"{width} x {height} pixels is over the limit of {MAX_PIXELS:,}; {remedy}")
+
+
+def check_embedded_pixels(width: int, height: int, scales_down: bool) -> None:
+    if width * height > MAX_SCALED_DOWN * MAX_PIXELS:
+        check_pixels(width, height)
+    elif not scales_down:
+        check_pixels(max(width, 1), max(height, 1), "choose a resolution with --dpi")
 
 
 def check_pages(count: int) -> None:

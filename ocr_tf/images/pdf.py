@@ -1,10 +1,11 @@
 """PDF pages, rendered by PDFium."""
 
+import io
 import math
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import IO, TYPE_CHECKING, BinaryIO, NamedTuple, cast
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pypdfium2 as pdfium
@@ -12,21 +13,18 @@ import pypdfium2.raw as pdfium_c
 
 from ocr_tf.images import limits
 from ocr_tf.images.kinds import check_pdf_is_whole
-from ocr_tf.images.limits import Unreadable, check_pages, check_pixels
+from ocr_tf.images.limits import Unreadable, check_embedded_pixels, check_pages, check_pixels
+from ocr_tf.images.pdf_parts import DAMAGED_CONTENT, DAMAGED_IMAGE, PageParts, PartsFinder, Size
 from ocr_tf.images.pdf_text import DEEPEST_FORM, PdfText, page_text
-
-if TYPE_CHECKING:
-    import pikepdf
-
-_Size = tuple[int, int]
 
 POINTS_PER_INCH = 72
 DEFAULT_DPI = 300.0
 _FINEST_SCAN_DPI = 400
 _LEGIBLE_DPI = 150
 _WHITE_SPACE = frozenset(b" \t\r\n\xa0")
-# PDFium keeps every stream it has parsed until the document is closed.
-_PAGES_BETWEEN_REOPENINGS = 4
+# PDFium keeps every stream it has parsed until the document is closed, but opening one takes the longer
+# the more pages it has. So it is opened anew once the pages have read far more than that did.
+_BYTES_BETWEEN_REOPENINGS, _TIMES_THE_OPENING = 4 * 2**20, 4
 # PDFium is not thread-safe, even between different documents.
 _PDFIUM_LOCK = threading.RLock()
 
@@ -42,9 +40,8 @@ class Glyph(NamedTuple):
 class PdfDecoder:
     def __init__(self, stream: IO[bytes]) -> None:
         check_pdf_is_whole(stream)
-        self._stream = stream
-        self._masks = _Masks(stream)
-        self._pages_opened = 0
+        self._stream, self._parts = _Counted(stream), PartsFinder(stream)
+        self._reopen_at: int | None = None
         with _PDFIUM_LOCK:
             self._document = self._open()
             self.page_count = len(self._document)
@@ -83,26 +80,40 @@ class PdfDecoder:
             return _pixels_to_page(page, width, height)
 
     def _rendered(self, page: pdfium.PdfPage, number: int, dpi: float | None) -> tuple[np.ndarray, float]:
-        own_dpi = _own_dpi(page, self._masks, number)
-        dpi = dpi or own_dpi
+        images, is_drawn = _contents(page)
+        for image in images:
+            check_embedded_pixels(*image.get_px_size(), scales_down=dpi is not None)
+        parts = self._parts.checked_parts(number, bool(images), scales_down=dpi is not None)
+        dpi = dpi or (DEFAULT_DPI if is_drawn or not images else _own_dpi(page, images, parts))
         width, height = _size_in_pixels(page, dpi)
         check_pixels(width, height, "choose a lower --dpi")
-        return _render(page, width, height), round(dpi, 2)
+        pixels = _render(page, width, height)
+        if (images or parts.is_one_missing) and _is_blank(pixels):
+            if parts.is_one_missing:
+                raise Unreadable(DAMAGED_CONTENT)
+            if not all(map(_can_be_decoded, images)):
+                raise Unreadable(DAMAGED_IMAGE)
+        return pixels, round(dpi, 2)
 
     @contextmanager
     def _page(self, number: int) -> Iterator[pdfium.PdfPage]:
         """The page, and the sole use of PDFium while the block lasts."""
         with _PDFIUM_LOCK:
-            self._pages_opened += 1
-            if self._pages_opened % _PAGES_BETWEEN_REOPENINGS == 0:
+            if self._reopen_at is not None and self._stream.bytes_read > self._reopen_at:
                 self._document.close()
+                self._stream.bytes_read, self._reopen_at = 0, None
                 self._document = self._open()
+            if self._reopen_at is None:
+                # Finding the first page wanted is part of the opening, and parsing it is not.
+                self._document.get_page_size(number - 1)
+                opening = self._stream.bytes_read
+                self._reopen_at = opening + max(_BYTES_BETWEEN_REOPENINGS, _TIMES_THE_OPENING * opening)
             with closing(self._document[number - 1]) as page:
                 yield page
 
     def close(self) -> None:
         with _PDFIUM_LOCK:
-            self._masks.close()
+            self._parts.close()
             self._document.close()
 
     def _open(self) -> pdfium.PdfDocument:
@@ -115,6 +126,21 @@ class PdfDecoder:
         if document.get_formtype() == pdfium_c.FORMTYPE_ACRO_FORM:
             document.init_forms()  # Otherwise filled-in fields are not drawn.
         return document
+
+
+class _Counted(io.RawIOBase):
+    """The file, for PDFium."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream: Any = stream
+        self.bytes_read = 0
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self._stream.seek(offset, whence)
+
+    def readinto(self, buffer: Any) -> int:
+        self.bytes_read += (count := self._stream.readinto(buffer))
+        return count
 
 
 def _pixels_to_page(page: pdfium.PdfPage, width: int, height: int) -> tuple[float, ...]:
@@ -146,8 +172,20 @@ def _render(page: pdfium.PdfPage, width: int, height: int) -> np.ndarray:
     return pixels
 
 
-def _own_dpi(page: pdfium.PdfPage, masks: "_Masks", number: int) -> float:
-    """A scan's own resolution, since resampling adds nothing to it; the default for anything drawn."""
+def _is_blank(pixels: np.ndarray) -> bool:
+    return all(part.min() == part.max() for part in (pixels[::16], pixels))
+
+
+def _can_be_decoded(image: pdfium.PdfImage) -> bool:
+    if math.prod(image.get_px_size()) > limits.MAX_PIXELS:  # The trial would decode it whole.
+        return True
+    if bitmap := pdfium_c.FPDFImageObj_GetBitmap(image):
+        pdfium_c.FPDFBitmap_Destroy(bitmap)
+    return bool(bitmap)
+
+
+def _contents(page: pdfium.PdfPage) -> tuple[list[pdfium.PdfImage], bool]:
+    """Its images, and whether it shows anything else."""
     images, drawn = [], page.formenv is not None or pdfium_c.FPDFPage_GetAnnotCount(page) > 0
     for item in page.get_objects(max_depth=DEEPEST_FORM):
         if isinstance(item, pdfium.PdfImage):
@@ -156,19 +194,16 @@ def _own_dpi(page: pdfium.PdfPage, masks: "_Masks", number: int) -> float:
             drawn |= pdfium_c.FPDFTextObj_GetTextRenderMode(item) != pdfium_c.FPDF_TEXTRENDERMODE_INVISIBLE
         elif item.type != pdfium_c.FPDF_PAGEOBJ_FORM:
             drawn = True
-    if not images:
-        return DEFAULT_DPI
-    mask_sizes, all_known = masks.sizes(number)
-    finest = 0.0
+    return images, drawn
+
+
+def _own_dpi(page: pdfium.PdfPage, images: list[pdfium.PdfImage], parts: PageParts) -> float:
+    """A scan's own resolution, since resampling adds nothing to it."""
+    finest = 0.0 if parts.all_known else DEFAULT_DPI
     for image in images:
         size = image.get_px_size()
-        for width, height in (size, *mask_sizes.get(size, ())):
-            check_pixels(max(width, 1), max(height, 1))
+        for width, height in (size, *parts.mask_sizes.get(size, ())):
             finest = max(finest, _layer_dpi(image, width, height))
-    if drawn:
-        return DEFAULT_DPI
-    if not all_known:
-        finest = max(finest, DEFAULT_DPI)
     return _within_pixel_limit(page, finest if 0 < finest <= _FINEST_SCAN_DPI else DEFAULT_DPI)
 
 
@@ -191,56 +226,6 @@ def _within_pixel_limit(page: pdfium.PdfPage, dpi: float) -> float:
     return highest if is_over and highest >= _LEGIBLE_DPI else dpi
 
 
-def _size_in_pixels(page: pdfium.PdfPage, dpi: float) -> _Size:
+def _size_in_pixels(page: pdfium.PdfPage, dpi: float) -> Size:
     width, height = (max(round(side * dpi / POINTS_PER_INCH), 1) for side in page.get_size())
     return width, height
-
-
-class _Masks:
-    """A layered scan keeps its text in a fine mask over a coarse image. PDFium does not tell of masks."""
-
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
-        self._document: pikepdf.Pdf | None = None
-
-    def sizes(self, number: int) -> tuple[dict[_Size, set[_Size]], bool]:
-        """The sizes of a page's masks, by the size of the image that each is on, and whether that is all."""
-        import pikepdf
-
-        sizes: dict[_Size, set[_Size]] = {}
-        all_known = True
-        try:
-            if self._document is None:
-                self._stream.seek(0)
-                self._document = pikepdf.open(cast(BinaryIO, self._stream))
-            for item in _used_resources(self._document.pages[number - 1].obj):
-                for mask in (item.get("/Mask"), item.get("/SMask")):
-                    if isinstance(mask, pikepdf.Stream):
-                        masked = sizes.setdefault((int(item.Width), int(item.Height)), set())
-                        masked.add((int(mask.Width), int(mask.Height)))
-                    elif isinstance(mask, pikepdf.Dictionary):  # Of a graphics state; it may hold anything.
-                        all_known = False
-        except Exception:  # PDFium draws many a damaged page that pikepdf cannot parse.
-            all_known = False
-        return sizes, all_known
-
-    def close(self) -> None:
-        if self._document is not None:
-            self._document.close()
-
-
-def _used_resources(page: "pikepdf.Object") -> Iterator["pikepdf.Object"]:
-    """The images and graphics states that a page and its forms use; it may list other pages' too."""
-    import pikepdf
-
-    pending, seen = [(page, page.Resources)], set()
-    while pending:
-        content, resources = pending.pop()
-        for instruction in pikepdf.parse_content_stream(content, "Do gs"):
-            kind = "/XObject" if str(instruction.operator) == "Do" else "/ExtGState"
-            item = resources[kind][str(instruction.operands[0])]
-            if item.get("/Subtype") != "/Form":
-                yield item
-            elif item.objgen not in seen:
-                seen.add(item.objgen)
-                pending.append((item, item.get("/Resources", resources)))

@@ -1,17 +1,17 @@
 """Image files, decoded by Pillow."""
 
-import ctypes
 import importlib
 import io
-from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
-from PIL import ExifTags, Image, ImageFile
+from PIL import Image, ImageFile
 
+from ocr_tf.images import jpeg_damage, tiff_damage
 from ocr_tf.images.kinds import check_png_is_whole, check_webp_is_whole, tiff_page_frames
 from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, Unreadable, check_pixels
 from ocr_tf.images.pixels import image_to_rgb
+from ocr_tf.images.sources import read_at
 from ocr_tf.installation import install_extra
 
 # Naming the plug-in spares importing all of Pillow's, and keeps files away from those that run programs.
@@ -47,6 +47,8 @@ class RasterDecoder:
         check_pixels(*image.size)
         deep_colour = image.mode == "RGB" and any(";16" in str(tile.args) for tile in image.tile)
         pixels = image_to_rgb(image)
+        if self._is_damaged(image):
+            raise Unreadable(f"the {self._kind}'s data is damaged, and a part of the picture is lost")
         if deep_colour:
             # Pillow keeps the high byte, which is nearly black if the scanner used only 12 of the 16 bits.
             pixels <<= 8 - max(int(pixels.max()).bit_length(), 1)
@@ -55,15 +57,17 @@ class RasterDecoder:
     def close(self) -> None:
         self._tiff = None
 
+    def _is_damaged(self, image: Image.Image) -> bool:
+        if self._kind == "TIFF":
+            return tiff_damage.is_damaged(self._stream, image)
+        return self._kind == "JPEG" and jpeg_damage.is_damaged(read_at(self._stream, 0, -1), image)
+
     def _tiff_page(self, number: int) -> ImageFile.ImageFile:
         # An open file knows where its frames start, but also holds the last one's pixels.
         image: Any = self._tiff or open_image(self._stream, self._kind)
         self._tiff = image if number < self.page_count else None
         image.seek(self._frames[number - 1])
-        tag, tags = ExifTags.Base, image.tag_v2
-        offsets = tags.get(tag.StripOffsets) or tags.get(tag.TileOffsets, ())
-        lengths = tags.get(tag.StripByteCounts) or tags.get(tag.TileByteCounts, ())
-        end = max(map(sum, zip(offsets, lengths, strict=False)), default=0)
+        end = max(map(sum, tiff_damage.data_places(image.tag_v2)), default=0)
         if end > self._stream.seek(0, io.SEEK_END):
             raise Unreadable(CUT_SHORT)
         return image
@@ -82,12 +86,6 @@ def recorded_dpi(image: Image.Image) -> float | None:
         return None
     # Rounding undoes the error of formats that count dots a metre.
     return round(dpi, 1) if _LOWEST_PLAUSIBLE_DPI <= dpi <= MAX_DPI else None
-
-
-def silence_libtiff() -> None:
-    """It prints a line to stderr for each damaged row. This holds for the whole process."""
-    with suppress(OSError, AttributeError):  # A Pillow that links it statically, or not at all.
-        ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler(None)
 
 
 def _plugin(kind: str) -> type[ImageFile.ImageFile]:

@@ -19,8 +19,8 @@ from ocr_tf.formats import write
 from ocr_tf.formats.tsv import write_tsv
 from ocr_tf.images import PageFile
 from ocr_tf.images.kinds import HEAD_BYTES, kind_of
-from ocr_tf.images.raster import silence_libtiff
 from ocr_tf.images.sources import printable
+from ocr_tf.images.tiff_damage import silence_libtiff
 from ocr_tf.options import ReadOptions
 from ocr_tf.reader import Reader
 from ocr_tf.results import Page

@@ -15,7 +15,7 @@ from itertools import count
 from multiprocessing.connection import Connection
 
 from ocr_tf.errors import OcrError
-from ocr_tf.images.raster import silence_libtiff
+from ocr_tf.images.tiff_damage import silence_libtiff
 from ocr_tf.metering import install_meter
 from ocr_tf.workers.allocator import CALLS_BETWEEN_RELEASES, release_freed_memory, return_large_blocks
 from ocr_tf.workers.limits import resident_bytes

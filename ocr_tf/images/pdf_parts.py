@@ -1,0 +1,153 @@
+"""What a PDF's page is drawn from, as pikepdf finds it. PDFium tells neither of masks nor of damage."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import IO, TYPE_CHECKING, Any, BinaryIO, cast
+
+from ocr_tf.images.limits import Unreadable, check_embedded_pixels, check_pixels
+from ocr_tf.images.pdf_damage import is_damaged_content, is_damaged_image, is_plainly_sound
+
+if TYPE_CHECKING:
+    import pikepdf
+
+Size = tuple[int, int]
+
+DAMAGED_IMAGE = "an image on the page is damaged"
+DAMAGED_CONTENT = "the page's content is damaged"
+_RESOURCE_KINDS = {"Do": "/XObject", "gs": "/ExtGState", "scn": "/Pattern"}
+
+
+@dataclass
+class PageParts:
+    mask_sizes: dict[Size, set[Size]] = field(default_factory=lambda: defaultdict(set))
+    """By the size of the image that each is on. A layered scan keeps its text in a fine mask."""
+    all_known: bool = True
+    """Whether those are all the masks."""
+    is_one_missing: bool = False
+    """Whether the page draws an image or form that the file lacks."""
+
+
+class PartsFinder:
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        self._is_plainly_sound: bool | None = None
+        self._document: pikepdf.Pdf | None = None
+        self._pages: list[pikepdf.Page] | None = None
+
+    def checked_parts(self, number: int, has_images: bool, scales_down: bool) -> PageParts:
+        """Refuses a page of which a part is damaged or too large."""
+        if self._is_plainly_sound is None and not has_images:
+            self._is_plainly_sound = is_plainly_sound(self._stream)
+        if self._is_plainly_sound:
+            return PageParts()
+        walk = _Walk(scales_down)
+        walk.attempt(lambda: walk.page(self._opened_pages()[number - 1].obj))
+        return walk.finish()
+
+    def close(self) -> None:
+        if self._document is not None:
+            self._document.close()
+
+    def _opened_pages(self) -> "list[pikepdf.Page]":
+        """Listed once, since pikepdf takes longer to find a page the more there are."""
+        import pikepdf
+
+        if self._pages is None:
+            self._pages = []
+            self._stream.seek(0)
+            self._document = pikepdf.open(cast(BinaryIO, self._stream))
+            self._pages = list(self._document.pages)
+        return self._pages
+
+
+class _Walk:
+    """Over what a page uses, as its resources may list other pages' too."""
+
+    def __init__(self, scales_down: bool) -> None:
+        self._scales_down, self._parts = scales_down, PageParts()
+        self._pending: list[tuple[Any, Any, bool]] = []
+        self._seen: set[tuple[tuple[int, int], bool]] = set()
+
+    def attempt(self, step: Callable[..., None], *arguments: Any) -> None:
+        try:
+            step(*arguments)
+        except (Unreadable, MemoryError):
+            raise
+        except Exception:  # PDFium draws many an odd page that pikepdf cannot parse.
+            self._parts.all_known = False
+
+    def page(self, page: Any) -> None:
+        import pikepdf
+
+        contents = page.get("/Contents")
+        for stream in contents if isinstance(contents, pikepdf.Array) else [contents]:
+            if isinstance(stream, pikepdf.Stream) and is_damaged_content(stream):
+                raise Unreadable(DAMAGED_CONTENT)
+        self.attempt(self._follow, page, page.get("/Resources", {}), False)
+        self._pending += [(appearance, {}, False) for appearance in _appearances(page)]
+
+    def finish(self) -> PageParts:
+        while self._pending:
+            self.attempt(self._visit, *self._pending.pop())
+        return self._parts
+
+    def _follow(self, content: Any, resources: Any, is_mask: bool) -> None:
+        import pikepdf
+
+        if not any(kind in resources for kind in _RESOURCE_KINDS.values()):
+            return
+        used = {
+            (_RESOURCE_KINDS[str(instruction.operator)], str(name))
+            for instruction in pikepdf.parse_content_stream(content, " ".join(_RESOURCE_KINDS))
+            for name in list(instruction.operands)[-1:]
+            if isinstance(name, pikepdf.Name)
+        }
+        for kind, name in sorted(used):
+            if (item := resources.get(kind, {}).get(name)) is not None:
+                self._pending.append((item, resources, is_mask))
+            elif kind == "/XObject":
+                self._parts.all_known, self._parts.is_one_missing = False, True
+
+    def _visit(self, item: Any, resources: Any, is_mask: bool) -> None:
+        import pikepdf
+
+        if not isinstance(item, pikepdf.Stream):
+            if isinstance(mask := item.get("/SMask"), pikepdf.Dictionary):  # It may hold anything.
+                self._parts.all_known = False
+                self._pending.append((mask.G, resources, True))
+        elif (item.objgen, is_mask) not in self._seen:
+            self._seen.add((item.objgen, is_mask))
+            if item.get("/Subtype") == "/Image":
+                self._image(item, is_mask)
+            elif is_damaged_content(item):
+                raise Unreadable(DAMAGED_CONTENT)
+            else:
+                self._follow(item, item.get("/Resources", resources), is_mask)
+
+    def _image(self, image: Any, is_mask: bool) -> None:
+        import pikepdf
+
+        masks = [mask for key in ("/Mask", "/SMask") if isinstance(mask := image.get(key), pikepdf.Stream)]
+        for mask in [*masks, *([image] if is_mask else [])]:  # PDFium decodes a mask whole.
+            check_pixels(*_size(mask), "make the page's mask smaller")
+        check_embedded_pixels(*_size(image), self._scales_down)
+        self._parts.mask_sizes[_size(image)].update(map(_size, masks))
+        if any(map(is_damaged_image, (image, *masks))):
+            raise Unreadable(DAMAGED_IMAGE)
+
+
+def _size(image: Any) -> Size:
+    return max(int(image.Width), 1), max(int(image.Height), 1)
+
+
+def _appearances(page: Any) -> Iterator[Any]:
+    import pikepdf
+
+    for annotation in page.get("/Annots", ()):
+        if isinstance(annotation, pikepdf.Dictionary) and (states := annotation.get("/AP")) is not None:
+            normal = states.get("/N")
+            if isinstance(normal, pikepdf.Dictionary):
+                normal = normal.get(str(annotation.get("/AS", "/Off")))
+            if isinstance(normal, pikepdf.Stream):
+                yield normal
