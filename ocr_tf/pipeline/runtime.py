@@ -64,7 +64,10 @@ class _OnnxNetwork:
         options.enable_mem_pattern = False
         # The idle network's threads would otherwise spin on the cores that the other one needs.
         options.add_session_config_entry("session.force_spinning_stop", "1")
-        return onnxruntime.InferenceSession(self._content, options, providers=["CPUExecutionProvider"])
+        wasteful = ["QDQPropagationTransformer"]  # It turns floats to bytes and back around each reshaping.
+        return onnxruntime.InferenceSession(
+            self._content, options, providers=["CPUExecutionProvider"], disabled_optimizers=wasteful
+        )
 
 
 _THREADED: weakref.WeakSet[_OnnxNetwork] = weakref.WeakSet()

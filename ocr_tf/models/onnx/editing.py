@@ -23,8 +23,15 @@ class Editor:
     def maker(self, name: str) -> onnx.NodeProto | None:
         return next((node for node in self.graph.node if name in node.output), None)
 
-    def users(self, name: str) -> list[onnx.NodeProto]:
-        return [node for node in self.graph.node if name in node.input]
+    def chain(self, name: str, *kinds: str) -> list[onnx.NodeProto]:
+        """The makers of `name`, of its first input, and so on back. Empty unless they are of these kinds."""
+        nodes = []
+        for kind in kinds:
+            if not (node := self.maker(name)) or node.op_type != kind:
+                return []
+            nodes.append(node)
+            name = node.input[0]
+        return nodes
 
     def is_constant(self, name: str) -> bool:
         return any(constant.name == name for constant in self.graph.initializer)

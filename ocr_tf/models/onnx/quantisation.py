@@ -18,6 +18,7 @@ from onnxruntime import quantization
 
 from ocr_tf.files import write_atomically
 from ocr_tf.models.onnx.repeatability import make_repeatable
+from ocr_tf.models.onnx.shortcuts import take_shortcuts
 
 # Without VNNI, a processor adds pairs of products in 16 bits, which weights of a full 8 bits can overflow.
 _WEIGHTS = {"per_channel": True, "reduce_range": True, "weight_type": quantization.QuantType.QInt8}
@@ -76,6 +77,7 @@ def update_files(folder: str | Path) -> None:
 
 def _finish(model: onnx.ModelProto) -> None:
     make_repeatable(model)
+    take_shortcuts(model.graph)
 
 
 def _convolutional_nodes(graph: onnx.GraphProto) -> list[str]:

@@ -12,6 +12,7 @@ from ocr_tf.models.onnx import REPEATABLE
 from ocr_tf.models.onnx.editing import Editor, settings_of
 
 _Bounds = tuple[float, float]
+_RUNTIME_OPERATORS = "com.microsoft"
 _RECURRENT = ("DynamicQuantizeLSTM", "LSTM", "GRU")
 _REARRANGING = ("Expand", "Identity", "Reshape", "Slice", "Squeeze", "Transpose", "Unsqueeze")
 _PINNED_GATES = 30 * np.array([[1, 1], [1, 1], [1, 1], [1, -1]], np.float32)
@@ -23,8 +24,9 @@ def make_repeatable(model: onnx.ModelProto) -> None:
     if any(entry.key == REPEATABLE for entry in model.metadata_props):
         return
     editor = Editor(model.graph)
-    for node in editor.nodes("DynamicQuantizeLinear"):
-        _quantise_by_row(editor, node)
+    for node in editor.nodes("Mul"):
+        if chain := editor.chain(node.input[0], "Cast", "MatMulInteger", "DynamicQuantizeLinear"):
+            _quantise_by_row(editor, chain[2].input[0], chain[1], node)
     for node, bounds in [(each, _bounds(editor, each.input[0])) for each in editor.nodes(_RECURRENT[0])]:
         has_peepholes, states = bool(node.input[7]), filter(None, node.input[5:7])
         if bounds and not has_peepholes and all(_bounds(editor, state) == (0, 0) for state in states):
@@ -32,18 +34,25 @@ def make_repeatable(model: onnx.ModelProto) -> None:
         else:
             _run_in_floats(editor, node)
     editor.prune()
+    if all(each.domain != _RUNTIME_OPERATORS for each in model.opset_import):
+        model.opset_import.append(helper.make_opsetid(_RUNTIME_OPERATORS, 1))
     del model.graph.value_info[:]  # It holds the shapes of before.
     helper.set_model_props(model, {REPEATABLE: "1"})
 
 
-def _quantise_by_row(editor: Editor, node: onnx.NodeProto) -> None:
+def _quantise_by_row(editor: Editor, values: str, product: onnx.NodeProto, scaling: onnx.NodeProto) -> None:
     """Each frame that a dense layer is given gets a step of its own."""
-    (values,), (quantised, step, zero) = node.input, node.output
-    largest = editor.add("ReduceMax", editor.add("Abs", values), axes=[-1])
-    editor.add("Mul", editor.add("Max", largest, np.float32(1e-9)), np.float32(1 / 127), output=step)
-    editor.add("Identity", np.uint8(128), output=zero)
-    editor.add("QuantizeLinear", editor.add("Div", values, step), np.float32(1), zero, output=quantised)
-    editor.replace(node)
+    (_, weights, _, weight_zeros), (steps,) = product.input, editor.chain(scaling.input[1], "Mul")
+    largest = editor.add(
+        "Max", editor.add("ReduceMax", editor.add("Abs", values), axes=[-1]), np.float32(1e-9)
+    )
+    step, zero = np.float32(1 / 127), np.uint8(128)
+    quantised = editor.add("QuantizeLinear", editor.add("Div", values, largest), step, zero)
+    # Given the rows' steps, the operator would scale by them a bias that ONNX Runtime folds into it.
+    operands = quantised, weights, step, steps.input[1], zero, weight_zeros
+    answer = editor.add("MatMulIntegerToFloat", *operands, domain=_RUNTIME_OPERATORS)
+    editor.add("Mul", answer, largest, output=scaling.output[0])
+    editor.replace(scaling)
 
 
 def _bounds(editor: Editor, name: str) -> _Bounds | None:
