@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -43,8 +44,13 @@ class Choice(NamedTuple):
     """Its share of all the readings that the search kept."""
 
 
+_Step = tuple[int, list[tuple[float, int]], bool]
+"""A frame; its classes within reach, each after its odds against the best, which comes first; and whether
+a sure blank precedes it, so that no class continues a character."""
+
+
 class BeamSearch:
-    """Plain Python, as a word has too few frames and readings for NumPy to pay."""
+    """Plain Python, as even a page's words have too few readings at a frame for NumPy to pay."""
 
     def __init__(
         self, language: LanguageModel, alphabet: Alphabet, weights: SearchWeights | None = None
@@ -59,12 +65,39 @@ class BeamSearch:
 
     def best(self, scores: np.ndarray) -> Choice | None:
         """The likeliest reading of one word's [frames, classes] that is not empty, if there is one."""
-        beam: Beam = {("", BLANK): (1.0, 1.0, START, ())}
-        previous = None
-        for frame, options in enumerate(_options(scores, self._weights)):
-            if len(options) > 1 or options != previous:  # A sure class changes nothing by lasting longer.
-                beam, previous = self._step(beam, frame, options), options
+        return self.best_of_each(scores, np.array([len(scores)]))[0]
 
+    def best_of_each(self, scores: np.ndarray, lengths: np.ndarray) -> list[Choice | None]:
+        """For words whose frames lie end to end."""
+        return [self._choice(self._search(steps)) for steps in _steps(scores, lengths, self._weights)]
+
+    def _search(self, steps: list[_Step]) -> Beam:
+        symbols, factors, costs, successors = self._symbols, self._factors, self._costs, self._successors
+        beam: Beam = {("", BLANK): (1.0, 1.0, START, ())}
+        for frame, options, after_blank in steps:
+            grown: Beam = {}
+            for (text, last), (chance, fluency, state, frames) in beam.items():
+                for odds, option in options:
+                    adds = option != BLANK and (after_blank or option != last)
+                    key = text + chr(option) if adds else text, option
+                    if known := grown.get(key):
+                        grown[key] = known[0] + chance * odds, known[1], known[2], known[3]
+                    elif adds:
+                        place = state * self._symbol_count + symbols[option]
+                        factor = factors[costs[place]]
+                        grown[key] = chance * odds, fluency * factor, successors[place], (*frames, frame)
+                    else:
+                        grown[key] = chance * odds, fluency, state, frames
+            beam = self._pruned(grown) if len(options) > 1 else grown
+        return beam
+
+    def _pruned(self, beam: Beam) -> Beam:
+        floor = self._weights.least_fluency
+        ranked = sorted([(held[0] * (held[1] + floor), key) for key, held in beam.items()], reverse=True)
+        least = ranked[0][0] * math.exp(-self._weights.reach)
+        return {key: beam[key] for weight, key in ranked[: self._weights.width] if weight > least}
+
+    def _choice(self, beam: Beam) -> Choice | None:
         weights: dict[str, float] = defaultdict(float)
         places: dict[str, Classes] = {}
         for (text, _), (chance, fluency, state, frames) in beam.items():
@@ -75,35 +108,22 @@ class BeamSearch:
             return None
         return Choice(tuple(map(ord, text)), places[text], weights[text] / sum(weights.values()))
 
-    def _step(self, beam: Beam, frame: int, options: list[tuple[float, int]]) -> Beam:
-        grown: Beam = {}
-        for (text, last), (chance, fluency, state, frames) in beam.items():
-            for odds, option in options:
-                if option in (BLANK, last):
-                    key, new = (text, option), (chance * odds, fluency, state, frames)
-                else:
-                    place = state * self._symbol_count + self._symbols[option]
-                    factor, successor = self._factors[self._costs[place]], self._successors[place]
-                    key = text + chr(option), option
-                    new = chance * odds, fluency * factor, successor, (*frames, frame)
-                known = grown.get(key)
-                grown[key] = (known[0] + new[0], known[1], known[2], known[3]) if known else new
-        if len(options) == 1:
-            return grown
-        floor = self._weights.least_fluency
-        ranked = sorted([(held[0] * (held[1] + floor), key) for key, held in grown.items()], reverse=True)
-        least = ranked[0][0] * math.exp(-self._weights.reach)
-        return {key: grown[key] for weight, key in ranked[: self._weights.width] if weight > least}
 
+def _steps(scores: np.ndarray, lengths: np.ndarray, weights: SearchWeights) -> list[list[_Step]]:
+    """For each word, the frames that can change a beam: no sure blank does, nor a sure class that lasts."""
+    best = scores.argmax(1)
+    peaks = scores[np.arange(len(scores)), best]
+    cells = np.flatnonzero(scores > (peaks - weights.reach)[:, None])
+    frames, classes = np.divmod(cells, scores.shape[1])
+    odds = np.exp(scores.take(cells) - peaks[frames])
+    order = np.lexsort((-classes, -odds, frames))
+    options = list(zip(odds[order].tolist(), classes[order].tolist(), strict=True))
 
-def _options(scores: np.ndarray, weights: SearchWeights) -> list[list[tuple[float, int]]]:
-    """For each frame, the classes within reach and their odds against the best, which comes first."""
-    shortfalls = (scores - scores.max(1, keepdims=True)).ravel()
-    places = (shortfalls > -weights.reach).nonzero()[0]
-    options: list[list[tuple[float, int]]] = [[] for _ in range(len(scores))]
-    for odds, place in sorted(
-        zip(np.exp(shortfalls[places]).tolist(), places.tolist(), strict=True), reverse=True
-    ):
-        frame, number = divmod(place, scores.shape[1])
-        options[frame].append((odds, number))
-    return [each[: weights.classes] for each in options]
+    counts, ends = np.bincount(frames, minlength=len(scores)), lengths.cumsum()
+    firsts, counts = counts.cumsum() - counts, np.minimum(counts, weights.classes)
+    sure, within = np.where(counts == 1, best, -1), np.arange(len(scores)) - (ends - lengths).repeat(lengths)
+    before = np.where(within > 0, np.roll(sure, 1), BLANK)
+    needed = np.flatnonzero((counts > 1) | ((sure > BLANK) & (sure != before)))
+    facts = (fact[needed].tolist() for fact in (within, firsts, firsts + counts, before == BLANK))
+    steps = [(frame, options[first:last], after) for frame, first, last, after in zip(*facts, strict=True)]
+    return [steps[first:last] for first, last in pairwise([0, *needed.searchsorted(ends).tolist()])]

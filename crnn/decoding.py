@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -18,8 +19,11 @@ class Reading(NamedTuple):
 
 
 def log_softmax(logits: np.ndarray) -> np.ndarray:
-    shifted = logits - logits.max(-1, keepdims=True)
-    return shifted - np.log(np.exp(shifted).sum(-1, keepdims=True))
+    rows = logits.reshape(-1, logits.shape[-1]).astype(np.result_type(logits, np.float32), copy=False)
+    # These are about twice as quick as NumPy's max, exp and sum.
+    shifted = rows - rows[np.arange(len(rows)), rows.argmax(1), None]
+    shifted -= np.log(cv2.reduce(cv2.exp(shifted), 1, cv2.REDUCE_SUM))
+    return shifted.reshape(logits.shape)
 
 
 def decode_texts(logits: ArrayLike, alphabet: Alphabet) -> list[str]:

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 _WIDE_MARKS = "，。、：；？！（）《》【】「」"
 _SPACE_AT_WIDE_MARK = re.compile(f"(?<=[{_WIDE_MARKS}]) | (?=[{_WIDE_MARKS}])")
@@ -41,6 +41,26 @@ class Word:
     characters: tuple[Character, ...] = ()
     script: str | None = None
     """`latin`, `cyrillic`, `greek`, `chinese` or `fraktur`; None where it is not known."""
+
+
+class _MadeOnDemand:
+    """Wraps the slot of a field that may hold, until it is first read, a function that makes its value."""
+
+    def __init__(self, slot: Any) -> None:
+        self._slot = slot
+
+    def __get__(self, instance: object, owner: type | None = None) -> Any:
+        value = self._slot.__get__(instance, owner)
+        if callable(value):
+            self._slot.__set__(instance, value := value())
+        return value
+
+    def __set__(self, instance: object, value: tuple | Callable[[], tuple]) -> None:
+        self._slot.__set__(instance, value)
+
+
+# Few callers ask for them, and they would be most of a page's objects.
+Word.characters = _MadeOnDemand(Word.characters)  # type: ignore[assignment,misc]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
 """From decoded words to the result types."""
 
-from itertools import islice
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,15 +10,24 @@ from ocr_tf.results import Character, Line, Quad, Word
 
 
 def as_line(words: list[DecodedWord], width: int, height: int) -> Line:
-    quads = iter(as_quads(np.concatenate([w.quads for w in words]), width, height) if words else ())
+    return as_lines([words], width, height)[0]
+
+
+def as_lines(lines: list[list[DecodedWord]], width: int, height: int) -> list[Line]:
+    quads = iter(
+        as_quads(np.array([w.quads[0] for line in lines for w in line]).reshape(-1, 4, 2), width, height)
+    )
 
     def word(decoded: DecodedWord) -> Word:
-        quad, *boxes = islice(quads, len(decoded.quads))
-        confidences = (round(probability, 4) for probability in decoded.probabilities)
-        characters = tuple(map(Character, decoded.text, confidences, boxes))
-        return Word(decoded.text, round(decoded.confidence, 4), quad, characters, decoded.script)
+        characters: Any = partial(_characters, decoded, width, height)
+        return Word(decoded.text, round(decoded.confidence, 4), next(quads), characters, decoded.script)
 
-    return Line(tuple(map(word, words)))
+    return [Line(tuple(map(word, line))) for line in lines]
+
+
+def _characters(word: DecodedWord, width: int, height: int) -> tuple[Character, ...]:
+    confidences = [round(probability, 4) for probability in word.probabilities]
+    return tuple(map(Character, word.text, confidences, as_quads(word.quads[1:], width, height)))
 
 
 def as_quads(quads: np.ndarray, width: int, height: int) -> list[Quad]:

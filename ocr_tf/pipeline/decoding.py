@@ -1,29 +1,25 @@
 """CTC decoding: from strips' frames to words, with their boxes, characters and confidences."""
 
-import math
-import re
-from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from functools import cached_property
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from crnn.alphabet import BLANK, Alphabet
-from crnn.beam_search import BeamSearch
-from crnn.decoding import decode_greedy, decode_path
+from crnn.beam_search import BeamSearch, Choice
+from crnn.decoding import decode_greedy
 from ocr_tf.geometry import box_quads
-from ocr_tf.pipeline.lines import Strip
+from ocr_tf.pipeline.greedy import GreedyWords, StripBatch, StripFrames
 from ocr_tf.pipeline.tuning import Tuning
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
 
-
-Box = list[float]
-"""Left, top, right and bottom on a strip's axes."""
-_WORD = re.compile(r"\S+")
+STRIP_SPAN = 1e6
+"""Laying strips end to end at this distance lets one search serve them all."""
 
 
 class DecodedWord(NamedTuple):
@@ -39,118 +35,11 @@ class DecodedWord(NamedTuple):
     script: str | None = None
 
 
-class _Word(NamedTuple):
+class _Spelling(NamedTuple):
     text: str
-    middles: list[float]
-    """Of each character, in frames."""
+    places: list[float]
+    """Of each character's middle, along its strip."""
     probabilities: list[float]
-    confidence: float
-
-
-class _Placed(NamedTuple):
-    word: _Word
-    boxes: list[Box]
-    """The word's, then each character's."""
-    score: float
-    legibility: float
-
-
-class StripFrames(NamedTuple):
-    log_probs: np.ndarray
-    strip: Strip
-    window: np.ndarray
-    """The box, on the strip's axes, that the frames span."""
-
-
-class GreedyWord(NamedTuple):
-    text: str
-    middles: list[float]
-    """Of each character. This and all other places are in frames of the batch."""
-    probabilities: list[float]
-    probability: float
-    share: float
-    """Its probability if no frame of a character could be a blank."""
-    frames: slice
-    right: float
-    """The middle of the space that parts it from the next word, or the strip's end."""
-
-
-class GreedyBatch:
-    """Strips' frames end to end, with a sure blank after each, and their greedy reading.
-
-    For one strip alone, NumPy's calls would cost more than their work.
-    """
-
-    def __init__(
-        self,
-        strips: Sequence[StripFrames],
-        alphabet: Alphabet,
-        bias: np.ndarray,
-        votes: tuple[float, float] | None,
-    ) -> None:
-        """`votes` are for a space in each gap between a strip's boxes, and against any inside them."""
-        parting = np.where(np.arange(alphabet.class_count) == BLANK, 0, -np.inf).astype(np.float32)[None]
-        self._strips = strips
-        self._firsts = list(accumulate((len(frames.log_probs) + 1 for frames in strips), initial=0))
-        self.log_probs = np.concatenate([part for frames in strips for part in (frames.log_probs, parting)])
-
-        steered = self.log_probs + bias
-        if votes and " " in alphabet:
-            self._vote_for_spaces(steered[:, alphabet.encode(" ")[0]], *votes)
-        path = steered.argmax(1)
-        self._text, starts, ends, probabilities = decode_path(path, self.log_probs, alphabet)
-        self._starts, self._ends, self._probabilities = starts.tolist(), ends.tolist(), probabilities.tolist()
-        self._first_characters = np.searchsorted(starts, self._firsts).tolist()
-        self._middles = ((starts + ends) / 2).tolist()
-        self._shares = _shares_among_characters(path, self.log_probs, starts)
-        self._blanks = np.where(self.log_probs.argmax(1) == BLANK, self.log_probs[:, BLANK], 0).tolist()
-
-    def scale(self, number: int) -> tuple[float, float]:
-        """The origin and pitch that take the batch's frames to places along this strip."""
-        log_probs, _, window = self._strips[number]
-        pitch = float(window[2] - window[0]) / len(log_probs)
-        return float(window[0]) - pitch * self._firsts[number], pitch
-
-    def words(self, number: int) -> Iterator[GreedyWord]:
-        """One strip's, cut at the spaces that were read."""
-        first, last = self._first_characters[number : number + 2]
-        beginning, ending = self._firsts[number], self._firsts[number + 1] - 1
-        spans = [match.span() for match in _WORD.finditer(self._text, first, last)]
-        for start, end in spans:
-            own = slice(
-                self._ends[start - 1] if start > first else beginning,
-                self._starts[end] if end < last else ending,
-            )
-            probabilities = self._probabilities[start:end]
-            yield GreedyWord(
-                self._text[start:end],
-                self._middles[start:end],
-                probabilities,
-                # A doubtful blank is a character that may be missing, so it counts against the word too.
-                math.prod(probabilities) * math.exp(min(self._blanks[own]) / 2),
-                math.prod(self._shares[start:end]),
-                own,
-                self._middles[end] if end < spans[-1][1] else ending,
-            )
-
-    def _vote_for_spaces(self, space_scores: np.ndarray, bonus: float, penalty: float) -> None:
-        bias = np.full(len(space_scores), -penalty)
-        for number, frames in enumerate(self._strips):
-            origin, pitch = self.scale(number)
-            beginning, ending = self._firsts[number], self._firsts[number + 1] - 1
-            for before, after in pairwise(frames.strip.boxes.tolist()):
-                start, end = sorted(int((x - origin) / pitch) for x in (before[2], after[0]))
-                gap = slice(max(start - 1, beginning), min(end + 2, ending))
-                bias[gap] = 0
-                bias[gap.start + space_scores[gap].argmax()] = bonus
-        space_scores += bias
-
-
-def _shares_among_characters(path: np.ndarray, log_probs: np.ndarray, starts: np.ndarray) -> list[float]:
-    """Each character's probability at its best frame, given that the frame is no blank."""
-    chosen, inked = np.exp(log_probs[np.arange(len(path)), path]), -np.expm1(log_probs[:, BLANK])
-    shares = np.where(path == BLANK, 0, chosen / np.maximum(inked, chosen + 1e-30))
-    return np.maximum.reduceat(shares, starts).tolist() if len(starts) else []
 
 
 def class_bias(alphabet: Alphabet, tuning: Tuning, allow: str | None = None) -> np.ndarray:
@@ -184,47 +73,39 @@ class Decoder:
 
     def decode(self, strips: Sequence[StripFrames]) -> list[list[DecodedWord]]:
         """Each strip's words, cut at the spaces that were read."""
-        bias = class_bias(self.alphabet, self.tuning, self.allow)
-        votes = (
-            (self.tuning.space_in_gap_bonus, self.tuning.space_in_box_penalty) if self.trusts_boxes else None
-        )
-        batch = GreedyBatch(strips, self.alphabet, bias, votes)
-        if " " in self.alphabet:
-            bias[self.alphabet.encode(" ")] = -np.inf  # The search stays within a word.
-        return [
-            _decoded(list(self._placed(batch, number, frames, bias)), frames.strip.axes)
-            for number, frames in enumerate(strips)
-        ]
+        batch, tuning = StripBatch(strips), self.tuning
+        votes = (tuning.space_in_gap_bonus, tuning.space_in_box_penalty) if self.trusts_boxes else None
+        greedy = batch.words(self.alphabet, self._bias, votes)
+        decoded: list[list[DecodedWord]] = [[] for _ in strips]
+        if greedy.texts:
+            for number, word in zip(greedy.strips.tolist(), self._words(batch, greedy), strict=True):
+                decoded[number].append(word)
+        return decoded
 
     def corrected(self, text: str, log_probs: np.ndarray) -> str:
         assert self.lexicon is not None
         entry = self.lexicon.correct(text, log_probs, self.alphabet)
         return entry if self.allow is None or set(entry) <= set(self.allow) else text
 
-    def _placed(
-        self, batch: GreedyBatch, number: int, frames: StripFrames, bias: np.ndarray
-    ) -> Iterator[_Placed]:
-        origin, pitch = batch.scale(number)
-        boxes, scores = frames.strip.boxes.tolist(), frames.strip.scores.tolist()
-        right = float(frames.window[0])
-        for greedy in batch.words(number):
-            left, right = right, origin + pitch * greedy.right
-            places = [origin + pitch * x for x in greedy.middles]
-            box, score = _word_box(boxes, scores, left, right, places, self.tuning)
-            word = self._weighed(greedy, batch.log_probs[greedy.frames], bias)
-            start, top, end, bottom = box
-            edges = [min(max(origin + pitch * (a + b) / 2, start), end) for a, b in pairwise(word.middles)]
-            if self.lexicon is not None:
-                entry = self.corrected(word.text, batch.log_probs[greedy.frames])
-                if entry != word.text:
-                    chances = [word.confidence ** (1 / len(entry))] * len(entry)
-                    word = word._replace(text=entry, probabilities=chances)
-                    edges = np.linspace(start, end, len(entry) + 1)[1:-1].tolist()
-            cells = [[a, top, b, bottom] for a, b in pairwise([start, *edges, end])]
-            legibility = word_legibility(greedy.probability, len(greedy.text), greedy.text == "0")
+    @cached_property
+    def _bias(self) -> np.ndarray:
+        return class_bias(self.alphabet, self.tuning, self.allow)
+
+    def _words(self, batch: StripBatch, greedy: GreedyWords) -> Iterator[DecodedWord]:
+        spellings, confidences = self._weighed(batch, greedy)
+        boxes, scores = _word_boxes(batch, greedy, self.tuning)
+        lengths, is_zero = list(map(len, greedy.texts)), [text == "0" for text in greedy.texts]
+        legibilities = word_legibility(greedy.probabilities, np.array(lengths), np.array(is_zero)).tolist()
+        for n in range(len(spellings)) if self.lexicon is not None or self.allow is not None else ():
+            text, log_probs = spellings[n].text, batch.log_probs[greedy.starts[n] : greedy.stops[n]]
+            if self.lexicon is not None and (entry := self.corrected(text, log_probs)) != text:
+                places = np.linspace(boxes[n, 0], boxes[n, 2], 2 * len(entry) + 1)[1::2].tolist()
+                spellings[n] = _Spelling(entry, places, [confidences[n] ** (1 / len(entry))] * len(entry))
             if self.allow is not None:
-                legibility = max(legibility, self._free_legibility(word.text, batch.log_probs[greedy.frames]))
-            yield _Placed(word, [box, *cells], score, legibility)
+                legibilities[n] = max(legibilities[n], self._free_legibility(spellings[n].text, log_probs))
+        texts, middles, probabilities = zip(*spellings, strict=True)
+        quads = _quads(boxes, middles, batch.axes[greedy.strips])
+        return map(DecodedWord, texts, confidences, scores.tolist(), quads, probabilities, legibilities)
 
     def _free_legibility(self, text: str, log_probs: np.ndarray) -> float:
         """That of the whole word, if `text` is just its allowed characters: `$42` is no smudge."""
@@ -233,48 +114,74 @@ class Decoder:
             return 0.0
         return float(word_legibility(free.probabilities.prod(), len(free.text), False))
 
-    def _weighed(self, greedy: GreedyWord, log_probs: np.ndarray, bias: np.ndarray) -> _Word:
-        """The word after the language model, if there is one, has had its say."""
-        text, middles, probabilities, probability, share, frames, _ = greedy
+    def _weighed(self, batch: StripBatch, greedy: GreedyWords) -> tuple[list[_Spelling], list[float]]:
+        """The words and their confidences after the language model, if there is one, has had its say."""
+        places, probabilities = greedy.character_places.tolist(), greedy.character_probabilities.tolist()
+        spellings = [
+            _Spelling(text, places[first : first + len(text)], probabilities[first : first + len(text)])
+            for text, first in zip(greedy.texts, greedy.first_characters.tolist(), strict=True)
+        ]
         if not self.search:
-            return _Word(text, middles, probabilities, probability)
+            return spellings, greedy.probabilities.tolist()
+        shares = greedy.shares.copy()
+        for n, choice in self._choices(self.search, batch, greedy):
+            shares[n] = choice.probability
+            if (text := self.alphabet.decode(choice.classes)) != greedy.texts[n]:
+                frames = greedy.starts[n] + np.array(choice.frames)
+                log_probs = batch.log_probs[frames[0] : greedy.stops[n], choice.classes]
+                peaks = np.exp(np.maximum.reduceat(log_probs, frames - frames[0]).diagonal())
+                spellings[n] = _Spelling(
+                    text, batch.places(greedy.strips[n], frames + 0.5).tolist(), peaks.tolist()
+                )
+        return spellings, (shares * greedy.probabilities**self.tuning.greedy_say).tolist()
+
+    def _choices(
+        self, search: BeamSearch, batch: StripBatch, greedy: GreedyWords
+    ) -> list[tuple[int, Choice]]:
+        """The doubtful words' numbers, and what the search makes of them."""
+        lengths = greedy.stops - greedy.starts
+        doubtful = is_doubtful(greedy.probabilities, greedy.shares, self.tuning)
+        numbers = np.flatnonzero(doubtful & (lengths <= self.tuning.most_searched_frames))
         # A list of the text's own words takes the language model's place. A dictionary leaves it the names.
-        open_vocabulary = self.lexicon is None or self.lexicon.is_dictionary
-        searchable = open_vocabulary and len(log_probs) <= self.tuning.most_searched_frames
-        doubtful = is_doubtful(probability, share, self.tuning)
-        if searchable and doubtful and (choice := self.search.best(log_probs + bias)):
-            share = choice.probability
-            if (text := self.alphabet.decode(choice.classes)) != greedy.text:
-                spans = zip(choice.classes, pairwise([*choice.frames, len(log_probs)]), strict=True)
-                probabilities = [
-                    math.exp(log_probs[start:end, number].max()) for number, (start, end) in spans
-                ]
-                middles = [frames.start + frame + 0.5 for frame in choice.frames]
-        return _Word(text, middles, probabilities, share * probability**self.tuning.greedy_say)
+        if not len(numbers) or not (self.lexicon is None or self.lexicon.is_dictionary):
+            return []
+        lengths = lengths[numbers]
+        frames = np.arange(lengths.sum()) + (greedy.stops[numbers] - lengths.cumsum()).repeat(lengths)
+        scores = batch.log_probs.take(frames, axis=0)
+        scores += self._bias
+        if " " in self.alphabet:
+            scores[:, self.alphabet.encode(" ")[0]] = -np.inf  # The search stays within a word.
+        choices = zip(numbers.tolist(), search.best_of_each(scores, lengths), strict=True)
+        return [(number, choice) for number, choice in choices if choice]
 
 
-def _decoded(placed: list[_Placed], axes: np.ndarray) -> list[DecodedWord]:
-    quads = box_quads(np.array([box for each in placed for box in each.boxes]).reshape(-1, 4))
-    quads = (quads.reshape(-1, 2) @ axes).reshape(-1, 4, 2)
-    spans = pairwise(accumulate((len(each.boxes) for each in placed), initial=0))
-    return [
-        DecodedWord(word.text, word.confidence, score, quads[start:end], word.probabilities, legibility)
-        for (word, _, score, legibility), (start, end) in zip(placed, spans, strict=True)
-    ]
+def _word_boxes(batch: StripBatch, words: GreedyWords, tuning: Tuning) -> tuple[np.ndarray, np.ndarray]:
+    """The detector's boxes that hold each word's characters, cut where they run into another word.
+
+    Also the best of their scores.
+    """
+    places, firsts = words.character_places, words.first_characters
+    lasts = np.append(firsts[1:], len(places)) - 1
+    laid_out = batch.boxes[:, ::2] + STRIP_SPAN * batch.box_strips[:, None]
+    borders = (laid_out[:-1, 1] + laid_out[1:, 0]) / 2
+    holders = borders.searchsorted(places + STRIP_SPAN * words.strips.repeat(lasts - firsts + 1), "right")
+    held = batch.boxes[holders]
+    left, top = np.minimum.reduceat(held[:, :2], firsts).T
+    right, bottom = np.maximum.reduceat(held[:, 2:], firsts).T
+    half_space = tuning.half_space * (bottom - top)
+    left = np.where(left < words.lefts - half_space, words.lefts + half_space, left)
+    right = np.where(right > words.rights + half_space, words.rights - half_space, right)
+    left, right = np.minimum(left, places[firsts] - half_space), np.maximum(right, places[lasts] + half_space)
+    return np.array([left, top, right, bottom]).T, np.maximum.reduceat(batch.scores[holders], firsts)
 
 
-def _word_box(
-    boxes: list[Box], scores: list[float], left: float, right: float, places: list[float], tuning: Tuning
-) -> tuple[Box, float]:
-    """The detector's boxes that hold the characters at `places`, cut where they run into another word."""
-    borders = [(a[2] + b[0]) / 2 for a, b in pairwise(boxes)]
-    own = {bisect(borders, place) for place in places}
-    lefts, tops, rights, bottoms = zip(*(boxes[number] for number in own), strict=True)
-    box = [min(lefts), min(tops), max(rights), max(bottoms)]
-    half_space = tuning.half_space * (box[3] - box[1])
-    if box[0] < left - half_space:
-        box[0] = left + half_space
-    if box[2] > right + half_space:
-        box[2] = right - half_space
-    box[0], box[2] = min(box[0], places[0] - half_space), max(box[2], places[-1] + half_space)
-    return box, max(scores[number] for number in own)
+def _quads(boxes: np.ndarray, middles: Sequence[list[float]], axes: np.ndarray) -> list[np.ndarray]:
+    """For each word its own, and then its characters', which meet halfway between their `middles`."""
+    counts = np.array(list(map(len, middles))) + 1
+    places = np.fromiter(chain.from_iterable([np.nan, *each] for each in middles), float)
+    cells, halfway = boxes.repeat(counts, axis=0), (places[:-1] + places[1:]) / 2
+    inner = np.flatnonzero(~np.isnan(halfway))
+    edges = np.minimum(np.maximum(halfway[inner], cells[inner, 0]), cells[inner, 2])
+    cells[inner, 2] = cells[inner + 1, 0] = edges
+    quads = box_quads(cells) @ axes.repeat(counts, axis=0)
+    return [quads[start:end] for start, end in pairwise([0, *counts.cumsum().tolist()])]

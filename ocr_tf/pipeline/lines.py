@@ -9,6 +9,9 @@ import shapely
 from ocr_tf.geometry import quad_sizes
 from ocr_tf.pipeline.tuning import Tuning
 
+_Corners = list[float]
+"""A quad's x and y in turn."""
+
 
 class Strip(NamedTuple):
     """Words that are read together. Boxes are left, top, right and bottom along the strip's own axes."""
@@ -91,17 +94,28 @@ def judge_links(
 
 def cut_strips(quads: np.ndarray, scores: np.ndarray, tuning: Tuning) -> list[Strip]:
     """One line's words as strips: a bent or long line is halved at a wide gap until its parts are not."""
-    strip, longest = _strip(quads, scores), tuning.strip_length
-    left, top, right, bottom = strip.bounds
-    tallest = quad_sizes(quads)[1].max()
-    straight = bottom - top < tuning.max_strip_swell * tallest
-    if len(quads) == 1 or (straight and right - left < longest * tallest):
+    return _cut(quads.reshape(-1, 8).tolist(), scores, tuning)
+
+
+def _cut(words: list[_Corners], scores: np.ndarray, tuning: Tuning) -> list[Strip]:
+    """Plain Python, as a line has too few words for NumPy to pay."""
+    axes, boxes = _straightened(words)
+    strip, longest = Strip(axes, np.array(boxes), scores), tuning.strip_length
+    if len(words) == 1:
+        return [strip]
+    lefts, tops, rights, bottoms = zip(*boxes, strict=True)
+    left, right = min(lefts), max(rights)
+    tallest = (
+        max(math.hypot(x3 - x0 + x2 - x1, y3 - y0 + y2 - y1) for x0, y0, x1, y1, x2, y2, x3, y3 in words) / 2
+    )
+    straight = max(bottoms) - min(tops) < tuning.max_strip_swell * tallest
+    if straight and right - left < longest * tallest:
         return [strip]
     gaps = strip.boxes[1:, 0] - strip.boxes[:-1, 2]
-    cut = int(np.argmax(cut_merits(strip.boxes[1:, 0], gaps, left, right, tallest))) + 1
+    cut = int(cut_merits(strip.boxes[1:, 0], gaps, left, right, tallest).argmax()) + 1
     if straight and longest and gaps[cut - 1] < -tuning.max_cut_overlap * tallest:
         return [strip]
-    return cut_strips(quads[:cut], scores[:cut], tuning) + cut_strips(quads[cut:], scores[cut:], tuning)
+    return _cut(words[:cut], scores[:cut], tuning) + _cut(words[cut:], scores[cut:], tuning)
 
 
 def cut_merits(
@@ -113,15 +127,22 @@ def cut_merits(
 
 def lone_strip(quad: np.ndarray) -> Strip:
     """A region to read as it is given, with no doubt that it is text."""
-    return _strip(quad[None], np.ones(1))
+    axes, boxes = _straightened([quad.ravel().tolist()])
+    return Strip(axes, np.array(boxes), np.ones(1))
 
 
-def _strip(quads: np.ndarray, scores: np.ndarray) -> Strip:
-    along = (quads[:, 1] - quads[:, 0] + quads[:, 2] - quads[:, 3]).sum(0)
-    cos, sin = along / (np.hypot(*along) + 1e-9)
-    axes = np.array([[cos, sin], [-sin, cos]])
-    projected = quads @ axes.T
-    return Strip(axes, np.concatenate([projected.min(1), projected.max(1)], axis=1), scores)
+def _straightened(words: list[_Corners]) -> tuple[np.ndarray, list[tuple[float, float, float, float]]]:
+    """The axes of the words' mean direction, and their boxes on these."""
+    across = down = 0.0
+    for x0, y0, x1, y1, x2, y2, x3, y3 in words:
+        across, down = across + (x1 - x0 + x2 - x3), down + (y1 - y0 + y2 - y3)
+    length = math.hypot(across, down) + 1e-9
+    cos, sin, boxes = across / length, down / length, []
+    for x0, y0, x1, y1, x2, y2, x3, y3 in words:
+        xs = sorted((x0 * cos + y0 * sin, x1 * cos + y1 * sin, x2 * cos + y2 * sin, x3 * cos + y3 * sin))
+        ys = sorted((y0 * cos - x0 * sin, y1 * cos - x1 * sin, y2 * cos - x2 * sin, y3 * cos - x3 * sin))
+        boxes.append((xs[0], ys[0], xs[3], ys[3]))
+    return np.array([[cos, sin], [-sin, cos]]), boxes
 
 
 def _directions(quads: np.ndarray, xp: Any) -> np.ndarray:

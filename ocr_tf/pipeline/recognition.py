@@ -17,14 +17,15 @@ from ocr_tf.errors import ModelError
 from ocr_tf.geometry import box_quads, quad_sizes, rectify
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.options import ReadOptions
-from ocr_tf.pipeline.decoding import DecodedWord, Decoder, StripFrames
+from ocr_tf.pipeline.decoding import DecodedWord, Decoder
+from ocr_tf.pipeline.greedy import StripFrames
 from ocr_tf.pipeline.lines import Strip, lone_strip
 from ocr_tf.pipeline.runtime import Network
 from ocr_tf.pipeline.tuning import Tuning
 
 MAX_CROP_WIDTH = 16_384
 _BATCH_COLUMNS = 3072
-_GROUP_SCORES = 200_000
+_GROUP_SCORES = 400_000
 """Strips are decoded in groups of about this many class scores, which fit a core's cache."""
 
 
