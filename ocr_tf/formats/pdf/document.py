@@ -3,9 +3,9 @@
 import shutil
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 from typing import IO, BinaryIO, cast
@@ -14,14 +14,17 @@ import pikepdf
 
 from ocr_tf.errors import InputError
 from ocr_tf.formats.pdf.claims import pdfa_level, remove_signatures, save_with_true_claims
-from ocr_tf.formats.pdf.existing_text import lacking_words, remove_invisible_text
+from ocr_tf.formats.pdf.corrections import contradicting, remark_on, still_standing
+from ocr_tf.formats.pdf.existing_text import lacking_words, remove_invisible_text, words_on_text
 from ocr_tf.formats.pdf.joining import append, joint_encryption
 from ocr_tf.formats.pdf.pictures import add_picture_page, jpeg_picture, lossless_picture
 from ocr_tf.formats.pdf.text_layer import InvisibleFont, add_text_layer
 from ocr_tf.images import PageFile, Source
 from ocr_tf.images.pdf import PdfDecoder
 from ocr_tf.images.sources import EncodedSource, open_seekable, printable
-from ocr_tf.results import Page
+from ocr_tf.results import Block, Line, Page, Word
+
+_Corrections = Mapping[int, Sequence[Word]]
 
 _NO_PAGE = "a PDF needs at least one page"
 _HAS_ITS_WORDS = "left alone, as the words are already there as text"
@@ -60,8 +63,13 @@ def write_pdf(
     original: Source | Mapping[str, Source],
     redo_ocr: bool,
     warn: Callable[[str], object],
+    corrections: _Corrections | None = None,
 ) -> None:
-    """Later sources are appended to the first, which keeps its metadata."""
+    """Later sources are appended to the first, which keeps its metadata.
+
+    `corrections` is for one source: by page number, the words that a person changed, and as empty words
+    those that were deleted. They are written even on the PDF's own text, with a warning.
+    """
     with ExitStack() as resources:
         whole, restrictions = None, []
         warnings: list[str] = []
@@ -70,7 +78,7 @@ def write_pdf(
                 raise ValueError("pages of several sources need `original` to map each name to its source")
             source = original[name] if isinstance(original, Mapping) else original
             with ExitStack() as own:
-                part = own.enter_context(_searchable(source, name, its_pages, redo_ocr))
+                part = own.enter_context(_searchable(source, name, its_pages, redo_ocr, corrections))
                 restrictions.append(part.pdf.allow if part.pdf.is_encrypted else None)
                 if whole is None:
                     whole = part
@@ -122,12 +130,16 @@ def _save(whole: _Part, stream: IO[bytes], encryption: pikepdf.Encryption | bool
 
 
 @contextmanager
-def _searchable(source: Source, name: str, pages: Iterable[Page], redo_ocr: bool) -> Iterator[_Part]:
+def _searchable(
+    source: Source, name: str, pages: Iterable[Page], redo_ocr: bool, corrections: _Corrections | None
+) -> Iterator[_Part]:
     try:
         with ExitStack() as resources:
             with PageFile(source, name=name) as file:
                 if file.kind == "PDF":
-                    part = _overlay(cast(EncodedSource, source), name, pages, redo_ocr, resources)
+                    part = _overlay(
+                        cast(EncodedSource, source), name, pages, redo_ocr, corrections, resources
+                    )
                 else:
                     part = _Part(name, resources.enter_context(pikepdf.new()))
                     _add_pictures(part.pdf, file, source, pages)
@@ -148,7 +160,12 @@ def _add_pictures(pdf: pikepdf.Pdf, file: PageFile, source: Source, pages: Itera
 
 
 def _overlay(
-    source: EncodedSource, name: str, pages: Iterable[Page], redo_ocr: bool, resources: ExitStack
+    source: EncodedSource,
+    name: str,
+    pages: Iterable[Page],
+    redo_ocr: bool,
+    corrections: _Corrections | None,
+    resources: ExitStack,
 ) -> _Part:
     # Both libraries read lazily, so each needs a position in the file of its own.
     copy = Path(resources.enter_context(tempfile.TemporaryDirectory()), "original.pdf")
@@ -160,32 +177,51 @@ def _overlay(
         if viewer.page_count != len(part.pdf.pages):
             raise pikepdf.PdfError("the page tree is inconsistent")
         for page in pages:
-            if remark := _add_lacking_words(part, page, viewer, font, redo_ocr):
+            corrected = (corrections or {}).get(page.number, ())
+            if remark := _add_lacking_words(part, page, viewer, font, redo_ocr, corrected):
                 part.remarks[remark].append(page.number)
+    if corrections is not None:
+        # To a proofreader this is no news, and it would bury the warnings that are.
+        part.remarks.pop(_HAS_ITS_WORDS, None)
     font.embed()
     return part
 
 
 def _add_lacking_words(
-    part: _Part, page: Page, viewer: PdfDecoder, font: InvisibleFont, redo_ocr: bool
+    part: _Part,
+    page: Page,
+    viewer: PdfDecoder,
+    font: InvisibleFont,
+    redo_ocr: bool,
+    corrected: Sequence[Word],
 ) -> str | None:
     """Returns what the user should know of the page."""
     sheet, glyphs = part.pdf.pages[page.number - 1], viewer.glyphs(page.number)
     invisible = sum(glyph.invisible for glyph in glyphs)
-    if not page.words:
+    if not page.words and not corrected:
         return _NOTHING_TO_REDO if invisible and redo_ocr else None
     if invisible and redo_ocr:
         remove_invisible_text(part.pdf, sheet)
         glyphs, invisible, part.unchanged = [glyph for glyph in glyphs if not glyph.invisible], 0, None
     # Another program's layer may lie a little off its words, and filling its gaps would double them.
-    if 2 * invisible >= sum(len(word.text) for word in page.words):
+    if invisible and 2 * invisible >= sum(len(word.text) for word in page.words):
         return _HAS_A_LAYER
     place = pikepdf.Matrix(*viewer.pixels_to_page(page.number, page.width, page.height))
     lacking = lacking_words(page, sheet, glyphs, place)
+    standing = still_standing(corrected, page) if corrected else []
+    left_out = [word for word in standing if word.text and word not in lacking.words]
+    clashes = contradicting(
+        list(dict.fromkeys([*left_out, *words_on_text(standing, glyphs, place)])), page, viewer
+    )
+    forced = tuple(Line((word,)) for word in clashes if word in left_out)
+    lacking = replace(lacking, blocks=(*lacking.blocks, Block(forced)))
+    if lacking.words:
+        add_text_layer(part.pdf, sheet, lacking, font, place)
+        part.unchanged = None
+    if clashes:
+        return remark_on(clashes)
     if not lacking.words:
         return _HAS_ITS_WORDS
-    add_text_layer(part.pdf, sheet, lacking, font, place)
-    part.unchanged = None
     return _HAS_SOME_INVISIBLE if invisible else None
 
 

@@ -27,8 +27,7 @@ def lacking_words(page: Page, sheet: pikepdf.Page, glyphs: Sequence[Glyph], plac
     Places are compared and not spellings, since a misread word would otherwise be added to the true one.
     """
     to_pixels = place.inverse()
-    centres = np.reshape([to_pixels.transform(glyph.centre) for glyph in glyphs], (-1, 2))
-    sizes = np.array([glyph.size for glyph in glyphs]) * math.hypot(to_pixels.a, to_pixels.b)
+    centres, sizes = _in_pixels(glyphs, to_pixels)
     fields = [(to_pixels.transform(box), value) for box, value in _filled_fields(sheet)]
 
     def lacking(line: Line) -> Line:
@@ -40,12 +39,34 @@ def lacking_words(page: Page, sheet: pikepdf.Page, glyphs: Sequence[Glyph], plac
     return replace(page, blocks=(Block(lines),) if lines else ())
 
 
+def words_on_text(words: Sequence[Word], glyphs: Sequence[Glyph], place: Matrix) -> list[Word]:
+    """Those that lie on so much as one glyph."""
+    if not words:
+        return []
+    centres, sizes = _in_pixels(glyphs, place.inverse())
+
+    def is_on_text(word: Word) -> bool:
+        height = math.dist(word.quad[0], word.quad[3])
+        return _glyphs_under(word, centres[sizes < _LARGEST_GLYPH * height], height) > 0
+
+    return list(filter(is_on_text, words))
+
+
+def _in_pixels(glyphs: Sequence[Glyph], to_pixels: Matrix) -> tuple[np.ndarray, np.ndarray]:
+    centres = np.reshape([to_pixels.transform(glyph.centre) for glyph in glyphs], (-1, 2))
+    return centres, np.array([glyph.size for glyph in glyphs]) * math.hypot(to_pixels.a, to_pixels.b)
+
+
 def _is_set(word: Word, centres: np.ndarray, height: float) -> bool:
+    return 2 * _glyphs_under(word, centres, height) >= len(word.text)
+
+
+def _glyphs_under(word: Word, centres: np.ndarray, height: float) -> int:
     angle = math.radians(direction(word.quad))
     axes = np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
     reach = math.dist(*word.quad[:2]) / 2 + 0.15 * height, 0.6 * height
     inside = (np.abs((centres - np.mean(word.quad, axis=0)) @ axes) <= reach).all(axis=1)
-    return bool(2 * inside.sum() >= len(word.text))
+    return int(inside.sum())
 
 
 def _is_value(word: Word, fields: Sequence[tuple[pikepdf.Rectangle, str]]) -> bool:
