@@ -69,3 +69,21 @@ def test_a_tables_cells_hold_the_corrections(client, scan):
         for x, text in zip((10, 120), row, strict=True)
     ]
     assert send(client, "result?format=csv", content, [page]).text.split() == list(map(",".join, rows))
+
+
+def test_a_place_with_a_warning_is_not_taught_as_background(client, scan, tmp_path):
+    (page,) = read(client, scan())
+    page["warnings"] = [
+        {"kind": "unread_ink", "message": "", "quad": [[120, 50], [180, 50], [180, 70], [120, 70]]}
+    ]
+    zipfile.ZipFile(io.BytesIO(send(client, "training-data", scan(), [page]).content)).extractall(tmp_path)
+    (sample,) = load_dataset(tmp_path)
+    assert [word.quad.tolist() for word in sample.words if word.ignore] == [page["warnings"][0]["quad"]]
+
+
+def test_labels_fit_their_image_whatever_resolution_the_page_was_read_at(client, scan, tmp_path):
+    content = scan(kind="PDF")
+    page = client.post("/read?format=json&dpi=144", files={"file": content}).json()
+    zipfile.ZipFile(io.BytesIO(send(client, "training-data", content, [page]).content)).extractall(tmp_path)
+    (sample,) = load_dataset(tmp_path)
+    assert sample.pixels().shape[:2] == (page["height"], page["width"]) == (180, 400)

@@ -1,0 +1,1 @@
+"""What the browser gets, as it is. `main.js` is the way in."""
