@@ -44,7 +44,7 @@ def run_batch(
     grid = plan.drawings is not None and finds_characters(options)
 
     def drawing(task: Task) -> Drawing | None:
-        return plan.drawings and Drawing(plan.drawings.path(task), grid)
+        return Drawing(plan.drawings.path(task), grid) if plan.drawings else None
 
     def read_here(task: Task) -> Reading:
         own = options.for_image(task.input.name, lexicons)

@@ -34,8 +34,8 @@ def is_damaged(content: bytes, image: Image.Image, block: int = _BLOCK) -> bool:
     if _RESTART_INTERVAL in content:
         breaks_off = is_filled_in(image, block)
     else:  # Nothing that follows the break is decoded.
-        breaks_off = _is_grey(image.crop((image.width - 1, image.height - 1, *image.size))).all()
-    return bool(breaks_off or has_hole(content)) and _causes_warning(content)
+        breaks_off = _is_grey(image.crop((image.width - 1, image.height - 1, *image.size))).item()
+    return (breaks_off or has_hole(content)) and _causes_warning(content)
 
 
 def thumbnail(image: Image.Image) -> tuple[Image.Image, int]:
@@ -47,8 +47,8 @@ def thumbnail(image: Image.Image) -> tuple[Image.Image, int]:
 
 
 def _is_grey(image: Image.Image) -> np.ndarray:
-    grey = np.atleast_3d(image) == (127 if image.mode == "CMYK" else 128)  # CMYK is stored inverted.
-    return grey.all(2)
+    grey = 127 if image.mode == "CMYK" else 128  # CMYK is stored inverted.
+    return (np.atleast_3d(np.asarray(image)) == grey).all(2)
 
 
 def _causes_warning(content: bytes) -> bool:

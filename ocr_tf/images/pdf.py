@@ -82,7 +82,8 @@ class PdfDecoder:
     def _rendered(self, page: pdfium.PdfPage, number: int, dpi: float | None) -> tuple[np.ndarray, float]:
         images, is_drawn = _contents(page)
         for image in images:
-            check_embedded_pixels(*image.get_px_size(), scales_down=dpi is not None)
+            width, height = image.get_px_size()
+            check_embedded_pixels(width, height, scales_down=dpi is not None)
         parts = self._parts.checked_parts(number, bool(images), scales_down=dpi is not None)
         dpi = dpi or (DEFAULT_DPI if is_drawn or not images else _own_dpi(page, images, parts))
         width, height = _size_in_pixels(page, dpi)

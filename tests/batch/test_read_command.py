@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pikepdf
 import pypdfium2 as pdfium
 import pytest
 import typer
@@ -15,6 +16,7 @@ from typer.testing import CliRunner
 
 from ocr_tf import Block, Line, Page, Reader, Word
 from ocr_tf.cli.read import read
+from ocr_tf.files import atomic_path
 from ocr_tf.options import ReadOptions
 
 app = typer.Typer()
@@ -206,6 +208,9 @@ def test_an_output_that_cannot_be_written():
         "b.png --characters",
         "b.png --pages 0",
         "b.png --dpi nan",
+        "b.png --page-mb 0",
+        "b.png --page-seconds 0",
+        "b.png --page-mb 99 --scheduler 127.0.0.1:1",
         "b.png --format docx",
     ],
 )
@@ -304,3 +309,47 @@ def test_redo_ocr_replaces_the_layer_that_is_otherwise_left():
 )
 def test_a_wrong_region_or_redo_is_refused(flags):
     assert flags[:8] in run(image("a.png", 20), *flags.split(), status=2).stderr
+
+
+@pytest.mark.parametrize("part", ["--pages 1", "--region 0,0,9,9"])
+@pytest.mark.parametrize("output", ["out", "all.txt"])
+def test_an_output_of_a_part_is_complete_only_for_that_part(part, output, readers):
+    arguments = image("a.tif", 20, 21), "--output", output, "--skip-existing"
+    for flags, runs in ((part, 1), (part, 1), ("--pages 2", 2), ("", 3), ("", 3), (part, 3)):
+        run(*arguments, *flags.split())
+        assert len(readers) == runs
+    assert not list(Path().rglob(".*"))
+
+
+def test_a_part_with_a_failed_page_is_read_again(readers):
+    for _ in range(2):
+        run(
+            image("a.tif", 20, UNLUCKY_WIDTH, 22),
+            "--pages",
+            "1-2",
+            "--output",
+            "out",
+            "--skip-existing",
+            status=1,
+        )
+    assert len(readers) == 2
+
+
+def test_a_searchable_pdf_gets_the_pictures_that_were_read(monkeypatch):
+    def replace_input(report, page):
+        if page.source == "a.tif":
+            image("a.tif", 30, 31, 32)
+
+    monkeypatch.setattr("ocr_tf.batch.report.Report.warn", replace_input)
+    CliRunner().invoke(app, [image("a.tif", 20, 21), image("b.png", 40), "--output", "all.pdf"])
+    with pikepdf.open("all.pdf") as pdf:
+        widths = [picture.Width for page in pdf.pages for picture in page.Resources.XObject.values()]
+    assert widths in ([20, 21, 40], [20, 40])
+
+
+def test_only_a_dead_runs_partial_file_is_cleared():
+    with atomic_path(Path("out/live.txt")) as live:
+        for name in (".partial-0123456789ab.txt", ".partial-mine.txt"):
+            Path("out", name).touch()
+        run(image("a.png", 20), "--output", "out")
+        assert files("out") == sorted([live.name, ".partial-mine.txt", "a.txt"])
