@@ -144,16 +144,27 @@ def _likely_gutters(runs: Sequence[Run], unit: float) -> list[float]:
 def _column_spans(runs: Sequence[Run], x: float, unit: float) -> Iterator[range]:
     """The stretches of `runs` in which nothing crosses `x`, and there is a column on either side."""
     for crosses, indices in groupby(range(len(runs)), lambda index: runs[index].left < x < runs[index].right):
-        if not crosses and len(stretch := list(indices)) > _MIN_LINES:
-            span = _without_header_and_footer(runs, stretch, unit)
-            if len(span) <= _MIN_LINES:
-                continue
-            headed = range(_start_of_headings(runs, stretch[0], span, x, unit), span.stop)
-            for candidate in dict.fromkeys((headed, span)):
-                sides = _sides(runs[candidate.start : candidate.stop], x, unit)
-                if _are_columns(*sides) and not _is_river(*sides):
-                    yield headed
-                    break
+        if crosses or len(stretch := list(indices)) <= _MIN_LINES:
+            continue
+        if not _may_be_columns(runs[stretch[0] : stretch[-1] + 1], x):
+            continue
+        span = _without_header_and_footer(runs, stretch, unit)
+        if len(span) <= _MIN_LINES:
+            continue
+        headed = range(_start_of_headings(runs, stretch[0], span, x, unit), span.stop)
+        for candidate in dict.fromkeys((headed, span)):
+            sides = _sides(runs[candidate.start : candidate.stop], x, unit)
+            if _are_columns(*sides) and not _is_river(*sides):
+                yield headed
+                break
+
+
+def _may_be_columns(runs: Sequence[Run], x: float) -> bool:
+    """A quick test for bullets, running text or lines on both sides, which most of a form fails."""
+    if sum(_begins_in_lower_case(run) or run.words[0].text[:1] in _BULLETS for run in runs) >= 2:
+        return True
+    on_the_left = [run.left < x for run in runs if run.wordy]
+    return 2 <= sum(on_the_left) <= len(on_the_left) - 2
 
 
 def _start_of_headings(runs: Sequence[Run], first: int, body: range, x: float, unit: float) -> int:
@@ -307,7 +318,13 @@ def _is_phrase(cell: Run) -> bool:
 
 def _runs_on(cells: Sequence[Run]) -> bool:
     """Lines of prose begin in mid-sentence; the cells of a table begin with a capital or a figure."""
-    return _share(cells[1:], lambda cell: cell.text[:1].islower() or _is_caseless(cell.text[:1])) >= 0.3
+    return _share(cells[1:], _begins_in_lower_case) >= 0.3
+
+
+def _begins_in_lower_case(run: Run) -> bool:
+    """Or in a script that has no other."""
+    first = run.words[0].text[:1]
+    return first.islower() or _is_caseless(first)
 
 
 def _has_long_lines(cells: Sequence[Run]) -> bool:

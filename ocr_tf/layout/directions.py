@@ -10,7 +10,7 @@ from ocr_tf.results import Line
 
 _SAME_DIRECTION_DEGREES = 25
 # Nearest first, so that a tie leaves the angle as it was given.
-_CORRECTIONS_DEGREES = sorted(np.arange(-25, 26) / 10, key=abs)
+_CORRECTIONS_DEGREES = np.array(sorted(np.arange(-25, 26) / 10, key=abs))
 _COST_OF_A_DEGREE = 0.02
 _BINS_IN_A_TEXT_HEIGHT = 8
 _BLUR = np.bartlett(_BINS_IN_A_TEXT_HEIGHT - 1)
@@ -36,13 +36,19 @@ def refined_angle(lines: Sequence[Line], angle: float) -> float:
     height = float(np.median(np.linalg.norm(quads[:, 3] - quads[:, 0], axis=1)))
     bin_size = max(max(height, 1) / _BINS_IN_A_TEXT_HEIGHT, (np.ptp(x) + np.ptp(y)) / _MAX_BINS)
 
-    def sharpness(correction: float) -> float:
-        radians = math.radians(angle + correction)
-        across = y * math.cos(radians) - x * math.sin(radians)
-        profile = np.convolve(np.bincount(((across - across.min()) / bin_size).astype(int)), _BLUR)
-        return float(np.square(profile).sum()) * (1 - _COST_OF_A_DEGREE * abs(correction))
-
-    return angle + float(max(_CORRECTIONS_DEGREES, key=sharpness))
+    radians = np.radians(angle + _CORRECTIONS_DEGREES)[:, None]
+    across = y * np.cos(radians) - x * np.sin(radians)
+    bins = ((across - across.min(1, keepdims=True)) / bin_size).astype(int)
+    # The profiles lie end to end, with room for the blur between them.
+    length = bins.max() + len(_BLUR)
+    counts = np.bincount(
+        (bins + length * np.arange(len(bins))[:, None]).ravel(), minlength=length * len(bins)
+    )
+    profiles = np.convolve(counts, _BLUR)[: len(counts)].reshape(-1, length)
+    sharpness = np.einsum("ij,ij->i", profiles, profiles) * (
+        1 - _COST_OF_A_DEGREE * abs(_CORRECTIONS_DEGREES)
+    )
+    return angle + float(_CORRECTIONS_DEGREES[sharpness.argmax()])
 
 
 def _direction(line: Line) -> float:
