@@ -15,16 +15,16 @@ from figures import as_reading, load_split
 
 import ocr_tf
 from ocr_tf.datasets import Sample
-from ocr_tf.metrics.words import plain
+from ocr_tf.metrics.words import match_words_by_centre, plain
 
 
 def faulty_places(truth: Sample, page: ocr_tf.Page) -> list[shapely.Polygon]:
     if not truth.words:
         text = plain(truth.text or "")
         return [shapely.Polygon(line.quad) for line in page.lines if plain(line.text).rstrip("-") not in text]
-    read = [(plain(w.text), shapely.Point(w.quad.mean(0))) for w in as_reading(truth.name, page).words]
-    boxes = [(plain(word.text), shapely.Polygon(word.quad)) for word in truth.words]
-    return [box for text, box in boxes if not any(t == text and box.dwithin(at, 2) for t, at in read)]
+    matching = match_words_by_centre(truth.words, as_reading(truth.name, page).words, plain)
+    found = {row for match in matching.matches for row in match.regions}
+    return [shapely.Polygon(word.quad) for row, word in enumerate(matching.regions) if row not in found]
 
 
 def main() -> None:

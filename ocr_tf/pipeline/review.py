@@ -16,6 +16,9 @@ _USUAL_HEIGHT = 12.0
 """Of text in the view, on a page that gave no word to measure."""
 _RULE_LENGTH = 3
 """In text heights. No letter has so long a straight edge."""
+_LARGEST_SPECK, _GROUND_REACH = 1.5, 3
+"""In text heights too."""
+_PAPER_SAMPLES = 16
 _MOST_MARKS = 400
 """Only the largest are looked at, so that a photograph's thousands take no longer."""
 
@@ -36,8 +39,8 @@ def review_page(
     dropped = dropped if words else ()  # Such a page gets one warning for all of it.
     seen = np.reshape([*words, *dropped], (-1, 4, 2))
     unread = () if cropped and lines else _unread_ink(image, seen, angle, tuning)
-    given_up = (_unread(quad, image) for quad in dropped)
-    return *_unreadable_lines(lines, tuning), *given_up, *unread
+    found = [*(_unread(quad, image) for quad in dropped), *unread]
+    return *_unreadable_lines(lines, tuning), *_without_border_specks(found, image, lines)
 
 
 def without_read_ink(warnings: Sequence[PageWarning], words: Sequence[Word]) -> tuple[PageWarning, ...]:
@@ -61,6 +64,31 @@ def _unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWar
         elif sum(lengths) >= tuning.shortest_judged_line and sure < tuning.readable_line * sum(lengths):
             cause = "a line reads badly; it may be handwritten, damaged or in another script"
             yield PageWarning("unreadable_line", cause, line.quad)
+
+
+def _without_border_specks(
+    warnings: list[PageWarning], image: np.ndarray, lines: Sequence[Line]
+) -> list[PageWarning]:
+    """The black around a scanned leaf is full of white specks, each much like a lone character."""
+    words = [word.quad for line in lines for word in line.words if len(word.text) > 2] if warnings else []
+    if not words:
+        return warnings
+    quads = np.array(words[:: 1 + len(words) // _PAPER_SAMPLES])
+    size = max(float(np.median(quad_sizes(quads)[1])), 4)
+
+    def ground(quad: np.ndarray) -> float:
+        reach, step = round(_GROUND_REACH * size), math.ceil(size / 4)
+        x, y = np.minimum(quad.mean(0), np.subtract(image.shape[1::-1], 1)).astype(int).tolist()
+        return image[max(y - reach, 0) : y + reach : step, max(x - reach, 0) : x + reach : step].mean()
+
+    marks = np.array([warning.quad for warning in warnings])
+    lone = np.ptp(marks, axis=1).max(1) < _LARGEST_SPECK * size
+    black = min(map(ground, quads)) / 2 if lone.any() else 0
+    return [
+        w
+        for w, mark, is_lone in zip(warnings, marks, lone, strict=True)
+        if not (is_lone and ground(mark) < black)
+    ]
 
 
 def _unread_ink(image: np.ndarray, words: np.ndarray, angle: float, tuning: Tuning) -> Iterator[PageWarning]:

@@ -72,6 +72,15 @@ def test_a_word_that_was_found_and_dropped_is_warned_of_on_any_ground():
     assert (warning.kind, warning.quad) == ("unread_ink", dropped)
 
 
+@pytest.mark.parametrize(("ground", "width", "count"), [(0, 12, 0), (0, 70, 1), (255, 12, 1)])
+def test_only_a_speck_in_the_black_around_a_scan_is_passed_over(ground, width, count):
+    scan = np.full((200, 400, 3), 255, np.uint8)
+    scan[:, 220:] = ground
+    lines = [ocr_tf.Line((ocr_tf.Word("Total", 0.9, ((10, 90), (90, 90), (90, 110), (10, 110))),))]
+    dropped = np.array([(300, 40), (300 + width, 40), (300 + width, 60), (300, 60)])
+    assert len(review_page(scan, lines, 0, Tuning(), dropped=[dropped])) == count
+
+
 def test_ink_without_words_but_not_a_blank_scan(reader):
     blank = np.random.default_rng(0).normal(235, 4, (400, 600)).astype(np.uint8)
     blank[50:52, 70:72] = 0
