@@ -16,7 +16,7 @@ Engine = Literal["onnx", "tensorflow"]
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     model: str | None = None
-    """A shipped model's name or a folder; None for the default. It and `engine` say which reader to open."""
+    """A shipped model's name or a folder; None for `auto`. It and `engine` say which reader to open."""
     engine: Engine = "onnx"
     pages: "PageSelection | None" = None
     dpi: float | None = None
@@ -45,6 +45,12 @@ class ReadOptions:
     @property
     def adjusts_detector(self) -> bool:
         return self.threshold is not None or self.scale is not None
+
+    def with_one_model(self) -> Self:
+        """For scoring and labelling, whose default is not `auto`: their results speak of one model."""
+        from ocr_tf.models.folder import DEFAULT_MODEL
+
+        return self if self.model else replace(self, model=DEFAULT_MODEL)
 
     def for_format(self, format: "Format") -> Self:
         """With what the format implies."""

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import cv2
@@ -16,6 +17,7 @@ from crnn.alphabet import Alphabet
 from ocr_tf.geometry import box_quads
 from ocr_tf.layout.structure import Recognise
 from ocr_tf.results import Character, Line, Quad, Word
+from ocr_tf.scripts import LATIN, word_scripts
 
 if TYPE_CHECKING:
     from ocr_tf.images.pdf_text import PdfText, PdfWord
@@ -190,10 +192,15 @@ def _lines(words: Sequence["PdfWord"], width: int, height: int) -> Iterator[Line
     line: list[Word] = []
     for index, (word, quad) in enumerate(zip(words, quads, strict=False)):
         if line and not _follows(line[-1].quad, quad, words[index - 1], word):
-            yield Line(tuple(line))
+            yield _with_scripts(line)
             line = []
         line.append(Word(word.text, 1.0, quad, tuple([Character(c, 1.0, next(boxes)) for c in word.text])))
-    yield Line(tuple(line))
+    yield _with_scripts(line)
+
+
+def _with_scripts(words: list[Word]) -> Line:
+    scripts = word_scripts([word.text for word in words], LATIN)
+    return Line(tuple(replace(word, script=script) for word, script in zip(words, scripts, strict=True)))
 
 
 def _follows(before: Quad, quad: Quad, previous: "PdfWord", word: "PdfWord") -> bool:

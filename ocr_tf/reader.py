@@ -1,6 +1,6 @@
 """The library's way in: `read`, and `Reader` for those who read more than once."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -9,19 +9,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ocr_tf.auto import Auto, auto_characters
 from ocr_tf.errors import InputError, UsageError
 from ocr_tf.families import open_predictor
 from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
 from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.layout import arrange
-from ocr_tf.models.folder import DEFAULT_MODEL, is_auto, open_model
+from ocr_tf.models.folder import AUTO, DEFAULT_MODEL, is_auto, is_shipped, open_model
 from ocr_tf.options import Engine, ReadOptions
-from ocr_tf.pipeline.assembly import as_line, as_quads
+from ocr_tf.pipeline.assembly import as_lines, as_quads
+from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.lines import lone_strip
-from ocr_tf.pipeline.predictor import legible, read_crop, text_angle
+from ocr_tf.pipeline.predictor import Predictor, legible, read_crop, text_angle
 from ocr_tf.pipeline.review import review_page, without_read_ink
+from ocr_tf.pipeline.spelling import with_scripts
 from ocr_tf.regions import read_region
 from ocr_tf.results import Block, Box, Document, Line, Page, PageWarning, Table
+from ocr_tf.scripts import UNREAD, usual_script
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
@@ -35,18 +39,33 @@ class Reader:
 
     def __init__(
         self,
-        model: str | Path = DEFAULT_MODEL,
+        model: str | Path | None = None,
         *,
         engine: Engine = "onnx",
         threads: int | None = None,
         language_model: bool = True,
     ) -> None:
-        """`model` is a shipped model's name or a folder. `threads` limits ONNX Runtime's cores for a page.
+        """`model` is a shipped model's name or a folder; by default `auto`, which chooses for each line.
 
+        `threads` limits ONNX Runtime's cores for a page.
         Without `language_model`, doubtful characters are read by their looks alone.
         """
-        folder = open_model(DEFAULT_MODEL if is_auto(model) else model)
-        self._predictor = open_predictor(folder, engine, threads, language_model)
+        self._auto = AUTO if model is None else str(model) if is_auto(model) else None
+        if self._auto:
+            self._predictor: Predictor = Auto(self._auto, engine, threads, language_model)
+        else:
+            assert model is not None
+            folder = open_model(model)
+            self._predictor = open_predictor(folder, engine, threads, language_model)
+            model = model if is_shipped(model) else folder.path.resolve()
+        self._script = usual_script(self._predictor.alphabet.characters)
+        self._reopen = partial(
+            type(self), model, engine=engine, threads=threads, language_model=language_model
+        )
+
+    def __reduce__(self) -> tuple[Callable[[], "Reader"], tuple[()]]:
+        """A pickle names the model, and does not hold its weights."""
+        return self._reopen, ()
 
     def read(
         self,
@@ -145,10 +164,21 @@ class Reader:
             decoded = [words] if (words := read_crop(self._predictor, pixels, options)) else []
         else:
             decoded = self._predictor.read(pixels, options)
-        dropped, decoded = [w.quads[0] for line in decoded for w in line if not w.text], legible(decoded)
-        angle = 0.0 if options.crop else text_angle(decoded, self._predictor.tuning)
-        lines = [as_line(words, *pixels.shape[1::-1]) for words in decoded]
-        return lines, angle, review_page(pixels, lines, angle, self._predictor.tuning, options.crop, dropped)
+        tuning, size = self._predictor.tuning, pixels.shape[1::-1]
+        dropped, foreign = (
+            [w.quads[0] for line in decoded for w in line if not w.text],
+            _foreign(decoded, size),
+        )
+        decoded = legible(decoded)
+        angle = 0.0 if options.crop else text_angle(decoded, tuning)
+        lines = self._as_lines(decoded, size, options)
+        warnings = review_page(pixels, lines, angle, tuning, options.crop, dropped)
+        return lines, angle, _with_foreign(warnings, foreign)
+
+    def _as_lines(
+        self, decoded: list[list[DecodedWord]], size: tuple[int, ...], options: ReadOptions
+    ) -> list[Line]:
+        return as_lines([with_scripts(words, self._script, options) for words in decoded], *size)
 
     def _own_lines(self, image: PageImage, options: ReadOptions) -> _Reading | None:
         """A PDF page's own text, and what is read beside it. None if it has none that is sound."""
@@ -164,7 +194,8 @@ class Reader:
 
         def read(cutting: np.ndarray, corner: tuple[int, int]) -> list[Line]:
             decoded = legible(self._predictor.read(cutting, options))
-            return [as_line([w._replace(quads=w.quads + corner) for w in words], *size) for words in decoded]
+            moved = [[w._replace(quads=w.quads + corner) for w in words] for words in decoded]
+            return self._as_lines(moved, size, options)
 
         # Letters may also be drawn as curves, which only their ink shows.
         warnings = review_page(pixels, lines, angle, tuning)
@@ -178,16 +209,23 @@ class Reader:
         self, pixels: np.ndarray, quads: Iterable[np.ndarray], options: ReadOptions
     ) -> list[Line]:
         readings = self._predictor.read_strips(pixels, list(map(lone_strip, quads)), options)
-        return [as_line(words, *pixels.shape[1::-1]) for words in readings]
+        return self._as_lines(
+            [[w for w in words if w.text] for words in readings], pixels.shape[1::-1], options
+        )
 
     @property
     def adjustable(self) -> bool:
         """Internal: whether the options' `threshold` and `scale` can take effect."""
         return self._predictor.adjustable
 
+    def _knows_any(self, characters: str) -> bool:
+        if any(c in self._predictor.alphabet for c in characters):
+            return True
+        return bool(self._auto and set(characters) & set(auto_characters(self._auto)))
+
     def _check(self, options: ReadOptions) -> None:
         allow, lexicon = options.allow, options.lexicon
-        if allow is not None and not any(c in self._predictor.alphabet for c in allow.strip()):
+        if allow is not None and not self._knows_any(allow.strip()):
             raise InputError(f"allow: the model knows none of the characters {allow!r}")
         if options.adjusts_detector and (options.crop or not self.adjustable):
             cause = "a crop is read without a detector" if options.crop else "the model has no yolo detector"
@@ -204,7 +242,7 @@ class Reader:
 def read(
     source: Source,
     *,
-    model: str | Path = DEFAULT_MODEL,
+    model: str | Path | None = None,
     crop: bool = False,
     lexicon: "Lexicon | None" = None,
     allow: str | None = None,
@@ -213,8 +251,8 @@ def read(
     structure: bool = False,
     pdf_text: PdfTextUse = "ignore",
 ) -> Document:
-    """`Reader(model).read(source)`, with the default model kept loaded between calls."""
-    reader = _default_reader() if model == DEFAULT_MODEL else Reader(model)
+    """`Reader(model).read(source)`, with the default model and `latin` kept loaded between calls."""
+    reader = _kept_reader(model) if model in (None, DEFAULT_MODEL) else Reader(model)
     return reader.read(
         source,
         crop=crop,
@@ -229,8 +267,9 @@ def read(
 
 def open_reader(options: ReadOptions, threads: int | None = None) -> Reader:
     """For a command. A bad `--allow` fails here, and not once for each page."""
-    model = DEFAULT_MODEL if options.model is None else options.model
-    reader = Reader(model, engine=options.engine, threads=threads, language_model=options.language_model)
+    reader = Reader(
+        options.model, engine=options.engine, threads=threads, language_model=options.language_model
+    )
     try:
         reader._check(options)
     except InputError as error:
@@ -239,5 +278,23 @@ def open_reader(options: ReadOptions, threads: int | None = None) -> Reader:
 
 
 @cache
-def _default_reader() -> Reader:
-    return Reader()
+def _kept_reader(model: str | None) -> Reader:
+    return Reader(model)
+
+
+def _foreign(decoded: list[list[DecodedWord]], size: tuple[int, ...]) -> list[Line]:
+    """The parts of lines that were left unread for their script."""
+    parts = ([word for word in line if word.script == UNREAD] for line in decoded)
+    return as_lines([words for words in parts if words], *size)
+
+
+def _with_foreign(warnings: tuple[PageWarning, ...], foreign: list[Line]) -> tuple[PageWarning, ...]:
+    """Their warnings, in place of those that only tell of their ink."""
+    if not foreign:
+        return warnings
+    others = without_read_ink(warnings, [word for line in foreign for word in line.words])
+    cause = "a line is left out, as the chosen models do not read its script"
+    return (
+        *(PageWarning("unreadable_line", cause, line.quad) for line in foreign),
+        *(warning for warning in others if warning.kind != "no_words"),
+    )

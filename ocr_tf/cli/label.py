@@ -36,7 +36,7 @@ def label(
         raise typer.BadParameter(f"{output} is not an empty folder", param_hint="--output")
     if tsv:
         refuse_read_options(options, "--tsv", but=("pages", "dpi"))
-    reader, lexicons = None if tsv else open_reader(options), options.open_lexicons()
+    reader, lexicons = None if tsv else open_reader(options.with_one_model()), options.open_lexicons()
     report, kept, doubtful = Report(), 0, 0
     origins: list[str] = []
     with find_inputs(inputs, report) as files:

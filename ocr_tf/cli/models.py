@@ -15,18 +15,24 @@ def models(
 ) -> None:
     """List the shipped models, or show one model's card."""
     from ocr_tf.models.card import model_card
-    from ocr_tf.models.folder import open_model, shipped_models
+    from ocr_tf.models.folder import AUTO, is_auto, open_model, open_shipped, shipped_models
 
     if refresh:
         if model is None:
             raise typer.BadParameter("--refresh needs a model folder")
         _refresh(model)
         return
+    if model is not None and is_auto(model):
+        from ocr_tf.auto import auto_card
+
+        typer.echo(auto_card(model), nl=False)
+        return
     if model is not None:
         typer.echo(model_card(open_model(model)), nl=False)
         return
+    typer.echo(f"{AUTO}\tthe default: chooses a model for each line")
     for name in shipped_models():
-        folder = open_model(name)
+        folder = open_shipped(name)
         characters = max(len(getattr(spec, "alphabet", "")) for spec in folder.parts)
         typer.echo(f"{name}\t{characters} characters\t{folder.path}")
 

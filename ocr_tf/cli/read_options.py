@@ -67,7 +67,10 @@ def _flag(name: str, kind: Any, help: str, **settings: Any) -> tuple[str, Any]:
 
 _FLAGS = {
     "model": _flag(
-        "--model", str | None, "A shipped model or a folder; latin unless given.", metavar="NAME|DIR"
+        "--model",
+        str | None,
+        "A shipped model, a folder, or auto:latin,cyrillic. By default auto to read and serve, else latin.",
+        metavar="NAME|DIR",
     ),
     "engine": _flag("--engine", Engine, "What runs the networks."),
     "pages": _flag("--pages", str | None, "Such as 1-3,7,10-.", metavar="RANGES", callback=_checked_pages),
@@ -179,7 +182,7 @@ def read_with_progress(
     from ocr_tf.reader import open_reader
 
     check_readable(samples, lexicons)
-    reader, console = open_reader(options), Console(stderr=True)
+    reader, console = open_reader(options.with_one_model()), Console(stderr=True)
     if contest and reader.adjustable:
         options = for_challenge(options, *contest)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:

@@ -7,7 +7,9 @@ from ocr_tf.families import anchor_yolo, chargrid, crnn, mser, yolo
 from ocr_tf.families.family import DetectorFamily, Family, ReaderFamily
 from ocr_tf.models.folder import MANIFEST, ModelFolder, Spec
 from ocr_tf.options import Engine
+from ocr_tf.pipeline.detection import Detector
 from ocr_tf.pipeline.predictor import Predictor
+from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.runtime import open_network
 from ocr_tf.pipeline.tuning import Tuning
 
@@ -52,10 +54,23 @@ def open_predictor(
     folder: ModelFolder, engine: Engine = "onnx", threads: int | None = None, language_model: bool = True
 ) -> Predictor:
     (finder, reader), tuning = reading_families(folder), model_tuning(folder)
-    holder, detector = folder.holding(reader.spec.part), None
+    holder = folder.holding(reader.spec.part)
     network = open_network(holder, reader.spec.part, engine, threads)
-    if finder:
-        detector = finder.detector(
-            open_network(folder.holding("detector"), "detector", engine, threads), tuning
-        )
+    detector = open_detector(folder, engine, threads) if finder else None
     return reader.predictor(network, holder, tuning, detector, language_model)
+
+
+def open_detector(folder: ModelFolder, engine: Engine = "onnx", threads: int | None = None) -> Detector:
+    network = open_network(folder.holding("detector"), "detector", engine, threads)
+    return held_family(folder, "detector").detector(network, model_tuning(folder))
+
+
+def open_recognizer(
+    folder: ModelFolder, engine: Engine = "onnx", threads: int | None = None, language_model: bool = True
+) -> Recognizer:
+    """A folder's CTC recognizer without a detector, for lines that another model has found."""
+    family = held_family(folder, "recognizer")
+    tuning = Tuning().overridden(folder, "recognizer", family.tuning_groups)
+    return family.recognizer(
+        open_network(folder, "recognizer", engine, threads), folder, tuning, language_model
+    )

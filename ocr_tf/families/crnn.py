@@ -41,8 +41,13 @@ class Crnn(ReaderFamily[RecognizerSpec]):
         language_model: bool,
     ) -> Predictor:
         assert detector
+        return Pipeline(detector, self.recognizer(network, folder, tuning, language_model), tuning)
+
+    def recognizer(
+        self, network: Network, folder: ModelFolder, tuning: Tuning, language_model: bool
+    ) -> Recognizer:
         search = beam_search(folder, tuning) if language_model else None
-        return Pipeline(detector, Recognizer(network, self.spec, tuning, search, load_shapes(folder)), tuning)
+        return Recognizer(network, self.spec, tuning, search, load_shapes(folder))
 
     @staticmethod
     def architectures() -> dict[str, Architecture]:

@@ -47,7 +47,7 @@ def _record(page: Page, characters: bool) -> dict[str, Any]:
     for block_number, block in enumerate(page.blocks):
         for line, line_number in zip(block.lines, line_numbers, strict=False):
             for word in line.words:
-                record = {**_fields(word), "line": line_number, "block": block_number}
+                record = {**_fields(word), "line": line_number, "block": block_number, "script": word.script}
                 if characters:
                     record["characters"] = [_fields(character) for character in word.characters]
                 words.append(record)
@@ -162,8 +162,11 @@ def _warning(record: dict[str, Any]) -> PageWarning:
 
 
 def _word(record: dict[str, Any]) -> Word:
-    characters = _typed(record.get("characters", []), list)
-    return Word(*_load_fields(record), tuple(Character(*_load_fields(_typed(c, dict))) for c in characters))
+    characters = (
+        Character(*_load_fields(_typed(c, dict))) for c in _typed(record.get("characters", []), list)
+    )
+    script = record.get("script")
+    return Word(*_load_fields(record), tuple(characters), None if script is None else _typed(script, str))
 
 
 def _load_fields(record: dict[str, Any]) -> tuple[str, float, Quad]:

@@ -16,6 +16,8 @@ from ocr_tf.pipeline.detection import Detector, YoloDetector
 from ocr_tf.pipeline.lines import Strip, chain_lines, cut_strips, lone_strip
 from ocr_tf.pipeline.orientation import page_turns, sideways, turn_back, turned
 from ocr_tf.pipeline.recognition import Recognizer
+from ocr_tf.pipeline.routing import Router
+from ocr_tf.pipeline.trimming import loose_ink
 from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections
 
@@ -48,7 +50,7 @@ class Predictor(Protocol):
 class Pipeline:
     """The predictor that detects words, and then recognises their lines."""
 
-    def __init__(self, detector: Detector, recognizer: Recognizer, tuning: Tuning) -> None:
+    def __init__(self, detector: Detector, recognizer: Recognizer | Router, tuning: Tuning) -> None:
         self.detector, self.recognizer = detector, recognizer
         self.alphabet, self.tuning = recognizer.alphabet, tuning
         self.adjustable = isinstance(detector, YoloDetector)
@@ -121,10 +123,13 @@ def read_crop(predictor: Predictor, image: np.ndarray, options: ReadOptions) -> 
     """A doubtful word is also read with other margins and at slants, and the readings vote."""
     if not np.ptp(image, axis=(0, 1)).any():
         return []
-    tuning, (height, width) = predictor.tuning, image.shape[:2]
+    ink = loose_ink(image)
+    left, top, right, bottom = (0, 0, *image.shape[1::-1]) if ink is None else ink.tolist()
+    tuning, width, height = predictor.tuning, right - left, bottom - top
 
     def read(*windows: np.ndarray) -> list[list[DecodedWord]]:
-        return predictor.read_strips(image, list(map(lone_strip, windows)), options, margins=False)
+        strips = [lone_strip(window + np.array([left, top])) for window in windows]
+        return predictor.read_strips(image, strips, options, margins=False)
 
     readings = read(box_quads(np.array([0, 0, width, height])))
     if readings[0] and _confidence(readings[0]) < tuning.sure_crop and width < tuning.longest_word * height:
@@ -136,7 +141,7 @@ def read_crop(predictor: Predictor, image: np.ndarray, options: ReadOptions) -> 
     return max(winners, key=_confidence)
 
 
-def _other_windows(width: int, height: int) -> Iterator[np.ndarray]:
+def _other_windows(width: float, height: float) -> Iterator[np.ndarray]:
     yield from box_quads((0, 0, width, height) + _OTHER_MARGINS * height)
     # A lone character at a slant may well be another one.
     for rise, thickness in _SLANTS if width > height else ():

@@ -50,7 +50,7 @@ def _in_a_copy(hook: Callable[..., str]) -> Callable[..., str]:
 
 
 def _unshipped(folder: str, names: list[str]) -> list[str]:
-    if Path(folder).parent != ROOT / "saved_models":
+    if ROOT / "saved_models" not in Path(folder).parents:
         return ["__pycache__"]
     return ["training", *(name for name in names if name.endswith(".keras"))]  # Only TensorFlow opens those.
 

@@ -1,0 +1,42 @@
+import pytest
+
+from ocr_tf.alphabets import load_alphabet
+from ocr_tf.scripts import of_one_script, script_of, usual_script, word_scripts
+
+
+@pytest.mark.parametrize(
+    ("script", "read", "meant"),
+    [
+        ("cyrillic", "гoрoд", "город"),
+        ("cyrillic", "Wіndоws", "Windows"),
+        ("cyrillic", "у мopя y Kиєвi", "у моря у Києві"),
+        ("cyrillic", "CCCP", "СССР"),
+        ("cyrillic", "PDF-фaйл", "PDF-файл"),
+        ("cyrillic", "в ХІХ веке", "в XIX веке"),
+        ("cyrillic", "the сорy of", "the copy of"),
+        ("cyrillic", "12, 14", "12, 14"),
+        ("greek", "τo NEO βιβλίo", "το ΝΕΟ βιβλίο"),
+        ("greek", "Gοοgle", "Google"),
+        ("latin", "5 µΩ", "5 µΩ"),
+    ],
+)
+def test_look_alike_letters_follow_their_word(script, read, meant):
+    assert " ".join(of_one_script(read.split(), script)) == meant
+
+
+def test_a_word_without_letters_has_the_script_of_its_line():
+    words = ["цена", "за", "iPad", "300"]
+    assert word_scripts(words, "cyrillic") == ["cyrillic", "cyrillic", "latin", "cyrillic"]
+    assert word_scripts(["42"], "greek") == ["greek"]
+    assert word_scripts(["Haus", "7"], "fraktur") == ["fraktur", "fraktur"]
+
+
+def test_a_script_that_no_shipped_model_reads_is_not_called_latin():
+    assert script_of("שלום") is None
+    assert usual_script(load_alphabet("alphanumeric").characters + "אבגדהוזחטיכלמנסעפצקרשת") is None
+    assert word_scripts(["שלום", "5"], None) == [None, None]
+
+
+@pytest.mark.parametrize("name", ["latin", "cyrillic", "greek", "chinese", "fraktur"])
+def test_each_shipped_alphabet_is_of_the_script_of_its_name(name):
+    assert usual_script(load_alphabet(name).characters) == name
