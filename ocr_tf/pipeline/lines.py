@@ -1,14 +1,18 @@
 """Chaining word boxes into lines, and cutting lines into strips that are straight enough to read."""
 
 import math
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+import cv2
 import numpy as np
 import shapely
 
 from ocr_tf.geometry import quad_sizes
 from ocr_tf.pipeline.tuning import Tuning
 
+_LONGEST_PIECE = 400
+"""In heights. A recognizer's widest crop holds this much without being squeezed."""
 _Corners = list[float]
 """A quad's x and y in turn."""
 
@@ -22,7 +26,8 @@ class Strip(NamedTuple):
 
     @property
     def bounds(self) -> np.ndarray:
-        return np.concatenate([self.boxes[:, :2].min(0), self.boxes[:, 2:].max(0)])
+        lefts, tops, rights, bottoms = self.boxes.T.tolist()
+        return np.array([min(lefts), min(tops), max(rights), max(bottoms)])
 
 
 def chain_lines(quads: np.ndarray, tuning: Tuning) -> list[list[int]]:
@@ -123,6 +128,18 @@ def cut_merits(
 ) -> np.ndarray:
     """Of cutting a strip in the gap before each of `starts`: a wide one near the middle is best."""
     return xp.minimum(gaps / tallest, 0.4) - abs(starts - (left + right) / 2) / (right - left)
+
+
+def line_pieces(image: np.ndarray, left: float, top: float, right: float, bottom: float) -> np.ndarray:
+    """The box of a line as boxes that are short enough to read, cut where the paper is plainest."""
+    height, cuts = bottom - top, [left]
+    while right - cuts[-1] > _LONGEST_PIECE * height:
+        start, stop = (round(cuts[-1] + share * _LONGEST_PIECE * height) for share in (0.5, 0.75))
+        part = image[max(round(top), 0) : math.ceil(bottom), start:stop]
+        ink = np.ptp(part, axis=0).sum(1, dtype=np.float32)
+        # The blur is wider than a space, so that the middle of the widest gap is the palest place.
+        cuts.append(start + int(cv2.GaussianBlur(ink[None], (0, 0), height / 8).argmin()) + 0.5)
+    return np.array([[start, top, stop, bottom] for start, stop in pairwise([*cuts, right])])
 
 
 def lone_strip(quad: np.ndarray) -> Strip:

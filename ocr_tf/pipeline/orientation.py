@@ -1,11 +1,13 @@
 """Which way up a page and each of its words lie."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ocr_tf.geometry import quad_sizes
+from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections
 
@@ -36,6 +38,30 @@ def page_turns(words: Detections, legibility: Callable[[np.ndarray], float], tun
     return int(
         np.argmax(np.array([upright + tuning.upright_bonus, *others]) + tuning.turn_vote_weight * vote)
     )
+
+
+def is_likely_upright(words: Detections, tuning: Tuning) -> bool:
+    """Whether the page is worth reading before its way up is known, since that may spare the trial."""
+    weights = trial_weights(words)
+    return bool(weights @ words.turns[:, 0] > tuning.likely_upright * weights.sum())
+
+
+def reads_plainly(words: Iterable[DecodedWord], tuning: Tuning) -> bool:
+    """The trial's first test, on the longest level words of a page that has been read as it lies."""
+
+    def is_level(word: DecodedWord) -> bool:
+        across, down = word.quads[0, 1] - word.quads[0, 0]
+        return across > abs(down)
+
+    longest = islice(filter(is_level, sorted(words, key=lambda word: -len(word.text))), tuning.upright_words)
+    total = sum(text_legibility(word.text, word.probabilities) for word in longest)
+    return total > tuning.plainly_legible * tuning.upright_words
+
+
+def text_legibility(text: str, probabilities: Iterable[float]) -> float:
+    """How sure a network is of the letters and digits that it reads, from 0 to 1."""
+    sure = sum(p**2 for p, character in zip(probabilities, text, strict=False) if character.isalnum())
+    return sure / (len(text.replace(" ", "")) + 1)
 
 
 def trial_weights(words: Detections, xp: Any = np) -> np.ndarray:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,8 +14,15 @@ from ocr_tf.geometry import box_quads, quad_sizes
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.detection import Detector, YoloDetector
-from ocr_tf.pipeline.lines import Strip, chain_lines, cut_strips, lone_strip
-from ocr_tf.pipeline.orientation import page_turns, sideways, turn_back, turned
+from ocr_tf.pipeline.lines import Strip, chain_lines, cut_strips, line_pieces, lone_strip
+from ocr_tf.pipeline.orientation import (
+    is_likely_upright,
+    page_turns,
+    reads_plainly,
+    sideways,
+    turn_back,
+    turned,
+)
 from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.routing import Router
 from ocr_tf.pipeline.trimming import loose_ink
@@ -56,26 +64,24 @@ class Pipeline:
         self.adjustable = isinstance(detector, YoloDetector)
 
     def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        upright, turns, words = self._upright(image)
-        return turn_back(words.quads, turns, *upright.shape[:2]), words.scores
+        upright, turns, words = self._upright(image, self.detector.detect(image))
+        return turn_back(self._upended(upright, words), turns, *upright.shape[:2]), words.scores
 
     def read(self, image: np.ndarray, options: ReadOptions) -> list[list[DecodedWord]]:
         if options.adjusts_detector and isinstance(self.detector, YoloDetector):
             detector = self.detector.adjusted(options.threshold, options.scale)
             adjusted = Pipeline(detector, self.recognizer, self.tuning)
             return adjusted.read(image, replace(options, threshold=None, scale=None))
-        upright, turns, words = self._upright(image)
-        lines = [
-            cut_strips(words.quads[line], words.scores[line], self.recognizer.tuning)
-            for line in chain_lines(words.quads, self.tuning)
-        ]
-        strips = [strip for line in lines for strip in line]
-        readings = iter(self.recognizer.read(upright, strips, options, trusts_boxes=True))
-        decoded = (self._sifted([word for _ in line for word in next(readings)]) for line in lines)
-        size = upright.shape[:2]
-        return [
-            [w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in decoded if line
-        ]
+        words, turns = self.detector.detect(image), 0
+        lines = self._lines(image, words, options) if is_likely_upright(words, self.tuning) else []
+        if not reads_plainly(chain(*lines), self.tuning):
+            image, turns, words = self._upright(image, words)
+            if turns or not lines:
+                lines = self._lines(image, words, options)
+        lines, size = list(filter(None, map(self._sifted, lines))), image.shape[:2]
+        if turns:
+            lines = [[w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in lines]
+        return lines
 
     def read_strips(
         self, image: np.ndarray, strips: list[Strip], options: ReadOptions, *, margins: bool = True
@@ -92,19 +98,33 @@ class Pipeline:
             if is_text(word, least) or word.score > self.tuning.sure_box
         ]
 
-    def _upright(self, image: np.ndarray) -> tuple[np.ndarray, int, Detections]:
+    def _lines(self, image: np.ndarray, words: Detections, options: ReadOptions) -> list[list[DecodedWord]]:
+        quads = self._upended(image, words)
+        lines = [
+            cut_strips(quads[line], words.scores[line], self.recognizer.tuning)
+            for line in chain_lines(quads, self.tuning)
+        ]
+        readings = iter(self.recognizer.read(image, list(chain(*lines)), options, trusts_boxes=True))
+        return [[word for _ in line for word in next(readings)] for line in lines]
+
+    def _upright(self, image: np.ndarray, words: Detections) -> tuple[np.ndarray, int, Detections]:
         """The image turned upright, the quarter turns that this undid, and the words in it."""
-        words, legibilities = self.detector.detect(image), self.recognizer.legibilities
+        legibilities = self.recognizer.legibilities
         turns = page_turns(words, lambda quads: float(legibilities(image, quads).mean()), self.tuning)
         if turns:
             # The detector knows upright text best, so a turned page is worth a second look.
             image = np.ascontiguousarray(np.rot90(image, turns))
             words = self.detector.detect(image)
-        if (upended := sideways(words, self.tuning)).any():
-            down, up = (turned(words.quads[upended], way) for way in (1, 3))
-            reads_down = legibilities(image, down) > legibilities(image, up)
-            words.quads[upended] = np.where(reads_down[:, None, None], down, up)
         return image, turns, words
+
+    def _upended(self, image: np.ndarray, words: Detections) -> np.ndarray:
+        """The quads, with those that run up or down an upright page turned the way that reads better."""
+        quads, legibilities = words.quads.copy(), self.recognizer.legibilities
+        if (upended := sideways(words, self.tuning)).any():
+            down, up = (turned(quads[upended], way) for way in (1, 3))
+            reads_down = legibilities(image, down) > legibilities(image, up)
+            quads[upended] = np.where(reads_down[:, None, None], down, up)
+        return quads
 
 
 def is_text(word: Any, min_evidence: Any) -> Any:
@@ -131,7 +151,8 @@ def read_crop(predictor: Predictor, image: np.ndarray, options: ReadOptions) -> 
         strips = [lone_strip(window + np.array([left, top])) for window in windows]
         return predictor.read_strips(image, strips, options, margins=False)
 
-    readings = read(box_quads(np.array([0, 0, width, height])))
+    pieces = line_pieces(image, left, top, right, bottom) - (left, top, left, top)
+    readings = [list(chain(*read(*box_quads(pieces))))]
     if readings[0] and _confidence(readings[0]) < tuning.sure_crop and width < tuning.longest_word * height:
         readings += read(*_other_windows(width, height))
     alike = defaultdict(list)

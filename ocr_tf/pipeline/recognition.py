@@ -20,6 +20,7 @@ from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord, Decoder
 from ocr_tf.pipeline.greedy import StripFrames
 from ocr_tf.pipeline.lines import Strip, lone_strip
+from ocr_tf.pipeline.orientation import text_legibility
 from ocr_tf.pipeline.runtime import Network
 from ocr_tf.pipeline.tuning import Tuning
 
@@ -99,7 +100,8 @@ class Recognizer:
         _, windows = self._windows([lone_strip(quad) for quad in quads], self.tuning.margins)
         legibilities = np.zeros(len(quads))
         for number, log_probs in self.log_probs(image, windows):
-            legibilities[number] = self._legibility(log_probs)
+            reading = decode_greedy(log_probs, self.alphabet)
+            legibilities[number] = text_legibility(reading.text, reading.probabilities.tolist())
         return legibilities
 
     def log_probs(self, image: np.ndarray, windows: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
@@ -135,14 +137,6 @@ class Recognizer:
         bounds = np.array([strip.bounds for strip in strips]).reshape(-1, 4)
         boxes = with_margins(bounds, margins, self.tuning)
         return boxes, box_quads(boxes) @ np.array([strip.axes for strip in strips]).reshape(-1, 2, 2)
-
-    def _legibility(self, log_probs: np.ndarray) -> float:
-        """How sure the network is of the letters and digits it reads, from 0 to 1."""
-        reading = decode_greedy(log_probs, self.alphabet)
-        sure = sum(
-            p**2 for p, c in zip(reading.probabilities.tolist(), reading.text, strict=True) if c.isalnum()
-        )
-        return sure / (len(reading.text.replace(" ", "")) + 1)
 
     def _normalised(self, image: np.ndarray, window: np.ndarray, aspect: float) -> np.ndarray:
         assert self._shapes

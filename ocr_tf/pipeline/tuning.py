@@ -61,8 +61,11 @@ class Tuning:
 
     plainly_legible: float = _entry("orientation", 0.72, 0, 1)
     """A page that reads this well as it lies is spared the trial of the other three ways."""
+    likely_upright: float = _entry("orientation", 0.85, 0, 1)
+    """With this share of the detector's vote, a page is read at once, and gets a trial only if it reads
+    badly. An upended page that passes is read twice, but to the same text."""
     upright_share: float = _entry("orientation", 0.2, 0, 1)
-    """It is, if so much of its text stands upright and reads well. The rest may be a chart's labels."""
+    """The trial is cut short if so much of the text stands upright and reads well; the rest may be labels."""
     upright_words: int = _entry("orientation", 3, 1, 1000)
     """So many of its longest upright words are read for that. Shorter ones never read as well."""
     trial_words: int = _entry("orientation", 6, 1, 1000)

@@ -45,3 +45,11 @@ def test_a_steep_word_is_read_along_its_slant(degrees, printed):
     (word,) = ocr_tf.read(crop, crop=True).pages[0].words
     assert word.text == "Marketplace"
     assert np.sign(word.quad[0][1] - word.quad[1][1]) == np.sign(degrees)
+
+
+def test_a_line_longer_than_the_widest_crop_is_read_in_full(reader, printed):
+    text = " ".join(f"the harbour office opens at {number}" for number in range(100, 190))
+    words = reader.read(printed(text, size=16, margin=2), crop=True).pages[0].words
+    assert " ".join(word.text for word in words) == text
+    lefts = [word.quad[0][0] for word in words]
+    assert lefts == sorted(lefts)

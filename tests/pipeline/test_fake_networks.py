@@ -104,3 +104,11 @@ def test_a_sure_box_that_reads_badly_stays_as_a_word_without_text():
     detector.min_evidence = 1.9
     lines = Pipeline(detector, recognizer(), Tuning(upright_bonus=1)).read(PAGE, ReadOptions())
     assert sorted(texts(lines)) == [[""], ["a", "a"]]
+
+
+@pytest.mark.parametrize(("alphabet", "tried"), [(" ab", False), (" #%", True)])
+def test_only_a_page_that_reads_badly_as_it_lies_gets_a_trial(alphabet, tried):
+    reader, trials, tuning = recognizer(alphabet), [], Tuning(plainly_legible=0.4)
+    reader.legibilities = lambda image, quads: trials.append(quads) or np.zeros(len(quads))
+    lines = Pipeline(KnownBoxes([1, 1, 1]), reader, tuning).read(PAGE, ReadOptions())
+    assert (sorted(map(len, lines)), bool(trials)) == ([1, 2], tried)
