@@ -30,7 +30,7 @@ def contradicting(corrections: Sequence[Word], page: Page, viewer: PdfDecoder) -
 def still_standing(corrections: Sequence[Word], page: Page) -> list[Word]:
     """Without the deletions in whose place there is a word again."""
     boxes = shapely.polygons(np.reshape([word.quad for word in page.words], (-1, 4, 2)))
-    return [w for w in corrections if w.text or not shapely.intersects_xy(boxes, np.mean(w.quad, 0)).any()]
+    return [w for w in corrections if w.text or not shapely.intersects_xy(boxes, *np.mean(w.quad, 0)).any()]
 
 
 def remark_on(clashes: Sequence[Word]) -> str:

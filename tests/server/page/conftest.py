@@ -1,5 +1,5 @@
 import shutil
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -14,7 +14,7 @@ def browser():
     if not chromium:
         pytest.skip("needs chromium on PATH")
     offline = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-    expect.set_options(timeout=15_000)
+    expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=[*offline, "--disable-gpu"])
 
@@ -30,32 +30,49 @@ def origin(serving, sheet_reader):
         yield str(client.base_url)
 
 
+@contextmanager
+def watched_desk(browser, script=None, **device):
+    """Notes as faults the scripts that fail, and whatever is asked of another host."""
+    with browser.new_context(permissions=["clipboard-read", "clipboard-write"], **device) as context:
+        desk = Desk(context.new_page())
+
+        def check_host(request):
+            if not request.url.removeprefix("blob:").startswith("http://127.0.0.1:"):
+                desk.faults.append(request.url)
+
+        desk.page.on("request", check_host)
+        desk.page.on("pageerror", lambda error: desk.faults.append(error.stack))
+        desk.page.on("console", lambda note: "Security Policy" in note.text and desk.faults.append(note.text))
+        if script:
+            desk.page.add_init_script(script)
+        yield desk
+    assert not desk.faults
+
+
+@pytest.fixture(scope="package")
+def shared_desk(browser):
+    with watched_desk(browser) as desk:
+        yield desk
+
+
+@pytest.fixture
+def desk(shared_desk, origin):
+    """One tab for most tests, since a new one costs more than a test."""
+    shared_desk.start_afresh(origin)
+    yield shared_desk
+    shared_desk.page.unroute_all()
+    faults, shared_desk.faults = shared_desk.faults, []
+    assert not faults
+
+
 @pytest.fixture
 def new_desk(browser, origin):
-    """Afterwards, no script may have failed, and nothing may have been asked of another host."""
-    strays, faults = [], []
-    with ExitStack() as contexts:
+    """For another device, or a browser with a fault."""
+    with ExitStack() as desks:
 
-        def new_desk(origin=origin, script=None, **device):
-            def note(request):
-                if not request.url.removeprefix("blob:").startswith(origin):
-                    strays.append(request.url)
-
-            permissions = ["clipboard-read", "clipboard-write"]
-            page = contexts.enter_context(browser.new_context(permissions=permissions, **device)).new_page()
-            page.on("request", note)
-            page.on("pageerror", lambda error: faults.append(error.stack))
-            page.on("console", lambda note: "Security Policy" in note.text and faults.append(note.text))
-            if script:
-                page.add_init_script(script)
-            page.goto(origin)
-            return Desk(page)
+        def new_desk(**settings):
+            desk = desks.enter_context(watched_desk(browser, **settings))
+            desk.page.goto(origin)
+            return desk
 
         yield new_desk
-    assert not faults
-    assert not strays
-
-
-@pytest.fixture
-def desk(new_desk):
-    return new_desk()

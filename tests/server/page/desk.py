@@ -2,6 +2,7 @@
 
 import tempfile
 import zipfile
+from base64 import b64encode
 
 from playwright.sync_api import expect
 
@@ -9,7 +10,7 @@ from ocr_tf.datasets import load_dataset
 
 DROP = """(files) => {
     const dataTransfer = new DataTransfer();
-    for (const [name, bytes] of files) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+    for (const [name, text] of files) dataTransfer.items.add(new File([Uint8Array.fromBase64(text)], name));
     document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
 ON_SCREEN = """([x, y]) => {
@@ -20,12 +21,12 @@ ON_SCREEN = """([x, y]) => {
 
 class Desk:
     def __init__(self, page):
-        self.page, self.at = page, page.locator
+        self.page, self.at, self.faults = page, page.locator, []
         self.words, self.field = page.locator("#words .word"), page.locator("#field")
         self.files, self.alerts = page.locator("#files .file"), page.get_by_role("alert")
 
     def drop(self, files):
-        self.page.evaluate(DROP, [[name, list(content)] for name, content in files.items()])
+        self.page.evaluate(DROP, [[name, b64encode(content).decode()] for name, content in files.items()])
 
     def open(self, content, name="scan.png"):
         self.drop({name: content})
@@ -50,7 +51,7 @@ class Desk:
         self.page.keyboard.type(text)
 
     def on_screen(self, x, y):
-        return self.page.evaluate(ON_SCREEN, [x, y])
+        return self.page.evaluate(ON_SCREEN, [float(x), float(y)])
 
     def drag(self, start, end):
         """Between two of the page's pixels."""
@@ -111,13 +112,21 @@ class Desk:
         self.page.remove_listener("dialog", refuse)
         return bool(questions)
 
-    def reload(self):
+    def go_to(self, url):
         def leave(dialog):
             dialog.accept()
 
         self.page.on("dialog", leave)
-        self.page.reload()
+        self.page.goto(url)
         self.page.remove_listener("dialog", leave)
+
+    def reload(self):
+        self.go_to(self.page.url)
+
+    def start_afresh(self, origin):
+        self.go_to(f"{origin}/health")
+        self.page.evaluate("new Promise((done) => (indexedDB.deleteDatabase('ocr-tf').onsuccess = done))")
+        self.go_to(origin)
 
     def _saved(self, button):
         with self.page.expect_download() as started:

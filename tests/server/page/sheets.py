@@ -61,7 +61,7 @@ def encoded(*names, kind="PNG", height=HEIGHT):
             ImageDraw.Draw(images[-1]).text((ink.x, ink.y), ink.text, "black", FONT)
     stream = io.BytesIO()
     more = {"save_all": True, "append_images": images[1:]} if images[1:] else {}
-    images[0].save(stream, kind, resolution=300, **more)
+    images[0].save(stream, kind, resolution=300, compression="tiff_lzw", **more)
     return stream.getvalue()
 
 

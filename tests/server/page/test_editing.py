@@ -124,9 +124,9 @@ def test_a_table_is_shown_and_downloaded_with_its_corrections(desk):
     assert "|Cake|30|4.50|" in desk.text("markdown").replace(" ", "")
 
 
-def test_a_real_model_reads_a_loosely_drawn_box(new_desk, serving):
+def test_a_real_model_reads_a_loosely_drawn_box(desk, serving):
     with serving(Reader("latin", threads=1)) as client:
-        desk = new_desk(str(client.base_url))
+        desk.go_to(str(client.base_url))
         desk.open(encoded("note"))
         desk.choose("today")
         desk.click("Delete")

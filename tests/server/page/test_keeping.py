@@ -137,6 +137,7 @@ def test_a_second_tab_takes_over_the_work(desk):
     expect(other.words).to_have_text(["Sum", "owed"])
     desk.click("Continue here")
     expect(desk.words).to_have_text(["Sum", "owed"])
+    other.page.close()
 
 
 def test_a_browser_that_cannot_keep_the_work_says_so_and_asks_before_leaving(new_desk):

@@ -73,7 +73,8 @@ async function call(url, options = {}) {
     const isBusy = response.status === 503;
     if (!isBusy || attempt === ATTEMPTS_WHEN_BUSY) {
       const { error } = await response.json().catch(() => ({}));
-      throw new (isBusy || !error ? Unavailable : Error)(error ?? `The server answered with status ${response.status}.`);
+      const message = error ?? `The server answered with status ${response.status}.`;
+      throw isBusy || !error ? new Unavailable(message) : new Error(message);
     }
     await new Promise((resume) => setTimeout(resume, 1000));
   }

@@ -22,7 +22,8 @@ export function showBoxes(page, selected) {
   for (const item of items) {
     if (!polygons.has(item.id)) polygons.set(item.id, newPolygon(item));
     const mark = isWord(item) ? markOf(item, page) : "warning";
-    setAttributes(polygons.get(item.id), { points: item.quad.join(" "), class: item === selected ? `${mark} selected` : mark });
+    const classes = item === selected ? `${mark} selected` : mark;
+    setAttributes(polygons.get(item.id), { points: item.quad.join(" "), class: classes });
   }
   showFrame(selected && isWord(selected) ? selected.quad : null);
 }

@@ -58,7 +58,9 @@ export function turnTo(index) {
   else announce();
 }
 
-export const type = onWord((page, word) => session.proof.edit(edits.typed(page, word, field.value), word.id, `type ${word.id}`));
+export const type = onWord((page, word) => {
+  session.proof.edit(edits.typed(page, word, field.value), word.id, `type ${word.id}`);
+});
 
 export const confirmWord = onWord((page, word) => {
   if (word.awaits && !word.text) return;
@@ -122,8 +124,10 @@ export function placeBox() {
   if (!page) return;
   byId("view-picture").click();
   const heights = page.words.map(({ quad }) => geometry.heightOf(quad)).sort((a, b) => a - b);
-  const height = Math.max(word ? geometry.heightOf(word.quad) : (heights[heights.length >> 1] ?? 20 / currentScale()), 6);
-  const anchor = word ? geometry.boxOf(word.quad) : geometry.boxAround([toPage(viewCentre())], geometry.textAngle(page));
+  const usualHeight = heights[heights.length >> 1] ?? 20 / currentScale();
+  const height = Math.max(word ? geometry.heightOf(word.quad) : usualHeight, 6);
+  const middle = geometry.boxAround([toPage(viewCentre())], geometry.textAngle(page));
+  const anchor = word ? geometry.boxOf(word.quad) : middle;
   const left = anchor.right + height / 3;
   const quad = geometry.quadOf({ ...anchor, left, right: left + 3 * height, bottom: anchor.top + height });
   const next = edits.added(page, id, geometry.moved(quad, [0, 0], page), { replacing: false });

@@ -106,7 +106,8 @@ export function withReading(page, word, found) {
   }
   const confidence = found.length ? Math.min(...found.map((each) => each.confidence)) : 0;
   const checked = word.checked && text === word.text;
-  return rearranged(replaced(page, word, { ...done, ...found[0], quad: word.quad, text, read: text, confidence, checked }));
+  const reread = { ...done, ...found[0], quad: word.quad, text, read: text, confidence, checked };
+  return rearranged(replaced(page, word, reread));
 }
 
 /** Nobody has compared the text with its new box, so it is to be checked. */

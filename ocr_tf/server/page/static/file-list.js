@@ -33,7 +33,7 @@ function newRow(proof) {
 function update(row, proof) {
   const [opener, , progress, runner] = row.children;
   const isCurrent = String(proof === session.proof);
-  if (opener.ariaCurrent !== isCurrent && proof === session.proof) row.scrollIntoView({ block: "nearest", inline: "nearest" });
+  if (opener.ariaCurrent !== isCurrent && proof === session.proof) row.scrollIntoView({ block: "nearest" });
   opener.ariaCurrent = isCurrent;
   setText(opener.lastChild, `${stateOf(proof)}${proof.hasUndownloadedWork ? " · not downloaded" : ""}`);
   row.classList.toggle("failed", Boolean(proof.failure || proof.pageFailures.size));
@@ -54,5 +54,6 @@ function stateOf(proof) {
 /** Why the shown page has no text. */
 export function absenceOf(proof, index) {
   const failure = proof.pageFailures.get(index) ?? proof.failure;
-  return failure ?? { waiting: "Waiting…", reading: "Reading…", idle: "This page has not been read." }[proof.activity];
+  const states = { waiting: "Waiting…", reading: "Reading…", idle: "This page has not been read." };
+  return failure ?? states[proof.activity];
 }

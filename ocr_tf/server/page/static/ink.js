@@ -26,7 +26,7 @@ export async function fitted(quad) {
 /** A quad for each of `texts`, parted at the gaps that best suit the texts' widths. */
 export async function parted(quad, texts) {
   const ink = await inkIn(quad);
-  const columns = columnSums(ink.grid);
+  const [columns, height] = [columnSums(ink.grid), ink.grid.length];
   const floor = Math.min(...columns); // An underline runs through the gaps.
   const gaps = runs(columns, (count) => count <= floor).filter(({ start, end }) => start > 0 && end < columns.length);
   const ruler = new OffscreenCanvas(1, 1).getContext("2d");
@@ -37,12 +37,12 @@ export async function parted(quad, texts) {
   for (const [index, width] of widths.slice(0, -1).entries()) {
     const guess = left + ((columns.length - left) * width) / sum(widths.slice(index));
     const merit = ({ start, end }) => end - start - 0.3 * Math.max(start - guess, guess - end, 0);
-    const near = gaps.filter(({ start, end }) => start > left && start - guess < ink.grid.length && guess - end < ink.grid.length);
+    const near = gaps.filter(({ start, end }) => start > left && Math.max(start - guess, guess - end) < height);
     const gap = near.sort((a, b) => merit(b) - merit(a))[0] ?? { start: guess, end: guess };
-    quads.push(ink.part(left, 0, gap.start, ink.grid.length));
+    quads.push(ink.part(left, 0, gap.start, height));
     left = gap.end;
   }
-  return [...quads, ink.part(left, 0, columns.length, ink.grid.length)];
+  return [...quads, ink.part(left, 0, columns.length, height)];
 }
 
 /** `grid` has rows of 1 for ink and 0 for paper, and `part` leads from its cells back to a quad. */
@@ -75,7 +75,8 @@ async function inkIn(quad) {
 
 /** The commonest tone is taken for the paper, so light text on dark will do. */
 function thresholded({ data, width, height }) {
-  const tones = Uint8Array.from({ length: width * height }, (_, n) => (data[4 * n] + data[4 * n + 1] + data[4 * n + 2]) / 3);
+  const toneOf = (n) => (data[4 * n] + data[4 * n + 1] + data[4 * n + 2]) / 3;
+  const tones = Uint8Array.from({ length: width * height }, (_, n) => toneOf(n));
   const isDrawn = (n) => data[4 * n + 3] === 255;
   const sorted = tones.filter((_, n) => isDrawn(n)).sort();
   const paper = sorted[sorted.length >> 1];

@@ -19,7 +19,8 @@ export function showInspector(proof, page, item) {
   showCount(proof);
   // The keys must go on working when the control that had the focus is gone.
   const focused = document.activeElement;
-  if (hadFocus && (focused === document.body || focused.disabled || !focused.checkVisibility())) editorFor(item).focus();
+  const isGone = focused === document.body || focused.disabled || !focused.checkVisibility();
+  if (hadFocus && isGone) editorFor(item).focus();
 }
 
 /** The control that takes the next key. */
@@ -31,7 +32,8 @@ function showCount(proof) {
   const [open, unread] = [proof.openCount, proof.unreadNumbers.length];
   const isDone = !open && proof.isComplete;
   const more = unread ? `, ${unread} of ${proof.pages.length} pages unread` : "";
-  setText(byId("left"), isDone ? "Nothing left to check" : proof.readPages.length ? `${open} to check${more}` : "Not read yet");
+  const count = proof.readPages.length ? `${open} to check${more}` : "Not read yet";
+  setText(byId("left"), isDone ? "Nothing left to check" : count);
   byId("left").classList.toggle("done", isDone);
   byId("undo").ariaDisabled = !proof.canUndo;
   byId("redo").ariaDisabled = !proof.canRedo;
@@ -52,7 +54,8 @@ function showWord(word, page) {
 function describe(word, page) {
   const { open, causes } = reviewOf(page);
   if (word.awaits) return "Reading the box…";
-  if (!word.text) return open.has(word) ? "Nothing was read. Type the word, or delete the box." : "Left out of the text.";
+  if (!word.text && open.has(word)) return "Nothing was read. Type the word, or delete the box.";
+  if (!word.text) return "Left out of the text";
   if (isTyped(word) && open.has(word)) return "The box has changed. Is the text still right?";
   if (isTyped(word)) return word.read ? `Corrected from “${word.read}”` : "Typed by you";
   if (word.checked) return "Confirmed";

@@ -55,7 +55,8 @@ function nameOf({ key, code, ctrlKey, metaKey, altKey, shiftKey }) {
   const isSign = key.length === 1 && !/\p{L}/u.test(key);
   const letter = /^[a-z]$/i.test(key) || !code.startsWith("Key") ? key : code.slice(3);
   const base = key.length === 1 && !isSign ? letter.toLowerCase() : key;
-  return [(ctrlKey || metaKey) && "Ctrl", altKey && "Alt", shiftKey && !isSign && "Shift", base].filter(Boolean).join("+");
+  const modifiers = [(ctrlKey || metaKey) && "Ctrl", altKey && "Alt", shiftKey && !isSign && "Shift"];
+  return [...modifiers.filter(Boolean), base].join("+");
 }
 
 function actionFor(event) {

@@ -37,8 +37,10 @@ export function revealInTranscript() {
   if (!selected) return;
   // `scrollIntoView` would also scroll a small screen away from the field.
   const [inner, outer] = [selected.getBoundingClientRect(), pane.getBoundingClientRect()];
-  const shift = (start, end) =>
-    inner[start] < outer[start] || inner[end] > outer[end] ? (inner[start] + inner[end] - outer[start] - outer[end]) / 2 : 0;
+  const shift = (start, end) => {
+    const isInSight = inner[start] >= outer[start] && inner[end] <= outer[end];
+    return isInSight ? 0 : (inner[start] + inner[end] - outer[start] - outer[end]) / 2;
+  };
   pane.scrollBy(shift("left", "right"), shift("top", "bottom"));
 }
 
@@ -52,7 +54,8 @@ function tableElement(table, words) {
   for (const cell of table.cells) {
     while (rows.length < cell.row + cell.row_span) rows.push(element("tr"));
     const spanning = { rowSpan: cell.row_span, colSpan: cell.column_span };
-    rows[cell.row].append(element(cell.row < table.header_rows ? "th" : "td", spanning, ...lineNodes(byCell.get(cell) ?? [])));
+    const tag = cell.row < table.header_rows ? "th" : "td";
+    rows[cell.row].append(element(tag, spanning, ...lineNodes(byCell.get(cell) ?? [])));
   }
   return element("table", {}, element("tbody", {}, ...rows));
 }

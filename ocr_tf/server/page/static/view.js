@@ -12,6 +12,9 @@ import * as storage from "./storage.js";
 import { revealInTranscript, showTranscript } from "./transcript.js";
 import { reveal, startAtTop } from "./zoom.js";
 
+const KEPT = "Kept in this browser, not on the server.";
+const NOT_KEPT = "Not kept: download before you leave.";
+
 let revealed = null;
 
 export function render() {
@@ -19,7 +22,7 @@ export function render() {
   byId("welcome").hidden = Boolean(proof);
   byId("workspace").hidden = !proof;
   byId("read-again").hidden = !proof?.summary.model || proof.summary.model === chosenModel();
-  setText(byId("kept"), storage.isWorking() ? "Kept in this browser, not on the server." : "Not kept: download before you leave.");
+  setText(byId("kept"), storage.isWorking() ? KEPT : NOT_KEPT);
   document.title = proof ? `${proof.file.name} – ocr-tf` : "ocr-tf";
   showFileList();
   byId("picture").classList.toggle("idle", !page);
