@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -13,10 +14,11 @@ import numpy as np
 import tesseract
 from figures import as_reading
 
-import ocr_tf
 from ocr_tf.datasets import Region, Sample
-from ocr_tf.workers.allocator import return_large_blocks
-from ocr_tf.workers.limits import available_cores
+from ocr_tf.options import ReadOptions
+from ocr_tf.workers.limits import PageLimits, available_cores
+from ocr_tf.workers.pool import ProcessPool
+from ocr_tf.workers.readers import load_readers, reader_for
 
 
 class Command(NamedTuple):
@@ -53,21 +55,28 @@ class Engine(Protocol):
         """Reads one file from a cold start."""
 
 
+def _read_in_worker(path: Path, options: ReadOptions) -> Sample:
+    return as_reading(path.stem, reader_for(options).read(path, crop=options.crop).pages[0])
+
+
 class OcrTf:
+    """A worker process for each core, as in `ocr-tf read`."""
+
     def __init__(self, model: str) -> None:
-        return_large_blocks()  # As `ocr-tf read` does.
-        self.name, self._model, self._reader = "ocr-tf", model, ocr_tf.Reader(model, threads=1)
+        self.name, self._model = "ocr-tf", model
 
     def read(self, paths: list[Path], crop: str | None, language: str) -> tuple[list[Sample], float]:
-        def read_file(path: Path) -> ocr_tf.Page:
-            return self._reader.read(path, crop=bool(crop)).pages[0]
+        options, jobs = ReadOptions(model=self._model, crop=bool(crop)), available_cores()
 
-        read_file(paths[0])
-        start = time.perf_counter()
-        with ThreadPoolExecutor(available_cores()) as pool:
-            pages = list(pool.map(read_file, paths))
-        seconds = time.perf_counter() - start
-        return [as_reading(path.stem, page) for path, page in zip(paths, pages, strict=True)], seconds
+        def read_file(path: Path) -> Sample:
+            return pool.call(str(path), _read_in_worker, path, options)
+
+        with closing(ProcessPool(PageLimits())) as pool, ThreadPoolExecutor(jobs) as threads:
+            pool.start(jobs)
+            pool.prepare(load_readers, options, 1)
+            list(threads.map(read_file, paths[:1] * jobs))
+            start = time.perf_counter()
+            return list(threads.map(read_file, paths)), time.perf_counter() - start
 
     def command(self, path: Path) -> Command:
         return Command([sys.executable, "-m", "ocr_tf", "read", str(path), "--model", self._model])

@@ -1,13 +1,12 @@
-"""Is the memory of `ocr-tf read` flat? Compares its peak on few and on ten times as many pages.
+"""Is the memory of `ocr-tf read` flat? Compares its peaks on few and on ten times as many pages.
 
-    python evaluation/memory.py            200 against 2,000 images; a 20-page against a 200-page PDF
+    python evaluation/memory.py            200 against 2,000 small pages, as images and as one PDF; A4 scans
     python evaluation/memory.py --quick    a tenth of that
 
-Needs Linux or macOS. Exits with status 1 if a peak grows by more than 10%.
+Needs Linux. Exits with status 1 if a peak grows by more than 10%.
 """
 
 import argparse
-import os
 import random
 import subprocess
 import sys
@@ -16,9 +15,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
+from processes import children, megabytes
 
 ALLOWED_GROWTH = 0.10
-A4_AT_200_DPI = (1654, 2339)
+A4_AT_300_DPI = (2480, 3508)
 WORDS = "invoice total river bridge morning station harbour letter garden 2025 17.50 number North West"
 
 
@@ -31,46 +31,57 @@ def make_page(size: tuple[int, int], chance: random.Random) -> Image.Image:
     return page
 
 
-def make_images(folder: Path, count: int) -> Path:
+def small_pages(count: int) -> Iterator[Image.Image]:
     """Of varying size. The seed is fixed, so a larger set begins with the smaller."""
     chance = random.Random(0)
-    for index in range(count):
-        page = make_page((chance.randint(200, 1600), chance.randint(100, 1600)), chance)
-        page.save(folder / f"{index:05}{chance.choice(['.png', '.jpg', '.tif'])}")
+    return (make_page((chance.randint(200, 500), chance.randint(130, 260)), chance) for _ in range(count))
+
+
+def make_images(folder: Path, count: int) -> Path:
+    for index, page in enumerate(small_pages(count)):
+        page.save(folder / f"{index:05}{('.png', '.jpg', '.tif')[index % 3]}")
     return folder
 
 
 def make_pdf(folder: Path, count: int) -> Path:
-    chance, path = random.Random(0), folder / "scan.pdf"
-    # A few pages over and over keep this process small, whose peak a child inherits as its starting value.
-    designs = [make_page(A4_AT_200_DPI, chance) for _ in range(2)]
-    first, *rest = (designs[index % len(designs)] for index in range(count))
-    first.save(path, save_all=True, append_images=rest, resolution=200)
+    first, *rest = small_pages(count)
+    first.save(path := folder / "small.pdf", save_all=True, append_images=rest, resolution=200)
     return path
 
 
-def peak_megabytes(make_input: Callable[[Path, int], Path], pages: int, model: str) -> float:
+def make_scans(folder: Path, count: int) -> Path:
+    page = make_page(A4_AT_300_DPI, random.Random(0))
+    page.save(path := folder / "a4.pdf", save_all=True, append_images=[page] * (count - 1), resolution=300)
+    return path
+
+
+def peak_megabytes(make_input: Callable[[Path, int], Path], pages: int, model: str) -> tuple[float, float]:
+    """Of the parent, and of the larger of two workers."""
+    parent, worker, results = 0.0, 0.0, 0
     with tempfile.TemporaryDirectory() as folder:
         command = ["-m", "ocr_tf", "read", str(make_input(Path(folder), pages)), "--model", model]
         with subprocess.Popen(
-            [sys.executable, *command, "--format", "json"], stdout=subprocess.PIPE
+            [sys.executable, *command, "--format", "json", "--jobs", "2"], stdout=subprocess.PIPE
         ) as process:
-            results = sum(1 for _ in process.stdout or ())
-            _, status, usage = os.wait4(process.pid, 0)
-    if status or results != pages:
-        sys.exit(
-            f"ocr-tf read gave {results} of {pages} pages, and status {os.waitstatus_to_exitcode(status)}"
-        )
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+            for _ in process.stdout or ():
+                results += 1
+                parent = max(parent, megabytes(process.pid, "VmHWM"))
+                worker = max([worker, *(megabytes(child, "VmHWM") for child in children(process.pid))])
+    if process.returncode or results != pages:
+        sys.exit(f"ocr-tf read gave {results} of {pages} pages, and status {process.returncode}")
+    return parent, worker
 
 
 def growths(quick: bool, model: str) -> Iterator[float]:
-    print("| Input | Pages | Peak MB | Pages | Peak MB | Growth |\n|---|---|---|---|---|---|")
-    for name, make_input, pages in (("images", make_images, 200), ("one PDF", make_pdf, 20)):
-        few = pages // 10 if quick else pages
-        low, high = (peak_megabytes(make_input, count, model) for count in (few, 10 * few))
-        print(f"| {name} | {few} | {low:.0f} | {10 * few} | {high:.0f} | {high / low - 1:+.1%} |", flush=True)
-        yield high / low - 1
+    print("| Input | Pages | The parent's peak MB | A worker's peak MB |\n|---|---|---|---|")
+    for name, make_input in (("small images", make_images), ("a PDF of small pages", make_pdf)):
+        few = 20 if quick else 200
+        lows, highs = (peak_megabytes(make_input, count, model) for count in (few, 10 * few))
+        cells = " | ".join(f"{low:.0f}, {high:.0f}" for low, high in zip(lows, highs, strict=True))
+        print(f"| {name} | {few}, {10 * few} | {cells} |", flush=True)
+        yield from (high / low - 1 for low, high in zip(lows, highs, strict=True))
+    parent, worker = peak_megabytes(make_scans, count := 4 if quick else 12, model)
+    print(f"| a PDF of A4 scans at 300 dpi | {count} | {parent:.0f} | {worker:.0f} |")
 
 
 def main() -> None:

@@ -11,7 +11,6 @@ import argparse
 import base64
 import io
 import json
-import os
 import random
 import statistics
 import subprocess
@@ -21,10 +20,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection, HTTPException
-from pathlib import Path
 from typing import NamedTuple
 
 from PIL import Image, ImageDraw, ImageFont
+from processes import children, megabytes
 
 CLIENTS, REQUESTS, QUICK_REQUESTS = 8, 2000, 100
 ALLOWED_GROWTH = 0.10
@@ -47,7 +46,7 @@ class Outcome(NamedTuple):
     correct: bool
     seconds: float
     megabytes: float
-    """The server's resident memory just afterwards."""
+    """The resident memory of the server and its workers just afterwards."""
 
 
 def make_image(chance: random.Random) -> bytes:
@@ -116,8 +115,7 @@ def send(number: int, port: int, process_id: int) -> Outcome:
 
 
 def resident_megabytes(process_id: int) -> float:
-    pages = int(Path(f"/proc/{process_id}/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+    return sum(megabytes(each, "VmRSS") for each in (process_id, *children(process_id)))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -68,7 +69,8 @@ def read_page(
         return Reading(page if style.characters else _without_characters(page), drawing=picture)
     stream = io.BytesIO()
     remarks: list[str] = []
-    with task.unchanged():
+    # Only a PDF goes back to the file.
+    with task.unchanged() if style.format is Format.PDF else nullcontext():
         style.write([page], stream, {task.input.name: task.input.path}, remarks.append)
     return Reading(replace(page, blocks=(), tables=()), stream.getvalue(), tuple(remarks), picture)
 

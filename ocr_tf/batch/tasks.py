@@ -100,6 +100,7 @@ _last = _LastFile()
 
 def load_page(task: Task, options: ReadOptions) -> PageImage:
     item = task.input
+    task.check_unchanged()
     with task.unchanged():
         if (key := (item.name, task.stamp, options.dpi, options.pdf_text)) != _last.key or not _last.file:
             _last.close()

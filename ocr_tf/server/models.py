@@ -5,7 +5,8 @@ from dataclasses import replace
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from ocr_tf.errors import InputError
+from ocr_tf.auto import auto_models
+from ocr_tf.errors import InputError, ModelError
 from ocr_tf.models.folder import AUTO, DEFAULT_MODEL, is_auto, is_shipped, shipped_models
 from ocr_tf.options import ReadOptions
 
@@ -26,8 +27,12 @@ def with_model(options: ReadOptions, name: str | None) -> ReadOptions:
     choices = offered(options)
     if name is None or name == choices.default:
         return options
-    is_narrowed = is_auto(name) and set(name.partition(":")[2].split(",")) <= set(shipped_models())
-    if name not in choices.models and not is_narrowed:
+    if is_auto(name):
+        try:
+            auto_models(name)
+        except ModelError as error:
+            raise InputError(f"model: {error!s:.200}") from None
+    elif name not in choices.models:
         raise InputError(
             f"model: expected one of {', '.join(choices.models)}, or such as auto:latin,cyrillic, "
             f"not {name!r:.40}"

@@ -19,11 +19,11 @@ MODELS = {
         "aze cat ces cym dan deu eng est eus fin fra gle hrv hun ind isl ita lav lit mlt nld nor pol por ron "
         "slk slv spa sqi swa swe tur vie Latin",
     ),
-    "cyrillic": Coverage("Cyrillic", "rus eng Cyrillic"),
-    "chinese": Coverage("Han", "chi_sim eng HanS"),
+    "cyrillic": Coverage("Cyrillic", "bul rus srp ukr Cyrillic"),
+    "greek": Coverage("Greek", "ell Greek"),
+    "chinese": Coverage("Han", "chi_sim HanS"),
     "fraktur": Coverage("Fraktur", "deu_frak deu_latf frk Fraktur"),
 }
-"""The first model that has all the languages asked for is taken."""
 
 LANGUAGES = frozenset(code for coverage in MODELS.values() for code in coverage.languages.split())
 
@@ -32,11 +32,5 @@ def model_for(languages: Collection[str]) -> str:
     asked = [language.removeprefix("script/") for language in languages]
     if unknown := [language for language in asked if language not in LANGUAGES]:
         raise UsageError(f"no model reads the language {unknown[0]!r}; see ocr-tf-tesseract --list-langs")
-    if models := _models_reading(asked):
-        return models[0]
-    needs = ", ".join(f"{language} needs {_models_reading([language])[0]}" for language in asked)
-    raise UsageError(f"no one model reads {'+'.join(asked)} ({needs}); read once for each script")
-
-
-def _models_reading(languages: list[str]) -> list[str]:
-    return [model for model, coverage in MODELS.items() if set(languages) <= set(coverage.languages.split())]
+    models = [model for model, coverage in MODELS.items() if set(asked) & set(coverage.languages.split())]
+    return f"auto:{','.join(models)}" if len(models) > 1 else models[0] if models else "latin"

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from crnn.alphabet import UNKNOWN
+from ocr_tf.auto import auto_characters
 from ocr_tf.errors import UsageError
 from ocr_tf.images import PageImage
 from ocr_tf.layout.order import arrange_in_rows
 from ocr_tf.layout.rows import word_height
-from ocr_tf.models.folder import open_model
+from ocr_tf.models.folder import is_auto, open_model
 from ocr_tf.options import ReadOptions
 from ocr_tf.reader import Reader
 from ocr_tf.results import Block, Page, Word
@@ -24,13 +25,20 @@ _ONE_LINE = (7, 8, 9, 10, 13)
 def read_options(model: str, variables: Variables) -> ReadOptions:
     allow = variables.tessedit_char_whitelist or None
     if allow or variables.tessedit_char_blacklist:
-        recognizer = open_model(model).holding("recognizer").recognizer
-        assert recognizer
-        listed = set(allow or recognizer.alphabet) - set(variables.tessedit_char_blacklist)
-        allow = "".join(sorted({*listed, *variables.tessedit_char_unblacklist} & set(recognizer.alphabet)))
+        known = set(_characters(model))
+        listed = set(allow or known) - set(variables.tessedit_char_blacklist)
+        allow = "".join(sorted({*listed, *variables.tessedit_char_unblacklist} & known))
         if not allow.strip():
             raise UsageError(f"the whitelist and blacklist leave no character that the model {model} knows")
     return ReadOptions(model=model, allow=allow)
+
+
+def _characters(model: str) -> str:
+    if is_auto(model):
+        return auto_characters(model)
+    recognizer = open_model(model).holding("recognizer").recognizer
+    assert recognizer
+    return recognizer.alphabet
 
 
 def read_in_mode(reader: Reader, image: PageImage, options: ReadOptions, mode: int) -> Page:

@@ -83,7 +83,7 @@ class Worker:
         status = self._process.exitcode or 0
         if status >= 0:
             return f"ended with status {status}"
-        if -status == signal.SIGKILL:
+        if -status == getattr(signal, "SIGKILL", None):
             return "was killed, perhaps for lack of memory"
         return f"crashed ({(signal.strsignal(-status) or str(-status)).lower()})"
 

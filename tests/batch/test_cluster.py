@@ -143,7 +143,7 @@ def test_faults_are_told_once_and_no_ending_hangs(cluster, printed, monkeypatch)
     cluster.start_workers(1)
     with pytest.raises(ModelError, match=f"worker tcp://127.0.0.1:.*{Path.cwd()}/mine: neither"):
         read(*remotely, "--model", "mine")
-    unknown = read(*remotely, "--allow", "漢")
+    unknown = read(*remotely, "--allow", "ش")
     assert (unknown.exit_code, len(unknown.stderr.splitlines())) == (2, 1)
     with monkeypatch.context() as patch, pytest.raises(OcrError, match="needs ocr-tf 99, but has "):
         patch.setattr("ocr_tf.batch.cluster.__version__", "99")

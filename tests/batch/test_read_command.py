@@ -171,8 +171,8 @@ def test_an_output_that_lacks_a_page_is_kept_but_not_skipped(output, written, re
 
 def test_allowing_only_unknown_characters_fails_once(monkeypatch):
     monkeypatch.setattr("ocr_tf.reader.Reader", Reader)
-    result = run(image("a.tif", 20, 21, 22), "--allow", "漢字", status=2)
-    assert result.stderr == "ocr-tf: --allow: the model knows none of the characters '漢字'\n"
+    result = run(image("a.tif", 20, 21, 22), "--allow", "شم", status=2)
+    assert result.stderr == "ocr-tf: --allow: the model knows none of the characters 'شم'\n"
 
 
 def test_one_file_takes_its_format_from_its_suffix_and_survives_a_failed_run():

@@ -110,7 +110,7 @@ def test_a_client_chooses_among_the_offered_models_and_names_no_path(serving, fa
         for name in (*offered["models"], "auto:latin,cyrillic"):
             assert read(client, scan(), model=name).status_code == 200
             assert fake_reader.options.model == name
-        for name in (str(tmp_path), "./latin", "auto:latin,./cyrillic", "auto:", ""):
+        for name in (str(tmp_path), "./latin", "auto:latin,./cyrillic", "auto:", "auto:chargrid", ""):
             response = read(client, scan(), model=name)
             assert response.status_code == 400
-            assert response.json()["error"].startswith("model: expected one of auto, ")
+            assert response.json()["error"].startswith("model: ")

@@ -114,8 +114,7 @@ def test_what_is_ignored_gets_a_warning(tesseract):
     ("arguments", "message"),
     [
         ("a.png", "an output base"),
-        ("a.png - -l ell", "no model reads the language 'ell'"),
-        ("a.png - -l deu+rus", "deu needs latin, rus needs cyrillic"),
+        ("a.png - -l ara", "no model reads the language 'ara'"),
         ("a.png - -l osd", "--psm 0"),
         ("a.png - --psm 14", "--psm takes a number from 0 to 13"),
         ("a.png - --psm 2", "reads nothing"),
@@ -141,12 +140,14 @@ def test_errors(arguments, message, tesseract):
 
 def test_languages_choose_a_shipped_model():
     assert set(MODELS) <= set(shipped_models())
-    asked = ["eng", "fra+tur", "eng+rus", "chi_sim+eng", "script/Fraktur"]
+    asked = ["eng", "fra+tur", "ukr+bul", "ell", "rus+eng", "chi_sim+eng", "script/Fraktur"]
     assert [model_for(each.split("+")) for each in asked] == [
         "latin",
         "latin",
         "cyrillic",
-        "chinese",
+        "greek",
+        "auto:latin,cyrillic",
+        "auto:latin,chinese",
         "fraktur",
     ]
 
@@ -170,3 +171,7 @@ def test_orientation_and_skew(degrees, letter, reader):
 
 def test_one_word_does_not_make_the_orientation_sure(printed, reader):
     assert Detection(reader.read(printed("NOON")).pages[0], "Latin").orientation_confidence < 10
+
+
+def test_a_mix_of_scripts_takes_a_whitelist(tesseract):
+    assert tesseract("a.png - -l eng+rus -c tessedit_char_whitelist=Rom0123456789д").out == "Room 204\n"

@@ -58,5 +58,6 @@ def test_a_timeout_of_zero_reads_nothing(ocrmypdf, tmp_path):
     assert page_words(tmp_path / "out.pdf") == [[]]
 
 
-def test_a_mix_of_scripts_is_refused(ocrmypdf):
-    assert "no one model reads deu+rus" in ocrmypdf("-l deu+rus", status=1)
+def test_a_mix_of_scripts_is_read(ocrmypdf, tmp_path, words):
+    ocrmypdf("-l deu+rus")
+    assert list(map(sorted, page_words(tmp_path / "out.pdf"))) == [sorted(words)]

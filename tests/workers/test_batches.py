@@ -74,5 +74,5 @@ def test_an_input_that_is_replaced_is_read_no_further(replace, commands, pages):
     commands.wait_for("waiting")
     replace("new.tif", "a.tif"), Path("go").touch()
     output, errors = batch.communicate()
-    assert (batch.returncode, output.split()) == (1, ["w20", "w40"])
-    assert errors == "ocr-tf: a.tif, page 2: the file changed during the run, and is read no further\n"
+    assert (batch.returncode, output.split()) == (1, ["w20", "w11", "w40"])
+    assert errors == "ocr-tf: a.tif, page 3: the file changed during the run, and is read no further\n"
