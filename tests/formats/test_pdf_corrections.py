@@ -36,8 +36,14 @@ def test_a_correction_that_agrees_with_the_visible_text_needs_nothing(make_page)
 def test_a_correction_on_the_pdfs_own_text_is_added_with_a_warning(make_page, under_the_scan):
     page = make_page("Kept letter")
     text, warnings = corrected(page, page.words, STAMP, under_the_scan)
-    assert [text.count(word) for word in ("Kept", "COPY", "letter")] == [1, 1, 1]
+    assert sorted(text.split()) == ["COPY", "Kept", "letter"]
     assert warnings == [f"{CLASH}“Kept”"]
+
+
+def test_a_correction_does_not_run_on_from_the_text_under_it(make_page):
+    page = make_page("7")
+    text, _ = corrected(page, page.words, b"BT /F 20 Tf 99 384 Td (1) Tj ET")
+    assert sorted(text.split()) == ["1", "7"]
 
 
 def test_a_deletion_on_visible_text_is_warned_of_unless_the_word_is_back(make_page):

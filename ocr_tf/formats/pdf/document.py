@@ -213,7 +213,8 @@ def _add_lacking_words(
     clashes = contradicting(
         list(dict.fromkeys([*left_out, *words_on_text(standing, glyphs, place)])), page, viewer
     )
-    forced = tuple(Line((word,)) for word in clashes if word in left_out)
+    # Without the space, a 7 on a visible 1 is extracted as 17.
+    forced = tuple(Line((replace(word, text=f" {word.text}"),)) for word in clashes if word in left_out)
     lacking = replace(lacking, blocks=(*lacking.blocks, Block(forced)))
     if lacking.words:
         add_text_layer(part.pdf, sheet, lacking, font, place)
