@@ -1,26 +1,67 @@
 """Telling which script each strip is written in."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ocr_tf.pipeline.lines import Strip
 from ocr_tf.pipeline.recognition import Recognizer
+from ocr_tf.pipeline.tuning import Tuning
 from ocr_tf.scripts import CHINESE, LATIN, SYMBOLS, UNREAD
 
-_WEIGHTS = np.array([2.5 if script == CHINESE else 1.0 for script in SYMBOLS])
-"""A Chinese character tells as much as a few letters."""
+_CHINESE_WEIGHT = 2.5
+"""One of its characters tells as much as so many letters."""
 _KANA_SHARE = 0.15
-"""Japanese has at least this much kana among its Chinese characters."""
+"""Japanese has at least this much kana for its Chinese characters."""
+_CERTAIN = 0.9
 
 
 class Verdict(NamedTuple):
     script: str
-    """Latin only if no other is seen, since the others' models read Latin words too."""
+    """Latin only if no other is plainly there, since the others' models read Latin words too."""
     letters: float
     """How many of that script were seen, doubtful ones counting in part."""
-    share: float
-    """Of all letters. Latin ones do not count against a script that is plainly there."""
+    certain: float
+    """The same without the doubtful ones. A smudge has many letters of some script, but no certain ones."""
+    is_sure: bool
+
+
+class Letters(NamedTuple):
+    """What the identifier sees along a strip."""
+
+    places: np.ndarray
+    """Of each frame, on the strip's first axis."""
+    probabilities: np.ndarray
+    """[frames, scripts] of a letter of each script."""
+
+    def verdict(self, tuning: Tuning) -> Verdict:
+        seen = self.probabilities
+        counts, certain = (
+            dict(zip(SYMBOLS, each.sum(0).tolist(), strict=True)) for each in (seen, seen > _CERTAIN)
+        )
+        is_japanese = certain[UNREAD] > max(_KANA_SHARE * counts[CHINESE], 1)
+        for each in (counts, certain):
+            if is_japanese:
+                each[UNREAD], each[CHINESE] = each[UNREAD] + each[CHINESE], 0
+            each[CHINESE] *= _CHINESE_WEIGHT
+        others = {script: count for script, count in counts.items() if script != LATIN}
+        script = max(others, key=others.__getitem__)
+        rivals = others if certain[script] >= tuning.plain_letters else counts
+        script = max(rivals, key=rivals.__getitem__)
+        is_sure = certain[script] >= tuning.least_letters and (
+            counts[script] > tuning.sure_script * sum(rivals.values())
+        )
+        return Verdict(script, counts[script], certain[script], is_sure)
+
+    def are_latin(self, start: float, end: float) -> bool:
+        """Whether that part of the strip holds Latin letters, or none."""
+        counts = self.probabilities[(start < self.places) & (self.places < end)].sum(0)
+        return bool(counts.sum() < 2 * counts[list(SYMBOLS).index(LATIN)] + 0.5)
+
+    @classmethod
+    def joined(cls, strips: Sequence["Letters"]) -> "Letters":
+        return cls(*map(np.concatenate, zip(*strips, strict=True)))
 
 
 class ScriptIdentifier:
@@ -30,28 +71,10 @@ class ScriptIdentifier:
         self._recognizer = recognizer
         self._classes = recognizer.alphabet.encode("".join(SYMBOLS.values()))
 
-    def count_letters(
-        self, image: np.ndarray, strips: list[Strip], margins: bool = True
-    ) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each strip: its frames' places along it, and the letters of each script at each frame."""
-        recognizer = self._recognizer
+    def letters(self, image: np.ndarray, strips: list[Strip], margins: bool = True) -> list[Letters]:
+        recognizer, found = self._recognizer, {}
         boxes, quads = recognizer._windows(strips, recognizer.tuning.margins * margins)
-        found = {}
         for number, log_probs in recognizer.log_probs(image, quads):
-            edges = np.linspace(boxes[number, 0], boxes[number, 2], len(log_probs) + 1)
-            found[number] = (edges[1:] + edges[:-1]) / 2, np.exp(log_probs[:, self._classes]) * _WEIGHTS
+            places = np.linspace(boxes[number, 0], boxes[number, 2], 2 * len(log_probs) + 1)[1::2]
+            found[number] = Letters(places, np.exp(log_probs[:, self._classes]))
         return [found[number] for number in range(len(strips))]
-
-
-def verdict(letters: np.ndarray, plain: float) -> Verdict:
-    """From [frames, scripts]. `plain` letters of a script, each near certain, show that it is there."""
-    counts = dict(zip(SYMBOLS, letters.sum(0).tolist(), strict=True))
-    certain = dict(zip(SYMBOLS, (letters * (letters > 0.9 * _WEIGHTS)).sum(0).tolist(), strict=True))
-    if certain[UNREAD] > max(_KANA_SHARE * counts[CHINESE] / _WEIGHTS.max(), 1.5):
-        counts[UNREAD], counts[CHINESE] = counts[UNREAD] + counts[CHINESE], 0
-    latin = counts.pop(LATIN)
-    script = max(counts, key=counts.__getitem__)
-    total = sum(counts.values()) + (0 if certain[script] >= plain else latin) + 1e-6
-    if certain[script] < plain and latin > counts[script]:
-        return Verdict(LATIN, latin, latin / total)
-    return Verdict(script, counts[script], counts[script] / total)

@@ -1,9 +1,9 @@
 """Auto: the quick Latin recognizer reads every strip, and only those that need another are read again."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from functools import cache, cached_property
+from collections.abc import Callable, Collection, Container, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from crnn.alphabet import UNKNOWN
 from ocr_tf.geometry import box_quads
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
-from ocr_tf.pipeline.identification import ScriptIdentifier, Verdict, verdict
+from ocr_tf.pipeline.identification import Letters, ScriptIdentifier, Verdict
 from ocr_tf.pipeline.lines import Strip, lone_strip
 from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.spelling import with_scripts
-from ocr_tf.scripts import FRAKTUR, LATIN, SCRIPTS, SYMBOLS, UNREAD, script_of
+from ocr_tf.pipeline.tuning import Tuning
+from ocr_tf.scripts import FRAKTUR, LATIN, SCRIPTS, UNREAD, script_of
 
 LARGE, IDENTIFIER = "latin-large", "auto/identifier"
 CHOICES = (*SCRIPTS, LARGE)
@@ -24,14 +25,22 @@ CHOICES = (*SCRIPTS, LARGE)
 Words = list[DecodedWord]
 
 
-@dataclass
-class T:
-    suspect_line = 0.8
-    plain_letters = 4.0
-    sure_script = 0.85
-    established_letters = 12.0
-    hard_line = 0.6
-    large_lead = 0.0
+@dataclass(frozen=True)
+class _Page:
+    """The arguments of one call of `read`."""
+
+    image: np.ndarray
+    strips: list[Strip]
+    options: ReadOptions
+    margins: bool
+    trusts_boxes: bool
+
+    def read(self, recognizer: Recognizer, numbers: list[int]) -> Iterator[tuple[int, Words]]:
+        strips = [self.strips[number] for number in numbers]
+        readings = recognizer.read(
+            self.image, strips, self.options, margins=self.margins, trusts_boxes=self.trusts_boxes
+        )
+        return zip(numbers, readings, strict=True)
 
 
 class Router:
@@ -42,10 +51,6 @@ class Router:
         self._first, self._load, self._models = first, cache(load), models
         self.alphabet, self.tuning = first.alphabet, first.tuning
 
-    @cached_property
-    def _identifier(self) -> ScriptIdentifier:
-        return ScriptIdentifier(self._load(IDENTIFIER))
-
     def read(
         self,
         image: np.ndarray,
@@ -55,99 +60,122 @@ class Router:
         margins: bool = True,
         trusts_boxes: bool = False,
     ) -> list[Words]:
-        def read(recognizer: Recognizer, numbers: list[int]) -> zip:
-            chosen = [strips[number] for number in numbers]
-            words = recognizer.read(image, chosen, options, margins=margins, trusts_boxes=trusts_boxes)
-            return zip(numbers, words, strict=True)
-
-        readings = self._first.read(image, strips, options, margins=margins, trusts_boxes=trusts_boxes)
-        sureness = [_sureness(words) for words in readings]
-        letters = self._identified(image, strips, readings, sureness, margins)
-        foreign = self._foreign({n: verdict(each, T.plain_letters) for n, (_, each) in letters.items()})
-        settled = set()
-        for script, numbers in foreign.items():
-            if script in self._models:
-                for number, words in read(self._load(script), numbers):
-                    words = with_scripts(words, script, options)
-                    if _is_better(words, script, readings[number]):
-                        readings[number] = _with_latin_words(words, readings[number])
-                        settled.add(number)
-            elif script != FRAKTUR:  # Whose letters are Latin ones, and may well be read rightly.
-                for number in numbers:
-                    readings[number] = _given_up(readings[number], strips[number], *letters[number])
-                    settled.add(number)
-
-        hard = [n for n, sure in enumerate(sureness) if sure < T.hard_line and n not in settled]
-        if hard and LARGE in self._models:
-            for number, words in read(self._load(LARGE), hard):
-                if _sureness(words) > sureness[number] + T.large_lead:
-                    readings[number] = words
-        return readings
+        page = _Page(image, strips, options, margins, trusts_boxes)
+        as_latin = dict(page.read(self._first, list(range(len(strips)))))
+        settled: dict[int, Words] = {}
+        for step in (self._in_other_scripts, self._with_foreign_words, self._by_large):
+            settled.update(list(step(page, _without(as_latin, settled))))
+        return list((as_latin | settled).values())
 
     def legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
         """In whichever script the quads seem to be, since a Latin model reads no other the right way up."""
         as_latin = self._first.legibilities(image, quads)
         if as_latin.mean() > self.tuning.plainly_legible:
             return as_latin
-        letters = self._identifier.count_letters(image, list(map(lone_strip, quads)))
-        seen = verdict(np.concatenate([each for _, each in letters]), T.plain_letters)
-        if seen.script == LATIN or seen.script not in self._models or not self._is_sure(seen):
+        letters = self._identifier().letters(image, list(map(lone_strip, quads)))
+        seen = Letters.joined(letters).verdict(self.tuning)
+        if seen.script == LATIN or seen.script not in self._models or not seen.is_sure:
             return as_latin
         return np.maximum(as_latin, self._load(seen.script).legibilities(image, quads))
 
-    def _identified(
-        self,
-        image: np.ndarray,
-        strips: list[Strip],
-        readings: list[Words],
-        sureness: list[float],
-        margins: bool,
-    ) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-        """The doubtful strips' letters; and all strips' on a page that has another script, as a word of
-        look-alike letters reads well in the wrong one."""
+    def _identifier(self) -> ScriptIdentifier:
+        return ScriptIdentifier(self._load(IDENTIFIER))
 
-        def count(numbers: list[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-            chosen = [strips[number] for number in numbers]
-            return dict(zip(numbers, self._identifier.count_letters(image, chosen, margins), strict=True))
+    def _with_foreign_words(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
+        """A few foreign words in a Latin line are looked at alone, or the line's many would outvote them."""
+        spans = {
+            n: _doubtful_span(words, self.tuning) for n, words in as_latin.items() if _has_foreign(words)
+        }
+        inner = {n: words for n, span in spans.items() if len(words := as_latin[n][span]) < len(as_latin[n])}
+        parts = [_part(strip, inner[n]) if n in inner else strip for n, strip in enumerate(page.strips)]
+        for n, words in self._in_other_scripts(replace(page, strips=parts), inner):
+            yield n, [*as_latin[n][: spans[n].start], *words, *as_latin[n][spans[n].stop :]]
 
-        suspects = [
-            number
-            for number, words in enumerate(readings)
-            if sureness[number] < T.suspect_line or len(strips) == 1 or any(map(_is_foreign, words))
-        ]
-        letters = count(suspects) if suspects else {}
-        if self._established([verdict(each, T.plain_letters) for _, each in letters.values()]):
-            letters |= count([number for number in range(len(strips)) if number not in letters])
-        return letters
+    def _in_other_scripts(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
+        tuning, is_alone = self.tuning, len(as_latin) == 1
 
-    def _is_sure(self, seen: Verdict) -> bool:
-        return seen.letters >= T.plain_letters and seen.share > T.sure_script
+        def identify(numbers: list[int]) -> dict[int, Letters]:
+            strips = [page.strips[n] for n in numbers]
+            return dict(
+                zip(numbers, self._identifier().letters(page.image, strips, page.margins), strict=True)
+            )
 
-    def _established(self, verdicts: Collection[Verdict]) -> set[str]:
-        """The scripts besides Latin of which the page plainly has a few words."""
-        letters: dict[str, float] = defaultdict(float)
-        for seen in filter(self._is_sure, verdicts):
-            letters[seen.script] += seen.letters
-        return {script for script, count in letters.items() if count > T.established_letters} - {LATIN}
+        suspects = [n for n, words in as_latin.items() if is_alone or _is_suspect(words, tuning)]
+        if not suspects:
+            return
+        letters = identify(suspects)
+        if established := _established((each.verdict(tuning) for each in letters.values()), tuning):
+            # A word of look-alike letters reads well in the wrong script, so now every strip is a suspect.
+            letters |= identify([n for n in as_latin if n not in letters])
+        verdicts = {number: each.verdict(tuning) for number, each in letters.items()}
+        established |= _established(verdicts.values(), tuning)
 
-    def _foreign(self, verdicts: dict[int, Verdict]) -> dict[str, list[int]]:
-        """The strips of each script but Latin. One that tells little goes by the rest of the page."""
-        established, numbers = self._established(verdicts.values()), defaultdict(list)
-        letters: Counter[str] = Counter()
-        for seen in verdicts.values():
-            letters[seen.script] += round(seen.letters)
-        usual = max(letters, key=letters.__getitem__, default=LATIN)
-        for number, seen in verdicts.items():
-            if self._is_sure(seen) or seen.script in established:
-                numbers[seen.script].append(number)
-            elif usual in self._models and (usual in established or len(verdicts) == 1):
-                numbers[usual].append(number)
-        numbers.pop(LATIN, None)
-        return numbers
+        for script, numbers in _by_script(verdicts, as_latin, established, tuning).items():
+            if script in self._models:
+                for n, words in page.read(self._load(script), numbers):
+                    words = with_scripts(words, script, page.options)
+                    if _is_better(words, as_latin[n], script, script in established, tuning):
+                        yield n, _with_latin_words(words, as_latin[n], tuning)
+            elif script != FRAKTUR:  # Whose letters are Latin ones, and may well be read rightly.
+                yield from ((n, _given_up(as_latin[n], page.strips[n], letters[n], tuning)) for n in numbers)
+
+    def _by_large(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
+        hard = [n for n, words in as_latin.items() if _sureness(words) < self.tuning.hard_line]
+        for n, words in page.read(self._load(LARGE), hard) if hard and LARGE in self._models else ():
+            if _sureness(words) > _sureness(as_latin[n]):
+                yield n, words
 
 
-def _is_foreign(word: DecodedWord) -> bool:
-    return not word.text.isascii() and (UNKNOWN in word.text or script_of(word.text) not in (LATIN, None))
+def _without(readings: dict[int, Words], settled: Container[int]) -> dict[int, Words]:
+    return {number: words for number, words in readings.items() if number not in settled}
+
+
+def _doubtful_span(words: Words, tuning: Tuning) -> slice:
+    doubtful = [number for number, word in enumerate(words) if _is_suspect([word], tuning)]
+    return slice(doubtful[0], doubtful[-1] + 1)
+
+
+def _part(strip: Strip, words: Words) -> Strip:
+    along, (_, top, _, bottom) = np.array([word.quads[0] for word in words]) @ strip.axes[0], strip.bounds
+    boxes = np.array([[each.min(), top, each.max(), bottom] for each in along])
+    return Strip(strip.axes, boxes, np.array([word.score for word in words]))
+
+
+def _established(verdicts: Iterable[Verdict], tuning: Tuning) -> set[str]:
+    """The scripts besides Latin of which the page plainly has a few words."""
+    letters: dict[str, float] = defaultdict(float)
+    for seen in verdicts:
+        letters[seen.script] += seen.certain * seen.is_sure
+    return {script for script, count in letters.items() if count >= tuning.established_letters} - {LATIN}
+
+
+def _by_script(
+    verdicts: dict[int, Verdict], as_latin: dict[int, Words], established: set[str], tuning: Tuning
+) -> dict[str, list[int]]:
+    """The strips of each script but Latin. One that tells little goes by the rest of the page."""
+    letters: Counter[str] = Counter()
+    for seen in verdicts.values():
+        letters[seen.script] += round(seen.letters)
+    usual, numbers = max(letters, key=letters.__getitem__), defaultdict(list)
+    for number, seen in verdicts.items():
+        # Text that is left out cannot be weighed against the Latin reading, so that takes more evidence.
+        is_sure = seen.is_sure and (seen.script != UNREAD or seen.certain >= tuning.plain_letters)
+        is_backed = seen.script in established or (seen.script != UNREAD and _has_foreign(as_latin[number]))
+        if is_sure or (is_backed and seen.letters > 0.5):
+            numbers[seen.script].append(number)
+        elif usual in established:
+            numbers[usual].append(number)
+    numbers.pop(LATIN, None)
+    return numbers
+
+
+def _is_suspect(words: Words, tuning: Tuning) -> bool:
+    return _sureness(words) < tuning.suspect_line or _has_foreign(words)
+
+
+def _has_foreign(words: Words) -> bool:
+    texts = (word.text for word in words if not word.text.isascii())
+    return any(UNKNOWN in text or script_of(text) not in (LATIN, None) for text in texts)
 
 
 def _sureness(words: Words) -> float:
@@ -156,34 +184,42 @@ def _sureness(words: Words) -> float:
     return sure / max(sum(len(word.text) for word in words), 1)
 
 
-def _is_better(words: Words, script: str, as_latin: Words) -> bool:
-    """The identifier has spoken for `script`, so its model need only not do much worse."""
-    has_own = any(word.script == script for word in words)
-    return has_own and (any(map(_is_foreign, as_latin)) or _sureness(words) > _sureness(as_latin) / 2)
+def _is_better(words: Words, as_latin: Words, script: str, is_established: bool, tuning: Tuning) -> bool:
+    """In a script that the page is known to have, a reading need only not be much worse."""
+    if not any(word.script == script for word in words):
+        return False
+    if is_established:
+        return _has_foreign(as_latin) or _sureness(words) > _sureness(as_latin) / 2
+    return _sureness(words) > max(_sureness(as_latin), 0 if _has_foreign(as_latin) else tuning.readable_line)
 
 
-def _with_latin_words(words: Words, as_latin: Words) -> Words:
+def _with_latin_words(words: Words, as_latin: Words, tuning: Tuning) -> Words:
     """The other models know no accents, so a Latin word among theirs is taken from the Latin reading."""
 
     def best(word: DecodedWord) -> DecodedWord:
         quad = word.quads[0]
         reach = np.linalg.norm(quad[3] - quad[0]) / 2
         for rival in as_latin if word.script == LATIN and script_of(word.text) else ():
-            if np.abs(rival.quads[0] - quad).max() < reach and not _is_foreign(rival):
-                return rival if rival.confidence > min(word.confidence, 0.8) else word
+            if np.abs(rival.quads[0] - quad).max() < reach and not _has_foreign([rival]):
+                return rival if rival.confidence > min(word.confidence, tuning.suspect_line) else word
         return word
 
     return list(map(best, words))
 
 
-def _given_up(words: Words, strip: Strip, places: np.ndarray, letters: np.ndarray) -> Words:
-    """A strip in a script that no model reads keeps its Latin words and figures. The rest lose their text."""
-    is_latin = np.array([script == LATIN for script in SYMBOLS])
-    kept = []
-    for word in words:
+def _given_up(words: Words, strip: Strip, letters: Letters, tuning: Tuning) -> Words:
+    """A strip in a script that no model reads keeps its Latin words and figures.
+
+    A word without text then covers it, and is warned of.
+    """
+
+    def is_latin(word: DecodedWord) -> bool:
         along = word.quads[0] @ strip.axes[0]
-        own = letters[(along.min() < places) & (places < along.max())].sum(0)
-        if own[~is_latin].sum() < own[is_latin].sum() + 0.3 and _sureness([word]) > T.suspect_line:
-            kept.append(word)
+        # Most scripts have a letter that passes for a Latin one or a digit.
+        is_plain = len(word.text) > 1 and not _is_suspect([word], tuning)
+        return is_plain and letters.are_latin(along.min(), along.max())
+
+    if letters.are_latin(-np.inf, np.inf) and not _is_suspect(words, tuning):
+        return words
     whole = box_quads(strip.bounds) @ strip.axes
-    return [*kept, DecodedWord("", 0.0, 1.0, whole[None], [], script=UNREAD)]
+    return [*filter(is_latin, words), DecodedWord("", 0.0, 1.0, whole[None], [], script=UNREAD)]

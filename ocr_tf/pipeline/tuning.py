@@ -168,6 +168,19 @@ class Tuning:
     least_ink_contrast: float = _entry("review", 32, 1, 255)
     """In grey levels, above the noise of a blank scan."""
 
+    suspect_line: float = _entry("routing", 0.8, 0, 1)
+    """Under auto, a strip whose characters are on average in less confident words may be in another script."""
+    hard_line: float = _entry("routing", 0.6, 0, 1)
+    """A Latin one that reads worse than this is read again by the large model."""
+    least_letters: float = _entry("routing", 2, 1, 100)
+    """So many certain letters can tell a strip's script."""
+    sure_script: float = _entry("routing", 0.85, 0.5, 1)
+    """They do if that script has this share of all its letters."""
+    plain_letters: float = _entry("routing", 3, 1, 100)
+    """So many show a script although most of the strip is Latin."""
+    established_letters: float = _entry("routing", 10, 1, 1000)
+    """So many on a page speak for their script in strips that tell little."""
+
     mser_min_score: float = _entry("mser", 0.5, 0, 1)
     """A candidate is kept if it is more likely a character than not."""
     mser_max_overlap: float = _entry("mser", 0.5, 0, 1)

@@ -14,8 +14,8 @@ Recognise = Callable[[list[np.ndarray]], list[Line]]
 _MOST_MARKS = 300
 _LEAST_CONFIDENCE = 0.5
 _LIKE_A_RULE = "|:;!.,'[]il"
-_DASH_CONFIDENCE = 0.9
-"""A dash is told by its shape, as it is too small a thing for the recognizer to judge alone."""
+_DASH_CONFIDENCE = 0.7
+"""A dash is told by its shape, being too small for the recognizer. A speck may pass, so it is left in doubt."""
 
 
 def unread_runs(box: Box, unit: float, sheet: Sheet, recognise: Recognise) -> tuple[list[Run], list[Box]]:
