@@ -18,9 +18,6 @@ from ocr_tf.pipeline.tuning import Tuning
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
 
-STRIP_SPAN = 1e6
-"""Laying strips end to end at this distance lets one search serve them all."""
-
 
 class DecodedWord(NamedTuple):
     text: str
@@ -162,9 +159,11 @@ def _word_boxes(batch: StripBatch, words: GreedyWords, tuning: Tuning) -> tuple[
     """
     places, firsts = words.character_places, words.first_characters
     lasts = np.append(firsts[1:], len(places)) - 1
-    laid_out = batch.boxes[:, ::2] + STRIP_SPAN * batch.box_strips[:, None]
+    # Laying the strips end to end, far apart, lets one search serve them all.
+    span = 4 * max(np.abs(batch.boxes).max(), np.abs(places).max()) + 1
+    laid_out = batch.boxes[:, ::2] + span * batch.box_strips[:, None]
     borders = (laid_out[:-1, 1] + laid_out[1:, 0]) / 2
-    holders = borders.searchsorted(places + STRIP_SPAN * words.strips.repeat(lasts - firsts + 1), "right")
+    holders = borders.searchsorted(places + span * words.strips.repeat(lasts - firsts + 1), "right")
     held = batch.boxes[holders]
     left, top = np.minimum.reduceat(held[:, :2], firsts).T
     right, bottom = np.maximum.reduceat(held[:, 2:], firsts).T
