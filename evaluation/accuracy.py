@@ -2,6 +2,7 @@
 
     python evaluation/accuracy.py DATA
     python evaluation/accuracy.py DATA --model cyrillic --lines russian
+    python evaluation/accuracy.py DATA --scripts
 
 DATA holds NAME/dev for each set of the table; those that are missing are passed over.
 """
@@ -13,13 +14,24 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from figures import CROPS, FIGURES, Figure, Results, as_reading, cer, load_split
+from figures import (
+    CROPS,
+    FIGURES,
+    OTHER_SCRIPTS,
+    Figure,
+    Results,
+    as_reading,
+    cer,
+    load_split,
+    other_script,
+    worst_cer,
+)
 
 import ocr_tf
 from ocr_tf.batch.run import available_cores
 from ocr_tf.datasets import Sample, load_dataset
 from ocr_tf.models.card import describe
-from ocr_tf.models.folder import open_model
+from ocr_tf.models.folder import is_auto, open_model
 
 _LINES_ON_A_PAGE, _LEADING, _MARGIN = 20, 12, 60
 
@@ -59,22 +71,39 @@ def trials(
             yield name, FIGURES[name], load_split(data / name / "dev"), name in CROPS
 
 
+def print_other_scripts(data: Path, reader: ocr_tf.Reader) -> None:
+    print("| Set | Images | CER | Worst page | Its own model | CER |\n|---|---|---|---|---|---|")
+    for name, model in OTHER_SCRIPTS.items():
+        samples, crop = other_script(data, name)
+        results, own = (
+            read_samples(each, samples, crop) for each in (reader, ocr_tf.Reader(model, threads=1))
+        )
+        worst = "" if crop else f"{worst_cer(results):.2f}"
+        print(f"| {name} | {len(samples)} | {cer(results):.2f} | {worst} | `{model}` | {cer(own):.2f} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--model", default="latin", help="a shipped model or a model folder")
+    parser.add_argument("--model", default="auto", help="a shipped model or a model folder")
     parser.add_argument("--lines", metavar="NAME", help="measure on this set of cropped lines instead")
     parser.add_argument(
         "--only", nargs="+", choices=FIGURES, default=list(FIGURES), help="measure these sets"
     )
+    parser.add_argument("--scripts", action="store_true", help="compare with each other script's own model")
     parser.add_argument("--no-language-model", action="store_true", help="read by greedy decoding alone")
     parser.add_argument("--card", action="store_true", help="also record the scores in the model's folder")
     arguments = parser.parse_args()
     names = [arguments.lines] if arguments.lines else arguments.only
     if not any((arguments.data / name / "dev").is_dir() for name in names):
         parser.error(f"{arguments.data} holds no dev split of {', '.join(names)}")
+    if arguments.card and is_auto(arguments.model):
+        parser.error("--card needs one model, such as --model latin")
 
     reader = ocr_tf.Reader(arguments.model, threads=1, language_model=not arguments.no_language_model)
+    if arguments.scripts:
+        print_other_scripts(arguments.data, reader)
+        return
     scores = {}
     print("| Set | Figure | Value |\n|---|---|---|")
     for name, figure, samples, crop in trials(arguments.data, names, arguments.lines):

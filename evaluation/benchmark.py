@@ -139,7 +139,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("data", type=Path)
-    parser.add_argument("--model", default="latin", help="a shipped model or a model folder")
+    parser.add_argument("--model", default="auto", help="a shipped model or a model folder")
     parser.add_argument("--rapidocr", type=Path, metavar="PYTHON", help="of an environment that has it")
     parser.add_argument("--quick", action="store_true", help="two images of each set, to see that it runs")
     parser.add_argument("--output", type=Path, default=Path("runs/benchmark"), help="for the JSON and plot")

@@ -1,6 +1,7 @@
 """Does a word's confidence say how often it is right? Measured on the print of the dev splits.
 
     python evaluation/confidence.py DATA
+    python evaluation/confidence.py DATA --scripts      # one row for each script, and for handwriting
 
 A word is right if its runs of letters and digits, case aside, are among those of the labels at its place.
 So a label that splits 4/12/90 into three does not count against it. Words where nothing is labelled are
@@ -17,6 +18,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 from accuracy import read_samples
+from figures import OTHER_SCRIPTS, other_script
 from reports import table
 
 import ocr_tf
@@ -59,19 +61,45 @@ def by_order(truth: Sample, read: Sample) -> Verdicts:
         yield read.words[number].confidence or 0, number not in wrong
 
 
+def judged(reader: ocr_tf.Reader, samples: list[Sample], crop: bool) -> np.ndarray:
+    """[words, 2] of `Verdicts`."""
+    pages = (
+        (by_place if truth.words or truth.lines else by_order)(truth, read)
+        for truth, read in read_samples(reader, samples, crop)
+    )
+    return np.array([verdict for page in pages for verdict in page], float).reshape(-1, 2)
+
+
+def binned(words: np.ndarray) -> Iterator[tuple[str, int, float, float]]:
+    """Each bin's name, words, mean confidence and share of right words."""
+    for low, high in pairwise(BINS):
+        if len(chosen := words[(words[:, 0] >= low) & (words[:, 0] < high)]):
+            said, right = 100 * chosen.mean(0)
+            yield f"{low:g} to {min(high, 1):g}", len(chosen), said, right
+
+
+def calibration_error(words: np.ndarray) -> float:
+    return sum(abs(said - right) * count for _, count, said, right in binned(words)) / len(words)
+
+
+def above(words: np.ndarray, threshold: float) -> str:
+    kept = words[:, 0] >= threshold
+    return f"{100 * words[kept, 1].mean():.1f} ({100 * kept.mean():.0f})" if kept.any() else ""
+
+
+def report_scripts(verdicts: dict[str, np.ndarray]) -> str:
+    def row(name: str, words: np.ndarray) -> list[str]:
+        figures = *(100 * words.mean(0)), calibration_error(words)
+        return [name, f"{len(words):,}", *(f"{figure:.1f}" for figure in figures), above(words, 0.95)]
+
+    heads = ["Set", "Words", "Mean confidence", "Right", "Calibration error", "Right (kept) from 0.95"]
+    return table(heads, [row(name, words) for name, words in verdicts.items()])
+
+
 def report(verdicts: dict[str, np.ndarray]) -> str:
     every = np.concatenate(list(verdicts.values()))
-    rows, error = [], 0.0
-    for low, high in pairwise(BINS):
-        if len(chosen := every[(every[:, 0] >= low) & (every[:, 0] < high)]):
-            said, right = 100 * chosen.mean(0)
-            rows.append([f"{low:g} to {min(high, 1):g}", f"{len(chosen):,}", f"{said:.1f}", f"{right:.1f}"])
-            error += abs(said - right) * len(chosen) / len(every)
-
-    def above(words: np.ndarray, threshold: float) -> str:
-        kept = words[:, 0] >= threshold
-        return f"{100 * words[kept, 1].mean():.1f} ({100 * kept.mean():.0f})" if kept.any() else ""
-
+    rows = [[name, f"{count:,}", f"{said:.1f}", f"{right:.1f}"] for name, count, said, right in binned(every)]
+    error = calibration_error(every)
     columns = verdicts | {"all": every}
     return "\n\n".join(
         [
@@ -90,18 +118,20 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("data", type=Path)
-    parser.add_argument("--model", default="latin", help="a shipped model or a model folder")
+    parser.add_argument("--model", default="auto", help="a shipped model or a model folder")
+    parser.add_argument("--scripts", action="store_true", help="measure the other scripts' sets instead")
     options = parser.parse_args()
-    if not (names := [name for name in SETS if (options.data / name / "dev").is_dir()]):
-        parser.error(f"{options.data} holds no dev split of {', '.join(SETS)}")
-    reader, verdicts = ocr_tf.Reader(options.model, threads=1), {}
-    for name in names:
-        results = read_samples(reader, load_dataset(options.data / name / "dev"), crop=False)
-        judged = (
-            (by_place if truth.words or truth.lines else by_order)(truth, read) for truth, read in results
+    # A Chinese page's words are whole lines, which its label does not break at the same places.
+    wanted = [name for name in OTHER_SCRIPTS if name != "languages/cmn"] if options.scripts else list(SETS)
+    if not (names := [name for name in wanted if (options.data / name.partition("/")[0] / "dev").is_dir()]):
+        parser.error(f"{options.data} holds no dev split of {', '.join(wanted)}")
+    reader = ocr_tf.Reader(options.model, threads=1)
+    if options.scripts:
+        print(report_scripts({name: judged(reader, *other_script(options.data, name)) for name in names}))
+    else:
+        print(
+            report({name: judged(reader, load_dataset(options.data / name / "dev"), False) for name in names})
         )
-        verdicts[name] = np.array([verdict for page in judged for verdict in page], float).reshape(-1, 2)
-    print(report(verdicts))
 
 
 if __name__ == "__main__":

@@ -71,6 +71,7 @@ FIGURES: dict[str, Figure] = {
     "spanish": word_f1,
     "turkish": word_f1,
     "languages": cer,
+    "handwriting": cer,
 }
 FURTHER_FIGURES: dict[str, Figure] = {
     "born-digital": det_f1,
@@ -79,7 +80,24 @@ FURTHER_FIGURES: dict[str, Figure] = {
     "everyday": worst_cer,
     "languages": worst_cer,
 }
-CROPS = {"words": "word", "uw3": "line"}
+CROPS = {"words": "word", "uw3": "line", "handwriting": "line"}
+OTHER_SCRIPTS = {
+    "russian": "cyrillic",
+    "languages/bul,rus,srp,ukr": "cyrillic",
+    "languages/ell": "greek",
+    "chinese": "chinese",
+    "languages/cmn": "chinese",
+    "fraktur": "fraktur",
+    "handwriting": "latin-large",
+}
+"""Sets of cropped lines, or pages of a set, and the model that is made for them."""
+
+
+def other_script(data: Path, name: str) -> tuple[list[Sample], bool]:
+    """The samples of one of `OTHER_SCRIPTS`, and whether they are crops."""
+    folder, _, pages = name.partition("/")
+    samples = load_with_images(data / folder / "dev")
+    return [sample for sample in samples if not pages or sample.name in pages.split(",")], not pages
 
 
 def load_split(path: Path) -> list[Sample]:

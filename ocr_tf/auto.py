@@ -47,13 +47,9 @@ class Auto(Pipeline):
     def __init__(self, name: str, engine: Engine, threads: int | None, language_model: bool) -> None:
         self._engine, self._threads, self._language_model = engine, threads, language_model
         models, folder = auto_models(name), open_shipped(DEFAULT_MODEL)
-        from ocr_tf.resources import SAVED_MODELS  # TEMP
 
-        models = tuple(m for m in models if (SAVED_MODELS / m).exists())  # TEMP
         first = open_recognizer(folder, engine, threads, language_model)
         router = Router(first, self._open_recognizer, models)
-        if not (SAVED_MODELS / IDENTIFIER).exists():  # TEMP
-            router = first  # type: ignore  # TEMP
         super().__init__(open_detector(folder, engine, threads), router, model_tuning(folder))
 
     def read(self, image: np.ndarray, options: ReadOptions) -> Lines:

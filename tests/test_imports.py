@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("crnn", "yolo_text", "chargrid", "ocr_tf", "evaluation")
 LAYERS = [
     "crnn yolo_text chargrid",
-    "errors files geometry installation metering resources results",
+    "errors files geometry installation metering resources results scripts",
     "text_files images layout models",
     "alphabets source_files samples formats regions",
     "lexicons datasets synth",
@@ -17,6 +17,7 @@ LAYERS = [
     "pdf_text pipeline training.recipe",
     "training.data export.graph",
     "families",
+    "auto",
     "reader export training",
     "networks workers",
     "ocr_tf",

@@ -119,7 +119,7 @@ class Decoder:
             for text, first in zip(greedy.texts, greedy.first_characters.tolist(), strict=True)
         ]
         if not self.search:
-            return spellings, greedy.probabilities.tolist()
+            return spellings, (greedy.probabilities**self.tuning.greedy_power).tolist()
         shares = greedy.shares.copy()
         for n, choice in self._choices(self.search, batch, greedy):
             shares[n] = choice.probability

@@ -140,6 +140,8 @@ class Tuning:
     greedy_say: float = _entry("decoding", 0.1, 0, 1)
     """With a language model, the confidence is a word's share among its rivals, times this power of its
     greedy probability. That alone is far too low: it also counts doubt about where a character lies."""
+    greedy_power: float = _entry("decoding", 1.0, 0.05, 4)
+    """Without a language model, the confidence is this power of the greedy probability."""
     beam_classes: int = _entry("decoding", _SEARCH.classes, 1, 64)
     """The most classes that the search tries at a frame; its time grows with them."""
     beam_width: int = _entry("decoding", _SEARCH.width, 1, 1024)
@@ -169,7 +171,7 @@ class Tuning:
     """In grey levels, above the noise of a blank scan."""
 
     suspect_line: float = _entry("routing", 0.8, 0, 1)
-    """Under auto, a strip whose characters are on average in less confident words may be in another script."""
+    """A strip whose characters are on average in less confident words may be in another script."""
     hard_line: float = _entry("routing", 0.6, 0, 1)
     """A Latin one that reads worse than this is read again by the large model."""
     least_letters: float = _entry("routing", 2, 1, 100)

@@ -65,7 +65,11 @@ class FontLibrary:
         extras = "".join(shapes for label, shapes in STAND_INS.items() if label in characters)
         extras += "".join(FOREIGN_LETTERS) if UNKNOWN in characters else ""
         inspected = characters.replace(UNKNOWN, "") + LIGATURES + extras
-        faces = [face for folder in folders for face in _inspect_folder(Path(folder), inspected)]
+        found = [(Path(f).resolve(), face) for f in folders for face in _inspect_folder(Path(f), inspected)]
+        faces = [face for _, face in found]
+        hands = {
+            face for top, face in found if "handwriting" in str(face.path.parent.relative_to(top.parent))
+        }
         self.displays = [] if most_faces else [face for face in faces if _SEGMENTS.search(face.family)]
         faces = [face for face in faces if not _SEGMENTS.search(face.family)]
         wanted = set(characters) - {" ", UNKNOWN}
@@ -81,11 +85,9 @@ class FontLibrary:
             _log.warning(
                 "No font draws %d of the characters: %s", len(undrawn), "".join(sorted(undrawn))[:80]
             )
-        handwritten = [face for face in self.faces if "handwriting" in str(face.path.parent)]
-        typed = [face for face in self.faces if "handwriting" not in str(face.path.parent)]
         groups = {
-            "any": typed,
-            "handwritten": handwritten,
+            "any": [face for face in self.faces if face not in hands],
+            "handwritten": [face for face in self.faces if face in hands],
             "everyday": [face for face in self.faces if _EVERYDAY.search(face.family)],
             "bookish": [face for face in self.faces if _BOOKISH.search(face.family)],
             "monospaced": [face for face in self.faces if face.monospaced],

@@ -46,5 +46,5 @@ def _with_another_pen(ink: np.ndarray, rng: Rng, size: int) -> np.ndarray:
     elif rng.chance(0.5):
         finer = cv2.erode(ink, np.ones((2, 2), np.uint8))
         ink = cv2.addWeighted(ink, 0.3, finer, 0.7, 0)
-    pressure = 1 + rng.uniform(0, 0.25) * rng.smooth_noise(*ink.shape, size / 4 + 1)
+    pressure = 1 + rng.uniform(0, 0.25) * rng.smooth_noise(len(ink), ink.shape[1], size / 4 + 1)
     return (ink * pressure.clip(0.4, 1)).astype(np.uint8)

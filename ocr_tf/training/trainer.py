@@ -117,7 +117,8 @@ class _Run:
         self._lesson: Callable[[Batch], Batch] = teacher.answered if teacher else lambda batch: batch
         loss, example = (teacher or self._family).loss, self._lesson(self._validation[0])
         self._learner = Learner(self._network, loss, recipe.schedule, example, self._cluster)
-        self._network.trainable = True  # The learner has a twin, and the stored network fixes no layer.
+        for layer in self._network.layers:  # The learner has a twin, and the stored network fixes no layer.
+            layer.trainable = True
         self._losses: list[float] = []
         logs = output / "training" / "tensorboard" / recipe.part
         self._board = TensorBoardLog(logs) if tensorboard and self._cluster.worker == 0 else None

@@ -45,10 +45,11 @@ def home_made(*middle, kernel=3):
     [
         lambda: build_quick_crnn(6, **SMALL),
         lambda: build_quick_crnn(6, rnn="gru", **SMALL),
+        lambda: build_quick_crnn(6, further_units=3, **SMALL),
         lambda: build_crnn(6, bottleneck=3, **SMALL),
         lambda: published.build_namysl_hybrid(6, scale=0.03),
     ],
-    ids=["lstm", "gru", "bottleneck", "pooling"],
+    ids=["lstm", "gru", "two layers", "bottleneck", "pooling"],
 )
 def test_crops_in_a_row_read_as_each_does_alone(build):
     network, widths = randomised(build()), [40, 16, 24]

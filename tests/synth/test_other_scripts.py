@@ -1,5 +1,8 @@
 import re
+import shutil
+from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -9,6 +12,7 @@ from ocr_tf.synth.corpus import Corpus, respelled
 from ocr_tf.synth.distortions import distorted
 from ocr_tf.synth.rng import Rng
 from ocr_tf.training.recipe import load_recipe
+from ocr_tf.training.script_lines import script_label
 
 LATIN = load_alphabet("latin").characters
 
@@ -49,3 +53,28 @@ def test_distortions_grow_with_their_type_and_keep_text_legible(printed, reader)
     assert sum(reader.read(image, crop=True).text == "Harbour lights" for image in versions[3]) >= 6
     with pytest.raises(ValueError, match="1, 2 and 3"):
         distorted(line, 4, texture, Rng(0))
+
+
+def test_faces_in_a_handwriting_folder_serve_only_the_hand_look(tmp_path):
+    fonts = Path(matplotlib.get_data_path(), "fonts", "ttf")
+    for folder, face in (("print", "DejaVuSans.ttf"), ("handwriting", "DejaVuSerif-Italic.ttf")):
+        (tmp_path / folder).mkdir()
+        shutil.copy(fonts / face, tmp_path / folder)
+    synthesiser = Synthesiser(
+        " abcdefghijklmnopqrstuvwxyz", fonts=list(tmp_path.iterdir()), looks={"hand": 1}
+    )
+    rng, library = Rng(0), synthesiser.studio.fonts
+    assert {library.pick(rng, "any").path.parent.name for _ in range(20)} == {"print"}
+    assert {library.pick(rng, "handwritten").path.parent.name for _ in range(20)} == {"handwriting"}
+    for seed in range(20):
+        sample = synthesiser.sample("line", seed)
+        assert sample.text and sample.pixels().std() > 1
+        assert len(sample.characters) == len(sample.text.replace(" ", ""))
+
+
+@pytest.mark.parametrize(
+    ("text", "script", "label"),
+    [("Окно No 5", "cyrillic", "жжжж aa 0"), ("Haus,", "fraktur", "ſſſſ0"), ("東京です", "unread", "中中��")],
+)
+def test_the_identifiers_labels_name_each_letters_script(text, script, label):
+    assert script_label(text, script) == label

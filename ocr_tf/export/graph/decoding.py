@@ -100,6 +100,8 @@ class Decoder:
             rows, found = pick((rows[:, None], found), indices(found[0] != ""))
             texts = tf.tensor_scatter_nd_update(texts, rows, found[0])
             confidences = tf.tensor_scatter_nd_update(shares, rows, found[1]) * confidences**tuning.greedy_say
+        else:
+            confidences **= tuning.greedy_power
 
         # A word's room ends in the middle of the space that parts it from the next, or with its window.
         word_strip, middles = tf.gather(strip, after - 1), tf.gather(tf.math.segment_mean(x, run), run)

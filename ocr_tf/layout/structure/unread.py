@@ -15,7 +15,7 @@ _MOST_MARKS = 300
 _LEAST_CONFIDENCE = 0.5
 _LIKE_A_RULE = "|:;!.,'[]il"
 _DASH_CONFIDENCE = 0.7
-"""A dash is told by its shape, being too small for the recognizer. A speck may pass, so it is left in doubt."""
+"""A dash is told by its shape, being too small for the recognizer. A speck may pass for one."""
 
 
 def unread_runs(box: Box, unit: float, sheet: Sheet, recognise: Recognise) -> tuple[list[Run], list[Box]]:

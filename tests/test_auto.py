@@ -1,0 +1,168 @@
+"""The default model on pages of our own making, in DejaVu and from the shipped samples."""
+
+import io
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import ocr_tf
+from ocr_tf import auto
+from ocr_tf.formats import Format, write
+from ocr_tf.models.folder import open_model, open_shipped
+
+SAMPLES = Path(__file__).parents[1] / "data" / "samples"
+LINES = {
+    "latin": "Le château est fermé jusqu'à jeudi",
+    "cyrillic": "Поезд отправляется в восемь часов",
+    "greek": "Το πλοίο φεύγει αύριο το πρωί",
+}
+
+
+def stacked(*images):
+    page = Image.new("RGB", (max(i.width for i in images), sum(i.height for i in images)), "white")
+    for number, image in enumerate(images):
+        page.paste(image, (0, sum(above.height for above in images[:number])))
+    return page
+
+
+@pytest.fixture
+def loaded(monkeypatch):
+    """The models that auto opens."""
+    names, open_recognizer = [], auto.open_recognizer
+
+    def watched(folder, *settings):
+        names.append(folder.path.name)
+        return open_recognizer(folder, *settings)
+
+    monkeypatch.setattr(auto, "open_recognizer", watched)
+    return names
+
+
+def test_one_page_mixes_scripts_and_each_word_names_its_own(reader, printed):
+    (page,) = reader.read(printed("\n".join(LINES.values()))).pages
+    assert [line.text for line in page.lines] == list(LINES.values())
+    assert [{word.script for word in line.words} for line in page.lines] == [{script} for script in LINES]
+    assert page.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Їхній потяг від'їжджає із Києва",
+        "Ђаци су јуче љуштили јабуке и шљиве",
+        "Ще се върнем в България след обяд",
+        "Откройте файл report в папке Downloads",
+        "The word спасибо is said every day",
+    ],
+)
+def test_cyrillic_languages_and_lines_that_mix_them_with_latin(text, reader, printed):
+    assert reader.read(printed(text)).text == text
+
+
+@pytest.mark.parametrize("model", ["cyrillic", "chinese", "fraktur"])
+def test_a_sample_page_needs_no_flag(model, reader):
+    (page,) = reader.read(SAMPLES / f"{model}.png").pages
+    assert page.text == (SAMPLES / f"{model}.txt").read_text("utf-8").strip()
+    assert model in {word.script for word in page.words}
+
+
+@pytest.mark.parametrize("turns", [1, 2, 3])
+def test_a_turned_page_in_another_script_is_stood_upright(turns, reader, printed):
+    text = "Поезд отправляется в восемь часов\nБилеты продаются только на вокзале"
+    assert reader.read(np.rot90(np.array(printed(text)), turns).copy()).text == text
+
+
+def test_a_word_of_look_alikes_follows_its_page(reader, printed):
+    text = "Поезд отправляется в восемь часов\nБилеты продаются только на вокзале\nКАССА"
+    assert reader.read(printed(text)).text.split() == text.split()
+
+
+def test_a_model_is_loaded_once_and_only_when_needed(loaded, printed):
+    reader = ocr_tf.Reader()
+    reader.read(printed("The harbour opens at seven\nand closes before midnight"))
+    assert loaded == ["latin"]
+    for _ in range(2):
+        reader.read(printed(LINES["greek"]))
+    assert loaded == ["latin", "identifier", "greek"]
+
+
+@pytest.mark.parametrize("text", ["הרכבת יוצאת בשמונה בבוקר", "ყველა მატარებელი გადის დილით"])
+def test_a_script_that_no_model_reads_gives_a_warning_and_no_text(text, reader, printed):
+    (page,) = reader.read(printed(f"The timetable for Monday\n{text}")).pages
+    assert page.text == "The timetable for Monday"
+    assert {warning.kind for warning in page.warnings} == {"unreadable_line"}
+    assert all(warning.quad[0][1] > page.words[0].quad[2][1] for warning in page.warnings)
+
+
+def test_a_narrowed_choice_warns_of_the_scripts_that_it_leaves_out(loaded, printed):
+    (page,) = ocr_tf.read(printed("\n".join(LINES.values())), model="auto:latin,cyrillic").pages
+    assert [line.text for line in page.lines] == [LINES["latin"], LINES["cyrillic"]]
+    assert [warning.kind for warning in page.warnings] == ["unreadable_line"]
+    assert "greek" not in loaded
+
+
+@pytest.mark.parametrize("name", ["auto:", "auto:latin,klingon", "auto:chargrid"])
+def test_a_choice_that_auto_does_not_have_is_refused(name):
+    with pytest.raises(ocr_tf.ModelError, match="auto chooses among latin, cyrillic"):
+        ocr_tf.Reader(name)
+
+
+def test_latin_is_still_that_one_recognizer(loaded, printed):
+    (page,) = ocr_tf.Reader("latin").read(printed(LINES["cyrillic"])).pages
+    assert page.warnings and "Поезд" not in page.text and loaded == []
+
+
+def test_allow_may_name_the_letters_of_any_of_its_models(reader, printed):
+    assert reader.read(printed("поезд ждёт утра"), allow="поездждёутра").text == "поезд ждёт утра"
+    with pytest.raises(ocr_tf.InputError, match="knows none"):
+        reader.read(printed("word"), allow="שלום")
+
+
+@pytest.mark.parametrize("name", ["greek", "auto", "latin-large", "latin-gru"])
+def test_a_folder_wins_over_a_name_that_is_new_but_not_inside_auto(name, tmp_path, monkeypatch, printed):
+    shutil.copytree(open_shipped("cyrillic").path, tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+    assert open_model(name).path == Path(name)
+    assert ocr_tf.Reader().read(printed(LINES["greek"])).text == LINES["greek"]
+
+
+def test_what_holds_one_model_says_so_when_asked_for_auto():
+    with pytest.raises(ocr_tf.ModelError, match="this takes one, such as latin"):
+        open_model("auto")
+
+
+def test_scripts_go_to_json_and_back_and_older_json_has_none(reader, printed):
+    document, stream = reader.read(printed(LINES["greek"])), io.BytesIO()
+    write(document.pages, stream, Format.JSON, characters=True)
+    assert ocr_tf.load_json(io.BytesIO(stream.getvalue())) == document
+    record = json.loads(stream.getvalue())
+    assert {word.pop("script") for word in record["words"]} == {"greek"}
+    assert {word.script for word in ocr_tf.load_json(io.StringIO(json.dumps(record))).pages[0].words} == {
+        None
+    }
+
+
+@pytest.mark.parametrize("model", [None, "auto:greek", "greek"])
+def test_a_reader_can_be_pickled(model, printed):
+    content = pickle.dumps(ocr_tf.Reader(model, threads=1))
+    assert len(content) < 1000
+    assert pickle.loads(content).read(printed(LINES["greek"])).text == LINES["greek"]
+
+
+def test_a_pickled_reader_finds_its_folder_from_elsewhere(tmp_path, monkeypatch, printed):
+    shutil.copytree(open_shipped("greek").path, tmp_path / "mine")
+    with monkeypatch.context() as patch:
+        patch.chdir(tmp_path)
+        content = pickle.dumps(ocr_tf.Reader("mine"))
+    assert pickle.loads(content).read(printed(LINES["greek"])).text == LINES["greek"]
+
+
+def test_chinese_and_latin_share_a_page(reader, printed):
+    chinese = (SAMPLES / "chinese.txt").read_text("utf-8").split()
+    page = stacked(printed(LINES["latin"], size=30), Image.open(SAMPLES / "chinese.png"))
+    assert reader.read(page).text.split() == [*LINES["latin"].split(), *chinese]
