@@ -1,6 +1,7 @@
 """`ocr-tf read`."""
 
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -113,10 +114,13 @@ def plain_read(arguments: Sequence[str]) -> dict[str, Any] | None:
     keywords: dict[str, Any] = {}
     rest = iter(arguments[1:])
     for argument in rest:
-        if argument in ("--crop", "--structure"):
-            keywords[argument.removeprefix("--")] = True
+        name = argument.removeprefix("--").replace("-", "_")
+        if argument in ("--crop", "--structure", "--recursive", "--skip-existing", "--strict"):
+            keywords[name] = True
         elif argument in ("--model", "--output", "--format") and (value := next(rest, "-"))[:1] != "-":
-            keywords[argument.removeprefix("--")] = value
+            keywords[name] = value
+        elif argument == "--jobs" and re.fullmatch("[1-9][0-9]{0,3}", value := next(rest, "")):
+            keywords[name] = int(value)
         elif argument == "-" or not argument.startswith("-"):
             inputs.append(argument)
         else:

@@ -15,6 +15,7 @@ DEFAULT_PAGE_MB = 3000
 DEFAULT_PAGE_SECONDS = 300
 # Each job holds a page, and in a container the cores in sight may be far more than its memory can feed.
 _MAX_DEFAULT_JOBS = 16
+_FASTEST_GROWTH_MB_A_SECOND = 6000
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,12 @@ class PageLimits:
         if seconds > (allowed := self.seconds or DEFAULT_PAGE_SECONDS):
             return f"takes more than {allowed:g} second{'s' * (allowed != 1)}; see --page-seconds"
         return None
+
+    def seconds_to_breach(self, seconds: float, grown_bytes: int) -> float:
+        """The soonest that a page which has taken so much can go over a limit."""
+        spare_megabytes = (self.megabytes or DEFAULT_PAGE_MB) - grown_bytes / 1_000_000
+        spare_seconds = (self.seconds or DEFAULT_PAGE_SECONDS) - seconds
+        return min(spare_megabytes / _FASTEST_GROWTH_MB_A_SECOND, spare_seconds)
 
 
 def resident_bytes(pid: int) -> int:

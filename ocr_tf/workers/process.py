@@ -1,5 +1,6 @@
 """One worker as its parent sees it: started, called, watched and killed."""
 
+import math
 import multiprocessing
 import signal
 import sys
@@ -15,7 +16,7 @@ from ocr_tf.workers.child import work
 from ocr_tf.workers.limits import PageLimits, resident_bytes
 from ocr_tf.workers.messages import Begun, Paused, Raised, Resumed, Returned
 
-_SECONDS_BETWEEN_LOOKS = 0.05
+_SHORTEST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.05, 0.5
 # A longer gap between two looks means that we were suspended, which is not the page's fault.
 _LONGEST_GAP_SECONDS = 1.0
 # Starting a process also reaps those that have ended, and so would race with a thread that waits for one.
@@ -43,14 +44,17 @@ class Worker:
     def result(self, place: str, limits: PageLimits | None) -> Returned | Raised:
         """Waits for the answer to the last call. After an exception, the worker must be stopped."""
         is_metered, seconds, baseline, looked = False, 0.0, 0, time.monotonic()
+        grown = 0
         while True:
-            message = self._next_message(place)
+            # Most pages end long before they could reach a limit, and cost the parent no look at all.
+            wait = limits.seconds_to_breach(seconds, grown) if limits and is_metered else math.inf
+            message = self._next_message(place, min(max(wait, _SHORTEST_WAIT_SECONDS), _LONGEST_WAIT_SECONDS))
             now = time.monotonic()
             seconds += min(now - looked, _LONGEST_GAP_SECONDS) if is_metered else 0
             looked = now
             if limits and is_metered:
-                # By the time a message is read, the worker may be busy with something else.
-                grown = resident_bytes(self._process.pid) - baseline if message is None else 0
+                if message is None:  # By the time one is read, the worker may be busy with something else.
+                    grown = resident_bytes(self._process.pid) - baseline
                 if breach := limits.breach(seconds, grown):
                     raise InputError(f"{place}: {breach}")
             match message:
@@ -58,7 +62,7 @@ class Worker:
                     return message
                 case Begun():
                     place, baseline = message.place or place, message.resident_bytes
-                    is_metered, seconds = True, 0.0
+                    is_metered, seconds, grown = True, 0.0, 0
                 case Paused():
                     is_metered = False
                 case Resumed():
@@ -87,9 +91,9 @@ class Worker:
             return "was killed, perhaps for lack of memory"
         return f"crashed ({(signal.strsignal(-status) or str(-status)).lower()})"
 
-    def _next_message(self, place: str) -> object:
+    def _next_message(self, place: str, wait: float) -> object:
         try:
-            return self._connection.recv() if self._connection.poll(_SECONDS_BETWEEN_LOOKS) else None
+            return self._connection.recv() if self._connection.poll(wait) else None
         except (EOFError, OSError):
             raise Died(place) from None
 

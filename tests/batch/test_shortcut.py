@@ -12,6 +12,7 @@ from ocr_tf.cli.read import plain_read, read
     [
         ["a.png"],
         ["-", "b c.png", "--format", "json", "--crop"],
+        ["scans", "--jobs", "12", "--recursive", "--skip-existing", "--strict"],
         ["--model", "./latin", "read", "--output", "out/", "--format", "tsv", "--format", "alto"],
     ],
 )
@@ -33,6 +34,8 @@ def test_the_shortcut_understands_a_call_as_typer_does(arguments):
         "read a --format",
         "read a --format docx",
         "read a --dpi 9",
+        "read a --jobs 0",
+        "read a --jobs",
         "read -- -a",
     ],
 )

@@ -31,6 +31,12 @@ def test_a_lexicon_travels_with_the_options(pool):
     assert crop and "harbour" in lexicon
 
 
+def test_a_page_is_looked_at_sooner_the_nearer_it_is_to_a_limit():
+    limits = PageLimits(3000, 10)
+    assert limits.seconds_to_breach(0, 0) > 10 * limits.seconds_to_breach(0, 2_900_000_000) > 0
+    assert limits.seconds_to_breach(9.9, 0) == pytest.approx(0.1)
+
+
 @pytest.mark.slow
 def test_a_worker_that_died_while_idle_is_replaced(pool):
     os.kill(worker := pool.call("a", os.getpid), signal.SIGTERM)
