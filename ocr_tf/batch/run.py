@@ -87,6 +87,8 @@ def finds_characters(options: ReadOptions) -> bool:
 
 def _write(outcomes: Iterable[Outcome], plan: Plan, report: Report) -> None:
     gaps: dict[Path | None, str] = {}
+    if report.failures and isinstance(plan.output, Path):  # Such as a folder that could not be listed.
+        gaps[plan.output] = FAILED
     originals: dict[str, Source] = {}
 
     def successes() -> Results:

@@ -76,3 +76,12 @@ def test_an_input_that_is_replaced_is_read_no_further(replace, commands, pages):
     output, errors = batch.communicate()
     assert (batch.returncode, output.split()) == (1, ["w20", "w11", "w40"])
     assert errors == "ocr-tf: a.tif, page 3: the file changed during the run, and is read no further\n"
+
+
+def test_one_output_for_all_is_not_complete_without_a_folder_that_failed(commands, pages):
+    pages("a.png", 20), Path("later").mkdir()
+    arguments = "read a.png later --output all.txt --skip-existing --jobs 1"
+    assert commands.run(arguments)[0] == 1
+    pages("later/b.png", 30)
+    assert commands.run(arguments) == (0, [], [])
+    assert Path("all.txt").read_text().split() == ["w20", "w30"]
