@@ -10,6 +10,7 @@ from urllib.parse import quote
 from fastapi import APIRouter, Query, Request, Response, UploadFile
 from pydantic import BaseModel
 
+from ocr_tf.batch.report import warning_line
 from ocr_tf.errors import InputError
 from ocr_tf.formats import Format, write
 from ocr_tf.images import PageFile, PageSelection
@@ -56,8 +57,15 @@ class Upload:
 
 
 def result_file(
-    upload: Upload, pages: Sequence[Page], format: Format, *, layout: bool = False, characters: bool = False
+    upload: Upload,
+    pages: Sequence[Page],
+    format: Format,
+    *,
+    layout: bool = False,
+    characters: bool = False,
+    remarks: Sequence[str] = (),
 ) -> Response:
+    """`remarks` follow the writer's own warnings."""
     begin_page(upload.name)  # Writing is no part of the last page.
     stream = io.BytesIO()
     warnings: list[str] = []
@@ -71,8 +79,13 @@ def result_file(
         warn=warnings.append,
     )
     response = attachment(stream.getvalue(), upload.stem + format.suffix, format.media_type)
-    if warnings:
-        response.headers["X-Warning"] = quote("; ".join(warnings)[:_LONGEST_WARNING], safe=" ,:;")
+    return with_warnings(response, [*warnings, *remarks])
+
+
+def with_warnings(response: Response, warnings: Sequence[str]) -> Response:
+    if text := "; ".join(warnings):
+        shortened = text if len(text) <= _LONGEST_WARNING else f"{text[:_LONGEST_WARNING]}… and more"
+        response.headers["X-Warning"] = quote(shortened, safe=" ,:;()", errors="replace")
     return response
 
 
@@ -129,4 +142,8 @@ def _read(upload: Upload, query: ReadQuery, options: ReadOptions) -> Response:
         upload.check_page_count(len(file.numbers), query.format)
         reader = reader_for(options)
         pages = [reader.read_with(file.load(number), options) for number in file.numbers]
-    return result_file(upload, pages, query.format, layout=query.layout, characters=query.characters)
+    # Few formats hold warnings, and a line that was left out would otherwise leave no trace.
+    remarks = [f"page {page.number}: {warning_line(page)}" for page in pages if page.warnings]
+    return result_file(
+        upload, pages, query.format, layout=query.layout, characters=query.characters, remarks=remarks
+    )

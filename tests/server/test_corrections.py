@@ -44,6 +44,15 @@ def test_a_result_leaves_out_removed_words_and_their_empty_lines(client, scan):
     assert send(client, "result?format=alto", scan(), [page]).text.count("<TextLine") == 1
 
 
+def test_a_corrected_word_has_the_script_of_its_new_text(client, scan):
+    (page,) = read(client, scan())
+    changes = [("Сумма", "latin"), ("9.20", "greek"), ("Summe", "fraktur")]
+    for word, (text, script) in zip(page["words"], changes, strict=True):
+        word.update(text=text, script=script)
+    words = send(client, "result?format=json", scan(), [page]).json()["words"]
+    assert [word["script"] for word in words] == ["cyrillic", "greek", "fraktur"]
+
+
 @pytest.mark.parametrize("route", ["training-data", "result?format=pdf"])
 def test_results_of_another_file_are_refused(client, scan, route):
     (page,) = read(client, scan())

@@ -1,6 +1,7 @@
 import base64
 import io
 import json
+from dataclasses import replace
 from urllib.parse import unquote
 
 import pypdfium2
@@ -8,6 +9,7 @@ import pytest
 
 from ocr_tf.formats import Format, load_json
 from ocr_tf.options import ReadOptions
+from ocr_tf.results import PageWarning
 from ocr_tf.server.limits import MAX_PAGES
 
 
@@ -27,6 +29,15 @@ def test_every_output_format(client, scan, kind, format):
         assert response.headers["x-warning"].startswith("scan.png: warning: no table was found")
     else:
         assert "Totel" in response.text
+
+
+def test_a_pages_warnings_come_with_plain_text(client, scan, fake_reader, monkeypatch):
+    assert "x-warning" not in read(client, scan()).headers
+    read_with, quad = fake_reader.read_with, ((4, 8), (9, 8), (9, 12), (4, 12))
+    warnings = (PageWarning("unreadable_line", "a line is left out", quad),)
+    monkeypatch.setattr(fake_reader, "read_with", lambda *call: replace(read_with(*call), warnings=warnings))
+    response = read(client, scan(kind="TIFF", pages=2), pages="2")
+    assert response.headers["x-warning"] == "page 2: a line is left out (at 4,8)"
 
 
 def test_options_reach_the_reader(client, scan, fake_reader):

@@ -11,7 +11,8 @@ from ocr_tf.errors import InputError
 from ocr_tf.formats import load_json
 from ocr_tf.formats.tables import with_tables
 from ocr_tf.images.limits import MAX_PIXELS
-from ocr_tf.results import Line, Page
+from ocr_tf.results import Block, Line, Page, Word
+from ocr_tf.scripts import FRAKTUR, LATIN, script_of
 from ocr_tf.server.uploads import Upload
 
 
@@ -52,6 +53,20 @@ def without_empty_words(page: Page) -> Page:
             blocks.append(replace(block, lines=kept))
             tables += [table] if table else []
     return replace(page, blocks=tuple(blocks), tables=tuple(tables))
+
+
+def with_true_scripts(page: Page) -> Page:
+    """A word may have been corrected into another script than it was read in."""
+
+    def true(word: Word) -> Word:
+        script = script_of(word.text)
+        is_told = any(map(str.isalpha, word.text)) and (word.script, script) != (FRAKTUR, LATIN)
+        return replace(word, script=script) if is_told else word
+
+    def lines(block: Block) -> tuple[Line, ...]:
+        return tuple(replace(line, words=tuple(map(true, line.words))) for line in block.lines)
+
+    return replace(page, blocks=tuple(replace(block, lines=lines(block)) for block in page.blocks))
 
 
 def _is_plausible(page: Page) -> bool:

@@ -4,7 +4,6 @@ import io
 import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
-from urllib.parse import quote
 
 from fastapi import Response
 
@@ -12,16 +11,14 @@ from ocr_tf.errors import InputError
 from ocr_tf.formats import Format, write
 from ocr_tf.metering import begin_page
 from ocr_tf.results import Page
-from ocr_tf.server.page.corrections import Proof, without_empty_words
+from ocr_tf.server.page.corrections import Proof, with_true_scripts, without_empty_words
 from ocr_tf.server.page.editing import with_structure
-from ocr_tf.server.uploads import Upload, attachment, result_file
-
-_LONGEST_WARNING = 600
+from ocr_tf.server.uploads import Upload, attachment, result_file, with_warnings
 
 
 def result(proof: Proof, format: Format, corrections: bytes) -> Response:
     """`corrections` is like the results, but has only the words that were changed or deleted."""
-    upload, pages = proof.upload, [without_empty_words(page) for page in proof.pages()]
+    upload, pages = proof.upload, [with_true_scripts(without_empty_words(page)) for page in proof.pages()]
     if format is Format.PDF:
         return _pdf(upload, pages, replace(proof, results=corrections).pages() if corrections else [])
     if format is Format.PAGE and len(pages) > 1:
@@ -45,10 +42,7 @@ def _pdf(upload: Upload, pages: Sequence[Page], corrections: Sequence[Page]) -> 
     corrected = {page.number: page.words for page in corrections}
     write_pdf(pages, stream, upload.content, redo_ocr=True, warn=warnings.append, corrections=corrected)
     response = attachment(stream.getvalue(), upload.stem + Format.PDF.suffix, Format.PDF.media_type)
-    if text := "; ".join(warnings):
-        shortened = text if len(text) <= _LONGEST_WARNING else f"{text[:_LONGEST_WARNING]}… and more"
-        response.headers["X-Warning"] = quote(shortened, safe=" ,:;", errors="replace")
-    return response
+    return with_warnings(response, warnings)
 
 
 def _page_xml_zip(upload: Upload, pages: Sequence[Page]) -> Response:
