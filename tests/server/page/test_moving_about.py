@@ -125,3 +125,17 @@ def test_on_a_phone_fingers_draw_and_zoom_and_messages_are_in_view(new_desk):
     expect(desk.alerts).to_contain_text("no table was found")
     expect(desk.alerts).to_be_in_viewport(ratio=0.99)
     assert desk.page.evaluate("document.documentElement.scrollWidth") == 360
+
+    desk.page.set_viewport_size({"width": 360, "height": 380})  # What a keyboard leaves.
+    files = desk.at("#files").bounding_box()
+    assert files["y"] + files["height"] <= desk.at("#inspector").bounding_box()["y"]
+
+
+def test_the_magnifier_goes_with_the_selection(desk):
+    desk.open(encoded("slip"))
+    height = desk.at("#inspector").bounding_box()["height"]
+    desk.choose("Surn")
+    expect(desk.at("#loupe")).to_be_visible()
+    desk.press("Escape", "Escape")
+    expect(desk.at("#loupe")).to_be_hidden()
+    assert desk.at("#inspector").bounding_box()["height"] == height

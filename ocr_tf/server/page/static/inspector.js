@@ -11,7 +11,10 @@ let shownId = null;
 export function showInspector(proof, page, item) {
   const kind = !item ? "none" : isWord(item) ? "word" : "warning";
   const hadFocus = byId("inspector").contains(document.activeElement);
-  for (const part of byId("inspector").querySelectorAll("[data-for]")) part.hidden = !part.dataset.for.includes(kind);
+  for (const part of byId("inspector").querySelectorAll("[data-for]")) {
+    // Not the property `hidden`, which an SVG element lacks.
+    part.toggleAttribute("hidden", !part.dataset.for.includes(kind));
+  }
   if (item) magnify(item.quad);
   if (kind === "word") showWord(item, page);
   if (kind === "warning") showWarning(item, page);
