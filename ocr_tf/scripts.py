@@ -27,6 +27,8 @@ _TWINS = {
 """Letters, and the Latin ones that most faces draw alike."""
 _STRAY_LETTERS, _FRAKTUR_LETTERS = 20, 100
 _ROMAN_NUMERAL = re.compile("(?=..)X{0,3}(IX|I?V?I{0,3})")
+_DOTTED = re.compile("[ijIJіїјІЇЈ]")
+"""Russian and Bulgarian have none of these, so there a word with one is Latin."""
 _RUN_OF_LETTERS = re.compile(r"[^\W\d_]+")
 
 
@@ -50,6 +52,7 @@ def of_one_script(words: Sequence[str], script: str) -> list[str]:
     tables = {script: str.maketrans(latin, own), LATIN: str.maketrans(own, latin)}
     runs = [run for word in words for run in _RUN_OF_LETTERS.findall(word)]
     told = [script_of("".join(c for c in run if c not in own + latin)) for run in runs]
+    has_dotted = any(_DOTTED.search(run) for run, of in zip(runs, told, strict=True) if of == CYRILLIC)
 
     def spelt(number: int) -> str:
         run, as_latin = runs[number], runs[number].translate(tables[LATIN])
@@ -57,8 +60,14 @@ def of_one_script(words: Sequence[str], script: str) -> list[str]:
             return run.translate(tables.get(told[number] or "", {}))
         if _ROMAN_NUMERAL.fullmatch(as_latin):
             return as_latin
-        beside = {next(filter(None, side), None) for side in (reversed(told[:number]), told[number:])}
-        return as_latin if beside - {None} == {LATIN} else run.translate(tables[script])
+        beside = {next(filter(None, side), None) for side in (reversed(told[:number]), told[number:])} - {
+            None
+        }
+        if len(run) > 1 and script == CYRILLIC and not has_dotted and _DOTTED.search(as_latin):
+            return as_latin
+        if len(run) > 1 and len(beside) > 1 and run == as_latin:
+            return run  # Between the two scripts, the network has the say.
+        return as_latin if beside == {LATIN} else run.translate(tables[script])
 
     spellings = map(spelt, range(len(runs)))
     return [_RUN_OF_LETTERS.sub(lambda _: next(spellings), word) for word in words]

@@ -166,3 +166,26 @@ def test_chinese_and_latin_share_a_page(reader, printed):
     chinese = (SAMPLES / "chinese.txt").read_text("utf-8").split()
     page = stacked(printed(LINES["latin"], size=30), Image.open(SAMPLES / "chinese.png"))
     assert reader.read(page).text.split() == [*LINES["latin"].split(), *chinese]
+
+
+def test_short_cells_of_look_alike_shapes_follow_their_table(reader, printed):
+    rows = [("Товар", "Цена", "Код"), ("Сахар", "89", "Склад"), ("Мука", "60", "Полка"), ("Сок", "99", "Зал")]
+    page = Image.new("RGB", (660, 260), "white")
+    for row, cells in enumerate(rows):
+        for column, text in enumerate(cells):
+            page.paste(printed(text, margin=8), (20 + 220 * column, 20 + 56 * row))
+    assert reader.read(page).text.split() == [text for cells in rows for text in cells]
+
+
+def test_a_lone_russian_word_of_look_alike_shapes_is_cyrillic(reader, printed):
+    assert reader.read(printed("Москва", margin=4), crop=True).text == "Москва"
+
+
+def test_a_crop_in_an_unread_script_keeps_its_warning(reader, printed):
+    (page,) = reader.read(printed("ברוכים הבאים", margin=4), crop=True).pages
+    assert (page.text, [warning.kind for warning in page.warnings]) == ("", ["unreadable_line"])
+
+
+def test_several_foreign_words_in_one_latin_line_are_each_read(reader, printed):
+    text = "The door said закрыто and the menu said καλημέρα to us"
+    assert reader.read(printed(text)).text == text

@@ -25,6 +25,8 @@ class Verdict(NamedTuple):
     certain: float
     """The same without the doubtful ones. A smudge has many letters of some script, but no certain ones."""
     is_sure: bool
+    is_japanese: bool
+    """Chinese characters stand among letters that no model reads."""
 
 
 class Letters(NamedTuple):
@@ -40,9 +42,10 @@ class Letters(NamedTuple):
         counts, certain = (
             dict(zip(SYMBOLS, each.sum(0).tolist(), strict=True)) for each in (seen, seen > _CERTAIN)
         )
-        is_japanese = certain[UNREAD] > max(_KANA_SHARE * counts[CHINESE], 1)
+        has_kana = certain[UNREAD] > max(_KANA_SHARE * counts[CHINESE], 1)
+        is_japanese = has_kana and certain[CHINESE] > 1
         for each in (counts, certain):
-            if is_japanese:
+            if has_kana:
                 each[UNREAD], each[CHINESE] = each[UNREAD] + each[CHINESE], 0
             each[CHINESE] *= _CHINESE_WEIGHT
         others = {script: count for script, count in counts.items() if script != LATIN}
@@ -52,7 +55,7 @@ class Letters(NamedTuple):
         is_sure = certain[script] >= tuning.least_letters and (
             counts[script] > tuning.sure_script * sum(rivals.values())
         )
-        return Verdict(script, counts[script], certain[script], is_sure)
+        return Verdict(script, counts[script], certain[script], is_sure, is_japanese)
 
     def are_latin(self, start: float, end: float) -> bool:
         """Whether that part of the strip holds Latin letters, or none."""

@@ -153,7 +153,8 @@ def read_crop(predictor: Predictor, image: np.ndarray, options: ReadOptions) -> 
 
     pieces = line_pieces(image, left, top, right, bottom) - (left, top, left, top)
     readings = [list(chain(*read(*box_quads(pieces))))]
-    if readings[0] and _confidence(readings[0]) < tuning.sure_crop and width < tuning.longest_word * height:
+    is_read = readings[0] and all(word.text for word in readings[0])
+    if is_read and _confidence(readings[0]) < tuning.sure_crop and width < tuning.longest_word * height:
         readings += read(*_other_windows(width, height))
     alike = defaultdict(list)
     for words in readings:

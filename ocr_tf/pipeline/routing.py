@@ -1,9 +1,11 @@
 """Auto: the quick Latin recognizer reads every strip, and only those that need another are read again."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Container, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 
@@ -16,11 +18,14 @@ from ocr_tf.pipeline.lines import Strip, lone_strip
 from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.spelling import with_scripts
 from ocr_tf.pipeline.tuning import Tuning
-from ocr_tf.scripts import FRAKTUR, LATIN, SCRIPTS, UNREAD, script_of
+from ocr_tf.scripts import CHINESE, FRAKTUR, LATIN, SCRIPTS, UNREAD, script_of
 
 LARGE, IDENTIFIER = "latin-large", "auto/identifier"
 CHOICES = (*SCRIPTS, LARGE)
 """The models that `auto:` can be narrowed to."""
+
+_LOOK_ALIKES = re.compile("[abcehikmnoprtuvxyABCEHIKMNOPTXYZ]{3,}")
+"""What the Latin recognizer makes of Cyrillic and Greek letters without any doubt."""
 
 Words = list[DecodedWord]
 
@@ -62,10 +67,11 @@ class Router:
     ) -> list[Words]:
         page = _Page(image, strips, options, margins, trusts_boxes)
         as_latin = dict(page.read(self._first, list(range(len(strips)))))
-        settled: dict[int, Words] = {}
-        for step in (self._in_other_scripts, self._with_foreign_words, self._by_large):
-            settled.update(list(step(page, _without(as_latin, settled))))
-        return list((as_latin | settled).values())
+        readings = as_latin | dict(self._in_other_scripts(page, as_latin))
+        # Each step takes the strips that are still as the Latin recognizer left them.
+        for step in (self._with_foreign_words, self._by_large):
+            readings.update(step(page, {n: words for n, words in as_latin.items() if readings[n] is words}))
+        return list(readings.values())
 
     def legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
         """In whichever script the quads seem to be, since a Latin model reads no other the right way up."""
@@ -82,14 +88,15 @@ class Router:
         return ScriptIdentifier(self._load(IDENTIFIER))
 
     def _with_foreign_words(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
-        """A few foreign words in a Latin line are looked at alone, or the line's many would outvote them."""
-        spans = {
-            n: _doubtful_span(words, self.tuning) for n, words in as_latin.items() if _has_foreign(words)
-        }
-        inner = {n: words for n, span in spans.items() if len(words := as_latin[n][span]) < len(as_latin[n])}
-        parts = [_part(strip, inner[n]) if n in inner else strip for n, strip in enumerate(page.strips)]
-        for n, words in self._in_other_scripts(replace(page, strips=parts), inner):
-            yield n, [*as_latin[n][: spans[n].start], *words, *as_latin[n][spans[n].stop :]]
+        """Odd words in a Latin line are looked at alone, or the line's many would outvote them."""
+        runs = [(n, run) for n, words in as_latin.items() for run in _odd_runs(words, self.tuning)]
+        inner = dict(enumerate(as_latin[n][run] for n, run in runs))
+        parts = [_part(page.strips[n], words) for (n, _), words in zip(runs, inner.values(), strict=True)]
+        better, mended = dict(self._in_other_scripts(replace(page, strips=parts), inner)), {}
+        for number in sorted(better, reverse=True):  # From the right, so that the runs stay in place.
+            n, run = runs[number]
+            mended.setdefault(n, list(as_latin[n]))[run] = better[number]
+        return iter(mended.items())
 
     def _in_other_scripts(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
         tuning, is_alone = self.tuning, len(as_latin) == 1
@@ -100,15 +107,19 @@ class Router:
                 zip(numbers, self._identifier().letters(page.image, strips, page.margins), strict=True)
             )
 
-        suspects = [n for n, words in as_latin.items() if is_alone or _is_suspect(words, tuning)]
+        suspects = [
+            n
+            for n, words in as_latin.items()
+            if is_alone or _is_suspect(words, tuning) or _may_be_twins(words)
+        ]
         if not suspects:
             return
         letters = identify(suspects)
-        if established := _established((each.verdict(tuning) for each in letters.values()), tuning):
-            # A word of look-alike letters reads well in the wrong script, so now every strip is a suspect.
+        verdicts = {n: each.verdict(tuning) for n, each in letters.items()}
+        if _established(verdicts, as_latin, tuning):
             letters |= identify([n for n in as_latin if n not in letters])
-        verdicts = {number: each.verdict(tuning) for number, each in letters.items()}
-        established |= _established(verdicts.values(), tuning)
+            verdicts = {n: each.verdict(tuning) for n, each in letters.items()}
+        established = _established(verdicts, as_latin, tuning)
 
         for script, numbers in _by_script(verdicts, as_latin, established, tuning).items():
             if script in self._models:
@@ -122,17 +133,27 @@ class Router:
     def _by_large(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
         hard = [n for n, words in as_latin.items() if _sureness(words) < self.tuning.hard_line]
         for n, words in page.read(self._load(LARGE), hard) if hard and LARGE in self._models else ():
-            if _sureness(words) > _sureness(as_latin[n]):
+            # An unknown letter brings a warning, which a guess too short for the review must not take away.
+            is_short = (
+                sum(c.isalpha() for word in words for c in word.text) < self.tuning.shortest_judged_line
+            )
+            least = self.tuning.suspect_line if is_short and _has_foreign(as_latin[n]) else 0
+            if _sureness(words) > max(_sureness(as_latin[n]), least):
                 yield n, words
 
 
-def _without(readings: dict[int, Words], settled: Container[int]) -> dict[int, Words]:
-    return {number: words for number, words in readings.items() if number not in settled}
-
-
-def _doubtful_span(words: Words, tuning: Tuning) -> slice:
-    doubtful = [number for number, word in enumerate(words) if _is_suspect([word], tuning)]
-    return slice(doubtful[0], doubtful[-1] + 1)
+def _odd_runs(words: Words, tuning: Tuning) -> Iterator[slice]:
+    """Runs of doubtful words, of which one is foreign or unreadable, between words that read well."""
+    start = 0
+    for is_doubtful, group in groupby(words, lambda word: _is_suspect([word], tuning)):
+        run = list(group)
+        if (
+            is_doubtful
+            and len(run) < len(words)
+            and (_has_foreign(run) or _sureness(run) < tuning.readable_line)
+        ):
+            yield slice(start, start + len(run))
+        start += len(run)
 
 
 def _part(strip: Strip, words: Words) -> Strip:
@@ -141,32 +162,53 @@ def _part(strip: Strip, words: Words) -> Strip:
     return Strip(strip.axes, boxes, np.array([word.score for word in words]))
 
 
-def _established(verdicts: Iterable[Verdict], tuning: Tuning) -> set[str]:
-    """The scripts besides Latin of which the page plainly has a few words."""
-    letters: dict[str, float] = defaultdict(float)
-    for seen in verdicts:
-        letters[seen.script] += seen.certain * seen.is_sure
-    return {script for script, count in letters.items() if count >= tuning.established_letters} - {LATIN}
+def _established(verdicts: dict[int, Verdict], as_latin: dict[int, Words], tuning: Tuning) -> list[str]:
+    """The scripts besides Latin of which the page plainly has a few words, the commonest first."""
+    letters: Counter[str] = Counter()
+    for number, seen in verdicts.items():
+        # Doubtful letters count where the Latin recognizer agrees, but scribbles look foreign to both.
+        is_agreed = seen.script != UNREAD and _has_foreign(as_latin[number])
+        letters[seen.script] += round(seen.letters if is_agreed else seen.certain * seen.is_sure)
+    return [s for s, count in letters.most_common() if s != LATIN and count >= tuning.established_letters]
 
 
 def _by_script(
-    verdicts: dict[int, Verdict], as_latin: dict[int, Words], established: set[str], tuning: Tuning
+    verdicts: dict[int, Verdict], as_latin: dict[int, Words], established: list[str], tuning: Tuning
 ) -> dict[str, list[int]]:
-    """The strips of each script but Latin. One that tells little goes by the rest of the page."""
+    """The strips that are worth reading in each script but Latin."""
     letters: Counter[str] = Counter()
     for seen in verdicts.values():
         letters[seen.script] += round(seen.letters)
-    usual, numbers = max(letters, key=letters.__getitem__), defaultdict(list)
+    is_mostly_foreign = letters.most_common(1)[0][0] in established
+    has_plain_latin = len(verdicts) < len(as_latin)
+    is_japanese = any(seen.is_japanese for seen in verdicts.values())
+
+    def script(seen: Verdict, words: Words) -> str:
+        if seen.script == LATIN:
+            is_told = seen.is_sure and not _has_foreign(words)
+        elif seen.script == UNREAD:  # Text that is left out is weighed against nothing, so it takes more.
+            is_told = seen.is_sure and seen.certain >= tuning.plain_letters
+            is_told |= _has_foreign(words) and seen.certain > 0
+        else:
+            is_told = seen.is_sure or (_sureness(words) < tuning.readable_line and seen.letters > 1)
+            is_told |= _has_foreign(words)
+            is_told |= not has_plain_latin and _may_be_twins(words) and seen.letters > tuning.plain_letters
+        if is_told or (seen.script in established and seen.letters > 0.5):
+            return UNREAD if seen.script == CHINESE and is_japanese else seen.script
+        has_bad_word = any(_sureness([word]) < tuning.readable_line for word in words)
+        follows_page = is_mostly_foreign or has_bad_word or _may_be_twins(words)
+        return established[0] if established and follows_page else LATIN
+
+    numbers = defaultdict(list)
     for number, seen in verdicts.items():
-        # Text that is left out cannot be weighed against the Latin reading, so that takes more evidence.
-        is_sure = seen.is_sure and (seen.script != UNREAD or seen.certain >= tuning.plain_letters)
-        is_backed = seen.script in established or (seen.script != UNREAD and _has_foreign(as_latin[number]))
-        if is_sure or (is_backed and seen.letters > 0.5):
-            numbers[seen.script].append(number)
-        elif usual in established:
-            numbers[usual].append(number)
+        numbers[script(seen, as_latin[number])].append(number)
     numbers.pop(LATIN, None)
     return numbers
+
+
+def _may_be_twins(words: Words) -> bool:
+    """A word of look-alike letters reads well in the wrong script."""
+    return bool(_LOOK_ALIKES.fullmatch("".join(c for word in words for c in word.text if c.isalpha())))
 
 
 def _is_suspect(words: Words, tuning: Tuning) -> bool:
@@ -188,9 +230,9 @@ def _is_better(words: Words, as_latin: Words, script: str, is_established: bool,
     """In a script that the page is known to have, a reading need only not be much worse."""
     if not any(word.script == script for word in words):
         return False
-    if is_established:
-        return _has_foreign(as_latin) or _sureness(words) > _sureness(as_latin) / 2
-    return _sureness(words) > max(_sureness(as_latin), 0 if _has_foreign(as_latin) else tuning.readable_line)
+    if _has_foreign(as_latin):
+        return True
+    return _sureness(words) > (_sureness(as_latin) / 2 if is_established else tuning.suspect_line)
 
 
 def _with_latin_words(words: Words, as_latin: Words, tuning: Tuning) -> Words:
@@ -200,7 +242,8 @@ def _with_latin_words(words: Words, as_latin: Words, tuning: Tuning) -> Words:
         quad = word.quads[0]
         reach = np.linalg.norm(quad[3] - quad[0]) / 2
         for rival in as_latin if word.script == LATIN and script_of(word.text) else ():
-            if np.abs(rival.quads[0] - quad).max() < reach and not _has_foreign([rival]):
+            is_twin = len(rival.text) == len(word.text) and np.abs(rival.quads[0] - quad).max() < reach
+            if is_twin and not _has_foreign([rival]):
                 return rival if rival.confidence > min(word.confidence, tuning.suspect_line) else word
         return word
 

@@ -18,7 +18,7 @@ from ocr_tf.text_files import read_text
 _QUOTES = ("“”", "‘’", "„“", "«»", '""', "''", "()", "()", "[]", "{}", "<>", "‚‘", "¿?", "¡!", "**")
 _EXAMPLES_PER_CHARACTER = 300
 _LARGE_ALPHABET = 1000
-_ACCENTED = re.compile("[À-ǿȘ-țḀ-ỹ]")
+_ACCENTED = re.compile("[À-ǿȘ-țḀ-ỹЀ-ЏђћџҐґ№]|(?<=[а-я])['’]")
 _WITHOUT_TONOS = str.maketrans("άέήίόύώΐΰΆΈΉΊΌΎΏ", "αεηιουωϊϋΑΕΗΙΟΥΩ")
 _LOW_WORD = re.compile("[acegmnopqrsuvwxyz]+")
 _NARROW_RUN = re.compile("ll|tt|ff|rr|[filtrI]{3}")
@@ -48,6 +48,7 @@ class Corpus:
         self._vocabularies = [_vocabulary(text) for text in self._texts]
         every_word = [word for vocabulary in self._vocabularies for word in vocabulary]
         self._names = [w for w in self._vocabularies[0] if w.isascii()] or self._vocabularies[0]
+        self._latin_words = [word for word in every_word if word.isascii()]
         self._accents = _accented_forms(self._characters)
         self._low_words = [word for word in every_word if _LOW_WORD.fullmatch(word)]
         self._crowded_words = [w for words in self._vocabularies[:4] for w in words if _NARROW_RUN.search(w)]
@@ -105,7 +106,8 @@ class Corpus:
         return rng.choice("     ._").join(rng.choices(self._crowded_words, k=min(count + 1, 4)))
 
     def figure(self, rng: Rng) -> str:
-        return self._known(self._in_own_capitals(tokens.figure(rng), rng)) or self.word(rng)
+        sign = rng.choice(("№", "№ ")) if self.knows("№") and rng.chance(0.06) else ""
+        return self._known(sign + self._in_own_capitals(tokens.figure(rng), rng)) or self.word(rng)
 
     def without_context(self, rng: Rng) -> str:
         """A lone digit, as in a table's cell, or an identifier."""
@@ -122,6 +124,14 @@ class Corpus:
         sign, marker = tokens.sign(rng), tokens.marker(rng)
         patterns = (f"{sign} {after}", f"{marker} {after}", f"{marker} {after}", f"{before} {sign}")
         return self.spelt(rng.choice((*patterns, *[f"{before} {sign} {after}"] * 3)), rng)
+
+    def among_latin(self, rng: Rng, count: int) -> str:
+        """Prose with names and terms in Latin letters, which only their own shapes tell from it."""
+        words = self.prose(rng, max(count, 2)).split()
+        for _ in range(rng.randint(1, 2) if self._latin_words else 0):
+            case = rng.choice((str, str, str.lower, str.capitalize, str.upper))
+            words.insert(rng.randint(0, len(words)), case(rng.choice(self._latin_words)))
+        return self.spelt(" ".join(words), rng)
 
     def with_aside(self, rng: Rng) -> str:
         """Where a space is easily lost: before a bracket, and around a thin word or French punctuation."""
