@@ -12,13 +12,12 @@ from ocrmypdf.builtin_plugins import tesseract_ocr
 from pluggy import PluginManager
 
 from ocr_tf import __version__
-from ocr_tf.batch.report import warning_line
 from ocr_tf.errors import OcrError, UsageError
 from ocr_tf.formats import write
 from ocr_tf.formats.pdf import write_text_only_pdf
 from ocr_tf.images import PageFile, PageImage
 from ocr_tf.reader import Reader
-from ocr_tf.results import Page
+from ocr_tf.results import Page, warning_line
 from ocr_tf.tesseract.arguments import Settings
 from ocr_tf.tesseract.files import plain_text
 from ocr_tf.tesseract.languages import LANGUAGES, model_for

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -174,6 +175,16 @@ class Document:
     def text(self) -> str:
         """Pages parted by a form feed on a line of its own."""
         return "\n\f\n".join(page.text for page in self.pages)
+
+
+def warning_line(page: Page) -> str:
+    places = defaultdict(list)
+    for warning in page.warnings:
+        places[warning.message].append("{:.0f},{:.0f}".format(*warning.quad[0]))
+    return "; ".join(
+        f"{message} (at {first}{f' and {len(others)} more' if others else ''})"
+        for message, (first, *others) in places.items()
+    )
 
 
 def _enclosing_quad(quads: Sequence[Quad]) -> Quad:

@@ -1,12 +1,11 @@
 """Progress, warnings and errors, on stderr."""
 
 import sys
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ocr_tf.results import Page
+from ocr_tf.results import Page, warning_line
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -15,16 +14,6 @@ if TYPE_CHECKING:
 def tell(message: Exception | str) -> None:
     # While the bar shows, Rich stands in for `sys.stderr` and prints above it.
     print(f"ocr-tf: {message}", file=sys.stderr)
-
-
-def warning_line(page: Page) -> str:
-    places = defaultdict(list)
-    for warning in page.warnings:
-        places[warning.message].append("{:.0f},{:.0f}".format(*warning.quad[0]))
-    return "; ".join(
-        f"{message} (at {first}{f' and {len(others)} more' if others else ''})"
-        for message, (first, *others) in places.items()
-    )
 
 
 class Report:

@@ -26,6 +26,8 @@ CHOICES = (*SCRIPTS, LARGE)
 
 _LOOK_ALIKES = re.compile("[abcehikmnoprtuvxyABCEHIKMNOPTXYZ]{3,}")
 """What the Latin recognizer makes of Cyrillic and Greek letters without any doubt."""
+_WIDEST_CHARACTER = 2
+"""In heights, with its share of the gaps."""
 
 Words = list[DecodedWord]
 
@@ -110,7 +112,10 @@ class Router:
         suspects = [
             n
             for n, words in as_latin.items()
-            if is_alone or _is_suspect(words, tuning) or _may_be_twins(words)
+            if is_alone
+            or _is_suspect(words, tuning)
+            or _may_be_twins(words)
+            or _is_sparse(words, page.strips[n])
         ]
         if not suspects:
             return
@@ -209,6 +214,12 @@ def _by_script(
 def _may_be_twins(words: Words) -> bool:
     """A word of look-alike letters reads well in the wrong script."""
     return bool(_LOOK_ALIKES.fullmatch("".join(c for word in words for c in word.text if c.isalpha())))
+
+
+def _is_sparse(words: Words, strip: Strip) -> bool:
+    """The Latin recognizer takes some scripts for show-through, and reads next to nothing."""
+    left, top, right, bottom = strip.bounds.tolist()
+    return right - left > _WIDEST_CHARACTER * (bottom - top) * sum(len(word.text) for word in words)
 
 
 def _is_suspect(words: Words, tuning: Tuning) -> bool:

@@ -10,7 +10,6 @@ from urllib.parse import quote
 from fastapi import APIRouter, Query, Request, Response, UploadFile
 from pydantic import BaseModel
 
-from ocr_tf.batch.report import warning_line
 from ocr_tf.errors import InputError
 from ocr_tf.formats import Format, write
 from ocr_tf.images import PageFile, PageSelection
@@ -18,7 +17,7 @@ from ocr_tf.images.pages import PdfTextUse
 from ocr_tf.images.sources import printable
 from ocr_tf.metering import begin_page
 from ocr_tf.options import ReadOptions
-from ocr_tf.results import Page
+from ocr_tf.results import Page, warning_line
 from ocr_tf.server.limits import MAX_PAGES
 from ocr_tf.server.models import with_model
 from ocr_tf.server.workers import Workers

@@ -18,7 +18,7 @@ from ocr_tf.text_files import read_text
 _QUOTES = ("“”", "‘’", "„“", "«»", '""', "''", "()", "()", "[]", "{}", "<>", "‚‘", "¿?", "¡!", "**")
 _EXAMPLES_PER_CHARACTER = 300
 _LARGE_ALPHABET = 1000
-_ACCENTED = re.compile("[À-ǿȘ-țḀ-ỹЀ-ЏђћџҐґ№]|(?<=[а-я])['’]")
+_ACCENTED = re.compile("[À-ǿȘ-țḀ-ỹЀ-ЏёђћџҐґ№]|(?<=[а-я])['’]")
 _WITHOUT_TONOS = str.maketrans("άέήίόύώΐΰΆΈΉΊΌΎΏ", "αεηιουωϊϋΑΕΗΙΟΥΩ")
 _LOW_WORD = re.compile("[acegmnopqrsuvwxyz]+")
 _NARROW_RUN = re.compile("ll|tt|ff|rr|[filtrI]{3}")
@@ -63,6 +63,8 @@ class Corpus:
         foreign = [c for c in common if not unicodedata.name(c, "").startswith("LATIN")]
         self.own_letters = "".join(foreign) if 2 * len(foreign) > len(common) else ""
         """The common letters of a text that is mostly not in Latin script."""
+        others = [c for c in self._characters if c == "№" or (c.isalpha() and not c.isascii())]
+        self._rare_letters = sorted(others, key=counts.__getitem__)[: len(others) // 3 + 1] or ["a"]
         self._own_capitals = [c for c in self.own_letters.upper() if c.isupper() and self.knows(c)]
 
     def prose(self, rng: Rng, count: int) -> str:
@@ -124,6 +126,15 @@ class Corpus:
         sign, marker = tokens.sign(rng), tokens.marker(rng)
         patterns = (f"{sign} {after}", f"{marker} {after}", f"{marker} {after}", f"{before} {sign}")
         return self.spelt(rng.choice((*patterns, *[f"{before} {sign} {after}"] * 3)), rng)
+
+    def with_rare_letter(self, rng: Rng, count: int) -> str:
+        """Prose with a word for one of the letters that the seed text has least of, capitals among them."""
+        letter, words = rng.choice(self._rare_letters), self.prose(rng, count).split()
+        word = self._with_character(rng, letter)
+        if letter.isupper() and rng.chance(0.7):
+            word = letter + self.word(rng).lower()[1:]
+        words[rng.randrange(len(words))] = word
+        return self.spelt(" ".join(words), rng)
 
     def among_latin(self, rng: Rng, count: int) -> str:
         """Prose with names and terms in Latin letters, which only their own shapes tell from it."""

@@ -106,6 +106,8 @@ def _word_line(studio: Studio, rng: Rng, look: str, single_word: bool) -> str:
         words = corpus.computer(rng, rng.weighted(COMPUTER_KINDS)).split()
         first = rng.randint(0, max(len(words) - count - 1, 0))
         text = " ".join(words[first : first + count + 1])[:44].strip()
+    elif corpus.own_letters and rng.chance(0.25):
+        text = corpus.with_rare_letter(rng, min(count, 3))
     elif corpus.own_letters and rng.chance(0.2):
         text = corpus.among_latin(rng, min(count, 3))
     elif rng.chance(0.06):

@@ -28,6 +28,7 @@ def test_json_has_a_line_for_each_page(make_page, written):
         "confidence": 0.875,
         "line": 2,
         "block": 1,
+        "script": None,
         "quad": [[172, 296], [220, 296], [220, 316], [172, 316]],
     }
     assert (second["page"], second["words"]) == (2, [])

@@ -20,6 +20,11 @@ ENGLISH = (
 
 
 @pytest.fixture(scope="module")
+def reader():
+    return ocr_tf.Reader("latin")
+
+
+@pytest.fixture(scope="module")
 def smudged(printed):
     """Each word as a crop that is barely legible."""
     noise = np.random.default_rng(0)
@@ -33,7 +38,7 @@ def smudged(printed):
 
 @pytest.fixture(scope="module")
 def greedy():
-    return ocr_tf.Reader(language_model=False)
+    return ocr_tf.Reader("latin", language_model=False)
 
 
 def test_it_mends_smudged_words(smudged, reader, greedy):

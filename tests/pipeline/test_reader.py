@@ -113,7 +113,7 @@ def test_allow_and_lexicon(reader, printed):
     (word,) = reader.read(printed("Harbovr"), lexicon=ocr_tf.Lexicon(["harbour"], "nearest")).pages[0].words
     assert word.text == "".join(character.text for character in word.characters) == "Harbour"
     with pytest.raises(ocr_tf.InputError, match="knows none"):
-        reader.read(printed("x"), allow="中")
+        reader.read(printed("x"), allow="א")
 
 
 def test_threads_may_share_a_reader(reader, printed):

@@ -49,8 +49,8 @@ def test_rules_pictures_and_bar_codes_are_no_text(reader, printed):
     assert "unread_ink" not in kinds(reader.read(page).pages[0])
 
 
-def test_another_script_is_not_passed_off_as_latin(reader, printed):
-    page = reader.read(printed(f"{NOTE}\n{RUSSIAN}")).pages[0]
+def test_latin_does_not_pass_off_another_script_as_its_own(printed):
+    page = ocr_tf.Reader("latin").read(printed(f"{NOTE}\n{RUSSIAN}")).pages[0]
     assert page.text.startswith(NOTE)
     assert kinds(page) == {"unreadable_line"}
     assert {warning.quad for warning in page.warnings} == {line.quad for line in page.lines[3:]}

@@ -1,6 +1,7 @@
 """Turning a network's ONNX graph to 8-bit arithmetic, which a CPU runs two to three times as fast."""
 
 import logging
+import math
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -24,6 +25,8 @@ from ocr_tf.models.onnx.shortcuts import take_shortcuts
 _WEIGHTS = {"per_channel": True, "reduce_range": True, "weight_type": quantization.QuantType.QInt8}
 _BETWEEN_CONVOLUTIONS = ("Conv", "Relu", "Add", "Resize")
 
+_PIECE_ASPECT, _MOST_PIECES = 4, 800
+
 _RESCALING, _STEM = ("Mul", "Add"), ("Transpose", "Conv", "Relu", "QuantizeLinear")
 _STANDARDISED_STEP = 1 / 16
 """Spans eight standard deviations to either side."""
@@ -35,11 +38,27 @@ _LARGEST_WEIGHT = 63
 
 
 class _Batches(quantization.CalibrationDataReader):
-    def __init__(self, name: str, batches: Sequence[np.ndarray]) -> None:
-        self._feeds = ({name: batch.astype(np.float32)} for batch in batches)
+    def __init__(self, source: onnx.ValueInfoProto, batches: Sequence[np.ndarray]) -> None:
+        _, height, width, _ = (side.dim_value for side in source.type.tensor_type.shape.dim)
+        fed = _pieces(batches, _PIECE_ASPECT * height) if height and not width else batches
+        self._feeds = ({source.name: batch.astype(np.float32)} for batch in fed)
 
     def get_next(self) -> dict[str, np.ndarray] | None:
         return next(self._feeds, None)
+
+
+def _pieces(lines: Sequence[np.ndarray], width: int) -> list[np.ndarray]:
+    """A range is the mean of its extremes over what is fed, so short pieces of lines keep outliers out of it.
+
+    That halves a recognizer's error from rounding, or better. A detector gains nothing.
+    """
+    pieces = [
+        line[None, :, start : start + width]
+        for batch in lines
+        for line in batch
+        for start in range(0, max(line.shape[1] - width, 0) + 1, width)
+    ]
+    return pieces[:: math.ceil(len(pieces) / _MOST_PIECES)]
 
 
 def quantised(model: onnx.ModelProto, batches: Sequence[np.ndarray]) -> onnx.ModelProto:
@@ -51,11 +70,10 @@ def quantised(model: onnx.ModelProto, batches: Sequence[np.ndarray]) -> onnx.Mod
             quantization.quantize_static(
                 path,
                 path,
-                _Batches(model.graph.input[0].name, batches),
+                _Batches(model.graph.input[0], batches),
                 op_types_to_quantize=list(_BETWEEN_CONVOLUTIONS),
                 nodes_to_quantize=nodes,
                 activation_type=quantization.QuantType.QUInt8,
-                # The mean of each batch's extremes, so that one outlier does not coarsen every step.
                 extra_options={"CalibMovingAverage": True},
                 **_WEIGHTS,
             )
