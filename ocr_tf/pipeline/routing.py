@@ -130,7 +130,8 @@ class Router:
             if script in self._models:
                 for n, words in page.read(self._load(script), numbers):
                     words = with_scripts(words, script, page.options)
-                    if _is_better(words, as_latin[n], script, script in established, tuning):
+                    is_plain = script in established or (verdicts[n].is_sure and _has_foreign(as_latin[n]))
+                    if _is_better(words, as_latin[n], script, is_plain, tuning):
                         yield n, _with_latin_words(words, as_latin[n], tuning)
             elif script != FRAKTUR:  # Whose letters are Latin ones, and may well be read rightly.
                 yield from ((n, _given_up(as_latin[n], page.strips[n], letters[n], tuning)) for n in numbers)
@@ -143,7 +144,7 @@ class Router:
                 sum(c.isalpha() for word in words for c in word.text) < self.tuning.shortest_judged_line
             )
             least = self.tuning.suspect_line if is_short and _has_foreign(as_latin[n]) else 0
-            if _sureness(words) > max(_sureness(as_latin[n]), least):
+            if _sureness(words) > max(_sureness(as_latin[n]) + self.tuning.large_lead, least):
                 yield n, words
 
 
@@ -237,13 +238,13 @@ def _sureness(words: Words) -> float:
     return sure / max(sum(len(word.text) for word in words), 1)
 
 
-def _is_better(words: Words, as_latin: Words, script: str, is_established: bool, tuning: Tuning) -> bool:
-    """In a script that the page is known to have, a reading need only not be much worse."""
+def _is_better(words: Words, as_latin: Words, script: str, is_plain: bool, tuning: Tuning) -> bool:
+    """Where the script is plain from the strip or its page, a reading need only not be much worse."""
     if not any(word.script == script for word in words):
         return False
-    if _has_foreign(as_latin):
-        return True
-    return _sureness(words) > (_sureness(as_latin) / 2 if is_established else tuning.suspect_line)
+    if not is_plain:
+        return _sureness(words) > tuning.suspect_line
+    return _has_foreign(as_latin) or _sureness(words) > _sureness(as_latin) / 2
 
 
 def _with_latin_words(words: Words, as_latin: Words, tuning: Tuning) -> Words:
