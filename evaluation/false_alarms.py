@@ -30,7 +30,7 @@ def faulty_places(truth: Sample, page: ocr_tf.Page) -> list[shapely.Polygon]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--model", default="latin", help="a shipped model or a model folder")
+    parser.add_argument("--model", default="auto", help="a shipped model or a model folder")
     parser.add_argument("--only", nargs="+", default=["office", "books", "everyday", "languages"])
     arguments = parser.parse_args()
     reader = ocr_tf.Reader(arguments.model)

@@ -144,7 +144,7 @@ class Router:
                 sum(c.isalpha() for word in words for c in word.text) < self.tuning.shortest_judged_line
             )
             least = self.tuning.suspect_line if is_short and _has_foreign(as_latin[n]) else 0
-            if _sureness(words) > max(_sureness(as_latin[n]) + self.tuning.large_lead, least):
+            if _sureness(words) > max(_sureness(as_latin[n]) * self.tuning.large_lead, least):
                 yield n, words
 
 

@@ -174,8 +174,8 @@ class Tuning:
     """A strip whose characters are on average in less confident words may be in another script."""
     hard_line: float = _entry("routing", 0.6, 0, 1)
     """A Latin one that reads worse than this is read again by the large model."""
-    large_lead: float = _entry("routing", 0.1, 0, 1)
-    """That one's reading must be surer by this, as between two guesses alike the first is as good."""
+    large_lead: float = _entry("routing", 1.2, 1, 10)
+    """That one's reading must be this many times as sure, or it is only another guess."""
     least_letters: float = _entry("routing", 2, 1, 100)
     """So many certain letters can tell a strip's script."""
     sure_script: float = _entry("routing", 0.85, 0.5, 1)

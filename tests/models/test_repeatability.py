@@ -38,8 +38,8 @@ def test_an_earlier_file_is_repeatable_as_it_is_and_when_updated(build, recurren
     network.set_weights([2 * each if each.ndim == 4 else each for each in network.get_weights()])
     network.layers[-1].bias.assign(np.linspace(-0.2, 0.2, 5))
     shape = [side or 96 for side in network.input_shape[1:]]
-    batch = np.random.default_rng(0).normal(size=(7, *shape)).astype(np.float32)
-    batch *= np.linspace(0.2, 1, len(batch), dtype=np.float32)[:, None, None, None]
+    standardised = np.random.default_rng(0).normal(size=(7, *shape)).astype(np.float32)
+    batch = standardised * np.linspace(0.2, 1, len(standardised), dtype=np.float32)[:, None, None, None]
     exact = network(batch).numpy()
 
     def check():
@@ -50,7 +50,7 @@ def test_an_earlier_file_is_repeatable_as_it_is_and_when_updated(build, recurren
 
     with monkeypatch.context() as earlier:
         earlier.setattr(quantisation, "_finish", lambda model: None)
-        onnx.save(quantisation.quantised(to_onnx(network), [batch]), path)
+        onnx.save(quantisation.quantised(to_onnx(network), [standardised]), path)
     check()
 
     quantisation.update_files(tmp_path)
