@@ -48,7 +48,7 @@ def detect(image: PageImage, reader_of: Callable[[str], Reader]) -> Detection:
     trials = []
     for model, coverage in MODELS.items():
         trials.append(Detection(page := reader_of(model).read_page(image), coverage.script))
-        if not page.words or sure_share(page) >= PLAINLY_READ:
+        if not (page.words or page.warnings) or sure_share(page) >= PLAINLY_READ:
             break
     best = max(trials, key=lambda trial: sure_share(trial.page))
     # Every model knows ASCII, and on a poor page any of them may read it best.

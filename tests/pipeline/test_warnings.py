@@ -96,7 +96,7 @@ def test_the_command_says_so_and_strict_fails(printed, tmp_path):
     printed(NOTE).save(tmp_path / "en.png")
 
     def run(*arguments):
-        command = [sys.executable, "-m", "ocr_tf", "read", "--format", "json", *arguments]
+        command = [sys.executable, "-m", "ocr_tf", "read", "--model", "latin", "--format", "json", *arguments]
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
 
     lenient, strict, clean = run("ru.png"), run("ru.png", "--strict"), run("en.png", "--strict")

@@ -35,7 +35,7 @@ def test_its_checkpoint_resumes_although_the_shipped_model_has_been_factorised(s
     options = {"data_root": stored, "on_step": lambda _, at, loss: steps.append(at.step)}
     train(recipe, stored / "unfinished", start_from="digits", **options)
     assert steps == [4, 5]
-    assert open_model(stored / "unfinished").recognizer.network == then.network
+    assert open_model(stored / "unfinished").recognizer.network == then.network | {"further_units": 0}
 
 
 def test_training_from_it_keeps_overrides_that_were_added(stored, tmp_path):
