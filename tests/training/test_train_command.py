@@ -63,7 +63,7 @@ def test_a_setting_that_the_starting_model_would_override_is_refused(settings, c
 
 
 def test_settings_that_agree_and_runs_that_have_begun_go_on(tmp_path):
-    network = open_model(DIGITS).recognizer.network
+    network = open_model(DIGITS).recognizer.network | {"further_units": 0}  # A setting that came later.
     agreeing = '[network]\nrnn = "lstm"\nchannels = [8, 16, 16]\ncost = 1'
     assert start(agreeing, tmp_path).sources.spec.network == network
     assert start('[network]\nrnn = "gru"', tmp_path, {"edition": 1}).sources.spec.network == network
