@@ -94,7 +94,8 @@ class Router:
         runs = [(n, run) for n, words in as_latin.items() for run in _odd_runs(words, self.tuning)]
         inner = dict(enumerate(as_latin[n][run] for n, run in runs))
         parts = [_part(page.strips[n], words) for (n, _), words in zip(runs, inner.values(), strict=True)]
-        better, mended = dict(self._in_other_scripts(replace(page, strips=parts), inner)), {}
+        better = dict(self._in_other_scripts(replace(page, strips=parts), inner))
+        mended: dict[int, Words] = {}
         for number in sorted(better, reverse=True):  # From the right, so that the runs stay in place.
             n, run = runs[number]
             mended.setdefault(n, list(as_latin[n]))[run] = better[number]
