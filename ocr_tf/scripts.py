@@ -25,6 +25,10 @@ _TWINS = {
     GREEK: ("ονΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ovABEZHIKMNOPTYX"),
 }
 """Letters, and the Latin ones that most faces draw alike."""
+TWINS = {own: latin for pair in _TWINS.values() for own, latin in zip(*pair, strict=True)}
+TWINS |= dict(zip("їЇЗόμ", "ïÏ3óµ", strict=True))
+LOOK_ALIKES = TWINS | dict(zip("внтмкзьгпиУκυύχί", "bhtmk3brnuYkuúxí", strict=True))
+"""Also those that a careful eye tells from the Latin letter or figure."""
 _STRAY_LETTERS, _FRAKTUR_LETTERS = 20, 100
 _ROMAN_NUMERAL = re.compile("(?=..)X{0,3}(IX|I?V?I{0,3})")
 _DOTTED = re.compile("[ijIJіїјІЇЈ]")

@@ -9,6 +9,8 @@ from yolo_text.anchors import CENTRE, CLASSES, CONFIDENCE, EXTENT, MAX_LOG_RATIO
 from yolo_text.targets import Targets
 
 _WEIGHTS = {"score": 4.0, "dice": 1.0, "sides": 3.0, "angle": 3.0, "turns": 0.15}
+_SHORTFALL_BIAS = 0.3
+"""A box that stops short loses an accent, an underscore or a letter, and one that is too large nothing."""
 
 COORDINATE_WEIGHT = 5.0
 NO_OBJECT_WEIGHT = 0.5
@@ -47,7 +49,8 @@ def detection_loss(cells: tf.Tensor, targets: Targets) -> dict[str, tf.Tensor]:
     # Near a side this is the error in text heights; far from it, where decoding will not listen, a ratio.
     text_height = tf.reduce_min(sides[:, :2] + sides[:, 2:], axis=1, keepdims=True)
     guess = grid.SIDE_UNIT * tf.exp(tf.minimum(predicted[:, grid.SIDES], 6.0))
-    error = tf.abs(tf.math.log((guess + text_height / 2) / (sides + text_height / 2)))
+    excess = tf.math.log((guess + text_height / 2) / (sides + text_height / 2))
+    error = tf.abs(excess) - _SHORTFALL_BIAS * excess
     nearness = tf.minimum(1.0, 0.2 + text_height / sides)
     terms["sides"] = tf.reduce_sum(share * tf.reduce_mean(error * nearness, axis=1)) * 2
     terms["angle"] = tf.reduce_sum(share * tf.abs(predicted[:, grid.ANGLE] - angle))

@@ -70,10 +70,12 @@ class Augmentation:
             return coverage
         height, width = coverage.shape
         drop = rng.randrange(height) if height > 4 * size else round(size * rng.uniform(-0.7, 0.7))
+        drop = 0 if rng.chance(0.3) else drop  # A good press sets the two sides line on line.
         reverse = np.roll(coverage[:, ::-1], (drop, rng.randrange(width)), (0, 1))
         reverse = cv2.GaussianBlur(reverse, (0, 0), max(size * rng.uniform(0.015, 0.06), 0.4))
-        if rng.chance(0.4):
-            return np.maximum(coverage, cv2.convertScaleAbs(reverse, alpha=rng.uniform(0.1, 0.42)))
+        if rng.chance(0.55):
+            strongest = min(0.55 * float(coverage.max()) / 255, 0.5)
+            return np.maximum(coverage, cv2.convertScaleAbs(reverse, alpha=strongest * rng.uniform(0.15, 1)))
         soaked = rng.smooth_noise(height, width, max(size * rng.uniform(0.04, 0.12), 1))
         soaked += 0.5 * rng.smooth_noise(height, width, size)
         crumbs = np.clip((soaked * reverse / 255 - rng.uniform(0.12, 0.8)) * 8, 0, 1)
@@ -85,7 +87,7 @@ class Augmentation:
             return coverage
         ink, roll = coverage.astype(np.float32) / 255, rng.random()
         if roll < 0.65:
-            tone = np.maximum(ink, rng.uniform(0.12, 0.42))
+            tone = np.maximum(ink, rng.uniform(0.12, 0.5))
         else:
             tone = (1 - ink) * rng.uniform(0.42, 0.8) if roll < 0.9 else ink * rng.uniform(0.5, 0.8)
         pitch = max(size * rng.uniform(0.09, 0.24), rng.uniform(2, 3))

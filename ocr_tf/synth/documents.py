@@ -34,6 +34,7 @@ def make_page(studio: Studio, rng: Rng, name: str, width: int, height: int) -> S
     size = rng.randint(10, 22) if on_screen and not studio.text_sizes else studio.text_size(rng, (10, 40))
     sheet = Sheet(studio, rng, width, height, size, on_screen)
     style = studio.screen_style(rng, size) if on_screen else studio.print_style(rng, size, monospaced=0.15)
+    style = studio.hand_style(rng, 1.3 * size) if not on_screen and rng.chance(0.08) else style
     leading = style.size * rng.triangular(0.92, 1.8, 1.15)
     columns = rng.randint(1, int(np.clip(width / size / 16, 1, 3)))
     foot = height * (rng.uniform(0.4, 0.8) if rng.chance(0.2) else 1)
@@ -49,11 +50,12 @@ def make_page(studio: Studio, rng: Rng, name: str, width: int, height: int) -> S
 
 
 def make_form(studio: Studio, rng: Rng, name: str, width: int, height: int) -> Sample:
-    """Printed labels with typed answers, on rules and in boxes."""
+    """Printed labels with typed or written answers, on rules and in boxes."""
     size = studio.text_size(rng, (10, 28))
     sheet = Sheet(studio, rng, width, height, size)
     style = studio.print_style(rng, size, monospaced=0.2)
     typed = studio.print_style(rng, size * rng.uniform(0.9, 1.15), monospaced=0.6)
+    typed = studio.hand_style(rng, size * rng.uniform(1.1, 1.7)) if rng.chance(0.25) else typed
     left, right, y = rng.uniform(0.01, 0.1) * width, rng.uniform(0.9, 0.99) * width, 0.0
     while y < height - size:
         leading = size * rng.uniform(1.2, 2.6)

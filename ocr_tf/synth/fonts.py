@@ -44,6 +44,7 @@ _EVERYDAY = re.compile(
     r"|cmu serif$|c059|p052|century|baskerv|stix|^noto (sans|serif)( medium| semibold)?$|^inter$|^lato$",
     re.IGNORECASE,
 )
+_TERMINAL = re.compile("dejavu|hack|liberation|cousine|noto|source code|fira|cascadia|jetbrains", re.IGNORECASE)
 _BOOKISH = re.compile(
     r"old ?standard|baskerv|caslon|garamond|century|schola|c059|bonum|goudy|bodoni|im fell"
     r"|cmu (serif$|classical)|cardo|crimson|libertine|termes|fanwood|linden|berenis|playfair|essays",
@@ -92,6 +93,8 @@ class FontLibrary:
             "bookish": [face for face in self.faces if _BOOKISH.search(face.family)],
             "monospaced": [face for face in self.faces if face.monospaced],
         }
+        typed = groups["monospaced"]
+        groups["terminal"] = [face for face in typed if _TERMINAL.search(face.family)] or typed
         self._groups = {name: _with_weights(group or self.faces) for name, group in groups.items()}
         self._drawing: dict[frozenset[str], list[Face]] = {}
 

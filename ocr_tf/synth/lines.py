@@ -21,7 +21,7 @@ from ocr_tf.synth.studio import Studio
 from ocr_tf.synth.typeset import MASTER_SIZE, Lettering, typeset
 
 LOOKS = {"print": 0.47, "screen": 0.11, "sign": 0.42}
-_FOREIGN_SHARE, _DISPLAY_SHARE = 0.025, 0.007
+_FOREIGN_SHARE, _DISPLAY_SHARE = 0.035, 0.007
 _CODE_SIGNS = re.compile(r"[_=|{}<>~\[\]]|\w\(| -[a-z-]")
 _UNRULINESS = {"print": 0.3, "screen": 0.3, "sign": 1.0, "hand": 0.45}
 _UNDERLINED = {"print": 0.14, "screen": 0.12, "sign": 0.07, "hand": 0.35}
@@ -54,11 +54,11 @@ def show_line(studio: Studio, lettering: Lettering, look: str, rng: Rng, name: s
     text, augmentation = lettering.text, studio.augmentation
     detail = DETAIL if is_unspaced(text) else 1
     coverage, margin = _among_neighbours(lettering, rng, look, augmentation.padding)
-    if look == "print" and sum(map(str.isalnum, text)) > 1 and rng.chance(0.06):
+    if look == "print" and sum(map(str.isalnum, text)) > 1 and rng.chance(0.075):
         coverage = augmentation.halftone(coverage, rng, MASTER_SIZE / detail)
     elif look == "print":
         coverage = augmentation.wear(coverage, rng, MASTER_SIZE / detail)
-        if rng.chance(0.2):
+        if rng.chance(0.24):
             coverage = augmentation.show_through(coverage, rng, MASTER_SIZE)
     elif look == "sign" and augmentation.morphology and detail == 1 and rng.chance(0.2):
         coverage = cv2.dilate(coverage, np.ones((rng.randint(1, 3), rng.randint(2, 3)), np.uint8))

@@ -3,6 +3,7 @@
 import re
 
 from crnn.alphabet import UNKNOWN
+from ocr_tf.scripts import TWINS
 from ocr_tf.synth.rng import Rng
 
 UNSPACED = "\u3001-\u30ff\u3400-\u9fff\uff01-\uff60"
@@ -40,14 +41,8 @@ FOREIGN_LETTERS = {
     "한": _span(0xAC00, 0xD7A3),
 }
 """For each script, a letter by which to tell the faces that draw it, and letters to make words from."""
-_FOREIGN_WEIGHTS = dict(zip(FOREIGN_LETTERS, (10, 4, 2, 1, 2, 1, 1, 3, 1, 1), strict=True))
-LOOK_ALIKE = dict(
-    zip(
-        "аеорсухіївнтмкзьАВЕКМНОРСТХУЗІЇοόνκυύχμίΑΒΕΖΗΙΚΜΝΟΡΤΥΧ",
-        "aeopcyxiïbhtmk3bABEKMHOPCTXY3IÏoóvkuúxµíABEZHIKMNOPTYX",
-        strict=True,
-    )
-)
+_FOREIGN_WEIGHTS = dict(zip(FOREIGN_LETTERS, (12, 4, 2, 1, 2, 1, 1, 3, 1, 2), strict=True))
+_SYLLABIC = "中あ한"
 
 
 def foreign_script(rng: Rng) -> str:
@@ -55,12 +50,13 @@ def foreign_script(rng: Rng) -> str:
 
 
 def foreign_words(rng: Rng, script: str, count: int) -> str:
-    words = ["".join(rng.choices(FOREIGN_LETTERS[script], k=rng.randint(2, 8))) for _ in range(count)]
+    lengths = (1, 5) if script in _SYLLABIC else (2, 8)
+    words = ["".join(rng.choices(FOREIGN_LETTERS[script], k=rng.randint(*lengths))) for _ in range(count)]
     text = rng.choice((str, str, str, str.capitalize, str.upper))(closed_up(" ".join(words)))
     return text + rng.choice(("", "", "", ",", "."))
 
 
 def as_known(text: str, characters: str) -> str:
-    """A letter that looks like a known one is labelled as that one, since only context tells them apart."""
-    alike = (c if c == " " or c in characters else LOOK_ALIKE.get(c, UNKNOWN) for c in text)
+    """A letter that is drawn like a known one is labelled as that one, since only context tells them apart."""
+    alike = (c if c == " " or c in characters else TWINS.get(c, UNKNOWN) for c in text)
     return "".join(c if c == " " or c in characters else UNKNOWN for c in alike)

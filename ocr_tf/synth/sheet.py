@@ -149,9 +149,9 @@ class Sheet:
         coverage = (
             augmentation.wear(self._coverage, rng, self.text_size) if self.text_size > 13 else self._coverage
         )
-        if rng.chance(0.2):
+        if rng.chance(0.28):
             coverage = augmentation.show_through(coverage, rng, self.text_size)
-        if rng.chance(0.2):
+        if rng.chance(0.3):
             coverage = self._with_halftone_panels(coverage)
         if not np.array_equal(self._pose, np.eye(3)):
             coverage = cv2.warpPerspective(coverage, self._pose, (self.width, self.height))

@@ -10,7 +10,7 @@ from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.synth.paint import Painter
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scripts import as_known, foreign_script, foreign_words, is_unspaced
-from ocr_tf.synth.typeset import STAND_INS, Lettering, Style, typeset
+from ocr_tf.synth.typeset import STAND_INS, Lettering, Style, drawable, typeset
 
 _PRINT_FACES = {"everyday": 45, "bookish": 25, "any": 30}
 _PLAIN_SANS = re.compile(r"mono|sans|cousine|arimo|tahoma|hack|code|inconsolata", re.IGNORECASE)
@@ -60,7 +60,8 @@ class Studio:
     def screen_style(self, rng: Rng, size: float, text: str = "", monospaced: float = 0.05) -> Style:
         """Small type: fitted to the pixel grid, or smooth, as in a rendered PDF."""
         group = "monospaced" if rng.chance(monospaced) else "everyday" if rng.chance(0.75) else "any"
-        face, everyday = self.fonts.pick(rng, group, text), group == "everyday"
+        group = "terminal" if group == "monospaced" and rng.chance(0.4) else group
+        face, everyday = self.fonts.pick(rng, group, text), group in ("everyday", "terminal")
         size = size if everyday else max(size, 12)
         size += 4 * is_unspaced(self.corpus.own_letters)
         hinted = size <= 16 and rng.chance(0.6)
@@ -120,6 +121,10 @@ class Studio:
         if not self.corpus.knows(UNKNOWN) or not (face := self.fonts.drawing(rng, script)):
             return None
         text = foreign_words(rng, script, count)
+        if count > 1 and rng.chance(0.5):  # One such word in a line of the model's own script.
+            words = drawable(self.corpus.prose(rng, count - 1), face).split()
+            words.insert(rng.randint(0, len(words)), foreign_words(rng, script, 1))
+            text = " ".join(words)
         lettering = typeset(text, Style(replace(face, characters=frozenset(text)), size), rng)
         return replace(lettering, text=as_known(lettering.text, self.corpus.characters))
 

@@ -6,7 +6,7 @@ import keras
 import numpy as np
 
 from crnn.alphabet import BLANK
-from ocr_tf.synth.scripts import LOOK_ALIKE
+from ocr_tf.scripts import LOOK_ALIKES
 
 NEW = -1
 _QUIET_GAIN = 0.03
@@ -18,7 +18,7 @@ def class_sources(known: str, wanted: str) -> np.ndarray:
     that is only the same letter without its accents, or a Latin one of its shape."""
     classes = {character: number for number, character in enumerate(known, start=1)}
     bare = [c if c in classes else unicodedata.normalize("NFD", c)[0] for c in wanted]
-    bare = [c if c in classes else LOOK_ALIKE.get(c, c) for c in bare]
+    bare = [c if c in classes else LOOK_ALIKES.get(c, c) for c in bare]
     return np.array([(BLANK, 0), *((classes.get(b, NEW), b != c) for b, c in zip(bare, wanted, strict=True))])
 
 

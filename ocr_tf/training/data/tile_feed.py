@@ -19,7 +19,7 @@ _KINDS = {
     "form": 1.2,
     "receipt": 0.4,
     "table": 3.4,
-    "screen": 2.3,
+    "screen": 2.9,
     "chart": 0.6,
     "slide": 0.8,
 }
