@@ -109,8 +109,11 @@ def squared(quads: np.ndarray, xp: Any = np) -> np.ndarray:
     right = along * width + across[:, ::-1] * (1, -1) * height
     right /= xp.linalg.norm(right, axis=1, keepdims=True) + 1e-9
     down = right[:, ::-1] * (-1, 1)
-    halves = [axis * xp.sum(side * axis, 1, keepdims=True) for axis, side in ((right, along), (down, across))]
-    return xp.mean(quads, 1, keepdims=True) + CORNER_SIGNS @ (xp.stack(halves, 1) / 2)
+    wide, high = (
+        (axis * xp.sum(side * axis, 1, keepdims=True))[:, None]
+        for axis, side in ((right, along), (down, across))
+    )
+    return xp.mean(quads, 1, keepdims=True) + (wide * CORNER_SIGNS[:, :1] + high * CORNER_SIGNS[:, 1:]) / 2
 
 
 def suppress(quads: np.ndarray, scores: np.ndarray, max_overlap: float) -> np.ndarray:

@@ -114,7 +114,7 @@ class Decoder:
         scores, lines = (
             tf.math.segment_max(values, member) for values in pick((strips.scores, strips.line), holder)
         )
-        quads = tensors.box_quads(boxes) @ tf.gather(strips.axes, word_strip)
+        quads = tensors.from_axes(tensors.box_quads(boxes), tf.gather(strips.axes, word_strip))
         return DecodedWords(texts, confidences, scores, legibilities, quads, lines)
 
 

@@ -101,14 +101,15 @@ def decode_cells(cells: tf.Tensor, threshold: float) -> Detections:
     angles = chosen[:, grid.ANGLE]
     axes = axes_along(tf.stack([tf.cos(angles), tf.sin(angles)], 1))
     centres = (tf.cast(tf.reverse(places, [1]), tf.float32) + 0.5) * grid.STRIDE
-    corners = centres[:, None] + offsets @ axes
+    corners = centres[:, None] + tensors.from_axes(offsets, axes)
 
     def mean(values: tf.Tensor) -> tf.Tensor:
         return tf.math.unsorted_segment_mean(values, words, count(found))
 
     heights = tf.reduce_min(distances[:, :2] + distances[:, 2:], 1)
     angle, height = pick((mean(angles), mean(heights)), words)
-    position = tf.linalg.matvec(axes_along(tf.stack([tf.cos(angle), tf.sin(angle)], 1)), centres)
+    word_axes = axes_along(tf.stack([tf.cos(angle), tf.sin(angle)], 1))
+    position = tensors.onto_axes(centres[:, None], word_axes)[:, 0]
     inward = tf.concat([position, -position], 1)
     outermost = tf.gather(tf.math.unsorted_segment_min(inward, words, count(found)), words)
     depths = inward - outermost + decoding.CORE_INSET * height[:, None] + grid.STRIDE

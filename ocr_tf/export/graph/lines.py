@@ -64,7 +64,7 @@ def lone_strips(quads: tf.Tensor) -> Strips:
 
 def _on_own_axes(quads: tf.Tensor, strip: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
     axes = axes_along(tf.math.segment_sum(sides(quads)[0], strip))
-    projected = tf.matmul(quads, tf.gather(axes, strip), transpose_b=True)
+    projected = tensors.onto_axes(quads, tf.gather(axes, strip))
     return tf.concat([tf.reduce_min(projected, 1), tf.reduce_max(projected, 1)], 1), axes
 
 
@@ -98,8 +98,8 @@ def _traced_back(before: tf.Tensor, values: tf.Tensor, combine: Callable) -> tup
 
 def _ranks_on_page(quads: tf.Tensor) -> tf.Tensor:
     """Row by row along the page's own slant, and from left to right in each row."""
-    axes = axes_along(tf.reduce_sum(sides(quads)[0], 0, keepdims=True))[0]
-    x, y = tf.unstack(tf.matmul(tf.reduce_mean(quads, 1), axes, transpose_b=True), 2, axis=1)
+    axes = axes_along(tf.reduce_sum(sides(quads)[0], 0, keepdims=True))
+    x, y = tf.unstack(tensors.onto_axes(tf.reduce_mean(quads, 1)[None], axes)[0], 2, axis=1)
     downward = argsort(y)
     x, y, heights = pick((x, y, sizes(quads)[1]), downward)
     row = run_numbers(y - tf.concat([y[:1] - 1e6, y[:-1]], 0) > 0.4 * heights)

@@ -12,7 +12,7 @@ from yolo_text.decoding import Detections
 
 def page_turns(words: Detections, legibilities: Callable, tuning: Tuning) -> tf.Tensor:
     weights = trial_weights(words, xp)
-    vote = tf.linalg.matvec(words.turns, weights, transpose_a=True) / tf.reduce_sum(weights)
+    vote = tf.reduce_sum(words.turns * weights[:, None], 0) / tf.reduce_sum(weights)
     longest = argsort(-weights)
     standing = indices(tf.gather(seems_upright(words, xp), longest) & (vote[0] > tuning.upright_share))
 

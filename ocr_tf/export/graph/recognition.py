@@ -58,7 +58,7 @@ class Recognizer:
 
     def _windows(self, strips: Strips, margins: np.ndarray) -> tuple[tf.Tensor, tf.Tensor]:
         boxes = recognition.with_margins(strips.bounds, margins, self.tuning, xp)
-        return boxes, tensors.box_quads(boxes) @ strips.axes
+        return boxes, tensors.from_axes(tensors.box_quads(boxes), strips.axes)
 
     def _frames(self, image: tf.Tensor, windows: tf.Tensor) -> Frames:
         (lengths, heights), height = tensors.sizes(windows), self._spec.height

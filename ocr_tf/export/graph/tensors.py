@@ -125,6 +125,18 @@ def axes_along(vectors: tf.Tensor) -> tf.Tensor:
     return tf.stack([right, tf.reverse(right, [1]) * [-1.0, 1.0]], axis=1)
 
 
+def from_axes(points: tf.Tensor, axes: tf.Tensor) -> tf.Tensor:
+    """`points @ axes` for [rows, points, 2]. For a true product, oneDNN compiles a kernel for each shape."""
+    x, y = tf.split(points, 2, 2)
+    along, across = tf.split(axes, 2, 1)
+    return x * along + y * across
+
+
+def onto_axes(points: tf.Tensor, axes: tf.Tensor) -> tf.Tensor:
+    """The way back."""
+    return from_axes(points, axes * [[1.0, -1.0], [-1.0, 1.0]])
+
+
 def box_quads(boxes: tf.Tensor) -> tf.Tensor:
     return tf.gather(boxes, [[0, 1], [2, 1], [2, 3], [0, 3]], axis=1)
 
