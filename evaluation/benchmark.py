@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import tesseract
-from engines import Engine, OcrTf, RapidOcr, Tesseract
+from engines import Engine, OcrTf, Peer, Tesseract
 from figures import CROPS, FIGURES, FURTHER_FIGURES, Figure, cer, load_split, worst_cer
 from matplotlib.figure import Figure as Plot
 from matplotlib.ticker import LogLocator, NullLocator
@@ -141,11 +141,15 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--model", default="auto", help="a shipped model or a model folder")
     parser.add_argument("--rapidocr", type=Path, metavar="PYTHON", help="of an environment that has it")
+    parser.add_argument("--release", type=Path, metavar="DIR", help="a checkout of an earlier release")
+    parser.add_argument("--only", nargs="+", choices=FIGURES, default=FIGURES, help="measure these sets")
     parser.add_argument("--quick", action="store_true", help="two images of each set, to see that it runs")
     parser.add_argument("--output", type=Path, default=Path("runs/benchmark"), help="for the JSON and plot")
     parser.add_argument("--docs", type=marked_page, metavar="FILE", help="replace the tables in this page")
     options = parser.parse_args()
-    splits = {name: options.data / name / "dev" for name in FIGURES}
+    if options.release and not (options.release / "ocr_tf").is_dir():
+        parser.error(f"{options.release} holds no ocr_tf")
+    splits = {name: options.data / name / "dev" for name in options.only}
     sets = {n: load_split(p)[: 2 if options.quick else None] for n, p in splits.items() if p.is_dir()}
     timed = {name: files(sets[name]) for name in TIMED if name in sets}
     if not timed:
@@ -153,7 +157,8 @@ def main() -> None:
 
     engines: list[Engine] = [OcrTf(options.model)]
     engines += [Tesseract()] if tesseract.is_installed() else []
-    engines += [RapidOcr(options.rapidocr)] if options.rapidocr else []
+    engines += [Peer(options.rapidocr)] if options.rapidocr else []
+    engines += [Peer(sys.executable, options.release)] if options.release else []
     firsts = [paths[0] for paths in timed.values()]
     results = {
         "format_version": FORMAT_VERSION,

@@ -107,10 +107,13 @@ class Tesseract:
         return min(tesseract.read_images([blank], tesseract.PAGE, language)[1] for _ in range(3))
 
 
-class RapidOcr:
-    def __init__(self, python: Path) -> None:
-        self._arguments = [str(python), str(Path(__file__).with_name("rapidocr_peer.py"))]
-        self.name = f"RapidOCR {self._ask([], False)['version']}"
+class Peer:
+    """RapidOCR, or the `release` in a folder."""
+
+    def __init__(self, python: Path | str, release: Path | None = None) -> None:
+        self._arguments = [str(python), str(Path(__file__).with_name("peers.py"))]
+        self._arguments += [str(release.resolve())] if release else []
+        self.name = self._ask([], False)["name"]
 
     def read(self, paths: list[Path], crop: str | None, language: str) -> tuple[list[Sample], float]:
         answer = self._ask(paths, bool(crop))

@@ -33,10 +33,11 @@ def run(script, data, *options):
 def test_the_benchmark_scores_and_times_each_engine(data):
     marked = "Before\n<!-- figures -->\n{}<!-- end of figures -->\nAfter"
     (data / "page.md").write_text(marked.format("old\n"))
-    printed_tables = run("benchmark", data, "--quick", "--docs", "page.md")
+    printed_tables = run("benchmark", data, "--quick", "--docs", "page.md", "--release", EVALUATION.parent)
     output = data / "runs" / "benchmark"
     results = json.loads((output / "benchmark.json").read_text())
     assert {run["cer"] for run in results["sets"]["books"].values()} == {round(100 * 2 / 109, 2)}
+    assert f"ocr-tf in {EVALUATION.parent.name}" in results["commands"]
     assert results["commands"].keys() == results["sets"]["books"].keys()
     assert all(milliseconds > 0 for milliseconds in results["stage_milliseconds"]["books"].values())
     assert (data / "page.md").read_text() == marked.format(printed_tables)
