@@ -20,7 +20,7 @@ class Alphabet:
         return len(self.characters) + 1
 
     def __contains__(self, text: str) -> bool:
-        return all(character in self._classes for character in text)
+        return all(map(self._classes.__contains__, text))
 
     def names_one(self, text: str | None) -> bool:
         return text in self._classes

@@ -42,6 +42,8 @@ class Choice(NamedTuple):
     """Where each character begins."""
     probability: float
     """Its share of all the readings that the search kept."""
+    rivals: list[tuple[Classes, float]]
+    """The others that are not empty, with their shares."""
 
 
 _Step = tuple[int, list[tuple[float, int]], bool]
@@ -106,7 +108,11 @@ class BeamSearch:
             places.setdefault(text, frames)
         if not (text := max(filter(None, weights), key=weights.__getitem__, default="")):
             return None
-        return Choice(tuple(map(ord, text)), places[text], weights[text] / sum(weights.values()))
+        total = sum(weights.values())
+        rivals = [
+            (tuple(map(ord, each)), weights[each] / total) for each in weights if each not in ("", text)
+        ]
+        return Choice(tuple(map(ord, text)), places[text], weights[text] / total, rivals)
 
 
 def _steps(scores: np.ndarray, lengths: np.ndarray, weights: SearchWeights) -> list[list[_Step]]:

@@ -1,6 +1,6 @@
 """The model `auto`: which shipped models it may choose from, and opening each when it is first needed."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -45,11 +45,11 @@ class Auto(Pipeline):
     """latin's detector, a recognizer for each strip, and for Chinese a second look by its own detector."""
 
     def __init__(self, name: str, engine: Engine, threads: int | None, language_model: bool) -> None:
-        self._engine, self._threads, self._language_model = engine, threads, language_model
+        self._engine, self._threads = engine, threads
         models, folder = auto_models(name), open_shipped(DEFAULT_MODEL)
 
         first = open_recognizer(folder, engine, threads, language_model)
-        router = Router(first, self._open_recognizer, models)
+        router = Router(first, partial(_open_later, engine, threads, language_model), models)
         super().__init__(open_detector(folder, engine, threads), router, model_tuning(folder))
 
     def read(self, image: np.ndarray, options: ReadOptions) -> Lines:
@@ -67,9 +67,10 @@ class Auto(Pipeline):
             detector = open_detector(folder, self._engine, self._threads)
         return Pipeline(detector, self.recognizer, model_tuning(folder))
 
-    def _open_recognizer(self, name: str) -> Recognizer:
-        with unmetered():  # The page that happens to need a model is not to pay for it.
-            return open_recognizer(open_shipped(name), self._engine, self._threads, self._language_model)
+
+def _open_later(engine: Engine, threads: int | None, language_model: bool, name: str) -> Recognizer:
+    with unmetered():  # The page that happens to need a model is not to pay for it.
+        return open_recognizer(open_shipped(name), engine, threads, language_model)
 
 
 def _has_chinese(line: list[DecodedWord]) -> bool:

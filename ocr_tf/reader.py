@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crnn.alphabet import UNKNOWN
 from ocr_tf.auto import Auto, auto_characters
 from ocr_tf.errors import InputError, UsageError
 from ocr_tf.families import open_predictor
@@ -149,7 +150,10 @@ class Reader:
         lexicon: "Lexicon | None" = None,
         allow: str | None = None,
     ) -> list[Line]:
-        """Read the given regions of the first page: one `Line` for each, without words if it reads empty."""
+        """Read the given regions of the first page: one `Line` for each, without words if it reads empty.
+
+        Text in a script that the model does not read is the word U+FFFD, of no confidence.
+        """
         pixels, regions = load_image(source), []
         for region in quads:
             quad = np.asarray(region.quad if isinstance(region, Box) else region, float)
@@ -157,7 +161,8 @@ class Reader:
                 raise ValueError(f"a quad is four (x, y) points, not {region!r}")
             regions.append(quad)
         self._check(options := ReadOptions(lexicon=lexicon, allow=allow))
-        return self._read_quads(pixels, regions, options)
+        readings = self._predictor.read_strips(pixels, list(map(lone_strip, regions)), options)
+        return self._as_lines(list(map(_with_unread_marked, readings)), pixels.shape[1::-1], options)
 
     def _read_lines(self, pixels: np.ndarray, options: ReadOptions) -> _Reading:
         if options.crop:
@@ -192,10 +197,13 @@ class Reader:
         if not lines:
             return None
 
+        foreign: list[Line] = []
+
         def read(cutting: np.ndarray, corner: tuple[int, int]) -> list[Line]:
-            decoded = legible(self._predictor.read(cutting, options))
+            decoded = self._predictor.read(cutting, options)
             moved = [[w._replace(quads=w.quads + corner) for w in words] for words in decoded]
-            return self._as_lines(moved, size, options)
+            foreign.extend(_foreign(moved, size))
+            return self._as_lines(legible(moved), size, options)
 
         # Letters may also be drawn as curves, which only their ink shows.
         warnings = review_page(pixels, lines, angle, tuning)
@@ -203,7 +211,7 @@ class Reader:
         if unread and (others := read_remainder(pixels, lines, unread, read)):
             lines += others
             warnings = review_page(pixels, lines, angle, tuning)
-        return lines, angle, warnings
+        return lines, angle, _with_foreign(warnings, foreign)
 
     def _read_quads(
         self, pixels: np.ndarray, quads: Iterable[np.ndarray], options: ReadOptions
@@ -280,6 +288,13 @@ def open_reader(options: ReadOptions, threads: int | None = None) -> Reader:
 @cache
 def _kept_reader(model: str | None) -> Reader:
     return Reader(model)
+
+
+def _with_unread_marked(words: list[DecodedWord]) -> list[DecodedWord]:
+    """For a line that is given out alone, and so has no place for a warning."""
+    mark = DecodedWord(UNKNOWN, 0.0, 1.0, np.zeros(0), [0.0])
+    unread = [mark._replace(quads=word.quads[[0, 0]]) for word in words if word.script == UNREAD]
+    return [*(word for word in words if word.text), *unread]
 
 
 def _foreign(decoded: list[list[DecodedWord]], size: tuple[int, ...]) -> list[Line]:

@@ -4,6 +4,7 @@ import io
 import json
 import pickle
 import shutil
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from PIL import Image
 import ocr_tf
 from ocr_tf import auto
 from ocr_tf.formats import Format, write
+from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import open_model, open_shipped
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
@@ -189,3 +191,16 @@ def test_a_crop_in_an_unread_script_keeps_its_warning(reader, printed):
 def test_several_foreign_words_in_one_latin_line_are_each_read(reader, printed):
     text = "The door said закрыто and the menu said καλημέρα to us"
     assert reader.read(printed(text)).text == text
+
+
+def test_a_region_in_an_unread_script_is_marked_and_not_empty(reader, printed):
+    image = printed("הרכבת יוצאת בשמונה בבוקר", margin=4)
+    (line,) = reader.recognize(image, [box_quads(np.array([0, 0, *image.size]))])
+    assert [(word.text, word.confidence) for word in line.words] == [("\ufffd", 0)]
+
+
+def test_a_dropped_reader_frees_its_models_at_once():
+    reader = ocr_tf.Reader()
+    router = weakref.ref(reader._predictor.recognizer)
+    del reader
+    assert router() is None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -30,6 +30,8 @@ class DecodedWord(NamedTuple):
     legibility: float = 1.0
     """The mean probability of a character in the greedy reading."""
     script: str | None = None
+    rivals: Sequence[tuple[str, float]] = ()
+    """The search's other readings, with their confidences."""
 
 
 class _Spelling(NamedTuple):
@@ -37,6 +39,7 @@ class _Spelling(NamedTuple):
     places: list[float]
     """Of each character's middle, along its strip."""
     probabilities: list[float]
+    rivals: Sequence[tuple[str, float]] = ()
 
 
 def class_bias(alphabet: Alphabet, tuning: Tuning, allow: str | None = None) -> np.ndarray:
@@ -100,9 +103,10 @@ class Decoder:
                 spellings[n] = _Spelling(entry, places, [confidences[n] ** (1 / len(entry))] * len(entry))
             if self.allow is not None:
                 legibilities[n] = max(legibilities[n], self._free_legibility(spellings[n].text, log_probs))
-        texts, middles, probabilities = zip(*spellings, strict=True)
+        texts, middles, probabilities, rivals = zip(*spellings, strict=True)
         quads = _quads(boxes, middles, batch.axes[greedy.strips])
-        return map(DecodedWord, texts, confidences, scores.tolist(), quads, probabilities, legibilities)
+        facts = texts, confidences, scores.tolist(), quads, probabilities, legibilities
+        return map(DecodedWord, *facts, repeat(None), rivals)
 
     def _free_legibility(self, text: str, log_probs: np.ndarray) -> float:
         """That of the whole word, if `text` is just its allowed characters: `$42` is no smudge."""
@@ -120,7 +124,7 @@ class Decoder:
         ]
         if not self.search:
             return spellings, (greedy.probabilities**self.tuning.greedy_power).tolist()
-        shares = greedy.shares.copy()
+        shares, sharpness = greedy.shares.copy(), greedy.probabilities**self.tuning.greedy_say
         for n, choice in self._choices(self.search, batch, greedy):
             shares[n] = choice.probability
             if (text := self.alphabet.decode(choice.classes)) != greedy.texts[n]:
@@ -130,7 +134,10 @@ class Decoder:
                 spellings[n] = _Spelling(
                     text, batch.places(greedy.strips[n], frames + 0.5).tolist(), peaks.tolist()
                 )
-        return spellings, (shares * greedy.probabilities**self.tuning.greedy_say).tolist()
+            if self.lexicon is None:  # Whose choice is final.
+                rivals = [(self.alphabet.decode(c), share * sharpness.item(n)) for c, share in choice.rivals]
+                spellings[n] = spellings[n]._replace(rivals=rivals)
+        return spellings, (shares * sharpness).tolist()
 
     def _choices(
         self, search: BeamSearch, batch: StripBatch, greedy: GreedyWords

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -27,6 +27,12 @@ class Detector(Protocol):
     """A word is kept if its score and its characters' mean probability add up to more."""
 
     def detect(self, image: np.ndarray) -> Detections: ...
+
+
+@runtime_checkable
+class AdjustableDetector(Protocol):
+    def adjusted(self, threshold: float | None, scale: float | None) -> Detector:
+        """With another word threshold, or a fixed scale for its closest look."""
 
 
 class YoloDetector:
@@ -60,7 +66,6 @@ class YoloDetector:
         return words.select(suppress(words.quads, np.concatenate(ranks), tuning.max_overlap))
 
     def adjusted(self, threshold: float | None, scale: float | None) -> "YoloDetector":
-        """With another word threshold, or a fixed scale for its closest look."""
         spec, tuning = self._spec, self._tuning
         if threshold is not None:
             # The evidence moves along, or it would drop every word that a lower threshold lets in.
@@ -74,7 +79,10 @@ class YoloDetector:
 
     def _look(self, image: np.ndarray, scaled: ScaledImage) -> Detections:
         wanted = partial(in_words, threshold=self._spec.cell_threshold)
-        words = decode_cells(*predict_cells(self._network, scaled, (STRIDE, STRIDE), _TILE_PIXELS, wanted))
+        cells = predict_cells(
+            self._network, scaled, (STRIDE, STRIDE), _TILE_PIXELS, wanted, skip_margins=True
+        )
+        words = decode_cells(*cells)
         words = words.select(words.scores >= self._spec.word_threshold)
         return words._replace(
             quads=words.quads * np.divide(image.shape[1::-1], (scaled.width, scaled.height))

@@ -76,7 +76,7 @@ class ScriptIdentifier:
 
     def letters(self, image: np.ndarray, strips: list[Strip], margins: bool = True) -> list[Letters]:
         recognizer, found = self._recognizer, {}
-        boxes, quads = recognizer._windows(strips, recognizer.tuning.margins * margins)
+        boxes, quads = recognizer.windows(strips, recognizer.tuning.margins * margins)
         for number, log_probs in recognizer.log_probs(image, quads):
             places = np.linspace(boxes[number, 0], boxes[number, 2], 2 * len(log_probs) + 1)[1::2]
             found[number] = Letters(places, np.exp(log_probs[:, self._classes]))

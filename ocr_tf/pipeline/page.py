@@ -16,6 +16,8 @@ _TILE_ASPECT = 1.655
 """Tiles are wide, as lines are, so that few words meet a seam."""
 _HALO = 64
 """What a tile sees of its neighbours, so that the cells at its edge still have context."""
+_FLAT = 2
+"""Grey levels from one row to the next. The faintest legible print has more."""
 
 
 class ScaledImage:
@@ -60,6 +62,7 @@ def predict_cells(
     stride: tuple[int, int],
     tile_pixels: int,
     wanted: Callable[[np.ndarray], np.ndarray],
+    skip_margins: bool = False,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The row, column and channels of every `wanted` cell in the whole image's grid.
 
@@ -71,8 +74,12 @@ def predict_cells(
     for (top, bottom), (left, right) in itertools.product(down, across):
         y, x = max(top - _HALO, 0), max(left - _HALO, 0)
         seen = image.part(x, y, right + _HALO, bottom + _HALO)
+        if skip_margins:
+            inked = _inked(seen)
+            seen, y, x = seen[inked], y + inked[0].start, x + inked[1].start
+            top, left = max(top, y), max(left, x)
         tile = np.empty(
-            (min(bottom + _HALO, height) - y, min(right + _HALO, width) - x, seen.shape[2]), np.float32
+            [*(side + -side % SIZE_MULTIPLE for side in seen.shape[:2]), seen.shape[2]], np.float32
         )
         tile[: len(seen), : seen.shape[1]] = seen
         tile[len(seen) :], tile[:, seen.shape[1] :] = edge, edge
@@ -85,10 +92,23 @@ def predict_cells(
     return rows, columns, cells
 
 
+def _inked(pixels: np.ndarray) -> tuple[slice, slice]:
+    """The rows and columns that are worth a network's time: all but the wide, flat margins."""
+    change = cv2.absdiff(pixels[1:], pixels[:-1]) if len(pixels) > 1 else np.zeros_like(pixels)
+    change = change.reshape(len(change), -1)
+
+    def span(changes: np.ndarray) -> slice:
+        places = np.flatnonzero(changes > _FLAT).tolist() or [0]
+        first, last = max(places[0] - SIZE_MULTIPLE, 0), places[-1] + SIZE_MULTIPLE
+        return slice(first - first % SIZE_MULTIPLE, last + -last % SIZE_MULTIPLE)
+
+    return span(change.max(1)), span(change.max(0).reshape(pixels.shape[1], -1).max(1))
+
+
 def _spans(length: int, longest: int) -> list[tuple[int, int]]:
     steps = np.linspace(0, length // SIZE_MULTIPLE, math.ceil(length / longest) + 1).round().astype(int)
     return list(itertools.pairwise((steps * SIZE_MULTIPLE).tolist()))
 
 
 def _cells(start: int, stop: int, stride: int) -> slice:
-    return slice(start // stride, math.ceil(stop / stride))
+    return slice(start // stride, math.ceil(max(stop, 0) / stride))

@@ -13,7 +13,7 @@ from crnn.alphabet import Alphabet
 from ocr_tf.geometry import box_quads, quad_sizes
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
-from ocr_tf.pipeline.detection import Detector, YoloDetector
+from ocr_tf.pipeline.detection import AdjustableDetector, Detector
 from ocr_tf.pipeline.lines import Strip, chain_lines, cut_strips, line_pieces, lone_strip
 from ocr_tf.pipeline.orientation import (
     is_likely_upright,
@@ -27,6 +27,7 @@ from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.routing import Router
 from ocr_tf.pipeline.trimming import loose_ink
 from ocr_tf.pipeline.tuning import Tuning
+from ocr_tf.pipeline.vocabulary import with_page_vocabulary
 from yolo_text.decoding import Detections
 
 _OTHER_MARGINS = np.array([[0, 0.1, 0, -0.1], [-0.15, -0.1, 0.15, 0.1]])
@@ -61,14 +62,14 @@ class Pipeline:
     def __init__(self, detector: Detector, recognizer: Recognizer | Router, tuning: Tuning) -> None:
         self.detector, self.recognizer = detector, recognizer
         self.alphabet, self.tuning = recognizer.alphabet, tuning
-        self.adjustable = isinstance(detector, YoloDetector)
+        self.adjustable = isinstance(detector, AdjustableDetector)
 
     def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         upright, turns, words = self._upright(image, self.detector.detect(image))
         return turn_back(self._upended(upright, words), turns, *upright.shape[:2]), words.scores
 
     def read(self, image: np.ndarray, options: ReadOptions) -> list[list[DecodedWord]]:
-        if options.adjusts_detector and isinstance(self.detector, YoloDetector):
+        if options.adjusts_detector and isinstance(self.detector, AdjustableDetector):
             detector = self.detector.adjusted(options.threshold, options.scale)
             adjusted = Pipeline(detector, self.recognizer, self.tuning)
             return adjusted.read(image, replace(options, threshold=None, scale=None))
@@ -78,8 +79,9 @@ class Pipeline:
             image, turns, words = self._upright(image, words)
             if turns or not lines:
                 lines = self._lines(image, words, options)
-        lines, size = list(filter(None, map(self._sifted, lines))), image.shape[:2]
+        lines = with_page_vocabulary(list(filter(None, map(self._sifted, lines))), self.tuning)
         if turns:
+            size = image.shape[:2]
             lines = [[w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in lines]
         return lines
 

@@ -88,7 +88,7 @@ class Recognizer:
         """Each strip's words. `trusts_boxes` says that the strips' boxes are a detector's single words."""
         search = self._search if options.language_model else None
         decoder = Decoder(self.alphabet, self.tuning, options.lexicon, options.allow, trusts_boxes, search)
-        windows, quads = self._windows(strips, self.tuning.margins if margins else np.zeros(4))
+        windows, quads = self.windows(strips, self.tuning.margins if margins else np.zeros(4))
         words: dict[int, list[DecodedWord]] = {}
         for group in _in_groups(self.log_probs(image, quads)):
             frames = [StripFrames(log_probs, strips[n], windows[n]) for n, log_probs in group.items()]
@@ -97,7 +97,7 @@ class Recognizer:
 
     def legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
         """How well each quad reads from its first corner on, from 0 to 1."""
-        _, windows = self._windows([lone_strip(quad) for quad in quads], self.tuning.margins)
+        _, windows = self.windows([lone_strip(quad) for quad in quads], self.tuning.margins)
         legibilities = np.zeros(len(quads))
         for number, log_probs in self.log_probs(image, windows):
             reading = decode_greedy(log_probs, self.alphabet)
@@ -132,7 +132,7 @@ class Recognizer:
                 ]
                 yield from zip(chosen, self._predict(standardised_batch(crops, width)), strict=True)
 
-    def _windows(self, strips: list[Strip], margins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def windows(self, strips: list[Strip], margins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What is seen of each strip: as a box on the strip's axes, and as a quad in the image."""
         bounds = np.array([strip.bounds for strip in strips]).reshape(-1, 4)
         boxes = with_margins(bounds, margins, self.tuning)

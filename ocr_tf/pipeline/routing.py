@@ -18,14 +18,14 @@ from ocr_tf.pipeline.lines import Strip, lone_strip
 from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.spelling import with_scripts
 from ocr_tf.pipeline.tuning import Tuning
-from ocr_tf.scripts import CHINESE, FRAKTUR, LATIN, SCRIPTS, UNREAD, script_of
+from ocr_tf.scripts import CHINESE, FRAKTUR, LATIN, LOOK_ALIKES, SCRIPTS, UNREAD, script_of
 
 LARGE, IDENTIFIER = "latin-large", "auto/identifier"
 CHOICES = (*SCRIPTS, LARGE)
 """The models that `auto:` can be narrowed to."""
 
-_LOOK_ALIKES = re.compile("[abcehikmnoprtuvxyABCEHIKMNOPTXYZ]{3,}")
-"""What the Latin recognizer makes of Cyrillic and Greek letters without any doubt."""
+_LOOK_ALIKES = re.compile(f"[{''.join(LOOK_ALIKES.values())}]{{3,}}")
+"""What the Latin recognizer may make of Cyrillic and Greek letters without any doubt."""
 _WIDEST_CHARACTER = 2
 """In heights, with its share of the gaps."""
 
@@ -122,10 +122,11 @@ class Router:
             return
         letters = identify(suspects)
         verdicts = {n: each.verdict(tuning) for n, each in letters.items()}
-        if _established(verdicts, as_latin, tuning):
-            letters |= identify([n for n in as_latin if n not in letters])
-            verdicts = {n: each.verdict(tuning) for n, each in letters.items()}
-        established = _established(verdicts, as_latin, tuning)
+        if established := _established(verdicts, as_latin, tuning):
+            others = identify([n for n in as_latin if n not in letters])
+            letters |= others
+            verdicts |= {n: each.verdict(tuning) for n, each in others.items()}
+            established = _established(verdicts, as_latin, tuning)
 
         for script, numbers in _by_script(verdicts, as_latin, established, tuning).items():
             if script in self._models:

@@ -156,6 +156,10 @@ class Tuning:
     """No character costs more, so that one odd letter does not rule out a name."""
     least_fluency: float = _entry("decoding", _SEARCH.least_fluency, 1e-6, 100)
     """Added to every fluency, so that the language has no say among readings all unlike it: a code's."""
+    repeat_odds: float = _entry("decoding", 15, 1, 1000)
+    """A reading that stands elsewhere on the page is this many times as likely as one that does not."""
+    sure_word: float = _entry("decoding", 0.8, 0, 1)
+    """It must have more confidence there."""
     sure_crop: float = _entry("decoding", 0.9, 0, 1)
     """A crop that is read with less confidence may be badly cut, and is also read in other windows."""
     longest_word: float = _entry("decoding", 8, 0, 500)

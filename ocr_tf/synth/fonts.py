@@ -44,7 +44,9 @@ _EVERYDAY = re.compile(
     r"|cmu serif$|c059|p052|century|baskerv|stix|^noto (sans|serif)( medium| semibold)?$|^inter$|^lato$",
     re.IGNORECASE,
 )
-_TERMINAL = re.compile("dejavu|hack|liberation|cousine|noto|source code|fira|cascadia|jetbrains", re.IGNORECASE)
+_TERMINAL = re.compile(
+    "dejavu|hack|liberation|cousine|noto|source code|fira|cascadia|jetbrains", re.IGNORECASE
+)
 _BOOKISH = re.compile(
     r"old ?standard|baskerv|caslon|garamond|century|schola|c059|bonum|goudy|bodoni|im fell"
     r"|cmu (serif$|classical)|cardo|crimson|libertine|termes|fanwood|linden|berenis|playfair|essays",

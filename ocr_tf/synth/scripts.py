@@ -57,6 +57,6 @@ def foreign_words(rng: Rng, script: str, count: int) -> str:
 
 
 def as_known(text: str, characters: str) -> str:
-    """A letter that is drawn like a known one is labelled as that one, since only context tells them apart."""
+    """A letter that is drawn like a known one is labelled as that one, as only context tells them apart."""
     alike = (c if c == " " or c in characters else TWINS.get(c, UNKNOWN) for c in text)
     return "".join(c if c == " " or c in characters else UNKNOWN for c in alike)

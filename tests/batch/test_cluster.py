@@ -132,6 +132,13 @@ def test_a_killed_worker_costs_no_page(cluster, printed):
 
 
 @pytest.mark.slow
+def test_a_worker_opens_the_model_of_another_script(cluster, printed):
+    printed(text := "Поезд отправляется в восемь часов").save("russian.png")
+    cluster.start_workers(1)
+    assert cluster.start_reading("russian.png").communicate(timeout=PATIENCE) == (f"{text}\n", "")
+
+
+@pytest.mark.slow
 def test_faults_are_told_once_and_no_ending_hangs(cluster, printed, monkeypatch):
     """One test, since a cluster takes seconds to start."""
     for name in ("a.png", "endless.png"):

@@ -12,7 +12,7 @@ from ocr_tf.pipeline.tuning import Tuning
 from ocr_tf.reader import open_reader
 from yolo_text import grid
 
-PAGE = np.zeros((128, 256, 3), np.uint8)
+PAGE = np.random.default_rng(0).integers(0, 255, (128, 256, 3), np.uint8)
 
 
 class OneFaintWord:

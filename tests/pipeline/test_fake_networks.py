@@ -9,6 +9,7 @@ from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.detection import YoloDetector, wanted_scale
 from ocr_tf.pipeline.lines import chain_lines, lone_strip
 from ocr_tf.pipeline.orientation import page_turns, turned
+from ocr_tf.pipeline.page import ScaledImage, predict_cells
 from ocr_tf.pipeline.predictor import Pipeline
 from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.tuning import Tuning
@@ -52,8 +53,32 @@ def test_detection_looks_first_at_the_scale_that_the_tuning_gives(tuning, height
         heights.append(batch.shape[1])
         return np.full((1, batch.shape[1] // 4, batch.shape[2] // 4, 10), -9, np.float32)
 
-    assert len(YoloDetector(sees_nothing, DetectorSpec(), Tuning(**tuning)).detect(PAGE).quads) == 0
+    grain = np.random.default_rng(0).integers(0, 255, PAGE.shape, np.uint8)
+    assert len(YoloDetector(sees_nothing, DetectorSpec(), Tuning(**tuning)).detect(grain).quads) == 0
     assert heights == [height, 96 if height == 320 else 64]
+
+
+@pytest.mark.parametrize("tile_pixels", [10**7, 200_000])
+def test_flat_margins_are_spared_the_network_and_cells_keep_their_places(tile_pixels):
+    page, seen = np.full((1000, 1400, 3), (250, 240, 200), np.uint8), []
+    page[600:612, 900:960] -= 6
+
+    def finds_ink(batch):
+        seen.append(batch[0, ..., 0].size)
+        return batch[:, ::4, ::4, :1]
+
+    rows, columns, _ = predict_cells(
+        finds_ink,
+        ScaledImage(page, 1),
+        (4, 4),
+        tile_pixels,
+        lambda cells: cells[..., 0] < 250,
+        skip_margins=True,
+    )
+    assert sorted(zip(rows, columns, strict=True)) == [
+        (r, c) for r in range(150, 153) for c in range(225, 240)
+    ]
+    assert sum(seen) < 0.05 * 1000 * 1400
 
 
 @pytest.mark.parametrize(("length", "scale"), [(30, 3), (4, 1)])

@@ -63,7 +63,7 @@ def test_only_the_smallest_text_costs_a_closer_look(size, looks_closer, printed)
         pixels.append(tile[..., 0].size)
         return network(tile)
 
-    page = Image.new("RGB", (1200, 800), "white")
+    page = Image.fromarray(np.random.default_rng(0).integers(245, 256, (800, 1200, 3), np.uint8))
     page.paste(printed("Tea and bread were sold at the north end of the market\n" * 4, size=size))
     words = YoloDetector(counted, model.detector, Tuning()).detect(np.array(page))
     assert len(words.quads) == pytest.approx(48, abs=4)

@@ -96,6 +96,13 @@ def test_a_picture_is_read_whatever_lies_under_it(reader, printed, layer):
     assert reader.read(content, pdf_text="use").text.split() == f"{OWN} Closed during winter".split()
 
 
+def test_a_picture_in_an_unread_script_is_warned_of(reader, printed):
+    picture = printed("Closed during winter\nהרכבת יוצאת בשמונה בבוקר", 40)
+    (page,) = reader.read(pdf(shown(OWN) + "q 280 0 0 70 10 40 cm /P Do Q", picture), pdf_text="use").pages
+    assert page.text.split() == f"{OWN} Closed during winter".split()
+    assert [warning.kind for warning in page.warnings] == ["unreadable_line"]
+
+
 def test_a_region_keeps_only_its_own_words(reader):
     (image,) = open_pages(pdf(shown(OWN) + shown("Il1 closed", 50)), dpi=144, pdf_text="use")
     page = reader.read_with(image, ReadOptions(region=(20, 200, 600, 400)))
