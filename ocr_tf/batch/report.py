@@ -17,7 +17,9 @@ def tell(message: Exception | str) -> None:
 
 
 class Report:
-    def __init__(self) -> None:
+    def __init__(self, strict: bool = False) -> None:
+        """If `strict`, a page with a warning counts as one that failed, though it is written."""
+        self.strict = strict
         self.failures = 0
         self.warned_pages = 0
         self._bar: Progress | None = None

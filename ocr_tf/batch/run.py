@@ -99,6 +99,8 @@ def _write(outcomes: Iterable[Outcome], plan: Plan, report: Report) -> None:
                 gaps[plan.destination(task)] = FAILED
                 continue
             report.warn(outcome.page)
+            if report.strict and outcome.page.warnings:
+                gaps[plan.destination(task)] = FAILED
             for remark in outcome.remarks:
                 tell(remark)
             if plan.drawings and outcome.drawing:

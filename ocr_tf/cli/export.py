@@ -1,6 +1,5 @@
 """`ocr-tf export`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -15,9 +14,10 @@ def export(
 ) -> None:
     """Write the whole pipeline as a SavedModel for TF Serving and C++."""
     from ocr_tf.models.folder import open_model
+    from ocr_tf.training import start_tensorflow
 
     open_model(model)  # A wrong name should not wait for TensorFlow to start.
-    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "2")
+    start_tensorflow()
     from ocr_tf.export import export_model
 
     typer.echo(export_model(directory, model))

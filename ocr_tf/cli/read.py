@@ -71,7 +71,7 @@ def read(
     from ocr_tf.workers.limits import PageLimits
 
     return_large_blocks()
-    report = Report()
+    report = Report(strict)
     found = find_inputs(inputs, report, recursive=recursive, outputs=filter(None, (output, draw)))
     with _ending_cleanly(), _quiet_decoders(), found as files:
         try:

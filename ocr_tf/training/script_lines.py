@@ -86,7 +86,7 @@ def _unread_lines(studios: Iterator[Studio], folder: Path) -> Iterator[Sample]:
         words = rng.choices(names[language], k=rng.randint(1, 2))
         if language == "ja":  # Names are in katakana, where prose has more hiragana.
             words = ["".join(w.translate(_HIRAGANA) if rng.chance(0.6) else w for w in words)]
-        text = " ".join(words)
+        text = " ".join(words)[: rng.randint(2, 3) if rng.chance(0.15) else None].strip()
         if not (faces := [path for path in files if drawn[path].issuperset(text)]):
             continue
         look = rng.weighted({"print": 6, "screen": 3, "sign": 1})
@@ -95,7 +95,9 @@ def _unread_lines(studios: Iterator[Studio], folder: Path) -> Iterator[Sample]:
             raise OcrError("this Pillow cannot shape text; install libraqm and fribidi")
         height, width = ink.coverage.shape
         boxes = np.tile([0.0, 0, width, height], (len(text), 1))
-        yield show_line(studio, Lettering(text, ink.coverage, boxes, -ink.top, size / 2), look, rng, "", 32)
+        # A page that reads no way up may be turned over, and upended Hebrew looks Latin.
+        coverage = np.rot90(ink.coverage, 2).copy() if rng.chance(0.2) else ink.coverage
+        yield show_line(studio, Lettering(text, coverage, boxes, -ink.top, size / 2), look, rng, "", 32)
 
 
 def _lines(data: Path) -> Iterator[tuple[str, Sample]]:

@@ -108,9 +108,7 @@ class _Run:
         self._feed = self._family.feed(self._data)
         self._validation = self._feed.validation()
         real = len(self._data.validation)
-        _log.info(
-            "Validating on %s", f"{real} images that are not trained on" if real else "synthetic samples"
-        )
+        _log.info("Validating on %s", f"held-out images ({real})" if real else "synthetic samples")
         if start.whole:
             self._factorise(start.whole)
         teacher = Teacher(recipe, origin, self._spec, self._network) if recipe.imitate else None

@@ -111,3 +111,14 @@ def test_the_command_says_so_and_strict_fails(printed, tmp_path):
         (w["kind"], w["message"], w["quad"]) for w in record.pop("warnings")
     ]
     assert ocr_tf.load_json(io.StringIO(json.dumps(record))).pages[0].warnings == ()
+
+
+@pytest.mark.slow
+def test_resuming_does_not_let_a_strict_run_pass(printed, tmp_path):
+    printed(RUSSIAN).save(tmp_path / "ru.png")
+    printed(NOTE).save(tmp_path / "en.png")
+    command = [sys.executable, "-m", "ocr_tf", "read", "ru.png", "en.png", "--model", "latin", "--strict"]
+    command += ["--output", "out/", "--skip-existing"]
+    first, again = (subprocess.run(command, cwd=tmp_path, capture_output=True, text=True) for _ in range(2))
+    assert (first.returncode, again.returncode, again.stderr) == (1, 1, first.stderr)
+    assert [path.name for path in (tmp_path / "out").glob(".*")] == [".ru.txt.gaps"]
