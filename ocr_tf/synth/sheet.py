@@ -151,6 +151,8 @@ class Sheet:
         )
         if rng.chance(0.28):
             coverage = augmentation.show_through(coverage, rng, self.text_size)
+        elif augmentation.textures and rng.chance(0.3):
+            coverage = self._over_next_sheet(coverage)
         if rng.chance(0.3):
             coverage = self._with_halftone_panels(coverage)
         if not np.array_equal(self._pose, np.eye(3)):
@@ -160,6 +162,13 @@ class Sheet:
         return labelled_sample(
             name, augmentation.capture(image, rng, 10 / self.text_size, 0.5), self._placements
         )
+
+    def _over_next_sheet(self, coverage: np.ndarray) -> np.ndarray:
+        """Thin paper shows the print beneath it, the right way round but too faint to be meant."""
+        rng = self.rng
+        beneath = np.roll(coverage, (rng.randrange(self.height), rng.randrange(self.width)), (0, 1))
+        beneath = cv2.GaussianBlur(beneath, (0, 0), max(self.text_size * rng.uniform(0.02, 0.06), 0.4))
+        return np.maximum(coverage, cv2.convertScaleAbs(beneath, alpha=rng.uniform(0.015, 0.07)))
 
     def _with_halftone_panels(self, coverage: np.ndarray) -> np.ndarray:
         rng, coverage = self.rng, coverage.copy()
