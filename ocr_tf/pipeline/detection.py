@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
+import shapely
 
 from ocr_tf.geometry import quad_sizes
 from ocr_tf.models.folder import DetectorSpec
@@ -17,6 +18,8 @@ from yolo_text.grid import STRIDE
 
 WORTHWHILE_ZOOM = 1.2
 """A closer look must enlarge the image by more."""
+JOINING_ROUNDS = 2
+"""Enough for a word that is seen in three parts."""
 _MAX_PIXELS = 40_000_000
 _TILE_PIXELS = 1_100_000
 """Most first looks fit in one tile, and so spend no time on halos. Each pixel needs about 40 bytes."""
@@ -53,6 +56,8 @@ class YoloDetector:
             scale, view = closer, ScaledImage(image, closer)
             words = self._look(image, view)
 
+        for _ in range(JOINING_ROUNDS):
+            words = _with_parts_joined(words, tuning)
         found, ranks = [words], [rank(words, scale, tuning)]
         # Stepping back ends when text as high as the image would fit.
         while min(height, width) * scale > tuning.large_text:
@@ -114,6 +119,37 @@ def wanted_scale(words: Detections, scale: float, tuning: Tuning, xp: Any = np) 
         tuning.comfortable_text / xp.maximum(small, 1.0),
         xp.where(tiny >= tuning.tiny_words, xp.maximum(scale, 1.0), scale),
     )
+
+
+def _with_parts_joined(words: Detections, tuning: Tuning) -> Detections:
+    """A long word may be seen as parts that overlap. NMS would keep one, and lose what the others add."""
+    outlines = shapely.polygons(words.quads)
+    own, other = shapely.STRtree(outlines).query(outlines)
+    reach = np.zeros((len(outlines), 2))
+    np.maximum.at(reach, own, overhangs(words.select(own), words.select(other), tuning))
+    return lengthened(words, reach)
+
+
+def overhangs(words: Detections, others: Detections, tuning: Tuning, xp: Any = np) -> np.ndarray:
+    """For pairs that are parts of one word: how far the other reaches beyond its two ends, in its lengths."""
+    (width, height), (other_width, other_height) = (quad_sizes(each.quads, xp) for each in (words, others))
+    along, offset = words.quads[:, 1] - words.quads[:, 0], xp.mean(others.quads - words.quads, 1)
+    ahead = xp.sum(offset * along, 1) / (width + 1e-9)
+    aside = abs(offset[:, 1] * along[:, 0] - offset[:, 0] * along[:, 1]) / (width + 1e-9)
+    low, high = xp.minimum(height, other_height), xp.maximum(height, other_height)
+    are_parts = (
+        ((width + other_width) / 2 - abs(ahead) > tuning.max_overlap * xp.minimum(width, other_width))
+        & (aside + (high - low) / 2 < tuning.part_offset * high)
+        & ~(words.quarter_turned | others.quarter_turned)
+    )
+    beyond = (xp.stack([-ahead, ahead], 1) + ((other_width - width) / 2)[:, None]) / (width[:, None] + 1e-9)
+    return xp.where(are_parts[:, None], xp.maximum(beyond, 0.0), 0.0)
+
+
+def lengthened(words: Detections, reach: np.ndarray, xp: Any = np) -> Detections:
+    shifts = xp.take(reach, [0, 1, 1, 0], axis=1) * [-1.0, 1.0, 1.0, -1.0]
+    along = words.quads[:, 1] - words.quads[:, 0]
+    return words._replace(quads=words.quads + shifts[..., None] * along[:, None])
 
 
 def swallowed(large: Detections, small: Detections, xp: Any = np) -> np.ndarray:

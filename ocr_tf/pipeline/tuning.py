@@ -51,7 +51,9 @@ class Tuning:
     step_back_text: float = _entry("detection", 60.0, 0, 10_000)
     """A step back adds only words that were at least this high before it; it sees lower ones worse."""
     max_overlap: float = _entry("detection", 0.6, 0, 1)
-    """Boxes that overlap by more are one word, seen at two scales."""
+    """Boxes that overlap by more are one word, seen twice."""
+    part_offset: float = _entry("detection", 0.35, 0, 1)
+    """If one look sees both, and their tops and bottoms differ by less, they are joined as its parts."""
     most_swallowed: int = _entry("detection", 2, 0, 10_000)
     """A box that holds more words, surer and of under half its height, is a column seen from afar."""
     length_favour: float = _entry("detection", 0.3, 0, 4)

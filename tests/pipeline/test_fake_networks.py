@@ -81,6 +81,22 @@ def test_flat_margins_are_spared_the_network_and_cells_keep_their_places(tile_pi
     assert sum(seen) < 0.05 * 1000 * 1400
 
 
+@pytest.mark.parametrize(
+    ("boxes", "kept"),
+    [
+        ([[20, 20, 160, 40], [60, 21, 240, 41]], [[20, 240]]),
+        ([[20, 20, 120, 40], [40, 20, 220, 40], [140, 20, 260, 40]], [[20, 260]]),
+        ([[20, 20, 120, 40], [116, 20, 220, 40]], [[20, 120], [116, 220]]),
+        ([[20, 10, 160, 60], [100, 45, 180, 58]], [[20, 160]]),
+    ],
+    ids=["two parts", "three parts", "neighbours", "other type"],
+)
+def test_nms_loses_no_end_of_a_word_that_is_seen_in_parts(boxes, kept):
+    detector = YoloDetector(None, DetectorSpec(), Tuning(first_look_max_scale=1))
+    detector._look = lambda *_: Detections.upright(box_quads(np.array(boxes)), 0.4 ** np.arange(len(boxes)))
+    np.testing.assert_allclose(detector.detect(PAGE[:90]).quads[:, :2, 0], kept, atol=0.1)
+
+
 @pytest.mark.parametrize(("length", "scale"), [(30, 3), (4, 1)])
 def test_low_words_call_for_a_closer_look_but_dashes_do_not(length, scale):
     boxes = np.array([*BOXES, [0, 0, length, 4], [0, 9, length, 13]])

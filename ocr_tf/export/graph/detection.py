@@ -10,8 +10,11 @@ from ocr_tf.export.graph.page import scaled_and_padded
 from ocr_tf.export.graph.tensors import argsort, axes_along, count, indices, loop, pick, xp
 from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.pipeline.detection import (
+    JOINING_ROUNDS,
     WORTHWHILE_ZOOM,
     first_scale,
+    lengthened,
+    overhangs,
     rank,
     swallowed,
     text_heights,
@@ -54,6 +57,7 @@ def detect(
     first = tf.minimum(first_scale(size[0], size[1], tuning, xp), closest)
     start = tf.constant(0.0), first, Detections(tf.zeros([0, 4, 2]), tf.zeros([0]), tf.zeros([0, 4]))
     scale, _, near = loop(lambda scale, wanted, _: wanted > WORTHWHILE_ZOOM * scale, look_closer, *start)
+    near = tf.cond(count(near.scores) > MAX_WORDS, lambda: near, lambda: _with_parts_joined(near, tuning))
 
     def step_back(scale: tf.Tensor, found: Detections, ranks: tf.Tensor) -> tuple:
         words = look(further := scale / tuning.step_back)
@@ -68,6 +72,17 @@ def detect(
     too_many = count(ranks) > MAX_WORDS
     words, ranks = pick((words, ranks), tf.range(tf.where(too_many, 0, count(ranks))))
     return pick(words, suppress(words.quads, ranks, tuning.max_overlap)), too_many
+
+
+def _with_parts_joined(words: Detections, tuning: Tuning) -> Detections:
+    def join(rounds: tf.Tensor, words: Detections) -> tuple[tf.Tensor, Detections]:
+        own, other = tensors.near_pairs(words.quads, words.quads)
+        beyond = overhangs(pick(words, own), pick(words, other), tuning, xp)
+        return rounds - 1, lengthened(
+            words, tf.math.unsorted_segment_max(beyond, own, count(words.scores)), xp
+        )
+
+    return loop(lambda rounds, _: rounds > 0, join, tf.constant(JOINING_ROUNDS), words)[1]
 
 
 def detect_anchored(network: Callable, spec: DetectorSpec, image: tf.Tensor) -> tuple[Detections, tf.Tensor]:
