@@ -17,7 +17,7 @@ from yolo_text.decoding import Detections, decode_cells, in_words, suppress
 from yolo_text.grid import STRIDE
 
 WORTHWHILE_ZOOM = 1.2
-"""A closer look must enlarge the image by more."""
+"""Another look must change the scale by more."""
 JOINING_ROUNDS = 2
 """Enough for a word that is seen in three parts."""
 _MAX_PIXELS = 40_000_000
@@ -49,6 +49,9 @@ class YoloDetector:
         scale = min(float(first_scale(height, width, tuning)), closest)
         view = ScaledImage(image, scale)
         words = self._look(image, view)
+        if len(words.scores) and WORTHWHILE_ZOOM * (enough := ample_scale(words, tuning)) < scale:
+            scale, view = float(enough), ScaledImage(image, enough)
+            words = self._look(image, view)
         while len(words.scores):
             closer = min(float(wanted_scale(words, scale, tuning)), closest)
             if closer <= WORTHWHILE_ZOOM * scale:
@@ -77,9 +80,8 @@ class YoloDetector:
             evidence = float(np.clip(tuning.min_evidence + threshold - spec.word_threshold, 0, 2))
             spec, tuning = replace(spec, word_threshold=threshold), replace(tuning, min_evidence=evidence)
         if scale is not None:
-            tuning = replace(
-                tuning, first_look_pixels=_MAX_PIXELS, first_look_max_scale=max(scale, 1), max_scale=scale
-            )
+            tuning = replace(tuning, first_look_pixels=_MAX_PIXELS, first_look_max_scale=max(scale, 1))
+            tuning = replace(tuning, max_scale=scale, ample_text=10_000)
         return YoloDetector(self._network, spec, tuning)
 
     def _look(self, image: np.ndarray, scaled: ScaledImage) -> Detections:
@@ -105,6 +107,12 @@ def first_scale(height: int, width: int, tuning: Tuning, xp: Any = np) -> Any:
 
 def text_heights(words: Detections, xp: Any = np) -> np.ndarray:
     return xp.where(words.quarter_turned, *quad_sizes(words.quads, xp))
+
+
+def ample_scale(words: Detections, tuning: Tuning, xp: Any = np) -> Any:
+    """The enlargement that the lowest tenth of at least one word needs."""
+    heights = xp.sort(text_heights(words, xp))
+    return xp.maximum(tuning.ample_text / xp.maximum(heights[xp.size(heights) // 10], 1.0), 1.0)
 
 
 def wanted_scale(words: Detections, scale: float, tuning: Tuning, xp: Any = np) -> Any:

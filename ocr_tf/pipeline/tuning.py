@@ -42,6 +42,8 @@ class Tuning:
     """So many of them, since one may be a speck."""
     comfortable_text: float = _entry("detection", 12.0, 1, 200)
     """The height to which a closer look brings the small words, so that one such look is enough."""
+    ample_text: float = _entry("detection", 16.0, 1, 10_000)
+    """A small image is enlarged less if even its low words are higher, as long words then fall apart."""
     max_scale: float = _entry("detection", 3.0, 0.1, 8)
     """Enlarging adds no detail, and its cost grows with the square."""
     large_text: float = _entry("detection", 96.0, 8, 10_000)

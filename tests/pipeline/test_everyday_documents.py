@@ -85,7 +85,7 @@ def test_lone_figures_in_a_table_are_no_letters(face, size, reader):
     [
         ["Shopping", "• Fresh milk", "• Brown bread", "• Green tea"],
         ["☐ Send by post", "☒ Send by mail", "☐ Do not send"],
-        pytest.param(["When I came home I saw that I had lost it"], marks=misread("a sans-serif I is a bar")),
+        ["When I came home I saw that I had lost it"],
         ["Write to anna_berg@harbour.com", "or see www.harbour.com/tides", "since 2017"],
         ["Home → Prices → 12 € or 3‰ less"],
         ["The different staff will fill the first office"],
@@ -94,6 +94,12 @@ def test_lone_figures_in_a_table_are_no_letters(face, size, reader):
 )
 def test_lone_signs_and_ends_of_words(lines, reader):
     assert rows_of(reader.read(page_of(lines))) == lines
+
+
+@pytest.mark.parametrize("face", ["DejaVuSerif", "DejaVuSansMono"])
+def test_underscores_in_a_small_image_of_large_type(face, reader):
+    lines = ["import the settings first", "MAX_ROW_SIZE = __file__ + self._read", "and then print them all"]
+    assert rows_of(reader.read(page_of(lines, 26, face))) == lines
 
 
 @pytest.mark.parametrize("dark", [False, True])
@@ -111,7 +117,7 @@ def test_code_and_terminals(dark, reader):
         pytest.param("Öğrenciler sabah İstanbul'da çalışmaya başladı", marks=misread("İ is an i")),
         "Příští týden půjdeme přes řeku do města",
         "Børnene købte æbler på vejen hjem",
-        pytest.param("Mâine dimineață plecăm și noi în oraș", marks=misread("the last ș is an s")),
+        "Mâine dimineață plecăm și noi în oraș",
         "Hôm nay chúng tôi đi chợ mua một ít gạo",
     ],
 )

@@ -74,7 +74,8 @@ def test_the_command_can_switch_it_off(smudged, reader, greedy, tmp_path):
         i for i in smudged.values() if reader.read(i, crop=True).text != greedy.read(i, crop=True).text
     )
     image.save(tmp_path / "word.png")
-    command = [sys.executable, "-m", "ocr_tf", "read", "--crop", "--no-language-model", tmp_path / "word.png"]
+    command = [sys.executable, "-m", "ocr_tf", "read", tmp_path / "word.png", "--model", "latin"]
+    command += ["--crop", "--no-language-model"]
     assert subprocess.check_output(command, text=True).strip() == greedy.read(image, crop=True).text
 
 

@@ -12,6 +12,7 @@ from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.pipeline.detection import (
     JOINING_ROUNDS,
     WORTHWHILE_ZOOM,
+    ample_scale,
     first_scale,
     lengthened,
     overhangs,
@@ -45,18 +46,24 @@ def detect(
         words = pick(words, indices(words.scores >= spec.word_threshold))
         return words._replace(quads=words.quads * tf.reverse(size / tf.cast(shape, tf.float32), [0]))
 
-    def look_closer(
-        _: tf.Tensor, scale: tf.Tensor, __: Detections
+    def look_again(
+        before: tf.Tensor, scale: tf.Tensor, _: Detections
     ) -> tuple[tf.Tensor, tf.Tensor, Detections]:
         words = look(scale)
-        wanted = tf.cond(
-            count(words.scores) > 0, lambda: wanted_scale(words, scale, tuning, xp), lambda: scale
-        )
-        return scale, tf.minimum(wanted, closest), words
+
+        def wanted() -> tf.Tensor:
+            enough = ample_scale(words, tuning, xp)
+            is_too_close = (before == 0) & (WORTHWHILE_ZOOM * enough < scale)
+            return tf.where(is_too_close, enough, tf.minimum(wanted_scale(words, scale, tuning, xp), closest))
+
+        return scale, tf.cond(count(words.scores) > 0, wanted, lambda: scale), words
+
+    def is_worthwhile(scale: tf.Tensor, wanted: tf.Tensor, _: Detections) -> tf.Tensor:
+        return tf.maximum(scale, wanted) > WORTHWHILE_ZOOM * tf.minimum(scale, wanted)
 
     first = tf.minimum(first_scale(size[0], size[1], tuning, xp), closest)
     start = tf.constant(0.0), first, Detections(tf.zeros([0, 4, 2]), tf.zeros([0]), tf.zeros([0, 4]))
-    scale, _, near = loop(lambda scale, wanted, _: wanted > WORTHWHILE_ZOOM * scale, look_closer, *start)
+    scale, _, near = loop(is_worthwhile, look_again, *start)
     near = tf.cond(count(near.scores) > MAX_WORDS, lambda: near, lambda: _with_parts_joined(near, tuning))
 
     def step_back(scale: tf.Tensor, found: Detections, ranks: tf.Tensor) -> tuple:
