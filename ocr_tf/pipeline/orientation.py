@@ -28,16 +28,16 @@ def page_turns(words: Detections, legibility: Callable[[np.ndarray], float], tun
         return 0
     vote = weights @ words.turns / weights.sum()
     longest = np.argsort(-weights)
-    if vote[0] > tuning.upright_share:
-        standing = longest[seems_upright(words)[longest]][: tuning.upright_words]
-        if len(standing) and legibility(words.quads[standing]) > tuning.plainly_legible:
-            return 0
+    standing = words.quads[longest[seems_upright(words)[longest] & (vote[0] > tuning.upright_share)]]
+    if len(standing) and legibility(standing[: tuning.upright_words]) > tuning.plainly_legible:
+        return 0
     sample = words.quads[longest[: tuning.trial_words]]
-    upright = legibility(sample)
-    others = (legibility(turned(sample, turns)) for turns in (1, 2, 3))
-    return int(
-        np.argmax(np.array([upright + tuning.upright_bonus, *others]) + tuning.turn_vote_weight * vote)
-    )
+    ways = np.array([legibility(turned(sample, turns)) for turns in range(4)])
+    best = int(np.argmax(np.add(ways, (tuning.upright_bonus, 0, 0, 0)) + tuning.turn_vote_weight * vote))
+    if best and ways[best] < tuning.plainly_legible:
+        alone = (legibility(quad[None]) for quad in standing[: tuning.second_trial_words])
+        return 0 if sum(each > tuning.plainly_legible for each in alone) >= tuning.upright_words else best
+    return best
 
 
 def is_likely_upright(words: Detections, tuning: Tuning) -> bool:

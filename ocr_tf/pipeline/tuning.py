@@ -74,6 +74,8 @@ class Tuning:
     """So many of its longest upright words are read for that. Shorter ones never read as well."""
     trial_words: int = _entry("orientation", 6, 1, 1000)
     """The longest words tell the way up, and each more is read up to four times."""
+    second_trial_words: int = _entry("orientation", 32, 1, 1000)
+    """The longest may be show-through. So where no way reads plainly, so many are tried as they lie."""
     upright_bonus: float = _entry("orientation", 0.08, 0, 1)
     """Most pages are upright, so another way must read clearly better."""
     turn_vote_weight: float = _entry("orientation", 0.08, 0, 1)

@@ -114,6 +114,17 @@ def test_orientation_takes_the_way_that_reads_best(turns):
     assert page_turns(words, legibility, Tuning(upright_bonus=1)) == 0
 
 
+@pytest.mark.parametrize(("plain", "turns"), [(3, 0), (2, 2)])
+def test_long_show_through_does_not_turn_a_page_with_plain_words(plain, turns):
+    boxes = np.array([[0, 30 * n, 120 - 5 * n, 30 * n + 20] for n in range(10)])
+
+    def legibility(quads):
+        is_upended, is_print = quads[:, 0, 0] > quads[:, 1, 0], quads[:, 0, 1] >= 30 * (10 - plain)
+        return np.where(is_upended, 0.4, np.where(is_print, 0.9, 0.0)).mean()
+
+    assert page_turns(Detections.upright(box_quads(boxes), np.ones(10)), legibility, Tuning()) == turns
+
+
 def test_lines_break_at_the_gap_that_the_tuning_gives():
     assert sorted(chain_lines(box_quads(BOXES), Tuning())) == [[0, 1], [2]]
     assert sorted(chain_lines(box_quads(BOXES), Tuning(max_gap=0.5))) == [[0], [1], [2]]

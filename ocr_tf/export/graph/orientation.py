@@ -18,8 +18,13 @@ def page_turns(words: Detections, legibilities: Callable, tuning: Tuning) -> tf.
 
     def by_trial() -> tf.Tensor:
         ways = _each_way(tf.gather(words.quads, longest[: tuning.trial_words]), (0, 1, 2, 3), legibilities)
-        merits = tf.reduce_mean(ways, 1) + tf.one_hot(0, 4, tuning.upright_bonus)
-        return tf.argmax(merits + tuning.turn_vote_weight * vote, output_type=tf.int32)
+        means = tf.reduce_mean(ways, 1)
+        merits = means + tf.one_hot(0, 4, tuning.upright_bonus) + tuning.turn_vote_weight * vote
+        best = tf.argmax(merits, output_type=tf.int32)
+        is_doubtful = (best > 0) & (means[best] < tuning.plainly_legible)
+        more = standing[: tf.where(is_doubtful, tuning.second_trial_words, 0)]
+        plain = legibilities(tf.gather(words.quads, tf.gather(longest, more))) > tuning.plainly_legible
+        return tf.where(tf.math.count_nonzero(plain) >= tuning.upright_words, 0, best)
 
     def unless_plainly_upright() -> tf.Tensor:
         sample = tf.gather(words.quads, tf.gather(longest, standing[: tuning.upright_words]))
