@@ -108,6 +108,10 @@ class Tuning:
     """Longer lines are cut, as a slight bend takes them out of the crop. With 0, each word is read alone."""
     max_strip_swell: float = _entry("strips", 1.3, 1, 10)
     """A strip that is this much higher than its words is bent, and would shrink them in the crop."""
+    long_strip: float = _entry("strips", 15, 0, 500)
+    """From this length on, a strip is squeezed nearly in full, and has few frames to spare."""
+    long_strip_swell: float = _entry("strips", 1.15, 1, 10)
+    """So it may swell less, or doubled letters and spaces are lost."""
     max_cut_overlap: float = _entry("strips", 0.25, 0, 10)
     """A line is not cut for its length where boxes overlap by more, as both parts would read the overlap."""
     margin_along: float = _entry("strips", 0.22, 0, 2)

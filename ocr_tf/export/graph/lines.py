@@ -115,8 +115,9 @@ def _cuts(quads: tf.Tensor, starts: tf.Tensor, tuning: Tuning) -> tf.Tensor:
     tallest = tf.gather(tf.math.segment_max(sizes(quads)[1], strip), strip)
     gaps = boxes[:, 0] - tf.concat([boxes[:1, 2], boxes[:-1, 2]], 0)
     parted = (gaps >= -tuning.max_cut_overlap * tallest) | (tuning.strip_length == 0)
+    is_short = right - left < tuning.long_strip * tallest
     bent, long = (
-        bottom - top >= tuning.max_strip_swell * tallest,
+        bottom - top >= tf.where(is_short, tuning.max_strip_swell, tuning.long_strip_swell) * tallest,
         right - left >= tuning.strip_length * tallest,
     )
     merits = tf.where(starts, -1e9, cut_merits(boxes[:, 0], gaps, left, right, tallest, xp))
