@@ -113,7 +113,8 @@ def _cut(words: list[_Corners], scores: np.ndarray, tuning: Tuning) -> list[Stri
     tallest = (
         max(math.hypot(x3 - x0 + x2 - x1, y3 - y0 + y2 - y1) for x0, y0, x1, y1, x2, y2, x3, y3 in words) / 2
     )
-    swell = tuning.max_strip_swell if right - left < tuning.long_strip * tallest else tuning.long_strip_swell
+    has_room = right - left < tuning.long_strip * tallest or abs(axes[0, 1]) < tuning.level_slope
+    swell = tuning.max_strip_swell if has_room else tuning.long_strip_swell
     straight = max(bottoms) - min(tops) < swell * tallest
     if straight and right - left < longest * tallest:
         return [strip]

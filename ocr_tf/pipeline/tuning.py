@@ -111,7 +111,9 @@ class Tuning:
     long_strip: float = _entry("strips", 15, 0, 500)
     """From this length on, a strip is squeezed nearly in full, and has few frames to spare."""
     long_strip_swell: float = _entry("strips", 1.15, 1, 10)
-    """So it may swell less, or doubled letters and spaces are lost."""
+    """So if it is skewed, and its words' tilts may understate that, it may swell less."""
+    level_slope: float = _entry("strips", 0.012, 0, 1)
+    """A strip that rises or falls by less is not skewed, and swells only by ascenders and descenders."""
     max_cut_overlap: float = _entry("strips", 0.25, 0, 10)
     """A line is not cut for its length where boxes overlap by more, as both parts would read the overlap."""
     margin_along: float = _entry("strips", 0.22, 0, 2)

@@ -110,14 +110,15 @@ def _ranks_on_page(quads: tf.Tensor) -> tf.Tensor:
 def _cuts(quads: tf.Tensor, starts: tf.Tensor, tuning: Tuning) -> tf.Tensor:
     """The word before which each bent or long strip is halved."""
     strip = run_numbers(starts)
-    boxes, _ = _on_own_axes(quads, strip)
+    boxes, axes = _on_own_axes(quads, strip)
     left, top, right, bottom = tf.unstack(tf.gather(tensors.enclosing(boxes, strip), strip), 4, axis=1)
     tallest = tf.gather(tf.math.segment_max(sizes(quads)[1], strip), strip)
     gaps = boxes[:, 0] - tf.concat([boxes[:1, 2], boxes[:-1, 2]], 0)
     parted = (gaps >= -tuning.max_cut_overlap * tallest) | (tuning.strip_length == 0)
-    is_short = right - left < tuning.long_strip * tallest
+    is_level = abs(tf.gather(axes[:, 0, 1], strip)) < tuning.level_slope
+    has_room = (right - left < tuning.long_strip * tallest) | is_level
     bent, long = (
-        bottom - top >= tf.where(is_short, tuning.max_strip_swell, tuning.long_strip_swell) * tallest,
+        bottom - top >= tf.where(has_room, tuning.max_strip_swell, tuning.long_strip_swell) * tallest,
         right - left >= tuning.strip_length * tallest,
     )
     merits = tf.where(starts, -1e9, cut_merits(boxes[:, 0], gaps, left, right, tallest, xp))
