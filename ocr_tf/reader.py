@@ -21,7 +21,7 @@ from ocr_tf.options import Engine, ReadOptions
 from ocr_tf.pipeline.assembly import as_lines, as_quads
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.lines import lone_strip
-from ocr_tf.pipeline.predictor import Predictor, legible, read_crop, text_angle
+from ocr_tf.pipeline.predictor import Predictor, legible, read_crop, text_angle, with_text
 from ocr_tf.pipeline.review import review_page, without_read_ink
 from ocr_tf.pipeline.spelling import with_scripts
 from ocr_tf.regions import read_region
@@ -161,8 +161,7 @@ class Reader:
                 raise ValueError(f"a quad is four (x, y) points, not {region!r}")
             regions.append(quad)
         self._check(options := ReadOptions(lexicon=lexicon, allow=allow))
-        readings = self._predictor.read_strips(pixels, list(map(lone_strip, regions)), options)
-        return self._as_lines(list(map(_with_unread_marked, readings)), pixels.shape[1::-1], options)
+        return self._read_quads(pixels, regions, options, _with_unread_marked)
 
     def _read_lines(self, pixels: np.ndarray, options: ReadOptions) -> _Reading:
         if options.crop:
@@ -214,12 +213,14 @@ class Reader:
         return lines, angle, _with_foreign(warnings, foreign)
 
     def _read_quads(
-        self, pixels: np.ndarray, quads: Iterable[np.ndarray], options: ReadOptions
+        self,
+        pixels: np.ndarray,
+        quads: Iterable[np.ndarray],
+        options: ReadOptions,
+        kept: Callable[[list[DecodedWord]], list[DecodedWord]] = with_text,
     ) -> list[Line]:
         readings = self._predictor.read_strips(pixels, list(map(lone_strip, quads)), options)
-        return self._as_lines(
-            [[w for w in words if w.text] for words in readings], pixels.shape[1::-1], options
-        )
+        return self._as_lines(list(map(kept, readings)), pixels.shape[1::-1], options)
 
     @property
     def adjustable(self) -> bool:
@@ -294,7 +295,7 @@ def _with_unread_marked(words: list[DecodedWord]) -> list[DecodedWord]:
     """For a line that is given out alone, and so has no place for a warning."""
     mark = DecodedWord(UNKNOWN, 0.0, 1.0, np.zeros(0), [0.0])
     unread = [mark._replace(quads=word.quads[[0, 0]]) for word in words if word.script == UNREAD]
-    return [*(word for word in words if word.text), *unread]
+    return [*with_text(words), *unread]
 
 
 def _foreign(decoded: list[list[DecodedWord]], size: tuple[int, ...]) -> list[Line]:

@@ -20,12 +20,12 @@ _LETTERS = {
     GREEK: re.compile("[Ά-ώ]"),
     CHINESE: re.compile("[㐀-鿿]"),
 }
-_TWINS = {
+_TWINS_BY_SCRIPT = {
     CYRILLIC: ("аеіјорсухАВЕІЈКМНОРСТХ", "aeijopcyxABEIJKMHOPCTX"),
     GREEK: ("ονΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ovABEZHIKMNOPTYX"),
 }
 """Letters, and the Latin ones that most faces draw alike."""
-TWINS = {own: latin for pair in _TWINS.values() for own, latin in zip(*pair, strict=True)}
+TWINS = {own: latin for pair in _TWINS_BY_SCRIPT.values() for own, latin in zip(*pair, strict=True)}
 TWINS |= dict(zip("їЇЗόμ", "ïÏ3óµ", strict=True))
 LOOK_ALIKES = TWINS | dict(zip("внтмкзьгпиУκυύχί", "bhtmk3brnuYkuúxí", strict=True))
 """Also those that a careful eye tells from the Latin letter or figure."""
@@ -50,9 +50,9 @@ def of_one_script(words: Sequence[str], script: str) -> list[str]:
 
     A word of look-alikes alone follows the words beside it. Each side of a hyphen counts as a word.
     """
-    if script not in _TWINS:
+    if script not in _TWINS_BY_SCRIPT:
         return list(words)
-    own, latin = _TWINS[script]
+    own, latin = _TWINS_BY_SCRIPT[script]
     tables = {script: str.maketrans(latin, own), LATIN: str.maketrans(own, latin)}
     runs = [run for word in words for run in _RUN_OF_LETTERS.findall(word)]
     told = [script_of("".join(c for c in run if c not in own + latin)) for run in runs]

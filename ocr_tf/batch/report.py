@@ -34,6 +34,10 @@ class Report:
             self.warned_pages += 1
             tell(f"{page.source}, page {page.number}: warning: {warning_line(page)}")
 
+    @property
+    def has_failed(self) -> bool:
+        return bool(self.failures or (self.strict and self.warned_pages))
+
     def advance(self, files: float) -> None:
         if self._bar is not None:
             self._bar.advance(self._bar.task_ids[0], files)

@@ -99,7 +99,7 @@ def read(
         except UsageError as error:
             report.fail(error)
             raise typer.Exit(_WRONG_USAGE) from None
-    if report.failures or (strict and report.warned_pages):
+    if report.has_failed:
         raise typer.Exit(1)
 
 

@@ -59,8 +59,7 @@ class YoloDetector:
             scale, view = closer, ScaledImage(image, closer)
             words = self._look(image, view)
 
-        for _ in range(JOINING_ROUNDS):
-            words = _with_parts_joined(words, tuning)
+        words = _with_parts_joined(words, tuning)
         found, ranks = [words], [rank(words, scale, tuning)]
         # Stepping back ends when text as high as the image would fit.
         while min(height, width) * scale > tuning.large_text:
@@ -131,11 +130,15 @@ def wanted_scale(words: Detections, scale: float, tuning: Tuning, xp: Any = np) 
 
 def _with_parts_joined(words: Detections, tuning: Tuning) -> Detections:
     """A long word may be seen as parts that overlap. NMS would keep one, and lose what the others add."""
-    outlines = shapely.polygons(words.quads)
-    own, other = shapely.STRtree(outlines).query(outlines)
-    reach = np.zeros((len(outlines), 2))
-    np.maximum.at(reach, own, overhangs(words.select(own), words.select(other), tuning))
-    return lengthened(words, reach)
+    for _ in range(JOINING_ROUNDS):
+        outlines = shapely.polygons(words.quads)
+        own, other = shapely.STRtree(outlines).query(outlines)
+        reach = np.zeros((len(outlines), 2))
+        np.maximum.at(reach, own, overhangs(words.select(own), words.select(other), tuning))
+        if not reach.any():
+            break
+        words = lengthened(words, reach)
+    return words
 
 
 def overhangs(words: Detections, others: Detections, tuning: Tuning, xp: Any = np) -> np.ndarray:

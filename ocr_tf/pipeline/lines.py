@@ -15,6 +15,7 @@ _LONGEST_PIECE = 400
 """In heights. A recognizer's widest crop holds this much without being squeezed."""
 _Corners = list[float]
 """A quad's x and y in turn."""
+_Box = tuple[float, float, float, float]
 
 
 class Strip(NamedTuple):
@@ -104,18 +105,19 @@ def cut_strips(quads: np.ndarray, scores: np.ndarray, tuning: Tuning) -> list[St
 
 def _cut(words: list[_Corners], scores: np.ndarray, tuning: Tuning) -> list[Strip]:
     """Plain Python, as a line has too few words for NumPy to pay."""
-    axes, boxes = _straightened(words)
-    strip, longest = Strip(axes, np.array(boxes), scores), tuning.strip_length
+    direction = _mean_direction(words)
+    boxes = _boxes_along(words, direction)
     if len(words) == 1:
-        return [strip]
-    lefts, tops, rights, bottoms = zip(*boxes, strict=True)
-    left, right = min(lefts), max(rights)
+        return [_strip(boxes, direction, scores)]
     tallest = (
         max(math.hypot(x3 - x0 + x2 - x1, y3 - y0 + y2 - y1) for x0, y0, x1, y1, x2, y2, x3, y3 in words) / 2
     )
-    has_room = right - left < tuning.long_strip * tallest or abs(axes[0, 1]) < tuning.level_slope
-    swell = tuning.max_strip_swell if has_room else tuning.long_strip_swell
-    straight = max(bottoms) - min(tops) < swell * tallest
+    steeper = direction * complex(1, _slope_of_middles(boxes, tuning.tilt_weight * tallest**3))
+    if _height(others := _boxes_along(words, steeper)) < tuning.slimmer_strip * _height(boxes):
+        boxes, direction = others, steeper
+    strip, longest = _strip(boxes, direction, scores), tuning.strip_length
+    left, top, right, bottom = strip.bounds.tolist()
+    straight = bottom - top < tuning.max_strip_swell * tallest
     if straight and right - left < longest * tallest:
         return [strip]
     gaps = strip.boxes[1:, 0] - strip.boxes[:-1, 2]
@@ -146,22 +148,47 @@ def line_pieces(image: np.ndarray, left: float, top: float, right: float, bottom
 
 def lone_strip(quad: np.ndarray) -> Strip:
     """A region to read as it is given, with no doubt that it is text."""
-    axes, boxes = _straightened([quad.ravel().tolist()])
-    return Strip(axes, np.array(boxes), np.ones(1))
+    words = [quad.ravel().tolist()]
+    direction = _mean_direction(words)
+    return _strip(_boxes_along(words, direction), direction, np.ones(1))
 
 
-def _straightened(words: list[_Corners]) -> tuple[np.ndarray, list[tuple[float, float, float, float]]]:
-    """The axes of the words' mean direction, and their boxes on these."""
-    across = down = 0.0
-    for x0, y0, x1, y1, x2, y2, x3, y3 in words:
-        across, down = across + (x1 - x0 + x2 - x3), down + (y1 - y0 + y2 - y3)
-    length = math.hypot(across, down) + 1e-9
-    cos, sin, boxes = across / length, down / length, []
+def _strip(boxes: list[_Box], direction: complex, scores: np.ndarray) -> Strip:
+    cos, sin = _cos_and_sin(direction)
+    return Strip(np.array([[cos, sin], [-sin, cos]]), np.array(boxes), scores)
+
+
+def _height(boxes: list[_Box]) -> float:
+    _, tops, _, bottoms = zip(*boxes, strict=True)
+    return max(bottoms) - min(tops)
+
+
+def _mean_direction(words: list[_Corners]) -> complex:
+    return sum(
+        (complex(x1 - x0 + x2 - x3, y1 - y0 + y2 - y3) for x0, y0, x1, y1, x2, y2, x3, y3 in words), 0j
+    )
+
+
+def _slope_of_middles(boxes: list[_Box], ridge: float) -> float:
+    """Words' own tilts understate a line's skew. Their middles, weighted by length, show what is left."""
+    middles = [(right - left, (left + right) / 2, (top + bottom) / 2) for left, top, right, bottom in boxes]
+    mean = sum(length * x for length, x, _ in middles) / (sum(length for length, _, _ in middles) + 1e-9)
+    spread = sum(length * (x - mean) ** 2 for length, x, _ in middles)
+    return sum(length * (x - mean) * y for length, x, y in middles) / (spread + ridge + 1e-9)
+
+
+def _boxes_along(words: list[_Corners], direction: complex) -> list[_Box]:
+    (cos, sin), boxes = _cos_and_sin(direction), []
     for x0, y0, x1, y1, x2, y2, x3, y3 in words:
         xs = sorted((x0 * cos + y0 * sin, x1 * cos + y1 * sin, x2 * cos + y2 * sin, x3 * cos + y3 * sin))
         ys = sorted((y0 * cos - x0 * sin, y1 * cos - x1 * sin, y2 * cos - x2 * sin, y3 * cos - x3 * sin))
         boxes.append((xs[0], ys[0], xs[3], ys[3]))
-    return np.array([[cos, sin], [-sin, cos]]), boxes
+    return boxes
+
+
+def _cos_and_sin(direction: complex) -> tuple[float, float]:
+    length = abs(direction) + 1e-9
+    return direction.real / length, direction.imag / length
 
 
 def _directions(quads: np.ndarray, xp: Any) -> np.ndarray:

@@ -137,8 +137,12 @@ def is_text(word: Any, min_evidence: Any) -> Any:
     return word.score + word.legibility > min_evidence
 
 
+def with_text(words: list[DecodedWord]) -> list[DecodedWord]:
+    return [word for word in words if word.text]
+
+
 def legible(lines: list[list[DecodedWord]]) -> list[list[DecodedWord]]:
-    return [words for line in lines if (words := [word for word in line if word.text])]
+    return list(filter(None, map(with_text, lines)))
 
 
 def read_crop(predictor: Predictor, image: np.ndarray, options: ReadOptions) -> list[DecodedWord]:

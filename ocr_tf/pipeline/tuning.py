@@ -108,12 +108,11 @@ class Tuning:
     """Longer lines are cut, as a slight bend takes them out of the crop. With 0, each word is read alone."""
     max_strip_swell: float = _entry("strips", 1.3, 1, 10)
     """A strip that is this much higher than its words is bent, and would shrink them in the crop."""
-    long_strip: float = _entry("strips", 15, 0, 500)
-    """From this length on, a strip is squeezed nearly in full, and has few frames to spare."""
-    long_strip_swell: float = _entry("strips", 1.15, 1, 10)
-    """So if it is skewed, and its words' tilts may understate that, it may swell less."""
-    level_slope: float = _entry("strips", 0.012, 0, 1)
-    """A strip that rises or falls by less is not skewed, and swells only by ascenders and descenders."""
+    tilt_weight: float = _entry("strips", 200, 0, 1e9)
+    """Of the words' own tilts in a strip's direction, against that of their middles, which is a twelfth of
+    its length cubed. Ascenders and descenders move the middles, so these tell only in a long strip."""
+    slimmer_strip: float = _entry("strips", 0.95, 0, 1)
+    """They turn it only if that brings its height below this share, so that level print stays level."""
     max_cut_overlap: float = _entry("strips", 0.25, 0, 10)
     """A line is not cut for its length where boxes overlap by more, as both parts would read the overlap."""
     margin_along: float = _entry("strips", 0.22, 0, 2)

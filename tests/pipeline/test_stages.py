@@ -60,6 +60,17 @@ def test_a_bent_line_is_cut_into_straight_strips():
     assert sum(len(strip.boxes) for strip in strips) == 6
 
 
+def test_a_long_strip_follows_its_skewed_line_though_each_box_is_level():
+    stairs = quads(*((60 * n, 1.2 * n, 60 * n + 50, 20 + 1.2 * n) for n in range(8)))
+    (strip,) = cut_strips(stairs, np.ones(8), Tuning())
+    assert strip.axes[0, 1] == pytest.approx(1.2 / 60, rel=0.2)
+
+
+def test_a_descender_does_not_tilt_a_short_strip():
+    (strip,) = cut_strips(quads((0, 0, 30, 15), (38, 5, 68, 20)), np.ones(2), Tuning())
+    assert abs(strip.axes[0, 1]) < 0.01
+
+
 @pytest.mark.parametrize(("second_starts", "strips"), [(410, 2), (370, 1)])
 def test_a_long_line_is_not_cut_where_its_boxes_overlap(second_starts, strips):
     assert (

@@ -54,18 +54,39 @@ def cut_strips(quads: tf.Tensor, scores: tf.Tensor, lines: tf.Tensor, tuning: Tu
     """Of words in reading order."""
     starts = tensors.settled(lambda starts: starts | _cuts(quads, starts, tuning), tensors.changes(lines))
     strip = run_numbers(starts)
-    return Strips(strip, lines, scores, *_on_own_axes(quads, strip))
+    return Strips(strip, lines, scores, *_on_own_axes(quads, strip, tuning))
 
 
 def lone_strips(quads: tf.Tensor) -> Strips:
-    own = tf.range(count(quads))
-    return Strips(own, own, tf.ones_like(own, tf.float32), *_on_own_axes(quads, own))
+    own, axes = tf.range(count(quads)), axes_along(sides(quads)[0])
+    return Strips(own, own, tf.ones_like(own, tf.float32), _boxes_along(quads, axes), axes)
 
 
-def _on_own_axes(quads: tf.Tensor, strip: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+def _on_own_axes(quads: tf.Tensor, strip: tf.Tensor, tuning: Tuning) -> tuple[tf.Tensor, tf.Tensor]:
     axes = axes_along(tf.math.segment_sum(sides(quads)[0], strip))
-    projected = tensors.onto_axes(quads, tf.gather(axes, strip))
-    return tf.concat([tf.reduce_min(projected, 1), tf.reduce_max(projected, 1)], 1), axes
+    ridge = tuning.tilt_weight * tf.math.segment_max(sizes(quads)[1], strip) ** 3
+    boxes = _boxes_along(quads, tf.gather(axes, strip))
+    steeper = axes_along(axes[:, 0] + _slope_of_middles(boxes, strip, ridge)[:, None] * axes[:, 1])
+    others = _boxes_along(quads, tf.gather(steeper, strip))
+    turns = (_heights(others, strip) < tuning.slimmer_strip * _heights(boxes, strip))[:, None]
+    return tf.where(tf.gather(turns, strip), others, boxes), tf.where(turns[:, None], steeper, axes)
+
+
+def _heights(boxes: tf.Tensor, strip: tf.Tensor) -> tf.Tensor:
+    return tf.math.segment_max(boxes[:, 3], strip) - tf.math.segment_min(boxes[:, 1], strip)
+
+
+def _slope_of_middles(boxes: tf.Tensor, strip: tf.Tensor, ridge: tf.Tensor) -> tf.Tensor:
+    lengths, middles = boxes[:, 2:3] - boxes[:, :1], (boxes[:, :2] + boxes[:, 2:]) / 2
+    means = tf.math.segment_sum(lengths * middles, strip) / (tf.math.segment_sum(lengths, strip) + 1e-9)
+    offsets = middles - tf.gather(means, strip)
+    spread, rise = tf.unstack(tf.math.segment_sum(lengths * offsets[:, :1] * offsets, strip), 2, axis=1)
+    return rise / (spread + ridge + 1e-9)
+
+
+def _boxes_along(quads: tf.Tensor, axes: tf.Tensor) -> tf.Tensor:
+    projected = tensors.onto_axes(quads, axes)
+    return tf.concat([tf.reduce_min(projected, 1), tf.reduce_max(projected, 1)], 1)
 
 
 def _predecessors(quads: tf.Tensor, tuning: Tuning) -> tf.Tensor:
@@ -110,16 +131,12 @@ def _ranks_on_page(quads: tf.Tensor) -> tf.Tensor:
 def _cuts(quads: tf.Tensor, starts: tf.Tensor, tuning: Tuning) -> tf.Tensor:
     """The word before which each bent or long strip is halved."""
     strip = run_numbers(starts)
-    boxes, axes = _on_own_axes(quads, strip)
+    boxes, _ = _on_own_axes(quads, strip, tuning)
     left, top, right, bottom = tf.unstack(tf.gather(tensors.enclosing(boxes, strip), strip), 4, axis=1)
     tallest = tf.gather(tf.math.segment_max(sizes(quads)[1], strip), strip)
     gaps = boxes[:, 0] - tf.concat([boxes[:1, 2], boxes[:-1, 2]], 0)
     parted = (gaps >= -tuning.max_cut_overlap * tallest) | (tuning.strip_length == 0)
-    is_level = abs(tf.gather(axes[:, 0, 1], strip)) < tuning.level_slope
-    has_room = (right - left < tuning.long_strip * tallest) | is_level
-    bent, long = (
-        bottom - top >= tf.where(has_room, tuning.max_strip_swell, tuning.long_strip_swell) * tallest,
-        right - left >= tuning.strip_length * tallest,
-    )
+    bent = bottom - top >= tuning.max_strip_swell * tallest
+    long = right - left >= tuning.strip_length * tallest
     merits = tf.where(starts, -1e9, cut_merits(boxes[:, 0], gaps, left, right, tallest, xp))
     return (bent | (long & parted)) & ~starts & is_best(merits, strip, count(strip))

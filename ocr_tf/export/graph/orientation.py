@@ -22,9 +22,11 @@ def page_turns(words: Detections, legibilities: Callable, tuning: Tuning) -> tf.
         merits = means + tf.one_hot(0, 4, tuning.upright_bonus) + tuning.turn_vote_weight * vote
         best = tf.argmax(merits, output_type=tf.int32)
         is_doubtful = (best > 0) & (means[best] < tuning.plainly_legible)
-        more = standing[: tf.where(is_doubtful, tuning.second_trial_words, 0)]
-        plain = legibilities(tf.gather(words.quads, tf.gather(longest, more))) > tuning.plainly_legible
-        return tf.where(tf.math.count_nonzero(plain) >= tuning.upright_words, 0, best)
+        return tf.cond(is_doubtful, lambda: tf.where(has_plain_words(), 0, best), lambda: best)
+
+    def has_plain_words() -> tf.Tensor:
+        sample = tf.gather(words.quads, tf.gather(longest, standing[: tuning.second_trial_words]))
+        return tf.math.count_nonzero(legibilities(sample) > tuning.plainly_legible) >= tuning.upright_words
 
     def unless_plainly_upright() -> tf.Tensor:
         sample = tf.gather(words.quads, tf.gather(longest, standing[: tuning.upright_words]))
