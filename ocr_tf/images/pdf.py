@@ -24,7 +24,7 @@ _LEGIBLE_DPI = 150
 _WHITE_SPACE = frozenset(b" \t\r\n\xa0")
 # PDFium keeps every stream it has parsed until the document is closed, but opening one takes the longer
 # the more pages it has. So it is opened anew once the pages have read far more than that did.
-_BYTES_BETWEEN_REOPENINGS, _TIMES_THE_OPENING = 4 * 2**20, 4
+_BYTES_BETWEEN_REOPENINGS, _TIMES_THE_OPENING = 2 * 2**20, 4
 # PDFium is not thread-safe, even between different documents.
 _PDFIUM_LOCK = threading.RLock()
 
@@ -101,7 +101,7 @@ class PdfDecoder:
         """The page, and the sole use of PDFium while the block lasts."""
         with _PDFIUM_LOCK:
             if self._reopen_at is not None and self._stream.bytes_read > self._reopen_at:
-                self._document.close()
+                self.close()
                 self._stream.bytes_read, self._reopen_at = 0, None
                 self._document = self._open()
             if self._reopen_at is None:

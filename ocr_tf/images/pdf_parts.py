@@ -15,6 +15,7 @@ Size = tuple[int, int]
 
 DAMAGED_IMAGE = "an image on the page is damaged"
 DAMAGED_CONTENT = "the page's content is damaged"
+_DEEPEST_PAGE_TREE = 64
 _RESOURCE_KINDS = {"Do": "/XObject", "gs": "/ExtGState", "scn": "/Pattern"}
 
 
@@ -33,7 +34,7 @@ class PartsFinder:
         self._stream = stream
         self._is_plainly_sound: bool | None = None
         self._document: pikepdf.Pdf | None = None
-        self._pages: list[pikepdf.Page] | None = None
+        self._page_ids: list[tuple[int, int]] | None = None
 
     def checked_parts(self, number: int, has_images: bool, scales_down: bool) -> PageParts:
         """Refuses a page of which a part is damaged or too large."""
@@ -42,23 +43,35 @@ class PartsFinder:
         if self._is_plainly_sound:
             return PageParts()
         walk = _Walk(scales_down)
-        walk.attempt(lambda: walk.page(self._opened_pages()[number - 1].obj))
+        walk.attempt(lambda: walk.page(self._page(number)))
         return walk.finish()
 
     def close(self) -> None:
+        """Frees the objects that have been parsed. A further page opens the file again."""
         if self._document is not None:
             self._document.close()
+        self._document = None
 
-    def _opened_pages(self) -> "list[pikepdf.Page]":
-        """Listed once, since pikepdf takes longer to find a page the more there are."""
+    def _page(self, number: int) -> Any:
+        """By its object's number, since pikepdf finds a page by parsing and keeping all of them."""
         import pikepdf
 
-        if self._pages is None:
-            self._pages = []
+        if self._page_ids is None:
+            self._page_ids = []  # A file that cannot be opened is tried once.
+            self._page_ids = [page.obj.objgen for page in self._opened().pages]
+            self.close()
+        page_id = self._page_ids[number - 1]
+        page = self._opened().get_object(page_id)
+        # A page that stands twice in the tree is a copy that only the listing makes.
+        return page if isinstance(page, pikepdf.Dictionary) else self._opened().pages[number - 1].obj
+
+    def _opened(self) -> "pikepdf.Pdf":
+        import pikepdf
+
+        if self._document is None:
             self._stream.seek(0)
-            self._document = pikepdf.open(cast(BinaryIO, self._stream))
-            self._pages = list(self._document.pages)
-        return self._pages
+            self._document = pikepdf.open(cast(BinaryIO, self._stream), inherit_page_attributes=False)
+        return self._document
 
 
 class _Walk:
@@ -84,7 +97,7 @@ class _Walk:
         for stream in contents if isinstance(contents, pikepdf.Array) else [contents]:
             if isinstance(stream, pikepdf.Stream) and is_damaged_content(stream):
                 raise Unreadable(DAMAGED_CONTENT)
-        self.attempt(self._follow, page, page.get("/Resources", {}), False)
+        self.attempt(self._follow, page, _resources(page), False)
         self._pending += [(appearance, {}, False) for appearance in _appearances(page)]
 
     def finish(self) -> PageParts:
@@ -135,6 +148,15 @@ class _Walk:
         self._parts.mask_sizes[_size(image)].update(map(_size, masks))
         if any(map(is_damaged_image, (image, *masks))):
             raise Unreadable(DAMAGED_IMAGE)
+
+
+def _resources(page: Any) -> Any:
+    """Its own, or else those that it inherits."""
+    for _ in range(_DEEPEST_PAGE_TREE):  # A damaged tree may be a loop.
+        if "/Resources" in page or "/Parent" not in page:
+            break
+        page = page.Parent
+    return page.get("/Resources", {})
 
 
 def _size(image: Any) -> Size:

@@ -222,3 +222,18 @@ def test_a_long_pdf_is_not_opened_again_and_again(allowance, expected, monkeypat
         monkeypatch.setattr(pdf, "_BYTES_BETWEEN_REOPENINGS", allowance)
     assert len(list(open_pages(stream, dpi=10))) == 200
     assert len(openings) in expected
+
+
+def test_damage_is_found_in_inherited_resources_on_a_repeated_page_and_after_a_reopening(monkeypatch):
+    with pikepdf.new() as document:
+        page, tree = document.add_blank_page(page_size=(300, 200)), document.Root.Pages
+        show(document, page, image_of(document, halved(zlib.compress(BLOTS)), Filter=Name.FlateDecode))
+        tree.Resources, tree.Kids, tree.Count = page.obj.Resources, [page.obj] * 3, 3
+        del page.obj.Resources
+        document.save(stream := io.BytesIO(), stream_decode_level=pikepdf.StreamDecodeLevel.none)
+    monkeypatch.setattr(pdf, "_BYTES_BETWEEN_REOPENINGS", 0)
+    monkeypatch.setattr(pdf, "_TIMES_THE_OPENING", 0)
+    with PageFile(stream.getvalue()) as file:
+        for number in (1, 2, 3):
+            with pytest.raises(InputError, match="an image on the page is damaged"):
+                file.load(number)
