@@ -109,8 +109,12 @@ def text_heights(words: Detections, xp: Any = np) -> np.ndarray:
 
 
 def ample_scale(words: Detections, tuning: Tuning, xp: Any = np) -> Any:
-    """The enlargement that the lowest tenth of at least one word needs."""
-    heights = xp.sort(text_heights(words, xp))
+    """The enlargement that the lowest tenth of at least one word needs.
+
+    Doubtful boxes do not count beside sure ones: too close a look sees a letter's dots or serifs as words.
+    """
+    counts = (words.scores > tuning.sure_box) | xp.all(words.scores <= tuning.sure_box)
+    heights = xp.sort(text_heights(words, xp)[counts])
     return xp.maximum(tuning.ample_text / xp.maximum(heights[xp.size(heights) // 10], 1.0), 1.0)
 
 

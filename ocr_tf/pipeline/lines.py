@@ -92,10 +92,14 @@ def judge_links(
         (ahead > abs(width_a - width_b) / 2 + tuning.least_advance * low)
         & (gap - xp.where(is_mark, mark, 0.0) < tuning.max_gap * type_height)
         & ((low + high) / 2 - aside > tuning.min_shared_height * low)
-        & (is_mark | (high < tuning.max_height_ratio * low))
         & (xp.sum(along_a * along_b, 1) > math.cos(math.radians(tuning.max_bend_degrees)))
     )
-    return fits, gap + aside
+    are_peers = fits & (high < tuning.max_height_ratio * low)
+    # Beside a drop cap or a logo, a short word passes for a mark, but it has neighbours of its own size.
+    links = xp.where(are_peers, 1.0, 0.0)
+    peers = xp.bincount(left, links, xp.size(heights)) + xp.bincount(right, links, xp.size(heights))
+    is_lone = xp.take(peers, xp.where(height_a < height_b, left, right)) == 0
+    return are_peers | (fits & is_mark & is_lone), gap + aside
 
 
 def cut_strips(quads: np.ndarray, scores: np.ndarray, tuning: Tuning) -> list[Strip]:

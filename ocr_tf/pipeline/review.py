@@ -70,7 +70,7 @@ def _without_border_specks(
     warnings: list[PageWarning], image: np.ndarray, lines: Sequence[Line]
 ) -> list[PageWarning]:
     """The black around a scanned leaf is full of white specks, each much like a lone character."""
-    words = [word.quad for line in lines for word in line.words if len(word.text) > 2] if warnings else []
+    words = [word.quad for line in lines for word in line.words if _is_plain(word)] if warnings else []
     if not words:
         return warnings
     quads = np.array(words[:: 1 + len(words) // _PAPER_SAMPLES])
@@ -89,6 +89,11 @@ def _without_border_specks(
         for w, mark, is_lone in zip(warnings, marks, lone, strict=True)
         if not (is_lone and ground(mark) < black)
     ]
+
+
+def _is_plain(word: Word) -> bool:
+    """Specks in a row may be read too, but as signs."""
+    return sum(map(str.isalnum, word.text)) > 2
 
 
 def _unread_ink(image: np.ndarray, words: np.ndarray, angle: float, tuning: Tuning) -> Iterator[PageWarning]:

@@ -92,7 +92,7 @@ class Tuning:
     company_evidence: float = _entry("lines", 0.25, 0, 2)
     """Added to a word's evidence in a line of text, where a lone I or dash is far likelier than a smudge."""
     sure_box: float = _entry("lines", 0.7, 0, 1)
-    """A word that is dropped though its box scores more is warned of."""
+    """A box that scores more tells the size of the type, and is warned of if its word is dropped."""
     max_understatement: float = _entry("lines", 1.5, 1, 10)
     """A word without ascenders and descenders, as most are in Russian, is this much lower than its type."""
     min_shared_height: float = _entry("lines", 0.55, 0, 1)

@@ -7,11 +7,13 @@ from crnn.decoding import log_softmax
 from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.pipeline.decoding import Decoder, StripFrames
+from ocr_tf.pipeline.detection import ample_scale
 from ocr_tf.pipeline.lines import chain_lines, cut_strips
 from ocr_tf.pipeline.orientation import turn_back
 from ocr_tf.pipeline.page import ScaledImage, predict_cells
 from ocr_tf.pipeline.recognition import Recognizer, crop_widths
 from ocr_tf.pipeline.tuning import Tuning
+from yolo_text.decoding import Detections
 
 ALPHABET = Alphabet(" ab")
 
@@ -38,6 +40,12 @@ def test_a_part_of_a_scaled_image_is_that_part_of_the_whole(scale):
     image = np.random.default_rng(0).integers(0, 256, (100, 200, 3), np.uint8)
     whole = cv2.resize(image, None, fx=scale, fy=scale)
     np.testing.assert_allclose(ScaledImage(image, scale).part(33, 21, 9999, 60), whole[21:60, 33:], atol=3)
+
+
+@pytest.mark.parametrize(("scores", "scale"), [((0.9, 0.6), 1), ((0.9, 0.9), 4), ((0.6, 0.6), 4)])
+def test_a_doubtful_fragment_does_not_keep_large_type_enlarged(scores, scale):
+    words = Detections.upright(quads((0, 0, 200, 50), (10, 44, 30, 48)), np.array(scores))
+    assert ample_scale(words, Tuning()) == scale
 
 
 def test_low_words_chain_across_the_spaces_that_the_pages_type_allows():
@@ -67,7 +75,7 @@ def test_a_long_strip_follows_its_skewed_line_though_each_box_is_level():
 
 
 def test_a_descender_does_not_tilt_a_short_strip():
-    (strip,) = cut_strips(quads((0, 0, 30, 15), (38, 5, 68, 20)), np.ones(2), Tuning())
+    (strip,) = cut_strips(quads((0, 0, 30, 15), (38, 3, 68, 18)), np.ones(2), Tuning())
     assert abs(strip.axes[0, 1]) < 0.01
 
 
@@ -145,6 +153,11 @@ def test_a_lone_character_keeps_its_shape():
     natural = np.arange(16.0, 32)
     widths = crop_widths(natural, RecognizerSpec(alphabet=ALPHABET.characters), Tuning())
     assert np.abs(widths - natural).max() <= 4
+
+
+def test_a_line_does_not_chain_to_a_drop_cap_by_its_short_first_word():
+    page = quads((0, 0, 45, 75), (48, 32, 70, 42), (76, 30, 120, 42), (126, 30, 180, 44))
+    assert sorted(chain_lines(page, Tuning())) == [[0], [1, 2, 3]]
 
 
 @pytest.mark.parametrize(("box", "chained"), [((128, 9, 135, 15), True), ((128, 0, 135, 20), False)])

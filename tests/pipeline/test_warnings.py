@@ -77,6 +77,7 @@ def test_only_a_speck_in_the_black_around_a_scan_is_passed_over(ground, width, c
     scan = np.full((200, 400, 3), 255, np.uint8)
     scan[:, 220:] = ground
     lines = [ocr_tf.Line((ocr_tf.Word("Total", 0.9, ((10, 90), (90, 90), (90, 110), (10, 110))),))]
+    lines.append(ocr_tf.Line((ocr_tf.Word("<-.", 0.3, ((300, 150), (340, 150), (340, 170), (300, 170))),)))
     dropped = np.array([(300, 40), (300 + width, 40), (300 + width, 60), (300, 60)])
     assert len(review_page(scan, lines, 0, Tuning(), dropped=[dropped])) == count
 
