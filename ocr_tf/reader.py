@@ -309,7 +309,7 @@ def _with_foreign(warnings: tuple[PageWarning, ...], foreign: list[Line]) -> tup
     if not foreign:
         return warnings
     others = without_read_ink(warnings, [word for line in foreign for word in line.words])
-    cause = "a line is left out, as the chosen models do not read its script"
+    cause = "text is left out, as the chosen models do not read its script"
     return (
         *(PageWarning("unreadable_line", cause, line.quad) for line in foreign),
         *(warning for warning in others if warning.kind != "no_words"),

@@ -33,6 +33,8 @@ _STRAY_LETTERS, _FRAKTUR_LETTERS = 20, 100
 _ROMAN_NUMERAL = re.compile("(?=..)X{0,3}(IX|I?V?I{0,3})")
 _DOTTED = re.compile("[ijIJіїјІЇЈ]")
 """Russian and Bulgarian have none of these, so there a word with one is Latin."""
+_ONE_LETTER_WORDS = frozenset("cioy")
+"""In Cyrillic these are common between two Latin names, and in English no words."""
 _RUN_OF_LETTERS = re.compile(r"[^\W\d_]+")
 
 
@@ -71,6 +73,8 @@ def of_one_script(words: Sequence[str], script: str) -> list[str]:
             return as_latin
         if len(run) > 1 and len(beside) > 1 and run == as_latin:
             return run  # Between the two scripts, the network has the say.
+        if as_latin in _ONE_LETTER_WORDS and told.count(script) >= told.count(LATIN):
+            return run.translate(tables[script])
         return as_latin if beside == {LATIN} else run.translate(tables[script])
 
     spellings = map(spelt, range(len(runs)))

@@ -148,7 +148,7 @@ def _column_spans(runs: Sequence[Run], x: float, unit: float) -> Iterator[range]
             continue
         if not _may_be_columns(runs[stretch[0] : stretch[-1] + 1], x):
             continue
-        span = _without_header_and_footer(runs, stretch, unit)
+        span = _without_header_and_footer(runs, stretch, x, unit)
         if len(span) <= _MIN_LINES:
             continue
         headed = range(_start_of_headings(runs, stretch[0], span, x, unit), span.stop)
@@ -206,7 +206,7 @@ def _is_river(left: Sequence[Run], right: Sequence[Run]) -> bool:
     return len(find_rows([*left, *right])) <= _LONGEST_RIVER and room < _LEAST_GUTTER * median(spaces or [0])
 
 
-def _without_header_and_footer(runs: Sequence[Run], indices: list[int], unit: float) -> range:
+def _without_header_and_footer(runs: Sequence[Run], indices: list[int], x: float, unit: float) -> range:
     """Drop what a gap across both sides parts from the body: running heads, page numbers, a table."""
     bottoms = accumulate((runs[index].bottom for index in indices), max)
     gaps = {index: runs[index].top - bottom for index, bottom in zip(indices[1:], bottoms, strict=False)}
@@ -215,13 +215,32 @@ def _without_header_and_footer(runs: Sequence[Run], indices: list[int], unit: fl
         median([max(gap, 0) for gap in gaps.values() if gap > -unit / 2] or [0.0]), _WIDEST_LEADING * unit
     )
 
-    def bodies(extra_gap: float) -> list[range]:
+    def bands(extra_gap: float) -> list[range]:
         cuts = [index for index, gap in gaps.items() if gap > leading + extra_gap * unit]
-        bands = (range(*ends) for ends in pairwise([indices[0], *cuts, indices[-1] + 1]))
-        return [band for band in bands if _is_body(runs, band, unit)]
+        return [range(*ends) for ends in pairwise([indices[0], *cuts, indices[-1] + 1])]
 
-    headed, footed = bodies(_GAP_UNDER_A_HEADER), bodies(_GAP_OVER_A_FOOTER)
-    return range(headed[0].start, footed[-1].stop) if footed else range(0)
+    headed, footed = (
+        [band for band in bands(gap) if _is_body(runs, band, unit)]
+        for gap in (_GAP_UNDER_A_HEADER, _GAP_OVER_A_FOOTER)
+    )
+    if not footed:
+        return range(0)
+    body = range(headed[0].start, footed[-1].stop)
+    for band in bands(_GAP_OVER_A_FOOTER):
+        is_next = band.start == body.stop and gaps[band.start] < leading + _GAP_UNDER_A_HEADER * unit
+        if is_next and _ends_both_columns(
+            runs[band.start : band.stop], runs[body.start : body.stop], x, unit
+        ):
+            body = range(body.start, band.stop)
+    return body
+
+
+def _ends_both_columns(row: Sequence[Run], body: Sequence[Run], x: float, unit: float) -> bool:
+    """Two last paragraphs of one line are flush with their columns, where a footer keeps to the edges."""
+    return all(
+        len(ends) == 1 and column and _is_phrase(ends[0]) and abs(ends[0].left - column[-1].left) < 2 * unit
+        for ends, column in zip(_sides(row, x, unit), _sides(body, x, unit), strict=True)
+    )
 
 
 def _is_body(runs: Sequence[Run], band: range, unit: float) -> bool:

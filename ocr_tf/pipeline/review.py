@@ -16,7 +16,7 @@ _USUAL_HEIGHT = 12.0
 """Of text in the view, on a page that gave no word to measure."""
 _RULE_LENGTH = 3
 """In text heights. No letter has so long a straight edge."""
-_LARGEST_SPECK, _GROUND_REACH = 1.5, 3
+_LARGEST_SPECK, _GROUND_REACH, _ROW_PITCH, _WIDEST_LETTER = 1.5, 3, 7, 1.6
 """In text heights too."""
 _PAPER_SAMPLES = 16
 _MOST_MARKS = 400
@@ -64,6 +64,14 @@ def _unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWar
         elif sum(lengths) >= tuning.shortest_judged_line and sure < tuning.readable_line * sum(lengths):
             cause = "a line reads badly; it may be handwritten, damaged or in another script"
             yield PageWarning("unreadable_line", cause, line.quad)
+        elif any(word.confidence < tuning.readable_line and _is_too_short(word) for word in line.words):
+            yield PageWarning("unreadable_line", "a word has more ink than was read", line.quad)
+
+
+def _is_too_short(word: Word) -> bool:
+    """For its box, as when a name in another script is read as one sign."""
+    width, height = quad_sizes(np.array(word.quad))
+    return bool(width > _WIDEST_LETTER * height * len(word.text))
 
 
 def _without_border_specks(
@@ -193,7 +201,7 @@ def _is_writing(strokes: np.ndarray, box: tuple[int, int, int, int]) -> bool:
 
 
 def _is_sign(box: tuple[int, int, int, int], rows: np.ndarray, size: float) -> bool:
-    """A digit or two in a row of words, or a dash right beside a word."""
+    """A digit or two in a row of words, or a dash there that is beside a word or in a column of them."""
     left, top, right, bottom = box
     middle, heights = (top + bottom) / 2, rows[:, 3] - rows[:, 1]
     level = (np.abs((rows[:, 1] + rows[:, 3]) / 2 - middle) < heights / 4) & (heights < 2 * size)
@@ -202,7 +210,8 @@ def _is_sign(box: tuple[int, int, int, int], rows: np.ndarray, size: float) -> b
     if not len(gaps) or width > 1.5 * size:
         return False
     if height < size / 4:
-        return bool(width > max(2 * height, size / 4) and gaps.min() < 1.5 * size)
+        in_column = (rows[:, 0] < right) & (left < rows[:, 2]) & (abs(rows[:, 1] - top) < _ROW_PITCH * size)
+        return bool(width > max(2 * height, size / 4) and (gaps.min() < 1.5 * size or in_column.any()))
     return bool((np.abs(heights[level] - height) < 0.25 * height).any() and width > size / 4)
 
 

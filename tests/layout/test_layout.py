@@ -335,3 +335,17 @@ def test_a_table_set_sideways_keeps_its_rows():
     cells = [(name, "12.5", "7.25") for name in ("North", "South", "East", "West")]
     lines = [run("Annual report", 0, -700), run("17", 300, -250), *turned(table(cells, (0, 200, 400)), -90)]
     assert [text for text in read(lines) if "." in text] == [" ".join(row) for row in cells]
+
+
+@pytest.mark.parametrize(("x", "ends_its_column"), [(400, True), (500, False)])
+def test_last_paragraphs_of_one_line_stay_in_their_columns_and_a_footer_does_not(x, ends_its_column):
+    left, right = column(0, 0, 6), column(400, 0, 6)
+    first, second = (
+        run("Nobody paid him for it", 0, 6 * PITCH + 20),
+        run("Tolls are not due", x, 6 * PITCH + 20),
+    )
+    found = read([*left, *right, first, second])
+    if ends_its_column:
+        assert found == texts([*left, first, *right, second])
+    else:
+        assert found == [*texts(left + right), f"{first.text} {second.text}"]

@@ -63,6 +63,23 @@ def test_a_line_of_doubtful_words_is_unreadable():
         assert len(review_page(blank, lines, 0, Tuning())) == count
 
 
+@pytest.mark.parametrize(("confidence", "width", "count"), [(0.4, 45, 1), (0.9, 45, 0), (0.4, 12, 0)])
+def test_a_doubtful_word_that_is_far_shorter_than_its_box(confidence, width, count):
+    word = ocr_tf.Word("“", confidence, ((0, 0), (width, 0), (width, 20), (0, 20)))
+    blank = np.full((20, 90, 3), 255, np.uint8)
+    assert len(review_page(blank, [ocr_tf.Line((word,))], 0, Tuning())) == count
+
+
+def test_a_lost_dash_that_is_a_whole_cell_is_pointed_at(reader, printed):
+    page = Image.new("RGB", (600, 160), "white")
+    for text, corner in (("Sales", (20, 20)), ("1,204", (400, 20)), ("Other", (20, 70))):
+        page.paste(printed(text, margin=4), corner)
+    lines = reader.read(page).pages[0].lines
+    ImageDraw.Draw(page).rectangle((430, 87, 446, 88), "black")
+    (warning,) = review_page(np.asarray(page), lines, 0, Tuning())
+    np.testing.assert_allclose(np.mean(warning.quad, 0), (438, 88), atol=3)
+
+
 def test_a_word_that_was_found_and_dropped_is_warned_of_on_any_ground():
     noise = np.random.default_rng(0).integers(0, 255, (80, 200, 3), np.uint8)
     lines = [ocr_tf.Line((ocr_tf.Word("Total", 0.9, ((0, 0), (90, 0), (90, 20), (0, 20))),))]
