@@ -3,6 +3,7 @@
 import io
 import re
 import struct
+from collections.abc import Iterator
 from typing import IO
 
 from ocr_tf.images.limits import CUT_SHORT, Unreadable, check_pages
@@ -67,27 +68,45 @@ def check_pdf_is_whole(stream: IO[bytes]) -> None:
         raise Unreadable(CUT_SHORT)
 
 
-def tiff_page_frames(stream: IO[bytes]) -> list[int]:
-    """Which frames are pages, as against thumbnails and masks. Pillow takes seconds to count thousands."""
+def tiff_page_frames(stream: IO[bytes]) -> list[int | None]:
+    """Which frames are pages, as against thumbnails and masks. Pillow takes seconds to count thousands.
+
+    A last None stands for the pages that a file has lost by being cut short.
+    """
+    frames: list[int | None] = []
+    try:
+        for frame, is_page in enumerate(_tiff_frame_kinds(stream)):
+            frames += [frame] if is_page else []
+            check_pages(frame + 1)
+    except _CutShort:
+        if not frames:
+            raise
+        frames.append(None)
+    return frames or [0]
+
+
+def _tiff_frame_kinds(stream: IO[bytes]) -> Iterator[bool]:
     head = read_at(stream, 0, 4)
     order = "<" if head.startswith(b"II") else ">"
     count_code, offset_code, entry_size, start = ("Q", "Q", 20, 8) if b"+" in head else ("H", "I", 12, 4)
-    (offset,) = _unpack(stream, start, order + offset_code)
-    is_page: dict[int, bool] = {}
-    while offset and offset not in is_page:
+    (offset,), seen = _unpack(stream, start, order + offset_code), set()
+    while offset and offset not in seen:
+        seen.add(offset)
         (entries,) = _unpack(stream, offset, order + count_code)
         first_entry = offset + struct.calcsize(order + count_code)
         # Tags are sorted, and none comes before the subfile type.
         tag, value_type, _, value = _unpack(stream, first_entry, f"{order}HH{offset_code}4s")
         (flags,) = struct.unpack_from(order + ("H" if value_type == _SHORT else "I"), value)
-        is_page[offset] = not (tag == _SUBFILE_TYPE_TAG and flags & _REDUCED_OR_MASK)
-        check_pages(len(is_page))
         (offset,) = _unpack(stream, first_entry + entries * entry_size, order + offset_code)
-    return [frame for frame, page in enumerate(is_page.values()) if page] or [0]
+        yield not (tag == _SUBFILE_TYPE_TAG and flags & _REDUCED_OR_MASK)
+
+
+class _CutShort(Unreadable):
+    pass
 
 
 def _unpack(stream: IO[bytes], offset: int, layout: str) -> tuple:
     size = struct.calcsize(layout)
     if offset + size > stream.seek(0, io.SEEK_END):
-        raise Unreadable(CUT_SHORT)
+        raise _CutShort(CUT_SHORT)
     return struct.unpack(layout, read_at(stream, offset, size))

@@ -84,7 +84,7 @@ class PdfDecoder:
         for image in images:
             width, height = image.get_px_size()
             check_embedded_pixels(width, height, scales_down=dpi is not None)
-        parts = self._parts.checked_parts(number, bool(images), scales_down=dpi is not None)
+        parts = self._parts.checked_parts(number, is_drawn and not images, scales_down=dpi is not None)
         dpi = dpi or (DEFAULT_DPI if is_drawn or not images else _own_dpi(page, images, parts))
         width, height = _size_in_pixels(page, dpi)
         check_pixels(width, height, "choose a lower --dpi")

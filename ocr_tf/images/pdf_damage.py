@@ -24,6 +24,8 @@ _FLATE, _JPEG, _FAX = "/FlateDecode", "/DCTDecode", "/CCITTFaxDecode"
 _PNG_PREDICTORS = 10
 # qpdf undoes these for the filter that follows them.
 _WRAPPINGS = frozenset({"/ASCII85Decode", "/ASCIIHexDecode", "/LZWDecode", _FLATE})
+_UNCHECKED = (_WRAPPINGS - {_FLATE}) | {"/RunLengthDecode"}
+"""These have no checksum, so only the length of what they hold tells of a loss."""
 
 
 class _Inflated(NamedTuple):
@@ -33,9 +35,9 @@ class _Inflated(NamedTuple):
 
 
 def is_plainly_sound(stream: IO[bytes]) -> bool:
-    """True of most small files without images, which spares their short run the import of pikepdf."""
+    """True of most small files without images or forms, which spares a short run pikepdf's import."""
     content, allowance = read_at(stream, 0, _SMALL_FILE_BYTES + 1), _SMALL_FILE_INFLATED_BYTES
-    if len(content) > _SMALL_FILE_BYTES or re.search(rb"/Image\b", content):
+    if len(content) > _SMALL_FILE_BYTES or re.search(rb"/Image\b|/XObject\s*(<<\s*/|\d)", content):
         return False
     for start in re.finditer(rb"/FlateDecode[\s\S]{0,1000}?stream\r?\n|/FlateDecode", content):
         inflated = _inflated(memoryview(content)[start.end() :], allowance)
@@ -80,6 +82,10 @@ def is_damaged_image(image: "pikepdf.Object") -> bool:
         # Damage nearly always changes the length, and a wrong checksum alone is a fault of some writers.
         is_odd = size != whole and size <= 2 * whole
         return is_odd and not (has_ended and _inflated(content).has_ended)
+    if name in _UNCHECKED:
+        import pikepdf
+
+        name, content = None, image.read_bytes(pikepdf.StreamDecodeLevel.specialized)
     return name is None and len(content) < row * (height - _SPARE_ROWS)
 
 

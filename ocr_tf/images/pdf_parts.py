@@ -1,12 +1,15 @@
 """What a PDF's page is drawn from, as pikepdf finds it. PDFium tells neither of masks nor of damage."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any, BinaryIO, cast
 
 from ocr_tf.images.limits import Unreadable, check_embedded_pixels, check_pixels
 from ocr_tf.images.pdf_damage import is_damaged_content, is_damaged_image, is_plainly_sound
+from ocr_tf.images.sources import read_at
 
 if TYPE_CHECKING:
     import pikepdf
@@ -26,7 +29,7 @@ class PageParts:
     all_known: bool = True
     """Whether those are all the masks."""
     is_one_missing: bool = False
-    """Whether the page draws an image or form that the file lacks."""
+    """Whether the page draws an image or form that its resources do not list."""
 
 
 class PartsFinder:
@@ -36,14 +39,17 @@ class PartsFinder:
         self._document: pikepdf.Pdf | None = None
         self._page_ids: list[tuple[int, int]] | None = None
 
-    def checked_parts(self, number: int, has_images: bool, scales_down: bool) -> PageParts:
-        """Refuses a page of which a part is damaged or too large."""
-        if self._is_plainly_sound is None and not has_images:
+    def checked_parts(self, number: int, is_only_drawn: bool, scales_down: bool) -> PageParts:
+        """Refuses a page of which a part is lost, damaged or too large.
+
+        It `is_only_drawn` if PDFium finds text or lines on it, and no image.
+        """
+        if self._is_plainly_sound is None and is_only_drawn:
             self._is_plainly_sound = is_plainly_sound(self._stream)
-        if self._is_plainly_sound:
+        if self._is_plainly_sound and is_only_drawn:
             return PageParts()
         walk = _Walk(scales_down)
-        walk.attempt(lambda: walk.page(self._page(number)))
+        walk.attempt(lambda: walk.page(self._page(number), lambda: self._has_null_content))
         return walk.finish()
 
     def close(self) -> None:
@@ -51,6 +57,11 @@ class PartsFinder:
         if self._document is not None:
             self._document.close()
         self._document = None
+
+    @cached_property
+    def _has_null_content(self) -> bool:
+        """A writer may so mark a blank page, which pikepdf does not tell from one whose content is lost."""
+        return bool(re.search(rb"/Contents\s*null", read_at(self._stream, 0, -1)))
 
     def _page(self, number: int) -> Any:
         """By its object's number, since pikepdf finds a page by parsing and keeping all of them."""
@@ -90,12 +101,13 @@ class _Walk:
         except Exception:  # PDFium draws many an odd page that pikepdf cannot parse.
             self._parts.all_known = False
 
-    def page(self, page: Any) -> None:
+    def page(self, page: Any, may_be_null: Callable[[], bool]) -> None:
         import pikepdf
 
-        contents = page.get("/Contents")
-        for stream in contents if isinstance(contents, pikepdf.Array) else [contents]:
-            if isinstance(stream, pikepdf.Stream) and is_damaged_content(stream):
+        contents = _listed(page).get("/Contents", [])
+        for stream in contents if isinstance(contents, pikepdf.Array | list) else [contents]:
+            is_lost = stream is None and not may_be_null()
+            if is_lost or (isinstance(stream, pikepdf.Stream) and is_damaged_content(stream)):
                 raise Unreadable(DAMAGED_CONTENT)
         self.attempt(self._follow, page, _resources(page), False)
         self._pending += [(appearance, {}, False) for appearance in _appearances(page)]
@@ -120,6 +132,8 @@ class _Walk:
             if (item := resources.get(kind, {}).get(name)) is not None:
                 self._pending.append((item, resources, is_mask))
             elif kind == "/XObject":
+                if name in _listed(resources.get(kind, {})):
+                    raise Unreadable(DAMAGED_CONTENT)
                 self._parts.all_known, self._parts.is_one_missing = False, True
 
     def _visit(self, item: Any, resources: Any, is_mask: bool) -> None:
@@ -148,6 +162,11 @@ class _Walk:
         self._parts.mask_sizes[_size(image)].update(map(_size, masks))
         if any(map(is_damaged_image, (image, *masks))):
             raise Unreadable(DAMAGED_IMAGE)
+
+
+def _listed(dictionary: Any) -> dict[str, Any]:
+    """With None for an object that the file has lost, whose key pikepdf otherwise hides."""
+    return dict(dictionary.items())
 
 
 def _resources(page: Any) -> Any:

@@ -63,10 +63,12 @@ class RasterDecoder:
         return self._kind == "JPEG" and jpeg_damage.is_damaged(read_at(self._stream, 0, -1), image)
 
     def _tiff_page(self, number: int) -> ImageFile.ImageFile:
+        if (frame := self._frames[number - 1]) is None:
+            raise Unreadable(CUT_SHORT)
         # An open file knows where its frames start, but also holds the last one's pixels.
         image: Any = self._tiff or open_image(self._stream, self._kind)
         self._tiff = image if number < self.page_count else None
-        image.seek(self._frames[number - 1])
+        image.seek(frame)
         end = max(map(sum, tiff_damage.data_places(image.tag_v2)), default=0)
         if end > self._stream.seek(0, io.SEEK_END):
             raise Unreadable(CUT_SHORT)

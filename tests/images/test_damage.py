@@ -1,5 +1,6 @@
 """Decoders go on past damage. A page that has lost a part must fail, and one that is only odd must not."""
 
+import base64
 import io
 import zlib
 
@@ -118,6 +119,55 @@ def test_a_damaged_page_of_a_pdf(kind, spoil):
 def test_an_image_that_only_pdfium_can_try():
     fill = scan_in(saved(SCAN, "JPEG2000"), Filter=Name.JPXDecode)
     assert_only_the_second_fails(three_pages(fill, garbage))
+
+
+@pytest.mark.parametrize(
+    ("name", "encode"),
+    [
+        ("ASCII85", lambda data: base64.a85encode(data) + b"~>"),
+        ("ASCIIHex", lambda data: data.hex().encode()),
+    ],
+)
+def test_an_image_without_a_checksum_that_breaks_off(name, encode):
+    fill = scan_in(encode(BLOTS.tobytes()), Filter=Name(f"/{name}Decode"))
+    assert_only_the_second_fails(three_pages(fill, halved))
+
+
+@pytest.mark.parametrize("lost", ["text", "text after more", "scan under a stamp"])
+def test_an_object_that_the_file_has_lost(lost):
+    def fill(document, page, spoil):
+        text(document, page, bytes)
+        target = page.Contents
+        if lost == "text after more":
+            page.Contents = pikepdf.Array([document.make_stream(b" "), target])
+        elif lost == "scan under a stamp":
+            page.Resources.XObject = Dictionary(I=(target := image_of(document, BLOTS.tobytes())))
+            page.Contents = document.make_stream(b"q 300 0 0 200 0 0 cm /I Do Q " + TEXT)
+        if spoil is garbage:
+            target.Doomed = True
+
+    data = three_pages(fill, garbage)
+    start = data.rindex(b"endobj\n", 0, data.index(b"/Doomed")) + len(b"endobj\n")
+    assert_only_the_second_fails(zeroed(data, start, data.index(b"endobj", start) - start))
+
+
+@pytest.mark.parametrize("contents", [b"", b"/Contents []", b"/Contents null"])
+def test_a_blank_page_has_lost_nothing(contents):
+    with pikepdf.new() as document:
+        document.add_blank_page(page_size=(72, 72)).Contents = Name.Placeholder
+        document.save(stream := io.BytesIO())
+    placeholder = b"/Contents /Placeholder"
+    assert load_image(stream.getvalue().replace(placeholder, contents.ljust(len(placeholder)))).min() == 255
+
+
+@pytest.mark.parametrize("compression", ["raw", "group4"])
+def test_a_tiff_that_is_cut_short_keeps_its_whole_pages(compression):
+    page = SCAN.convert("1")
+    data = saved(page, "TIFF", compression=compression, save_all=True, append_images=[page.copy()] * 3)
+    with PageFile(data[: len(data) * 5 // 8], name="a") as file:
+        assert [file.load(number).pixels.mean() for number in (1, 2)] == [BLOTS.mean()] * 2
+        with pytest.raises(InputError, match="a, page 3: the file is cut short"):
+            file.load(3)
 
 
 def test_an_image_that_the_file_lacks():
