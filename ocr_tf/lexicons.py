@@ -15,6 +15,7 @@ _COUNTED = re.compile(rf"(.*[^\s,;])\s*[,;\t]\s*{_COUNT}[\s,;]*")
 _COUNTED_AFTER_SPACE = re.compile(r"(\S+) +(\d+)")
 _LETTER = r"[^\W\d_]"
 _COLUMNS = re.compile(rf'{_LETTER}"?[,;]"?\w|\w"?[,;]"?{_LETTER}')
+_AMOUNT = re.compile(r"\W*[\d.,' ]+|.*\d,\d{2,3}(?:\.\d+)?")
 _JUDGED_LINES = 1000
 _LEAST_RANKED_LINES = 10
 
@@ -78,9 +79,10 @@ def _read(file: SourceFile, method: Method) -> Lexicon:
 
 
 def _have_counts(lines: Sequence[str]) -> bool:
-    """A comma between digits is no evidence, as in "$1,000". The first line may be a header."""
-    words = [match[1] for line in lines if (match := _COUNTED.fullmatch(line))]
-    plain = sum(not word[-1].isdigit() and not _COLUMNS.search(word) for word in words)
+    """Amounts such as "$1,000" and "EUR2,50" are no evidence. The first line may be a header."""
+    counted = [(line, match[1]) for line in lines if (match := _COUNTED.fullmatch(line))]
+    has_codes = any(word[-1].isdigit() and not _AMOUNT.fullmatch(line) for line, word in counted)
+    plain = sum((has_codes or not word[-1].isdigit()) and not _COLUMNS.search(word) for _, word in counted)
     return plain > 0 and 2 * plain > len(lines) - _is_header(lines[0])
 
 

@@ -67,7 +67,14 @@ def test_numbers_after_a_space_are_counts_only_if_they_fall(tmp_path):
     assert "100" in lexicon_of(tmp_path, "\n".join(reversed(lines)))
 
 
+@pytest.mark.parametrize("content", ["AB12,10\nCD34,3\nhouse,2", "AB12\t10\nCD34\t25\n5678\t11"])
+def test_codes_that_end_in_a_digit_lose_their_counts_too(tmp_path, content):
+    lexicon = lexicon_of(tmp_path, content)
+    assert (len(lexicon), "AB12" in lexicon, "CD34" in lexicon) == (3, True, True)
+
+
 def test_amounts_keep_their_commas(tmp_path):
+    assert "EUR2,50" in lexicon_of(tmp_path, "EUR2,50\nR1,000\n1,5")
     assert "1,000" in lexicon_of(tmp_path, "$1,000\n2,50\nexit")
 
 
