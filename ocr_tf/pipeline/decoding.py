@@ -51,9 +51,9 @@ def class_bias(alphabet: Alphabet, tuning: Tuning, allow: str | None = None) -> 
     return bias
 
 
-def word_legibility(probability: Any, length: Any, is_zero: Any) -> Any:
-    """Counting a sure character more spares short words, and two a lone 0, whose doubt is only the O."""
-    return probability ** (1 / (length + 1 + is_zero))
+def word_legibility(probability: Any, length: Any) -> Any:
+    """Counting one sure character more spares short words."""
+    return probability ** (1 / (length + 1))
 
 
 def is_doubtful(probability: Any, share: Any, tuning: Tuning) -> Any:
@@ -94,8 +94,7 @@ class Decoder:
     def _words(self, batch: StripBatch, greedy: GreedyWords) -> Iterator[DecodedWord]:
         spellings, confidences = self._weighed(batch, greedy)
         boxes, scores = _word_boxes(batch, greedy, self.tuning)
-        lengths, is_zero = list(map(len, greedy.texts)), [text == "0" for text in greedy.texts]
-        legibilities = word_legibility(greedy.probabilities, np.array(lengths), np.array(is_zero)).tolist()
+        legibilities = word_legibility(greedy.probabilities, np.array(list(map(len, greedy.texts)))).tolist()
         for n in range(len(spellings)) if self.lexicon is not None or self.allow is not None else ():
             text, log_probs = spellings[n].text, batch.log_probs[greedy.starts[n] : greedy.stops[n]]
             if self.lexicon is not None and (entry := self.corrected(text, log_probs)) != text:
@@ -113,7 +112,7 @@ class Decoder:
         free = decode_greedy(log_probs, self.alphabet)
         if "".join(c for c in free.text if c in (self.allow or "") and c != " ") != text:
             return 0.0
-        return float(word_legibility(free.probabilities.prod(), len(free.text), False))
+        return float(word_legibility(free.probabilities.prod(), len(free.text)))
 
     def _weighed(self, batch: StripBatch, greedy: GreedyWords) -> tuple[list[_Spelling], list[float]]:
         """The words and their confidences after the language model, if there is one, has had its say."""

@@ -88,7 +88,7 @@ class Decoder:
         chosen = tf.exp(log_probs)
         confidences = product(chosen) * tf.exp(tf.gather(tf.math.segment_min(blanks, word), inked) / 2)
         lengths = tf.math.segment_sum(tf.ones_like(member, tf.float32), member)
-        legibilities = word_legibility(confidences, lengths, tf.cast(texts == "0", tf.float32))
+        legibilities = word_legibility(confidences, lengths)
         after = tf.gather(tf.math.segment_max(numbers, word), inked) + 1
         if self._search:
             shares = product(chosen / tf.maximum(-tf.math.expm1(frames.blank_log_prob), chosen + 1e-30))
