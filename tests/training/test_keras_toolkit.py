@@ -48,7 +48,7 @@ def test_the_example_learns_a_page_from_nothing(tmp_path, printed, monkeypatch, 
             for text, box in boxes.items()
         )
         (data / f"gt_{name}.txt").write_text("".join(rows))
-    # With half the steps, the detector's boxes stray further than the recognizer has seen.
+    # After half as many steps, the recognizer doubles a letter in the detector's box on some machines.
     arguments = [data, tmp_path / "model", data / "page.png", "--steps=600", "--batch=2", "--no-augment"]
     monkeypatch.setattr(sys, "argv", ["example", *map(str, arguments)])
     runpy.run_path(str(ROOT / "examples" / "keras_toolkit.py"))

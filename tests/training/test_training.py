@@ -18,7 +18,7 @@ class Killed(Exception):
     pass
 
 
-@pytest.mark.parametrize(("part", "steps"), [("recognizer", 200), ("detector", 120)])
+@pytest.mark.parametrize(("part", "steps"), [("recognizer", 200), ("detector", 200)])
 def test_a_killed_run_resumes_and_ends_as_an_unbroken_one(
     part, steps, tiny_recipe, tmp_path, monkeypatch, printed
 ):
