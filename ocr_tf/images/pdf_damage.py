@@ -85,8 +85,8 @@ def is_damaged_image(image: "pikepdf.Object") -> bool:
     if name in _UNCHECKED:
         import pikepdf
 
-        name, content = None, image.read_bytes(pikepdf.StreamDecodeLevel.specialized)
-    return name is None and len(content) < row * (height - _SPARE_ROWS)
+        content = image.read_bytes(pikepdf.StreamDecodeLevel.specialized)
+    return name in (None, *_UNCHECKED) and len(content) < row * (height - _SPARE_ROWS)
 
 
 def _is_damaged_jpeg(content: bytes, size: tuple[int, int]) -> bool:

@@ -219,14 +219,12 @@ def _without_header_and_footer(runs: Sequence[Run], indices: list[int], x: float
         cuts = [index for index, gap in gaps.items() if gap > leading + extra_gap * unit]
         return [range(*ends) for ends in pairwise([indices[0], *cuts, indices[-1] + 1])]
 
-    headed, footed = (
-        [band for band in bands(gap) if _is_body(runs, band, unit)]
-        for gap in (_GAP_UNDER_A_HEADER, _GAP_OVER_A_FOOTER)
-    )
+    coarse, fine = bands(_GAP_UNDER_A_HEADER), bands(_GAP_OVER_A_FOOTER)
+    headed, footed = ([band for band in each if _is_body(runs, band, unit)] for each in (coarse, fine))
     if not footed:
         return range(0)
     body = range(headed[0].start, footed[-1].stop)
-    for band in bands(_GAP_OVER_A_FOOTER):
+    for band in fine:
         is_next = band.start == body.stop and gaps[band.start] < leading + _GAP_UNDER_A_HEADER * unit
         if is_next and _ends_both_columns(
             runs[band.start : band.stop], runs[body.start : body.stop], x, unit

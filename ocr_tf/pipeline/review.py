@@ -16,7 +16,8 @@ _USUAL_HEIGHT = 12.0
 """Of text in the view, on a page that gave no word to measure."""
 _RULE_LENGTH = 3
 """In text heights. No letter has so long a straight edge."""
-_LARGEST_SPECK, _GROUND_REACH, _ROW_PITCH, _WIDEST_LETTER = 1.5, 3, 7, 1.6
+_LARGEST_SPECK, _GROUND_REACH = 1.5, 3
+_NEXT_ROW, _WIDEST_LETTER = 7, 1.6
 """In text heights too."""
 _PAPER_SAMPLES = 16
 _MOST_MARKS = 400
@@ -210,7 +211,7 @@ def _is_sign(box: tuple[int, int, int, int], rows: np.ndarray, size: float) -> b
     if not len(gaps) or width > 1.5 * size:
         return False
     if height < size / 4:
-        in_column = (rows[:, 0] < right) & (left < rows[:, 2]) & (abs(rows[:, 1] - top) < _ROW_PITCH * size)
+        in_column = (rows[:, 0] < right) & (left < rows[:, 2]) & (abs(rows[:, 1] - top) < _NEXT_ROW * size)
         return bool(width > max(2 * height, size / 4) and (gaps.min() < 1.5 * size or in_column.any()))
     return bool((np.abs(heights[level] - height) < 0.25 * height).any() and width > size / 4)
 
