@@ -19,6 +19,7 @@ Size = tuple[int, int]
 DAMAGED_IMAGE = "an image on the page is damaged"
 DAMAGED_CONTENT = "the page's content is damaged"
 _DEEPEST_PAGE_TREE = 64
+_OBJECT = re.compile(rb"\b(\d{1,10})\s+(\d{1,5})\s+obj")
 _RESOURCE_KINDS = {"Do": "/XObject", "gs": "/ExtGState", "scn": "/Pattern"}
 
 
@@ -49,7 +50,7 @@ class PartsFinder:
         if self._is_plainly_sound and is_only_drawn:
             return PageParts()
         walk = _Walk(scales_down)
-        walk.attempt(lambda: walk.page(self._page(number), lambda: self._has_null_content))
+        walk.attempt(lambda: walk.page(self._page(number), lambda page: page.objgen in self._blank_pages))
         return walk.finish()
 
     def close(self) -> None:
@@ -59,9 +60,13 @@ class PartsFinder:
         self._document = None
 
     @cached_property
-    def _has_null_content(self) -> bool:
-        """A writer may so mark a blank page, which pikepdf does not tell from one whose content is lost."""
-        return bool(re.search(rb"/Contents\s*null", read_at(self._stream, 0, -1)))
+    def _blank_pages(self) -> set[tuple[int, int]]:
+        """The objects whose content is written as null, which pikepdf does not tell from a lost one."""
+        content, pages = read_at(self._stream, 0, -1), set()
+        for null in re.finditer(rb"/Contents\s*null", content):
+            before = content[content.rfind(b"endobj", 0, null.start()) + 1 : null.start()]
+            pages |= {(int(number), int(generation)) for number, generation in _OBJECT.findall(before)}
+        return pages
 
     def _page(self, number: int) -> Any:
         """By its object's number, since pikepdf finds a page by parsing and keeping all of them."""
@@ -101,12 +106,12 @@ class _Walk:
         except Exception:  # PDFium draws many an odd page that pikepdf cannot parse.
             self._parts.all_known = False
 
-    def page(self, page: Any, may_be_null: Callable[[], bool]) -> None:
+    def page(self, page: Any, is_blank: Callable[[Any], bool]) -> None:
         import pikepdf
 
         contents = _listed(page).get("/Contents", [])
         for stream in contents if isinstance(contents, pikepdf.Array | list) else [contents]:
-            is_lost = stream is None and not may_be_null()
+            is_lost = stream is None and not is_blank(page)
             if is_lost or (isinstance(stream, pikepdf.Stream) and is_damaged_content(stream)):
                 raise Unreadable(DAMAGED_CONTENT)
         self.attempt(self._follow, page, _resources(page), False)

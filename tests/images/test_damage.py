@@ -148,7 +148,10 @@ def test_an_object_that_the_file_has_lost(lost):
 
     data = three_pages(fill, garbage)
     start = data.rindex(b"endobj\n", 0, data.index(b"/Doomed")) + len(b"endobj\n")
-    assert_only_the_second_fails(zeroed(data, start, data.index(b"endobj", start) - start))
+    data = zeroed(data, start, data.index(b"endobj", start) - start)
+    assert_only_the_second_fails(data)
+    blank = b"99 0 obj << /Type /Page /Contents null >> endobj\n"
+    assert_only_the_second_fails(data + blank + data[data.rindex(b"startxref") :])
 
 
 @pytest.mark.parametrize("contents", [b"", b"/Contents []", b"/Contents null"])
