@@ -87,7 +87,8 @@ def _have_counts(lines: Sequence[str]) -> bool:
 
 
 def _is_header(line: str) -> bool:
-    return bool(re.search(r"[,;\t]", line)) and not _COUNTED.fullmatch(line)
+    """Its second column has a name, unlike a row whose count is mistyped or missing."""
+    return bool(re.search(rf"[,;\t][^\d,;]*{_LETTER}", line)) and not _COUNTED.fullmatch(line)
 
 
 def _without_counts(file: SourceFile, lines: Sequence[tuple[int, str]]) -> list[str]:

@@ -73,6 +73,12 @@ def test_codes_that_end_in_a_digit_lose_their_counts_too(tmp_path, content):
     assert (len(lexicon), "AB12" in lexicon, "CD34" in lexicon) == (3, True, True)
 
 
+@pytest.mark.parametrize("first", ["exit,12x", "exit,", "exit,-"])
+def test_a_first_row_with_a_bad_count_is_no_header(tmp_path, first):
+    with pytest.raises(InputError, match=r"words\.txt:1: expected word,count"):
+        lexicon_of(tmp_path, f"{first}\nstop,7\ngo,3\nwait,2")
+
+
 def test_amounts_keep_their_commas(tmp_path):
     assert "EUR2,50" in lexicon_of(tmp_path, "EUR2,50\nR1,000\n1,5")
     assert "1,000" in lexicon_of(tmp_path, "$1,000\n2,50\nexit")
