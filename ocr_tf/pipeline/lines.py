@@ -116,7 +116,7 @@ def _cut(words: list[_Corners], scores: np.ndarray, tuning: Tuning) -> list[Stri
     tallest = (
         max(math.hypot(x3 - x0 + x2 - x1, y3 - y0 + y2 - y1) for x0, y0, x1, y1, x2, y2, x3, y3 in words) / 2
     )
-    steeper = direction * complex(1, _slope_of_middles(boxes, tuning.tilt_weight * tallest**3))
+    steeper = _unit(direction * complex(1, _slope_of_middles(boxes, tuning.tilt_weight * tallest**3)))
     if _height(others := _boxes_along(words, steeper)) < tuning.slimmer_strip * _height(boxes):
         boxes, direction = others, steeper
     strip, longest = _strip(boxes, direction, scores), tuning.strip_length
@@ -158,7 +158,7 @@ def lone_strip(quad: np.ndarray) -> Strip:
 
 
 def _strip(boxes: list[_Box], direction: complex, scores: np.ndarray) -> Strip:
-    cos, sin = _cos_and_sin(direction)
+    cos, sin = direction.real, direction.imag
     return Strip(np.array([[cos, sin], [-sin, cos]]), np.array(boxes), scores)
 
 
@@ -168,9 +168,8 @@ def _height(boxes: list[_Box]) -> float:
 
 
 def _mean_direction(words: list[_Corners]) -> complex:
-    return sum(
-        (complex(x1 - x0 + x2 - x3, y1 - y0 + y2 - y3) for x0, y0, x1, y1, x2, y2, x3, y3 in words), 0j
-    )
+    sides = (complex(x1 - x0 + x2 - x3, y1 - y0 + y2 - y3) for x0, y0, x1, y1, x2, y2, x3, y3 in words)
+    return _unit(sum(sides, 0j))
 
 
 def _slope_of_middles(boxes: list[_Box], ridge: float) -> float:
@@ -182,7 +181,7 @@ def _slope_of_middles(boxes: list[_Box], ridge: float) -> float:
 
 
 def _boxes_along(words: list[_Corners], direction: complex) -> list[_Box]:
-    (cos, sin), boxes = _cos_and_sin(direction), []
+    cos, sin, boxes = direction.real, direction.imag, []
     for x0, y0, x1, y1, x2, y2, x3, y3 in words:
         xs = sorted((x0 * cos + y0 * sin, x1 * cos + y1 * sin, x2 * cos + y2 * sin, x3 * cos + y3 * sin))
         ys = sorted((y0 * cos - x0 * sin, y1 * cos - x1 * sin, y2 * cos - x2 * sin, y3 * cos - x3 * sin))
@@ -190,9 +189,8 @@ def _boxes_along(words: list[_Corners], direction: complex) -> list[_Box]:
     return boxes
 
 
-def _cos_and_sin(direction: complex) -> tuple[float, float]:
-    length = abs(direction) + 1e-9
-    return direction.real / length, direction.imag / length
+def _unit(direction: complex) -> complex:
+    return direction / (abs(direction) + 1e-9)
 
 
 def _directions(quads: np.ndarray, xp: Any) -> np.ndarray:
