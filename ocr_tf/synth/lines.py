@@ -10,6 +10,7 @@ import numpy as np
 from ocr_tf.geometry import box_quads, homography, translation
 from ocr_tf.samples import Sample
 from ocr_tf.synth import tokens
+from ocr_tf.synth.arcs import along_arc
 from ocr_tf.synth.computer_text import KINDS as COMPUTER_KINDS
 from ocr_tf.synth.handwriting import by_hand
 from ocr_tf.synth.jitter import loosened
@@ -44,15 +45,18 @@ class LineMix:
 def make_line(studio: Studio, mix: LineMix, wording: Rng, rng: Rng, name: str, height: int) -> Sample:
     """`wording` chooses the text and `rng` all else, so that one text can be shown in many ways."""
     look = wording.weighted(mix.looks)
+    look, curved = ("sign", True) if look == "curved" else (look, False)
     text = _word_line(studio, wording, look, mix.single_words)
     lettering = None if wording is not rng else _rarity(studio, rng, look, text.count(" ") + 1)
-    return show_line(studio, lettering or _letter(studio, rng, look, text), look, rng, name, height)
+    return show_line(studio, lettering or _letter(studio, rng, look, text), look, rng, name, height, curved)
 
 
-def show_line(studio: Studio, lettering: Lettering, look: str, rng: Rng, name: str, height: int) -> Sample:
+def show_line(
+    studio: Studio, lettering: Lettering, look: str, rng: Rng, name: str, height: int, curved: bool = False
+) -> Sample:
     """Print, display or paint `lettering`, and cut it out."""
     text, augmentation = lettering.text, studio.augmentation
-    detail = DETAIL if is_unspaced(text) else 1
+    detail, type_height = DETAIL if is_unspaced(text) else 1, lettering.height
     coverage, margin = _among_neighbours(lettering, rng, look, augmentation.padding)
     if look == "print" and sum(map(str.isalnum, text)) > 1 and rng.chance(0.075):
         coverage = augmentation.halftone(coverage, rng, MASTER_SIZE / detail)
@@ -62,9 +66,13 @@ def show_line(studio: Studio, lettering: Lettering, look: str, rng: Rng, name: s
             coverage = augmentation.show_through(coverage, rng, MASTER_SIZE)
     elif look == "sign" and augmentation.morphology and detail == 1 and rng.chance(0.2):
         coverage = cv2.dilate(coverage, np.ones((rng.randint(1, 3), rng.randint(2, 3)), np.uint8))
+    if curved:
+        lettering, coverage = along_arc(lettering, coverage, margin, rng)
 
     box = box_quads(np.array([margin, margin, margin + lettering.width, margin + lettering.height]))
-    window = loosened(box, rng, augmentation, _UNRULINESS[look] * (2 if rng.chance(0.1) else 1))
+    unruliness = _UNRULINESS[look] * (2 if rng.chance(0.1) else 1)
+    # An arc's box is higher than its type, and would get too wide a margin.
+    window = loosened(box, rng, augmentation, unruliness, slack=(type_height / lettering.height) ** 2)
     across, down = np.hypot(*(window[1] - window[0])), np.hypot(*(window[3] - window[0]))
     # Screen text is coloured and compressed at its own few pixels, then enlarged.
     rows = min(round(down), height) if look == "screen" else height
@@ -78,7 +86,7 @@ def show_line(studio: Studio, lettering: Lettering, look: str, rng: Rng, name: s
     )
     coverage = augmentation.ripple(coverage, rng, rows, chance=0.0 if look == "screen" else 0.2)
 
-    image = _paint(studio, rng, look, coverage, text_height=lettering.height * rows / down / detail)
+    image = _paint(studio, rng, look, coverage, text_height=type_height * rows / down / detail)
     if rows != height:
         zoom = height / rows
         image = cv2.resize(

@@ -62,8 +62,9 @@ class Synthesiser:
         """`fonts` are folders, `texts` maps seed text files to weights, and `photos` lend backgrounds.
 
         `replacements` are pairs of a regular expression and its stand-in, which respell the seed text.
-        `looks` weighs "print", "screen", "sign" and "hand" among the lines. `text_sizes` bounds the body text
-        of pages, forms and receipts, in pixels. `clean_share` of the samples get no augmentation.
+        `looks` weighs "print", "screen", "sign", "curved" and "hand" among the lines. `text_sizes` bounds
+        the body text of pages, forms and receipts, in pixels. `clean_share` of the samples get no
+        augmentation.
         """
         augmentation = augmentation or Augmentation()
         corpus = Corpus(

@@ -21,7 +21,7 @@ from ocr_tf.synth.augment import Augmentation
 from ocr_tf.text_files import read_text
 
 FORMAT_VERSION = 1
-EDITION = 4
+EDITION = 5
 """Of the shipped recipes and alphabets. A run ends with those that it began with, so before a release
 changes one, copy it to `data/editions/EDITION/` and raise this."""
 FIRST_EDITION = 1
@@ -73,7 +73,7 @@ class Synthetic(_Table):
     weight: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 1
     texts: dict[str, Positive] = {}
     replacements: list[Replacement] = []
-    looks: dict[Literal["print", "screen", "sign", "hand"], Positive] = {}
+    looks: dict[Literal["print", "screen", "sign", "curved", "hand"], Positive] = {}
     single_words: bool = False
     clean_share: Share = 0.0
     most_faces: Count | None = None

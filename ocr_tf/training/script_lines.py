@@ -31,7 +31,7 @@ from ocr_tf.synth.typeset import MASTER_SIZE, Lettering
 from ocr_tf.training.recipe import load_recipe
 
 _SOURCES = {
-    LATIN: ("latin-large", ["fonts", "fonts-handwriting"], 9000),
+    LATIN: ("latin-large", ["fonts", "fonts-handwriting"], 13000),
     CYRILLIC: ("cyrillic", ["fonts"], 7000),
     GREEK: ("greek", ["fonts"], 5000),
     CHINESE: ("chinese", ["fonts-chinese"], 4000),

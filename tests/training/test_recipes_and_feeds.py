@@ -101,6 +101,31 @@ def test_a_damaged_image_is_passed_over(tmp_path, printed, caplog):
     assert caplog.text.count(damaged.name) == 1
 
 
+def test_uncased_labels_serve_an_alphabet_without_capitals(tmp_path, printed):
+    for number in range(8):
+        (image := printed("Total due", margin=3)).save(tmp_path / f"{number}.png")
+        right, bottom = image.size
+        (tmp_path / f"{number}.txt").write_text(f"0,0,{right},0,{right},{bottom},0,{bottom},TOTAL DUE")
+    (tmp_path / "r.toml").write_text(
+        HEAD + '[synthetic]\nweight = 0\n[[datasets]]\npath = "."\nreplacements = [["[A-Z]", "a"]]'
+    )
+    data = TrainingData(Sources(load_recipe(tmp_path / "r.toml"), " a", tmp_path))
+    assert not data.datasets[0][0].cased
+    assert data.alphabet.decode(abs(CropFeed(data).round(0)[0].targets[0])) == "aaaaa aaa"
+
+
+def test_held_out_labels_are_respelt_as_their_data_set_is(tmp_path, printed):
+    for number in range(40):
+        printed("DUE", margin=3).save(tmp_path / f"{number}.png")
+    (tmp_path / "gt.txt").write_text("".join(f'{number}.png, "DUE"\n' for number in range(40)))
+    (tmp_path / "r.toml").write_text(
+        HEAD + '[synthetic]\nweight = 0\n[[datasets]]\npath = "."\nreplacements = [["[A-Z]", "a"]]'
+    )
+    data = TrainingData(Sources(load_recipe(tmp_path / "r.toml"), " a", tmp_path))
+    assert data.validation
+    assert data.alphabet.decode(CropFeed(data).validation()[0].targets[0]) == "aaa"
+
+
 def test_phrases_are_split_at_their_gaps_or_ignored(printed):
     image = np.asarray(printed("TOTAL DUE 12.50", margin=3))
     quad = box_quads(np.array([0, 0, *image.shape[1::-1]]))

@@ -18,7 +18,7 @@ from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.pipeline.trimming import loose_ink
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation
-from ocr_tf.synth.corpus import Replacements, respelled
+from ocr_tf.synth.corpus import respelled
 from ocr_tf.synth.jitter import loosened
 from ocr_tf.synth.rng import Rng
 from ocr_tf.training.data.sources import Batch, TrainingData
@@ -62,8 +62,7 @@ class CropFeed:
         self._height = SOURCE_HEIGHT if self._shapes else spec.height
         self._columns = recipe.schedule.batch * (spec.width or COLUMNS_PER_CROP)
         self._pools = [
-            self._sources(samples, d.path, d.replacements)
-            for samples, d in zip(data.datasets, recipe.datasets, strict=True)
+            self._sources(samples, d.path) for samples, d in zip(data.datasets, recipe.datasets, strict=True)
         ]
         self._weights = [recipe.synthetic.weight, *(dataset.weight for dataset in recipe.datasets)]
 
@@ -91,9 +90,7 @@ class CropFeed:
             [self._real(source, None) for source in chosen if self._data.readable(source.sample)], None
         )
 
-    def _sources(
-        self, samples: Sequence[Sample], name: str, replacements: Replacements = ()
-    ) -> list[_Source]:
+    def _sources(self, samples: Sequence[Sample], name: str) -> list[_Source]:
         found = []
         for sample in samples:
             regions = sample.words + sample.lines
@@ -108,10 +105,7 @@ class CropFeed:
                     and (height < 1.5 * width or len(region.text) < 3)
                 ):
                     found.append(_Source(sample, region.quad, region.text))
-        found = [source._replace(text=respelled(source.text.strip(), replacements)) for source in found]
-        found = [
-            s._replace(text=" ".join((s.text if s.sample.cased else s.text.upper()).split())) for s in found
-        ]
+        found = [source._replace(text=self._label(source)) for source in found]
         usable = [
             source
             for source in found
@@ -127,6 +121,14 @@ class CropFeed:
                 len(found),
             )
         return usable
+
+    def _label(self, source: _Source) -> str:
+        """An uncased one is in capitals, as far as the alphabet has them."""
+        replacements = self._data.replacements.get(source.sample, ())
+        text = " ".join(respelled(source.text.strip(), replacements).split())
+        if source.sample.cased:
+            return text
+        return "".join(c.upper() if c.upper() in self._data.alphabet else c for c in text)
 
     def _warn_if_cramped(self, source: _Source, quad: np.ndarray) -> None:
         """Far more characters than the image has room for usually means a wrong label."""

@@ -19,6 +19,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.models.folder import Spec
 from ocr_tf.samples import Sample
 from ocr_tf.synth import Augmentation, Synthesiser
+from ocr_tf.synth.corpus import Replacements
 from ocr_tf.synth.rng import Rng
 from ocr_tf.training.recipe import Recipe
 
@@ -66,9 +67,12 @@ class TrainingData:
             sample for path in recipe.validation for sample in load_with_images(sources.root / path)
         ]
         self.datasets: list[list[Sample]] = []
+        self.replacements: dict[Sample, Replacements] = {}
+        """For the labels of each data set's samples, the held-out ones too."""
         photos = []
         for dataset in recipe.datasets:
             samples = load_with_images(sources.root / dataset.path)[: dataset.most_samples]
+            self.replacements |= dict.fromkeys(samples, dataset.replacements)
             if not recipe.validation:
                 samples, held_out = _hold_out(samples)
                 self.validation += held_out
