@@ -45,8 +45,15 @@ class LanguageModel:
         """For each class; the blank's has no meaning."""
         return [self.symbols.index(_symbol(c, self.symbols)) for c in _SPACE + alphabet.characters]
 
+    def cost(self, word: str) -> float:
+        """Its negative log probability, with its end."""
+        state, total = START, 0
+        for symbol in (self.symbols.index(_symbol(c, self.symbols)) for c in word + _SPACE):
+            total, state = total + self.costs.item(state, symbol), self.successors.item(state, symbol)
+        return total * COST_UNIT
 
-def learn_language(frequencies: Mapping[str, float]) -> LanguageModel:
+
+def learn_language(frequencies: Mapping[str, float], most_states: int = _MOST_STATES) -> LanguageModel:
     """From how often each word, with its punctuation, occurs."""
     letters: dict[str, float] = defaultdict(float)
     for word, frequency in frequencies.items():
@@ -62,7 +69,7 @@ def learn_language(frequencies: Mapping[str, float]) -> LanguageModel:
         (gram for gram in counts if len(gram) <= _LONGEST_CONTEXT and not gram.endswith(_SPACE)),
         key=lambda gram: (-counts[gram], len(gram), gram),
     )
-    contexts = [_SPACE, "", *sorted(ranked[: _MOST_STATES - 2], key=len)]
+    contexts = [_SPACE, "", *sorted(ranked[: most_states - 2], key=len)]
     states = {context: number for number, context in enumerate(contexts)}
     probabilities = np.full((len(contexts), len(symbols)), 1 / len(symbols))
     successors = np.full(probabilities.shape, states[""], np.uint16)

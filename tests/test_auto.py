@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageFilter
 
 import ocr_tf
 from ocr_tf import auto
@@ -204,3 +204,18 @@ def test_a_dropped_reader_frees_its_models_at_once():
     router = weakref.ref(reader._predictor.recognizer)
     del reader
     assert router() is None
+
+
+@pytest.mark.parametrize("text", ["Happy", "Photo", "MAYA", "TAXI", "Pace", "copy", "Москва", "ΘΕΑΤΡΟ"])
+@pytest.mark.parametrize("blur", [0, 1.2])
+def test_a_lone_word_is_read_in_the_script_that_it_is_spelt_for(text, blur, reader, printed):
+    image = printed(text, margin=4).filter(ImageFilter.GaussianBlur(blur))
+    assert reader.read(image, crop=True).text == text
+
+
+@pytest.mark.parametrize("model", ["auto", "auto:latin-large"])
+def test_rows_of_signs_make_no_receipt_foreign(model, printed):
+    text = "**** Thank You ****\n################\nTotal 221.80\n%%%%%%%% @@@@@@@@\nCash 250.00"
+    words = ocr_tf.read(printed(text).filter(ImageFilter.GaussianBlur(1)), model=model).pages[0].words
+    assert {word.script for word in words} == {"latin"}
+    assert {"Thank", "You", "221.80", "250.00"} <= {word.text for word in words}

@@ -1,6 +1,7 @@
 """The files beside a recognizer's network: its language model and its shape dictionary."""
 
 import zipfile
+from pathlib import Path
 
 import numpy as np
 
@@ -14,8 +15,12 @@ _LANGUAGE, _SHAPES = ".language.npz", ".shapes.npz"
 
 
 def save_language(folder: ModelFolder, language: LanguageModel) -> None:
+    write_language(folder.file("recognizer", _LANGUAGE), language)
+
+
+def write_language(path: Path, language: LanguageModel) -> None:
     # Not compressed, as every start of the reader would pay for that.
-    with atomic_path(folder.file("recognizer", _LANGUAGE)) as partial:
+    with atomic_path(path) as partial:
         np.savez(partial, symbols=language.symbols, costs=language.costs, successors=language.successors)
 
 
@@ -28,7 +33,10 @@ def load_language(folder: ModelFolder) -> LanguageModel | None:
                 f"{folder.path / MANIFEST}: language_model: no shipped model is called {lender!r}"
             )
         folder = open_shipped(lender)
-    path = folder.file("recognizer", _LANGUAGE)
+    return read_language(folder.file("recognizer", _LANGUAGE))
+
+
+def read_language(path: Path) -> LanguageModel:
     try:
         with np.load(path, allow_pickle=False) as stored:
             return LanguageModel(str(stored["symbols"]), stored["costs"], stored["successors"])

@@ -17,6 +17,10 @@ _KANA_SHARE = 0.15
 _CERTAIN = 0.9
 
 
+def letter_weight(script: str) -> float:
+    return _CHINESE_WEIGHT if script == CHINESE else 1
+
+
 class Verdict(NamedTuple):
     script: str
     """Latin only if no other is plainly there, since the others' models read Latin words too."""

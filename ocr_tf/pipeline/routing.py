@@ -1,6 +1,5 @@
 """Auto: the quick Latin recognizer reads every strip, and only those that need another are read again."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
@@ -9,27 +8,31 @@ from itertools import groupby
 
 import numpy as np
 
-from crnn.alphabet import UNKNOWN
 from ocr_tf.geometry import box_quads
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.identification import Letters, ScriptIdentifier, Verdict
+from ocr_tf.pipeline.judging import (
+    Words,
+    has_foreign,
+    holds_up,
+    is_sparse,
+    is_suspect,
+    letters_read,
+    may_be_twins,
+    sureness,
+    wins_alone,
+    with_latin_words,
+)
 from ocr_tf.pipeline.lines import Strip, lone_strip
 from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.spelling import with_scripts
 from ocr_tf.pipeline.tuning import Tuning
-from ocr_tf.scripts import CHINESE, FRAKTUR, LATIN, LOOK_ALIKES, SCRIPTS, UNREAD, script_of
+from ocr_tf.scripts import CHINESE, FRAKTUR, LATIN, SCRIPTS, UNREAD
 
 LARGE, IDENTIFIER = "latin-large", "auto/identifier"
 CHOICES = (*SCRIPTS, LARGE)
 """The models that `auto:` can be narrowed to."""
-
-_LOOK_ALIKES = re.compile(f"[{''.join(LOOK_ALIKES.values())}]{{3,}}")
-"""What the Latin recognizer may make of Cyrillic and Greek letters without any doubt."""
-_WIDEST_CHARACTER = 2
-"""In heights, with its share of the gaps."""
-
-Words = list[DecodedWord]
 
 
 @dataclass(frozen=True)
@@ -114,9 +117,9 @@ class Router:
             n
             for n, words in as_latin.items()
             if is_alone
-            or _is_suspect(words, tuning)
-            or _may_be_twins(words)
-            or _is_sparse(words, page.strips[n])
+            or is_suspect(words, tuning)
+            or may_be_twins(words)
+            or is_sparse(words, page.strips[n])
         ]
         if not suspects:
             return
@@ -128,37 +131,43 @@ class Router:
             verdicts |= {n: each.verdict(tuning) for n, each in others.items()}
             established = _established(verdicts, as_latin, tuning)
 
-        for script, numbers in _by_script(verdicts, as_latin, established, tuning).items():
+        for script, numbers in _by_script(verdicts, as_latin, established, self._models, tuning).items():
             if script in self._models:
-                for n, words in page.read(self._load(script), numbers):
-                    words = with_scripts(words, script, page.options)
-                    is_plain = script in established or (verdicts[n].is_sure and _has_foreign(as_latin[n]))
-                    if _is_better(words, as_latin[n], script, is_plain, tuning):
-                        yield n, _with_latin_words(words, as_latin[n], tuning)
+                raw = page.read(self._load(script), numbers)
+                readings = {n: with_scripts(words, script, page.options) for n, words in raw}
+                # The identifier takes a stamp or a row of stars for letters, but no recognizer reads those.
+                is_read = letters_read(readings.values(), script) > tuning.read_letters
+                for n, words in readings.items():
+                    if (
+                        holds_up(words, as_latin[n], script)
+                        if script in established and is_read
+                        else wins_alone(words, as_latin[n], script, verdicts[n], is_alone, tuning)
+                    ):
+                        yield n, with_latin_words(words, as_latin[n], tuning)
             elif script != FRAKTUR:  # Whose letters are Latin ones, and may well be read rightly.
                 yield from ((n, _given_up(as_latin[n], page.strips[n], letters[n], tuning)) for n in numbers)
 
     def _by_large(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
-        hard = [n for n, words in as_latin.items() if _sureness(words) < self.tuning.hard_line]
+        hard = [n for n, words in as_latin.items() if sureness(words) < self.tuning.hard_line]
         for n, words in page.read(self._load(LARGE), hard) if hard and LARGE in self._models else ():
             # An unknown letter brings a warning, which a guess too short for the review must not take away.
             is_short = (
                 sum(c.isalpha() for word in words for c in word.text) < self.tuning.shortest_judged_line
             )
-            least = self.tuning.suspect_line if is_short and _has_foreign(as_latin[n]) else 0
-            if _sureness(words) > max(_sureness(as_latin[n]) * self.tuning.large_lead, least):
+            least = self.tuning.suspect_line if is_short and has_foreign(as_latin[n]) else 0
+            if sureness(words) > max(sureness(as_latin[n]) * self.tuning.large_lead, least):
                 yield n, words
 
 
 def _odd_runs(words: Words, tuning: Tuning) -> Iterator[slice]:
     """Runs of doubtful words, of which one is foreign or unreadable, between words that read well."""
     start = 0
-    for is_doubtful, group in groupby(words, lambda word: _is_suspect([word], tuning)):
+    for is_doubtful, group in groupby(words, lambda word: is_suspect([word], tuning)):
         run = list(group)
         if (
             is_doubtful
             and len(run) < len(words)
-            and (_has_foreign(run) or _sureness(run) < tuning.readable_line)
+            and (has_foreign(run) or sureness(run) < tuning.readable_line)
         ):
             yield slice(start, start + len(run))
         start += len(run)
@@ -175,13 +184,17 @@ def _established(verdicts: dict[int, Verdict], as_latin: dict[int, Words], tunin
     letters: Counter[str] = Counter()
     for number, seen in verdicts.items():
         # Doubtful letters count where the Latin recognizer agrees, but scribbles look foreign to both.
-        is_agreed = seen.script != UNREAD and _has_foreign(as_latin[number])
+        is_agreed = seen.script != UNREAD and has_foreign(as_latin[number])
         letters[seen.script] += round(seen.letters if is_agreed else seen.certain * seen.is_sure)
     return [s for s, count in letters.most_common() if s != LATIN and count >= tuning.established_letters]
 
 
 def _by_script(
-    verdicts: dict[int, Verdict], as_latin: dict[int, Words], established: list[str], tuning: Tuning
+    verdicts: dict[int, Verdict],
+    as_latin: dict[int, Words],
+    established: list[str],
+    models: Collection[str],
+    tuning: Tuning,
 ) -> dict[str, list[int]]:
     """The strips that are worth reading in each script but Latin."""
     letters: Counter[str] = Counter()
@@ -193,18 +206,18 @@ def _by_script(
 
     def script(seen: Verdict, words: Words) -> str:
         if seen.script == LATIN:
-            is_told = seen.is_sure and not _has_foreign(words)
-        elif seen.script == UNREAD:  # Text that is left out is weighed against nothing, so it takes more.
+            is_told = seen.is_sure and not has_foreign(words)
+        elif seen.script not in models:  # What is left out is weighed against nothing, so it takes more.
             is_told = seen.is_sure and seen.certain >= tuning.plain_letters
-            is_told |= _has_foreign(words) and seen.certain > 0
+            is_told |= has_foreign(words) and seen.certain > 0
         else:
-            is_told = seen.is_sure or (_sureness(words) < tuning.readable_line and seen.letters > 1)
-            is_told |= _has_foreign(words)
-            is_told |= not has_plain_latin and _may_be_twins(words) and seen.letters > tuning.plain_letters
+            is_told = seen.is_sure or (sureness(words) < tuning.readable_line and seen.letters > 1)
+            is_told |= has_foreign(words)
+            is_told |= not has_plain_latin and may_be_twins(words) and seen.letters > tuning.plain_letters
         if is_told or (seen.script in established and seen.letters > 0.5):
             return UNREAD if seen.script == CHINESE and is_japanese else seen.script
-        has_bad_word = any(_sureness([word]) < tuning.readable_line for word in words)
-        follows_page = is_mostly_foreign or has_bad_word or _may_be_twins(words)
+        has_bad_word = any(sureness([word]) < tuning.readable_line for word in words)
+        follows_page = is_mostly_foreign or has_bad_word or may_be_twins(words)
         return established[0] if established and follows_page else LATIN
 
     numbers = defaultdict(list)
@@ -212,56 +225,6 @@ def _by_script(
         numbers[script(seen, as_latin[number])].append(number)
     numbers.pop(LATIN, None)
     return numbers
-
-
-def _may_be_twins(words: Words) -> bool:
-    """A word of look-alike letters reads well in the wrong script."""
-    return bool(_LOOK_ALIKES.fullmatch("".join(c for word in words for c in word.text if c.isalpha())))
-
-
-def _is_sparse(words: Words, strip: Strip) -> bool:
-    """The Latin recognizer takes some scripts for show-through, and reads next to nothing."""
-    left, top, right, bottom = strip.bounds.tolist()
-    return right - left > _WIDEST_CHARACTER * (bottom - top) * sum(len(word.text) for word in words)
-
-
-def _is_suspect(words: Words, tuning: Tuning) -> bool:
-    return _sureness(words) < tuning.suspect_line or _has_foreign(words)
-
-
-def _has_foreign(words: Words) -> bool:
-    texts = (word.text for word in words if not word.text.isascii())
-    return any(UNKNOWN in text or script_of(text) not in (LATIN, None) for text in texts)
-
-
-def _sureness(words: Words) -> float:
-    """The mean confidence of the characters' words. To be sure of an unknown letter is not to read it."""
-    sure = sum(len(word.text) * word.confidence for word in words if UNKNOWN not in word.text)
-    return sure / max(sum(len(word.text) for word in words), 1)
-
-
-def _is_better(words: Words, as_latin: Words, script: str, is_plain: bool, tuning: Tuning) -> bool:
-    """Where the script is plain from the strip or its page, a reading need only not be much worse."""
-    if not any(word.script == script for word in words):
-        return False
-    if not is_plain:
-        return _sureness(words) > tuning.suspect_line
-    return _has_foreign(as_latin) or _sureness(words) > _sureness(as_latin) / 2
-
-
-def _with_latin_words(words: Words, as_latin: Words, tuning: Tuning) -> Words:
-    """The other models know no accents, so a Latin word among theirs is taken from the Latin reading."""
-
-    def best(word: DecodedWord) -> DecodedWord:
-        quad = word.quads[0]
-        reach = np.linalg.norm(quad[3] - quad[0]) / 2
-        for rival in as_latin if word.script == LATIN and script_of(word.text) else ():
-            is_twin = len(rival.text) == len(word.text) and np.abs(rival.quads[0] - quad).max() < reach
-            if is_twin and not _has_foreign([rival]):
-                return rival if rival.confidence > min(word.confidence, tuning.suspect_line) else word
-        return word
-
-    return list(map(best, words))
 
 
 def _given_up(words: Words, strip: Strip, letters: Letters, tuning: Tuning) -> Words:
@@ -273,10 +236,10 @@ def _given_up(words: Words, strip: Strip, letters: Letters, tuning: Tuning) -> W
     def is_latin(word: DecodedWord) -> bool:
         along = word.quads[0] @ strip.axes[0]
         # Most scripts have a letter that passes for a Latin one or a digit.
-        is_plain = len(word.text) > 1 and not _is_suspect([word], tuning)
+        is_plain = len(word.text) > 1 and not is_suspect([word], tuning)
         return is_plain and letters.are_latin(along.min(), along.max())
 
-    if letters.are_latin(-np.inf, np.inf) and not _is_suspect(words, tuning):
+    if letters.are_latin(-np.inf, np.inf) and not is_suspect(words, tuning):
         return words
     whole = box_quads(strip.bounds) @ strip.axes
     return [*filter(is_latin, words), DecodedWord("", 0.0, 1.0, whole[None], [], script=UNREAD)]

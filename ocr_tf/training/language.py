@@ -1,6 +1,7 @@
 """A recognizer's language model: learnt from all the text that its recipe trains on, or inherited."""
 
 from collections import Counter, defaultdict
+from pathlib import Path
 
 from crnn.language import LanguageModel, learn_language
 from ocr_tf.errors import InputError
@@ -11,6 +12,7 @@ from ocr_tf.synth.corpus import respelled
 from ocr_tf.synth.rng import Rng
 from ocr_tf.text_files import read_text
 from ocr_tf.training.data.sources import TrainingData
+from ocr_tf.training.recipe import Recipe
 
 _FIGURES_PER_WORD = 0.03
 """Prose has too few prices, dates and codes to show that they are text too."""
@@ -33,12 +35,11 @@ def language_model(data: TrainingData, origin: ModelFolder | None) -> LanguageMo
     return None if any(map(str.isalpha, gained)) else load_language(origin)
 
 
-def _word_frequencies(data: TrainingData) -> dict[str, float]:
-    """Words of labels and seed texts count once each, but less in a text that is light for its size."""
-    recipe, frequencies = data.recipe, defaultdict[str, float](float)
-    weights = recipe.synthetic.texts
+def seed_frequencies(recipe: Recipe, root: Path) -> defaultdict[str, float]:
+    """A word counts once, but less in a text that is light for its size."""
+    frequencies, weights = defaultdict[str, float](float), recipe.synthetic.texts
     counts = {
-        path: Counter(respelled(read_text(data.sources.root / path), recipe.synthetic.replacements).split())
+        path: Counter(respelled(read_text(root / path), recipe.synthetic.replacements).split())
         for path in weights
     }
     longest = max((words.total() for words in counts.values()), default=0)
@@ -46,6 +47,11 @@ def _word_frequencies(data: TrainingData) -> dict[str, float]:
         share = min(1.5 * weights[path] / max(weights.values()) * longest / max(words.total(), 1), 1)
         for word, count in words.items():
             frequencies[word] += count * share
+    return frequencies
+
+
+def _word_frequencies(data: TrainingData) -> dict[str, float]:
+    recipe, frequencies = data.recipe, seed_frequencies(data.recipe, data.sources.root)
     for samples, dataset in zip(data.datasets, recipe.datasets, strict=True):
         for sample in samples:
             labels = [r.text for r in sample.words + sample.lines if not r.ignore] or [sample.text or ""]

@@ -1,0 +1,29 @@
+"""How well words are spelt for their script. That tells `Happy` from `Нарру`, where shapes cannot."""
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from crnn.language import LanguageModel
+from ocr_tf.models.recognizer_files import read_language
+from ocr_tf.pipeline.tuning import Tuning
+from ocr_tf.resources import DATA
+from ocr_tf.scripts import CYRILLIC, GREEK, LATIN, script_of
+
+ALIKE_SCRIPTS = LATIN, CYRILLIC, GREEK
+"""Each has a language model. They are equally small, so that their costs compare."""
+
+
+def language_file(script: str) -> Path:
+    return DATA / "languages" / f"{script}.npz"
+
+
+def fluency(words: Iterable[str], tuning: Tuning) -> float:
+    """In nats, weighed as the beam search does it. Usual words have about 0, and odd ones less."""
+    costs = (_language(script_of(word)).cost(word) - tuning.usual_cost * len(word) for word in words)
+    return -tuning.language_weight * sum(costs)
+
+
+@cache
+def _language(script: str | None) -> LanguageModel:
+    return read_language(language_file(script)) if script in ALIKE_SCRIPTS else _language(LATIN)
