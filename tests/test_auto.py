@@ -16,6 +16,9 @@ from ocr_tf import auto
 from ocr_tf.formats import Format, write
 from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import open_model, open_shipped
+from ocr_tf.pipeline.decoding import DecodedWord
+from ocr_tf.pipeline.judging import better_guess
+from ocr_tf.pipeline.tuning import Tuning
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
 LINES = {
@@ -206,7 +209,9 @@ def test_a_dropped_reader_frees_its_models_at_once():
     assert router() is None
 
 
-@pytest.mark.parametrize("text", ["Happy", "Photo", "MAYA", "TAXI", "Pace", "copy", "Москва", "ΘΕΑΤΡΟ"])
+@pytest.mark.parametrize(
+    "text", ["Happy", "Photo", "MAYA", "TAXI", "Pace", "copy", "Москва", "АПТЕКА", "ΠΡΟΓΡΑΜΜΑΤΑ", "ΦΑΡΜΑΚΕΙΟ"]
+)
 @pytest.mark.parametrize("blur", [0, 1.2])
 def test_a_lone_word_is_read_in_the_script_that_it_is_spelt_for(text, blur, reader, printed):
     image = printed(text, margin=4).filter(ImageFilter.GaussianBlur(blur))
@@ -219,3 +224,13 @@ def test_rows_of_signs_make_no_receipt_foreign(model, printed):
     words = ocr_tf.read(printed(text).filter(ImageFilter.GaussianBlur(1)), model=model).pages[0].words
     assert {word.script for word in words} == {"latin"}
     assert {"Thank", "You", "221.80", "250.00"} <= {word.text for word in words}
+
+
+def test_the_large_model_alone_does_not_vouch_for_a_few_letters():
+    def reading(text, confidence, legibility):
+        return [DecodedWord(text, confidence, 0.5, np.zeros((1, 4, 2)), [], legibility)]
+
+    smudge = reading("i", 0.2, 0.1)
+    assert better_guess(reading("it", 0.9, 0.9), smudge, 1, Tuning())[0].legibility == pytest.approx(0.5)
+    assert better_guess(reading("itinerary", 0.9, 0.9), smudge, 1, Tuning())[0].legibility == 0.9
+    assert better_guess(reading("it", 0.22, 0.9), smudge, 1.2, Tuning()) is None

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from statistics import fmean
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from ocr_tf.pipeline.fluency import ALIKE_SCRIPTS, fluency
 from ocr_tf.pipeline.identification import Verdict, letter_weight
 from ocr_tf.pipeline.lines import Strip
 from ocr_tf.pipeline.tuning import Tuning
-from ocr_tf.scripts import LATIN, LOOK_ALIKES, script_of
+from ocr_tf.scripts import CYRILLIC, GREEK, LATIN, LOOK_ALIKES, script_of
 
 _LOOK_ALIKES = re.compile(f"[{''.join(LOOK_ALIKES.values())}]{{3,}}")
 """What the Latin recognizer may make of Cyrillic and Greek letters without any doubt."""
+_SISTERS = {CYRILLIC: (GREEK, "АВГЕНІКЛМОПРТУФХ"), GREEK: (CYRILLIC, "ΑΒΓΕΗΙΚΛΜΟΠΡΤΥΦΧ")}
+"""For each, the other script, and its own capitals whose shapes that one has too."""
 _WIDEST_CHARACTER = 2
 """In heights, with its share of the gaps."""
 
@@ -48,6 +51,17 @@ def sureness(words: Words) -> float:
     return sure / max(sum(len(word.text) for word in words), 1)
 
 
+def spelling(words: Words, tuning: Tuning) -> float:
+    return fluency((word.text for word in words), tuning)
+
+
+def sister_script(words: Words, script: str) -> str | None:
+    """Greek for a Cyrillic reading that has no letter of its own shape, and the reverse."""
+    sister, shared = _SISTERS.get(script, (None, ""))
+    letters = [c for word in words for c in word.text.upper() if c.isalpha()]
+    return sister if letters and all(c in shared for c in letters) else None
+
+
 def letters_read(readings: Iterable[Words], script: str) -> float:
     """In words of `script`, each counting by its word's confidence."""
     own = (word for words in readings for word in words if word.script == script)
@@ -71,10 +85,23 @@ def wins_alone(
     if seen.is_sure and has_foreign(as_latin):
         return is_alone or sure > max(rival, tuning.readable_line)
     if script in ALIKE_SCRIPTS and rival:
-        own, latin = (fluency((word.text for word in each), tuning) for each in (words, as_latin))
-        lead = tuning.sureness_say * math.log(sure / rival) + own - latin
-        return sure > tuning.suspect_line and lead > math.log(tuning.latin_odds)
+        lead = spelling(words, tuning) - spelling(as_latin, tuning) - math.log(tuning.latin_odds)
+        return sure > tuning.suspect_line and lead > tuning.sureness_say * math.log(rival / sure)
     return sure > tuning.suspect_line
+
+
+def better_guess(words: Words, as_latin: Words, lead: float, tuning: Tuning) -> Words | None:
+    """The large model's reading, if it is `lead` times as sure as the quick one's."""
+    text = "".join(word.text for word in words)
+    # An unknown letter brings a warning, which a guess too short for the review must not take away.
+    hides_warning = has_foreign(as_latin) and sum(map(str.isalpha, text)) < tuning.shortest_judged_line
+    if sureness(words) <= max(sureness(as_latin) * lead, tuning.suspect_line * hides_warning):
+        return None
+    if len(text) >= tuning.shortest_judged_line or not as_latin:
+        return words
+    # It reads a few letters into any smudge, so both models have a say in whether those are text.
+    legibility = fmean(word.legibility for word in as_latin)
+    return [word._replace(legibility=(word.legibility + legibility) / 2) for word in words]
 
 
 def with_latin_words(words: Words, as_latin: Words, tuning: Tuning) -> Words:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -14,12 +14,15 @@ from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.identification import Letters, ScriptIdentifier, Verdict
 from ocr_tf.pipeline.judging import (
     Words,
+    better_guess,
     has_foreign,
     holds_up,
     is_sparse,
     is_suspect,
     letters_read,
     may_be_twins,
+    sister_script,
+    spelling,
     sureness,
     wins_alone,
     with_latin_words,
@@ -133,30 +136,46 @@ class Router:
 
         for script, numbers in _by_script(verdicts, as_latin, established, self._models, tuning).items():
             if script in self._models:
-                raw = page.read(self._load(script), numbers)
-                readings = {n: with_scripts(words, script, page.options) for n, words in raw}
+                readings = self._in_script(page, numbers, script)
                 # The identifier takes a stamp or a row of stars for letters, but no recognizer reads those.
                 is_read = letters_read(readings.values(), script) > tuning.read_letters
-                for n, words in readings.items():
+                winners = {
+                    n: words
+                    for n, words in readings.items()
                     if (
                         holds_up(words, as_latin[n], script)
                         if script in established and is_read
                         else wins_alone(words, as_latin[n], script, verdicts[n], is_alone, tuning)
-                    ):
-                        yield n, with_latin_words(words, as_latin[n], tuning)
+                    )
+                }
+                for n, words in self._or_in_sister_script(page, winners, script).items():
+                    yield n, with_latin_words(words, as_latin[n], tuning)
             elif script != FRAKTUR:  # Whose letters are Latin ones, and may well be read rightly.
                 yield from ((n, _given_up(as_latin[n], page.strips[n], letters[n], tuning)) for n in numbers)
 
+    def _in_script(self, page: _Page, numbers: list[int], script: str) -> dict[int, Words]:
+        raw = page.read(self._load(script), numbers)
+        return {n: with_scripts(words, script, page.options) for n, words in raw}
+
+    def _or_in_sister_script(self, page: _Page, readings: dict[int, Words], script: str) -> dict[int, Words]:
+        """The identifier sees shapes alone, and those of `АПТЕКА` are all Greek too."""
+        words = list(chain(*readings.values()))
+        if (sister := sister_script(words, script)) and sister in self._models:
+            rivals = self._in_script(page, list(readings), sister)
+            others = list(chain(*rivals.values()))
+            if sister_script(others, sister) and spelling(others, self.tuning) > spelling(words, self.tuning):
+                return rivals
+        return readings
+
     def _by_large(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
-        hard = [n for n, words in as_latin.items() if sureness(words) < self.tuning.hard_line]
+        """On print, `latin` is the better judge of a doubtful line; on photos and handwriting it is not."""
+        tuning = self.tuning
+        is_print = sureness(list(chain(*as_latin.values()))) >= tuning.suspect_line
+        bar, lead = (tuning.hard_line, tuning.large_lead) if is_print else (tuning.suspect_line, 1)
+        hard = [n for n, words in as_latin.items() if sureness(words) < bar]
         for n, words in page.read(self._load(LARGE), hard) if hard and LARGE in self._models else ():
-            # An unknown letter brings a warning, which a guess too short for the review must not take away.
-            is_short = (
-                sum(c.isalpha() for word in words for c in word.text) < self.tuning.shortest_judged_line
-            )
-            least = self.tuning.suspect_line if is_short and has_foreign(as_latin[n]) else 0
-            if sureness(words) > max(sureness(as_latin[n]) * self.tuning.large_lead, least):
-                yield n, words
+            if guess := better_guess(words, as_latin[n], lead, tuning):
+                yield n, guess
 
 
 def _odd_runs(words: Words, tuning: Tuning) -> Iterator[slice]:

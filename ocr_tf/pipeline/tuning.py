@@ -188,9 +188,9 @@ class Tuning:
     suspect_line: float = _entry("routing", 0.8, 0, 1)
     """A strip whose characters are on average in less confident words may be in another script."""
     hard_line: float = _entry("routing", 0.6, 0, 1)
-    """A Latin one that reads worse than this is read again by the large model."""
+    """On a page that is not suspect as a whole, only a strip that reads worse goes to the large model."""
     large_lead: float = _entry("routing", 1.2, 1, 10)
-    """That one's reading must be this many times as sure, or it is only another guess."""
+    """There, that one's reading must be this many times as sure, or it is only another guess."""
     least_letters: float = _entry("routing", 2, 1, 100)
     """So many certain letters can tell a strip's script."""
     sure_script: float = _entry("routing", 0.85, 0.5, 1)
