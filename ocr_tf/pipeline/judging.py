@@ -17,8 +17,8 @@ from ocr_tf.scripts import CYRILLIC, GREEK, LATIN, LOOK_ALIKES, script_of
 
 _LOOK_ALIKES = re.compile(f"[{''.join(LOOK_ALIKES.values())}]{{3,}}")
 """What the Latin recognizer may make of Cyrillic and Greek letters without any doubt."""
-_SISTERS = {CYRILLIC: (GREEK, "АВГЕНІКЛМОПРТУФХ"), GREEK: (CYRILLIC, "ΑΒΓΕΗΙΚΛΜΟΠΡΤΥΦΧ")}
-"""For each, the other script, and its own capitals whose shapes that one has too."""
+SISTERS = {CYRILLIC: GREEK, GREEK: CYRILLIC}
+_SHARED_SHAPES = {CYRILLIC: "АВГЕНІКЛМОПРТУФХ", GREEK: "ΑΒΓΕΗΙΚΛΜΟΠΡΤΥΦΧ"}
 _WIDEST_CHARACTER = 2
 """In heights, with its share of the gaps."""
 
@@ -55,11 +55,10 @@ def spelling(words: Words, tuning: Tuning) -> float:
     return fluency((word.text for word in words), tuning)
 
 
-def sister_script(words: Words, script: str) -> str | None:
-    """Greek for a Cyrillic reading that has no letter of its own shape, and the reverse."""
-    sister, shared = _SISTERS.get(script, (None, ""))
-    letters = [c for word in words for c in word.text.upper() if c.isalpha()]
-    return sister if letters and all(c in shared for c in letters) else None
+def has_shared_shapes(words: Words, script: str) -> bool:
+    """Whether all its letters could be the sister script's."""
+    letters = {c for word in words for c in word.text.upper() if c.isalpha()}
+    return bool(letters) and letters <= set(_SHARED_SHAPES.get(script, ""))
 
 
 def letters_read(readings: Iterable[Words], script: str) -> float:

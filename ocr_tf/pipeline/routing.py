@@ -13,15 +13,16 @@ from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.identification import Letters, ScriptIdentifier, Verdict
 from ocr_tf.pipeline.judging import (
+    SISTERS,
     Words,
     better_guess,
     has_foreign,
+    has_shared_shapes,
     holds_up,
     is_sparse,
     is_suspect,
     letters_read,
     may_be_twins,
-    sister_script,
     spelling,
     sureness,
     wins_alone,
@@ -159,13 +160,15 @@ class Router:
 
     def _or_in_sister_script(self, page: _Page, readings: dict[int, Words], script: str) -> dict[int, Words]:
         """The identifier sees shapes alone, and those of `АПТЕКА` are all Greek too."""
-        words = list(chain(*readings.values()))
-        if (sister := sister_script(words, script)) and sister in self._models:
-            rivals = self._in_script(page, list(readings), sister)
-            others = list(chain(*rivals.values()))
-            if sister_script(others, sister) and spelling(others, self.tuning) > spelling(words, self.tuning):
-                return rivals
-        return readings
+        alike = [n for n, words in readings.items() if has_shared_shapes(words, script)]
+        if 2 * len(alike) <= len(readings) or (sister := SISTERS[script]) not in self._models:
+            return readings
+        return readings | {
+            n: rival
+            for n, rival in self._in_script(page, alike, sister).items()
+            if has_shared_shapes(rival, sister)
+            and spelling(rival, self.tuning) > spelling(readings[n], self.tuning)
+        }
 
     def _by_large(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
         """On print, `latin` is the better judge of a doubtful line; on photos and handwriting it is not."""
