@@ -29,10 +29,15 @@ TWINS = {own: latin for pair in _TWINS_BY_SCRIPT.values() for own, latin in zip(
 TWINS |= dict(zip("їЇЗόμ", "ïÏ3óµ", strict=True))
 LOOK_ALIKES = TWINS | dict(zip("внтмкзьгпиУκυύχί", "bhtmk3brnuYkuúxí", strict=True))
 """Also those that a careful eye tells from the Latin letter or figure."""
+SISTERS = {CYRILLIC: GREEK, GREEK: CYRILLIC}
+SHARED_CAPITALS = {CYRILLIC: "АВГЕНІКЛМОПРТУФХ", GREEK: "ΑΒΓΕΗΙΚΛΜΟΠΡΤΥΦΧ"}
+"""Those that many faces draw alike in the two sisters, in the same order."""
 _STRAY_LETTERS, _FRAKTUR_LETTERS = 20, 100
+_LONGEST_SYMBOL = 4
 _ROMAN_NUMERAL = re.compile("(?=..)X{0,3}(IX|I?V?I{0,3})")
 _DOTTED = re.compile("[ijIJіїјІЇЈ]")
 """Russian and Bulgarian have none of these, so there a word with one is Latin."""
+_NOT_SERBIAN = re.compile("[ёйщъыьэюя]", re.IGNORECASE)
 _ONE_LETTER_WORDS = frozenset("cioy")
 """In Cyrillic these are common between two Latin names, and in English no words."""
 _RUN_OF_LETTERS = re.compile(r"[^\W\d_]+")
@@ -47,6 +52,20 @@ def script_of(text: str) -> str | None:
     return script if counts[script] else None
 
 
+def letter_weight(script: str | None) -> float:
+    """A Chinese character tells as much as several letters."""
+    return 2.5 if script == CHINESE else 1
+
+
+def mixes_scripts(word: str) -> bool:
+    """As no real word does, but for units and symbols such as `kΩ`, and Latin names among Chinese."""
+    return any(
+        sum(bool(_LETTERS[script].search(run)) for script in (LATIN, CYRILLIC, GREEK)) > 1
+        for run in _RUN_OF_LETTERS.findall(word)
+        if len(run) > _LONGEST_SYMBOL
+    )
+
+
 def of_one_script(words: Sequence[str], script: str) -> list[str]:
     """A line's words, in which each look-alike letter is Latin or of `script` as the rest of its word is.
 
@@ -59,6 +78,7 @@ def of_one_script(words: Sequence[str], script: str) -> list[str]:
     runs = [run for word in words for run in _RUN_OF_LETTERS.findall(word)]
     told = [script_of("".join(c for c in run if c not in own + latin)) for run in runs]
     has_dotted = any(_DOTTED.search(run) for run, of in zip(runs, told, strict=True) if of == CYRILLIC)
+    may_be_serbian = script in told and not any(map(_NOT_SERBIAN.search, runs))
 
     def spelt(number: int) -> str:
         run, as_latin = runs[number], runs[number].translate(tables[LATIN])
@@ -69,7 +89,8 @@ def of_one_script(words: Sequence[str], script: str) -> list[str]:
         beside = {next(filter(None, side), None) for side in (reversed(told[:number]), told[number:])} - {
             None
         }
-        if len(run) > 1 and script == CYRILLIC and not has_dotted and _DOTTED.search(as_latin):
+        is_dotted = _DOTTED.search(as_latin.lower().replace("j", "") if may_be_serbian else as_latin)
+        if len(run) > 1 and script == CYRILLIC and not has_dotted and is_dotted:
             return as_latin
         if len(run) > 1 and len(beside) > 1 and run == as_latin:
             return run  # Between the two scripts, the network has the say.

@@ -234,3 +234,23 @@ def test_the_large_model_alone_does_not_vouch_for_a_few_letters():
     assert better_guess(reading("it", 0.9, 0.9), smudge, 1, Tuning())[0].legibility == pytest.approx(0.5)
     assert better_guess(reading("itinerary", 0.9, 0.9), smudge, 1, Tuning())[0].legibility == 0.9
     assert better_guess(reading("it", 0.22, 0.9), smudge, 1.2, Tuning()) is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Здесь слово θάλασσα означает море",
+        "Η λέξη пожалуйста είναι ρωσική",
+        "ΚΑΦΕΝΕΙΟ\nΝΕΡΟ 0,50\nΦΕΤΑ 3,20\nΣΥΝΟΛΟ 3,70\nΜΕΤΡΗΤΑ 5,00",
+        "Она је рекла да је воз отишао",
+    ],
+)
+def test_two_other_scripts_in_a_line_and_pages_of_look_alikes(text, reader, printed):
+    assert reader.read(printed(text)).text.split() == text.split()
+
+
+@pytest.mark.parametrize("model", ["auto", "cyrillic"])
+@pytest.mark.parametrize("text", ["Поезд ברוכים отправляется утром", "Біздің қалада үлкен өзен ағады"])
+def test_letters_that_cyrillic_lacks_bring_a_warning(text, model, printed):
+    (page,) = ocr_tf.read(printed(text), model=model).pages
+    assert page.warnings

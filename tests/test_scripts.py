@@ -1,7 +1,8 @@
 import pytest
 
 from ocr_tf.alphabets import load_alphabet
-from ocr_tf.scripts import of_one_script, script_of, usual_script, word_scripts
+from ocr_tf.scripts import mixes_scripts, of_one_script, script_of, usual_script, word_scripts
+from ocr_tf.synth.scripts import as_known
 
 
 @pytest.mark.parametrize(
@@ -45,3 +46,15 @@ def test_a_script_that_no_shipped_model_reads_is_not_called_latin():
 @pytest.mark.parametrize("name", ["latin", "cyrillic", "greek", "chinese", "fraktur"])
 def test_each_shipped_alphabet_is_of_the_script_of_its_name(name):
     assert usual_script(load_alphabet(name).characters) == name
+
+
+@pytest.mark.parametrize(
+    ("word", "mixes"),
+    [("NIKOΣ", True), ("Mocква", True), ("kΩ", False), ("IT-отдел", False), ("用Python写", False)],
+)
+def test_a_word_that_mixes_scripts_is_told_from_symbols_and_compounds(word, mixes):
+    assert mixes_scripts(word) is mixes
+
+
+def test_synthetic_labels_take_a_sister_scripts_capital_for_the_known_one():
+    assert as_known("ΠΟΛΗΣ қала", "ПОЛНалO") == "ПОЛН\ufffd \ufffdала"

@@ -8,17 +8,11 @@ import numpy as np
 from ocr_tf.pipeline.lines import Strip
 from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.tuning import Tuning
-from ocr_tf.scripts import CHINESE, LATIN, SYMBOLS, UNREAD
+from ocr_tf.scripts import CHINESE, LATIN, SYMBOLS, UNREAD, letter_weight
 
-_CHINESE_WEIGHT = 2.5
-"""One of its characters tells as much as so many letters."""
 _KANA_SHARE = 0.15
 """Japanese has at least this much kana for its Chinese characters."""
 _CERTAIN = 0.9
-
-
-def letter_weight(script: str) -> float:
-    return _CHINESE_WEIGHT if script == CHINESE else 1
 
 
 class Verdict(NamedTuple):
@@ -51,7 +45,7 @@ class Letters(NamedTuple):
         for each in (counts, certain):
             if has_kana:
                 each[UNREAD], each[CHINESE] = each[UNREAD] + each[CHINESE], 0
-            each[CHINESE] *= _CHINESE_WEIGHT
+            each[CHINESE] *= letter_weight(CHINESE)
         others = {script: count for script, count in counts.items() if script != LATIN}
         script = max(others, key=others.__getitem__)
         rivals = others if certain[script] >= tuning.plain_letters else counts

@@ -10,15 +10,21 @@ import numpy as np
 from crnn.alphabet import UNKNOWN
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.fluency import ALIKE_SCRIPTS, fluency
-from ocr_tf.pipeline.identification import Verdict, letter_weight
+from ocr_tf.pipeline.identification import Verdict
 from ocr_tf.pipeline.lines import Strip
 from ocr_tf.pipeline.tuning import Tuning
-from ocr_tf.scripts import CYRILLIC, GREEK, LATIN, LOOK_ALIKES, script_of
+from ocr_tf.scripts import (
+    LATIN,
+    LOOK_ALIKES,
+    SHARED_CAPITALS,
+    UNREAD,
+    letter_weight,
+    mixes_scripts,
+    script_of,
+)
 
 _LOOK_ALIKES = re.compile(f"[{''.join(LOOK_ALIKES.values())}]{{3,}}")
 """What the Latin recognizer may make of Cyrillic and Greek letters without any doubt."""
-SISTERS = {CYRILLIC: GREEK, GREEK: CYRILLIC}
-_SHARED_SHAPES = {CYRILLIC: "АВГЕНІКЛМОПРТУФХ", GREEK: "ΑΒΓΕΗΙΚΛΜΟΠΡΤΥΦΧ"}
 _WIDEST_CHARACTER = 2
 """In heights, with its share of the gaps."""
 
@@ -42,7 +48,9 @@ def is_suspect(words: Words, tuning: Tuning) -> bool:
 
 def has_foreign(words: Words) -> bool:
     texts = (word.text for word in words if not word.text.isascii())
-    return any(UNKNOWN in text or script_of(text) not in (LATIN, None) for text in texts)
+    return any(
+        UNKNOWN in text or script_of(text) not in (LATIN, None) or mixes_scripts(text) for text in texts
+    )
 
 
 def sureness(words: Words) -> float:
@@ -58,7 +66,7 @@ def spelling(words: Words, tuning: Tuning) -> float:
 def has_shared_shapes(words: Words, script: str) -> bool:
     """Whether all its letters could be the sister script's."""
     letters = {c for word in words for c in word.text.upper() if c.isalpha()}
-    return bool(letters) and letters <= set(_SHARED_SHAPES.get(script, ""))
+    return bool(letters) and letters <= set(SHARED_CAPITALS.get(script, ""))
 
 
 def letters_read(readings: Iterable[Words], script: str) -> float:
@@ -87,6 +95,12 @@ def wins_alone(
         lead = spelling(words, tuning) - spelling(as_latin, tuning) - math.log(tuning.latin_odds)
         return sure > tuning.suspect_line and lead > tuning.sureness_say * math.log(rival / sure)
     return sure > tuning.suspect_line
+
+
+def replaces(words: Words, unreadable: Words, tuning: Tuning) -> bool:
+    """Whether a word's reading in another script than its line's is good, or rightly given up."""
+    scripts = {word.script for word in words} - {word.script for word in unreadable}
+    return UNREAD in scripts or (bool(scripts) and sureness(words) > tuning.hard_line)
 
 
 def better_guess(words: Words, as_latin: Words, lead: float, tuning: Tuning) -> Words | None:

@@ -10,6 +10,7 @@ from crnn.alphabet import UNKNOWN
 from ocr_tf.geometry import box_quads, quad_sizes, transform, translation
 from ocr_tf.pipeline.tuning import Tuning
 from ocr_tf.results import Line, PageWarning, Quad, Word
+from ocr_tf.scripts import letter_weight, mixes_scripts, script_of
 
 _VIEW_PIXELS = 800_000
 _USUAL_HEIGHT = 12.0
@@ -58,7 +59,7 @@ def without_read_ink(warnings: Sequence[PageWarning], words: Sequence[Word]) -> 
 
 def _unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWarning]:
     for line in lines:
-        lengths = [sum(c.isalpha() or c == UNKNOWN for c in word.text) for word in line.words]
+        lengths = [letter_weight(script_of(w.text)) * sum(map(str.isalpha, w.text)) for w in line.words]
         sure = sum(length * word.confidence for length, word in zip(lengths, line.words, strict=True))
         if any(UNKNOWN in word.text for word in line.words):
             yield PageWarning("unreadable_line", "a line has letters that the model does not know", line.quad)
@@ -67,6 +68,8 @@ def _unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWar
             yield PageWarning("unreadable_line", cause, line.quad)
         elif any(word.confidence < tuning.readable_line and _is_too_short(word) for word in line.words):
             yield PageWarning("unreadable_line", "a word has more ink than was read", line.quad)
+        elif any(mixes_scripts(word.text) for word in line.words if not word.text.isascii()):
+            yield PageWarning("unreadable_line", "a word mixes the letters of two scripts", line.quad)
 
 
 def _is_too_short(word: Word) -> bool:

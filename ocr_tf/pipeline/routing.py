@@ -13,7 +13,6 @@ from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.identification import Letters, ScriptIdentifier, Verdict
 from ocr_tf.pipeline.judging import (
-    SISTERS,
     Words,
     better_guess,
     has_foreign,
@@ -23,6 +22,7 @@ from ocr_tf.pipeline.judging import (
     is_suspect,
     letters_read,
     may_be_twins,
+    replaces,
     spelling,
     sureness,
     wins_alone,
@@ -32,11 +32,14 @@ from ocr_tf.pipeline.lines import Strip, lone_strip
 from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.spelling import with_scripts
 from ocr_tf.pipeline.tuning import Tuning
-from ocr_tf.scripts import CHINESE, FRAKTUR, LATIN, SCRIPTS, UNREAD
+from ocr_tf.scripts import CHINESE, FRAKTUR, LATIN, SCRIPTS, SISTERS, UNREAD
 
 LARGE, IDENTIFIER = "latin-large", "auto/identifier"
 CHOICES = (*SCRIPTS, LARGE)
 """The models that `auto:` can be narrowed to."""
+
+_Run = tuple[int, slice]
+"""A strip's number, and some of its words."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,10 @@ class _Page:
             self.image, strips, self.options, margins=self.margins, trusts_boxes=self.trusts_boxes
         )
         return zip(numbers, readings, strict=True)
+
+    def narrowed(self, readings: dict[int, Words], runs: list[_Run]) -> "_Page":
+        """With a strip for each run."""
+        return replace(self, strips=[_part(self.strips[n], readings[n][run]) for n, run in runs])
 
 
 class Router:
@@ -76,7 +83,8 @@ class Router:
     ) -> list[Words]:
         page = _Page(image, strips, options, margins, trusts_boxes)
         as_latin = dict(page.read(self._first, list(range(len(strips)))))
-        readings = as_latin | dict(self._in_other_scripts(page, as_latin))
+        foreign = dict(self._in_other_scripts(page, as_latin))
+        readings = as_latin | foreign | dict(self._with_third_script(page, foreign))
         # Each step takes the strips that are still as the Latin recognizer left them.
         for step in (self._with_foreign_words, self._by_large):
             readings.update(step(page, {n: words for n, words in as_latin.items() if readings[n] is words}))
@@ -100,13 +108,25 @@ class Router:
         """Odd words in a Latin line are looked at alone, or the line's many would outvote them."""
         runs = [(n, run) for n, words in as_latin.items() for run in _odd_runs(words, self.tuning)]
         inner = dict(enumerate(as_latin[n][run] for n, run in runs))
-        parts = [_part(page.strips[n], words) for (n, _), words in zip(runs, inner.values(), strict=True)]
-        better = dict(self._in_other_scripts(replace(page, strips=parts), inner))
-        mended: dict[int, Words] = {}
-        for number in sorted(better, reverse=True):  # From the right, so that the runs stay in place.
-            n, run = runs[number]
-            mended.setdefault(n, list(as_latin[n]))[run] = better[number]
-        return iter(mended.items())
+        better = dict(self._in_other_scripts(page.narrowed(as_latin, runs), inner))
+        return _mended(as_latin, runs, better)
+
+    def _with_third_script(self, page: _Page, foreign: dict[int, Words]) -> Iterator[tuple[int, Words]]:
+        """Likewise the words that another script's model could not read, each by itself."""
+        runs = [
+            (n, slice(place, place + 1))
+            for n, words in foreign.items()
+            for place, word in enumerate(words)
+            if len(words) > 1 and words[-1].text and sureness([word]) < self.tuning.readable_line
+        ]
+        if not runs:
+            return iter(())
+        parts, better = page.narrowed(foreign, runs), {}
+        for k, words in self._in_other_scripts(parts, dict(parts.read(self._first, list(range(len(runs)))))):
+            n, run = runs[k]
+            if replaces(words, foreign[n][run], self.tuning):
+                better[k] = words
+        return _mended(foreign, runs, better)
 
     def _in_other_scripts(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
         tuning, is_alone = self.tuning, len(as_latin) == 1
@@ -201,13 +221,27 @@ def _part(strip: Strip, words: Words) -> Strip:
     return Strip(strip.axes, boxes, np.array([word.score for word in words]))
 
 
+def _mended(
+    readings: dict[int, Words], runs: list[_Run], better: dict[int, Words]
+) -> Iterator[tuple[int, Words]]:
+    """The strips in which a run has a `better` reading, which is keyed by the run's place."""
+    mended: dict[int, Words] = {}
+    for number in sorted(better, reverse=True):  # From the right, so that the runs stay in place.
+        n, run = runs[number]
+        mended.setdefault(n, list(readings[n]))[run] = better[number]
+    return iter(mended.items())
+
+
 def _established(verdicts: dict[int, Verdict], as_latin: dict[int, Words], tuning: Tuning) -> list[str]:
     """The scripts besides Latin of which the page plainly has a few words, the commonest first."""
+    # Doubtful letters count where the Latin recognizer agrees, but scribbles look foreign to both.
+    agreed = {n for n, seen in verdicts.items() if seen.script != UNREAD and has_foreign(as_latin[n])}
+    # Most Greek and Cyrillic capitals are doubtful, so one plain word speaks for the other strips too.
+    plain = {verdicts[n].script for n in agreed if verdicts[n].is_sure} & SISTERS.keys()
     letters: Counter[str] = Counter()
     for number, seen in verdicts.items():
-        # Doubtful letters count where the Latin recognizer agrees, but scribbles look foreign to both.
-        is_agreed = seen.script != UNREAD and has_foreign(as_latin[number])
-        letters[seen.script] += round(seen.letters if is_agreed else seen.certain * seen.is_sure)
+        counts_all = number in agreed or seen.script in plain
+        letters[seen.script] += round(seen.letters if counts_all else seen.certain * seen.is_sure)
     return [s for s, count in letters.most_common() if s != LATIN and count >= tuning.established_letters]
 
 

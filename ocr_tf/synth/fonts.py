@@ -16,7 +16,7 @@ from ocr_tf.errors import InputError
 from ocr_tf.files import write_atomically
 from ocr_tf.synth.faces import SUBSET_FILE, Face, inspect_face
 from ocr_tf.synth.rng import Rng
-from ocr_tf.synth.scripts import FOREIGN_LETTERS
+from ocr_tf.synth.scripts import FOREIGN_LETTERS, KINDRED_LETTERS
 from ocr_tf.synth.typeset import LIGATURES, STAND_INS
 
 _log = logging.getLogger(__name__)
@@ -67,6 +67,7 @@ class FontLibrary:
         folders = folders or [_matplotlib_fonts()]
         extras = "".join(shapes for label, shapes in STAND_INS.items() if label in characters)
         extras += "".join(FOREIGN_LETTERS) if UNKNOWN in characters else ""
+        extras += "".join(KINDRED_LETTERS.values()) if UNKNOWN in characters and "ж" in characters else ""
         inspected = characters.replace(UNKNOWN, "") + LIGATURES + extras
         found = [(Path(f).resolve(), face) for f in folders for face in _inspect_folder(Path(f), inspected)]
         faces = [face for _, face in found]

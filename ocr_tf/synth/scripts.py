@@ -3,7 +3,7 @@
 import re
 
 from crnn.alphabet import UNKNOWN
-from ocr_tf.scripts import TWINS
+from ocr_tf.scripts import SHARED_CAPITALS, SISTERS, TWINS
 from ocr_tf.synth.rng import Rng
 
 UNSPACED = "\u3001-\u30ff\u3400-\u9fff\uff01-\uff60"
@@ -43,6 +43,13 @@ FOREIGN_LETTERS = {
 """For each script, a letter by which to tell the faces that draw it, and letters to make words from."""
 _FOREIGN_WEIGHTS = dict(zip(FOREIGN_LETTERS, (12, 4, 2, 1, 2, 1, 1, 3, 1, 2), strict=True))
 _SYLLABIC = "中あ한"
+KINDRED_LETTERS = dict(zip("агкнохучиАГКНОХУЧ", "әғқңөҳұҷӣӘҒҚҢӨҲҰҶ", strict=True))
+"""Cyrillic ones, and what Kazakh, Tajik and their neighbours have made of them."""
+_IN_SISTER_SCRIPT = {
+    own: other
+    for script, sister in SISTERS.items()
+    for own, other in zip(SHARED_CAPITALS[script], SHARED_CAPITALS[sister], strict=True)
+}
 
 
 def foreign_script(rng: Rng) -> str:
@@ -56,7 +63,14 @@ def foreign_words(rng: Rng, script: str, count: int) -> str:
     return text + rng.choice(("", "", "", ",", "."))
 
 
+def with_kindred_letters(rng: Rng, text: str) -> str:
+    return "".join(KINDRED_LETTERS.get(c, c) if rng.chance(0.4) else c for c in text)
+
+
 def as_known(text: str, characters: str) -> str:
     """A letter that is drawn like a known one is labelled as that one, as only context tells them apart."""
-    alike = (c if c == " " or c in characters else TWINS.get(c, UNKNOWN) for c in text)
-    return "".join(c if c == " " or c in characters else UNKNOWN for c in alike)
+    known = {" ", *characters}
+    return "".join(
+        next((a for a in (c, _IN_SISTER_SCRIPT.get(c), TWINS.get(c)) if a in known), None) or UNKNOWN
+        for c in text
+    )

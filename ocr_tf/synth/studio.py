@@ -9,7 +9,7 @@ from ocr_tf.synth.corpus import Corpus
 from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.synth.paint import Painter
 from ocr_tf.synth.rng import Rng
-from ocr_tf.synth.scripts import as_known, foreign_script, foreign_words, is_unspaced
+from ocr_tf.synth.scripts import as_known, foreign_script, foreign_words, is_unspaced, with_kindred_letters
 from ocr_tf.synth.typeset import STAND_INS, Lettering, Style, drawable, typeset
 
 _PRINT_FACES = {"everyday": 45, "bookish": 25, "any": 30}
@@ -121,7 +121,9 @@ class Studio:
         if not self.corpus.knows(UNKNOWN) or not (face := self.fonts.drawing(rng, script)):
             return None
         text = foreign_words(rng, script, count)
-        if count > 1 and rng.chance(0.5):  # One such word in a line of the model's own script.
+        if self.corpus.knows(script):  # Of its own script, a model lacks only other languages' letters.
+            text = drawable(with_kindred_letters(rng, self.corpus.prose(rng, count)), face) or text
+        elif count > 1 and rng.chance(0.5):  # One such word in a line of the model's own script.
             words = drawable(self.corpus.prose(rng, count - 1), face).split()
             words.insert(rng.randint(0, len(words)), foreign_words(rng, script, 1))
             text = " ".join(words)
