@@ -75,8 +75,11 @@ def letters_read(readings: Iterable[Words], script: str) -> float:
     return letter_weight(script) * sum(word.confidence * sum(map(str.isalpha, word.text)) for word in own)
 
 
-def holds_up(words: Words, as_latin: Words, script: str) -> bool:
+def holds_up(words: Words, as_latin: Words, script: str, tuning: Tuning) -> bool:
     """In a script that is plain from the page, a reading need only not be much worse."""
+    is_twin = script in ALIKE_SCRIPTS and may_be_twins(as_latin) and not is_suspect(as_latin, tuning)
+    if is_twin and spelling(as_latin, tuning) - spelling(words, tuning) > math.log(tuning.script_odds):
+        return False
     return any(word.script == script for word in words) and (
         has_foreign(as_latin) or sureness(words) > sureness(as_latin) / 2
     )
@@ -92,7 +95,7 @@ def wins_alone(
     if seen.is_sure and has_foreign(as_latin):
         return is_alone or sure > max(rival, tuning.readable_line)
     if script in ALIKE_SCRIPTS and rival:
-        lead = spelling(words, tuning) - spelling(as_latin, tuning) - math.log(tuning.latin_odds)
+        lead = spelling(words, tuning) - spelling(as_latin, tuning) - math.log(tuning.script_odds)
         return sure > tuning.suspect_line and lead > tuning.sureness_say * math.log(rival / sure)
     return sure > tuning.suspect_line
 

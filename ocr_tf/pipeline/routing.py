@@ -164,7 +164,7 @@ class Router:
                     n: words
                     for n, words in readings.items()
                     if (
-                        holds_up(words, as_latin[n], script)
+                        holds_up(words, as_latin[n], script, tuning)
                         if script in established and is_read
                         else wins_alone(words, as_latin[n], script, verdicts[n], is_alone, tuning)
                     )

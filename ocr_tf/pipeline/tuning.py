@@ -203,8 +203,8 @@ class Tuning:
     """They do only if that script's model reads more, each counting by its confidence."""
     sureness_say: float = _entry("routing", 4, 0, 100)
     """Between a lone word's readings in two scripts, the power of their confidences beside their spelling."""
-    latin_odds: float = _entry("routing", 10, 1, 1000)
-    """A lone word that could be in either is so many times as likely to be Latin."""
+    script_odds: float = _entry("routing", 10, 1, 1000)
+    """A word that could be in either is so many times as likely to be in its page's, or if alone in Latin."""
 
     mser_min_score: float = _entry("mser", 0.5, 0, 1)
     """A candidate is kept if it is more likely a character than not."""
