@@ -69,6 +69,15 @@ def has_shared_shapes(words: Words, script: str) -> bool:
     return bool(letters) and letters <= set(SHARED_CAPITALS.get(script, ""))
 
 
+def better_spelt(words: Words, rival: Words, sister: str, tuning: Tuning) -> Words:
+    """Of two readings of the same shapes, in sister scripts. Either model can vouch for the shapes."""
+    is_alike = len(rival) == len(words) and has_shared_shapes(rival, sister)
+    if not is_alike or spelling(rival, tuning) <= spelling(words, tuning):
+        return words
+    pairs = zip(rival, words, strict=True)
+    return [new._replace(confidence=max(new.confidence, old.confidence)) for new, old in pairs]
+
+
 def letters_read(readings: Iterable[Words], script: str) -> float:
     """In words of `script`, each counting by its word's confidence."""
     own = (word for words in readings for word in words if word.script == script)

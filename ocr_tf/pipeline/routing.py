@@ -15,6 +15,7 @@ from ocr_tf.pipeline.identification import Letters, ScriptIdentifier, Verdict
 from ocr_tf.pipeline.judging import (
     Words,
     better_guess,
+    better_spelt,
     has_foreign,
     has_shared_shapes,
     holds_up,
@@ -23,7 +24,6 @@ from ocr_tf.pipeline.judging import (
     letters_read,
     may_be_twins,
     replaces,
-    spelling,
     sureness,
     wins_alone,
     with_latin_words,
@@ -183,12 +183,8 @@ class Router:
         alike = [n for n, words in readings.items() if has_shared_shapes(words, script)]
         if 2 * len(alike) <= len(readings) or (sister := SISTERS[script]) not in self._models:
             return readings
-        return readings | {
-            n: rival
-            for n, rival in self._in_script(page, alike, sister).items()
-            if has_shared_shapes(rival, sister)
-            and spelling(rival, self.tuning) > spelling(readings[n], self.tuning)
-        }
+        rivals = self._in_script(page, alike, sister)
+        return readings | {n: better_spelt(readings[n], rivals[n], sister, self.tuning) for n in alike}
 
     def _by_large(self, page: _Page, as_latin: dict[int, Words]) -> Iterator[tuple[int, Words]]:
         """On print, `latin` is the better judge of a doubtful line; on photos and handwriting it is not."""
