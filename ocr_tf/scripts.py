@@ -59,7 +59,7 @@ def letter_weight(script: str | None) -> float:
 
 def mixes_scripts(word: str) -> bool:
     """As no real word does, but for units and symbols such as `kΩ`, and Latin names among Chinese."""
-    return any(
+    return not word.isascii() and any(
         sum(bool(_LETTERS[script].search(run)) for script in (LATIN, CYRILLIC, GREEK)) > 1
         for run in _RUN_OF_LETTERS.findall(word)
         if len(run) > _LONGEST_SYMBOL

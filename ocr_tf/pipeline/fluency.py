@@ -6,6 +6,7 @@ from pathlib import Path
 
 from crnn.language import LanguageModel
 from ocr_tf.models.recognizer_files import read_language
+from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.tuning import Tuning
 from ocr_tf.resources import DATA
 from ocr_tf.scripts import CYRILLIC, GREEK, LATIN, script_of
@@ -18,9 +19,10 @@ def language_file(script: str) -> Path:
     return DATA / "languages" / f"{script}.npz"
 
 
-def fluency(words: Iterable[str], tuning: Tuning) -> float:
+def fluency(words: Iterable[DecodedWord], tuning: Tuning) -> float:
     """In nats, weighed as the beam search does it. Usual words have about 0, and odd ones less."""
-    costs = (_language(script_of(word)).cost(word) - tuning.usual_cost * len(word) for word in words)
+    texts = (word.text for word in words)
+    costs = (_language(script_of(text)).cost(text) - tuning.usual_cost * len(text) for text in texts)
     return -tuning.language_weight * sum(costs)
 
 

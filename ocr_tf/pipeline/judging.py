@@ -59,10 +59,6 @@ def sureness(words: Words) -> float:
     return sure / max(sum(len(word.text) for word in words), 1)
 
 
-def spelling(words: Words, tuning: Tuning) -> float:
-    return fluency((word.text for word in words), tuning)
-
-
 def has_shared_shapes(words: Words, script: str) -> bool:
     """Whether all its letters could be the sister script's."""
     letters = {c for word in words for c in word.text.upper() if c.isalpha()}
@@ -72,7 +68,7 @@ def has_shared_shapes(words: Words, script: str) -> bool:
 def better_spelt(words: Words, rival: Words, sister: str, tuning: Tuning) -> Words:
     """Of two readings of the same shapes, in sister scripts. Either model can vouch for the shapes."""
     is_alike = len(rival) == len(words) and has_shared_shapes(rival, sister)
-    if not is_alike or spelling(rival, tuning) <= spelling(words, tuning):
+    if not is_alike or fluency(rival, tuning) <= fluency(words, tuning):
         return words
     pairs = zip(rival, words, strict=True)
     return [new._replace(confidence=max(new.confidence, old.confidence)) for new, old in pairs]
@@ -87,7 +83,7 @@ def letters_read(readings: Iterable[Words], script: str) -> float:
 def holds_up(words: Words, as_latin: Words, script: str, tuning: Tuning) -> bool:
     """In a script that is plain from the page, a reading need only not be much worse."""
     is_twin = script in ALIKE_SCRIPTS and may_be_twins(as_latin) and not is_suspect(as_latin, tuning)
-    if is_twin and spelling(as_latin, tuning) - spelling(words, tuning) > math.log(tuning.script_odds):
+    if is_twin and fluency(as_latin, tuning) - fluency(words, tuning) > math.log(tuning.script_odds):
         return False
     return any(word.script == script for word in words) and (
         has_foreign(as_latin) or sureness(words) > sureness(as_latin) / 2
@@ -104,7 +100,7 @@ def wins_alone(
     if seen.is_sure and has_foreign(as_latin):
         return is_alone or sure > max(rival, tuning.readable_line)
     if script in ALIKE_SCRIPTS and rival:
-        lead = spelling(words, tuning) - spelling(as_latin, tuning) - math.log(tuning.script_odds)
+        lead = fluency(words, tuning) - fluency(as_latin, tuning) - math.log(tuning.script_odds)
         return sure > tuning.suspect_line and lead > tuning.sureness_say * math.log(rival / sure)
     return sure > tuning.suspect_line
 

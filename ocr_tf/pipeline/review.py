@@ -68,7 +68,7 @@ def _unreadable_lines(lines: Sequence[Line], tuning: Tuning) -> Iterator[PageWar
             yield PageWarning("unreadable_line", cause, line.quad)
         elif any(word.confidence < tuning.readable_line and _is_too_short(word) for word in line.words):
             yield PageWarning("unreadable_line", "a word has more ink than was read", line.quad)
-        elif any(mixes_scripts(word.text) for word in line.words if not word.text.isascii()):
+        elif any(mixes_scripts(word.text) for word in line.words):
             yield PageWarning("unreadable_line", "a word mixes the letters of two scripts", line.quad)
 
 

@@ -122,7 +122,7 @@ class Studio:
             return None
         text = foreign_words(rng, script, count)
         if self.corpus.knows(script):  # Of its own script, a model lacks only other languages' letters.
-            text = drawable(with_kindred_letters(rng, self.corpus.prose(rng, count)), face) or text
+            text = drawable(with_kindred_letters(rng, self.corpus.prose(rng, count)), face)
         elif count > 1 and rng.chance(0.5):  # One such word in a line of the model's own script.
             words = drawable(self.corpus.prose(rng, count - 1), face).split()
             words.insert(rng.randint(0, len(words)), foreign_words(rng, script, 1))
