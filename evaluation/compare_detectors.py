@@ -17,6 +17,7 @@ from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import Region, Sample
 from ocr_tf.datasets.loading import load_with_images
 from ocr_tf.families import open_predictor
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.metrics import evaluate
 from ocr_tf.metrics.evaluation import LOCALISATION_PROTOCOLS
 from ocr_tf.models.folder import open_model
@@ -85,7 +86,7 @@ def measure(setup: Setup, model: Path | str) -> Figures:
     detector, sets = pipeline.detector, {}
     for name, samples in page_sets(setup).items():
         start = time.process_time()
-        quads = [detector.detect(sample.pixels()).quads for sample in samples]
+        quads = [detector.detect(Pyramid(sample.pixels())).quads for sample in samples]
         frames = len(samples) / (time.process_time() - start)
         found = [
             Sample(sample.name, words=list(map(Region, q))) for sample, q in zip(samples, quads, strict=True)

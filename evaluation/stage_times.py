@@ -16,7 +16,7 @@ _STAGES: dict[str, list[tuple[object, str]]] = {
     "decode the file": [(ocr_tf.Reader, "read")],
     "detector network": [(detection, "predict_cells")],
     "boxes and lines": [(predictor.Pipeline, "read")],
-    "crops": [(recognition, "rectify"), (recognition, "standardised_batch")],
+    "crops": [(recognition, "cut_out"), (recognition, "standardised_batch")],
     "recognizer network": [(recognition.Recognizer, "_predict")],
     "decoding": [(decoding.Decoder, "decode")],
     "warnings": [(reader_module, "review_page")],

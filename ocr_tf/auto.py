@@ -2,11 +2,11 @@
 
 from functools import cached_property, partial
 
-import numpy as np
 import shapely
 
 from ocr_tf.errors import ModelError
 from ocr_tf.families import model_tuning, open_detector, open_recognizer
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.metering import unmetered
 from ocr_tf.models.card import model_card
 from ocr_tf.models.folder import DEFAULT_MODEL, open_shipped
@@ -52,7 +52,7 @@ class Auto(Pipeline):
         router = Router(first, partial(_open_later, engine, threads, language_model), models)
         super().__init__(open_detector(folder, engine, threads), router, model_tuning(folder))
 
-    def read(self, image: np.ndarray, options: ReadOptions) -> Lines:
+    def read(self, image: Pyramid, options: ReadOptions) -> Lines:
         lines = super().read(image, options)
         if not any(map(_has_chinese, lines)):
             return lines

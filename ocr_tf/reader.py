@@ -13,8 +13,9 @@ from crnn.alphabet import UNKNOWN
 from ocr_tf.auto import Auto, auto_characters
 from ocr_tf.errors import InputError, UsageError
 from ocr_tf.families import open_predictor
-from ocr_tf.images import PageImage, PageSelection, Source, load_image, open_pages
-from ocr_tf.images.pages import PdfTextUse
+from ocr_tf.images import PageImage, PageSelection, Source, open_pages
+from ocr_tf.images.pages import PdfTextUse, first_page
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.layout import arrange
 from ocr_tf.models.folder import AUTO, DEFAULT_MODEL, is_auto, is_shipped, open_model
 from ocr_tf.options import Engine, ReadOptions
@@ -118,7 +119,7 @@ class Reader:
             whole = replace(options, region=None)
             return read_region(image, options.region, lambda part: self.read_with(part, whole))
         self._check(options)
-        pixels, (height, width) = image.pixels, image.pixels.shape[:2]
+        pixels = image.pyramid
         lines, angle, warnings = self._own_lines(image, options) or self._read_lines(pixels, options)
         tables: tuple[Table, ...] = ()
         if options.crop:
@@ -127,19 +128,19 @@ class Reader:
             from ocr_tf.layout.structure import find_structure
 
             blocks, tables = find_structure(
-                lines, angle, pixels, partial(self._read_quads, pixels, options=options)
+                lines, angle, pixels.rgb(), partial(self._read_quads, pixels, options=options)
             )
             if sum(len(block.words) for block in blocks) > sum(len(line.words) for line in lines):
                 warnings = without_read_ink(warnings, [word for block in blocks for word in block.words])
         else:
             blocks = arrange(lines, angle)
-        return Page(image.source, image.number, width, height, blocks, angle, image.dpi, warnings, tables)
+        return Page(image.source, image.number, *pixels.size, blocks, angle, image.dpi, warnings, tables)
 
     def detect(self, source: Source) -> list[Box]:
         """Find the words on the first page without reading them, in no particular order."""
-        pixels = load_image(source)
+        pixels = first_page(source).pyramid
         quads, scores = self._predictor.locate(pixels)
-        rounded = as_quads(quads, *pixels.shape[1::-1])
+        rounded = as_quads(quads, *pixels.size)
         return [Box(quad, round(score, 4)) for quad, score in zip(rounded, scores.tolist(), strict=True)]
 
     def recognize(
@@ -154,7 +155,7 @@ class Reader:
 
         Text in a script that the model does not read is the word U+FFFD, of no confidence.
         """
-        pixels, regions = load_image(source), []
+        pixels, regions = first_page(source).pyramid, []
         for region in quads:
             quad = np.asarray(region.quad if isinstance(region, Box) else region, float)
             if quad.shape != (4, 2) or not np.isfinite(quad).all():
@@ -163,12 +164,12 @@ class Reader:
         self._check(options := ReadOptions(lexicon=lexicon, allow=allow))
         return self._read_quads(pixels, regions, options, _with_unread_marked)
 
-    def _read_lines(self, pixels: np.ndarray, options: ReadOptions) -> _Reading:
+    def _read_lines(self, pixels: Pyramid, options: ReadOptions) -> _Reading:
         if options.crop:
             decoded = [words] if (words := read_crop(self._predictor, pixels, options)) else []
         else:
             decoded = self._predictor.read(pixels, options)
-        tuning, size = self._predictor.tuning, pixels.shape[1::-1]
+        tuning, size = self._predictor.tuning, pixels.size
         dropped, foreign = (
             [w.quads[0] for line in decoded for w in line if not w.text],
             _foreign(decoded, size),
@@ -190,37 +191,37 @@ class Reader:
             return None
         from ocr_tf.pdf_text import own_text, read_remainder
 
-        pixels, size, tuning = image.pixels, image.pixels.shape[1::-1], self._predictor.tuning
+        pixels, tuning = image.pyramid, self._predictor.tuning
         recognise = partial(self._read_quads, pixels, options=ReadOptions(language_model=False))
-        lines, angle, unread = own_text(image.text, pixels, recognise, self._predictor.alphabet)
+        lines, angle, unread = own_text(image.text, image.pixels, recognise, self._predictor.alphabet)
         if not lines:
             return None
 
         foreign: list[Line] = []
 
         def read(cutting: np.ndarray, corner: tuple[int, int]) -> list[Line]:
-            decoded = self._predictor.read(cutting, options)
+            decoded = self._predictor.read(Pyramid(cutting), options)
             moved = [[w._replace(quads=w.quads + corner) for w in words] for words in decoded]
-            foreign.extend(_foreign(moved, size))
-            return self._as_lines(legible(moved), size, options)
+            foreign.extend(_foreign(moved, pixels.size))
+            return self._as_lines(legible(moved), pixels.size, options)
 
         # Letters may also be drawn as curves, which only their ink shows.
         warnings = review_page(pixels, lines, angle, tuning)
         unread += [np.ravel([np.min(w.quad, 0), np.max(w.quad, 0)]) for w in warnings]
-        if unread and (others := read_remainder(pixels, lines, unread, read)):
+        if unread and (others := read_remainder(image.pixels, lines, unread, read)):
             lines += others
             warnings = review_page(pixels, lines, angle, tuning)
         return lines, angle, _with_foreign(warnings, foreign)
 
     def _read_quads(
         self,
-        pixels: np.ndarray,
+        pixels: Pyramid,
         quads: Iterable[np.ndarray],
         options: ReadOptions,
         kept: Callable[[list[DecodedWord]], list[DecodedWord]] = with_text,
     ) -> list[Line]:
         readings = self._predictor.read_strips(pixels, list(map(lone_strip, quads)), options)
-        return self._as_lines(list(map(kept, readings)), pixels.shape[1::-1], options)
+        return self._as_lines(list(map(kept, readings)), pixels.size, options)
 
     @property
     def adjustable(self) -> bool:

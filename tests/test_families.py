@@ -68,7 +68,7 @@ class InkDetector:
         self._network = network
 
     def detect(self, image):
-        rows, columns = np.nonzero(self._network(np.float32(image[None]))[0, ..., 0] > 0)
+        rows, columns = np.nonzero(self._network(np.float32(image.rgb()[None]))[0, ..., 0] > 0)
         box = np.array([[columns.min(), rows.min(), columns.max() + 1, rows.max() + 1]], float)
         return Detections.upright(box_quads(box), np.ones(1))
 

@@ -13,6 +13,7 @@ import numpy as np
 from ocr_tf.errors import ModelError
 from ocr_tf.families.family import Architecture, DetectorFamily, f1
 from ocr_tf.geometry import box_quads
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.pipeline.detection import Detector
 from ocr_tf.pipeline.runtime import Network
@@ -86,9 +87,9 @@ class AnchorDetector:
             raise ModelError("model.json: the detector has no anchors")
         self._network, self._anchors, self._threshold = network, np.array(spec.anchors), spec.word_threshold
 
-    def detect(self, image: np.ndarray) -> Detections:
-        square = cv2.resize(image, (SIZE, SIZE), interpolation=cv2.INTER_AREA)
+    def detect(self, image: Pyramid) -> Detections:
+        square = cv2.resize(image.rgb(), (SIZE, SIZE), interpolation=cv2.INTER_AREA)
         found = decode_boxes(
             self._network(square[None].astype(np.float32))[0], self._anchors, self._threshold
         )
-        return Detections.upright(box_quads(found.boxes) * image.shape[1::-1] / SIZE, found.scores)
+        return Detections.upright(box_quads(found.boxes) * image.size / SIZE, found.scores)

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-import cv2
 import numpy as np
 
 from chargrid import grid
@@ -17,6 +16,7 @@ from crnn.alphabet import Alphabet
 from ocr_tf.errors import ModelError
 from ocr_tf.families.family import Architecture, ReaderFamily
 from ocr_tf.geometry import box_quads, homography, quad_sizes, rectify, transform
+from ocr_tf.images.pyramid import Pyramid, as_grey
 from ocr_tf.models.folder import ChargridSpec, ModelFolder
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord, Decoder
@@ -111,14 +111,14 @@ class ChargridPipeline:
         self._network, self._spec = network, spec
         self.alphabet, self.tuning = spec.symbols, tuning
 
-    def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def locate(self, image: Pyramid) -> tuple[np.ndarray, np.ndarray]:
         words = [word for line in self.read(image, ReadOptions()) for word in line]
         return np.array([word.quads[0] for word in words]).reshape(-1, 4, 2), np.array(
             [word.score for word in words]
         )
 
-    def read(self, image: np.ndarray, options: ReadOptions) -> list[list[DecodedWord]]:
-        grey = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
+    def read(self, image: Pyramid, options: ReadOptions) -> list[list[DecodedWord]]:
+        grey = as_grey(image.level(0))
         view = self._upright(grey)
         words, size = _decode(view.characters, self._decoder(options)), np.rot90(grey, view.turns).shape
         lines = chain_lines(np.array([word.quads[0] for word in words]).reshape(-1, 4, 2), self.tuning)
@@ -128,9 +128,9 @@ class ChargridPipeline:
         ]
 
     def read_strips(
-        self, image: np.ndarray, strips: list[Strip], options: ReadOptions, *, margins: bool = True
+        self, image: Pyramid, strips: list[Strip], options: ReadOptions, *, margins: bool = True
     ) -> list[list[DecodedWord]]:
-        grey, lines = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY), []
+        grey, lines = as_grey(image.level(0)), []
         decoder, added = self._decoder(options), self.tuning.margins if margins else np.zeros(4)
         for strip in strips:
             window = box_quads(strip.bounds + added * (strip.bounds[3] - strip.bounds[1])) @ strip.axes
@@ -179,7 +179,8 @@ class ChargridPipeline:
 
     def _look(self, grey: np.ndarray, scale: float) -> _View:
         stride, wanted = self._spec.stride, self._spec.symbols.class_count
-        cells = predict_cells(self._network, ScaledImage(grey, scale), stride, _TILE_PIXELS, in_characters)
+        view = ScaledImage(Pyramid(grey), scale)
+        cells = predict_cells(self._network, view, stride, _TILE_PIXELS, in_characters, in_colour=False)
         found = find_characters(Candidates(*cells), stride)
         if (classes := found.log_probs.shape[1]) != wanted:
             raise ModelError(

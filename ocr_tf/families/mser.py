@@ -13,12 +13,13 @@ from crnn.decoding import log_softmax
 from ocr_tf.families.crnn import beam_search
 from ocr_tf.families.family import Architecture, ReaderFamily
 from ocr_tf.geometry import box_quads, quad_sizes, rectify
+from ocr_tf.images.pyramid import Pyramid, as_rgb
 from ocr_tf.models.folder import ModelFolder, RecognizerSpec
 from ocr_tf.pipeline.detection import Detector, first_scale
 from ocr_tf.pipeline.lines import chain_lines
 from ocr_tf.pipeline.page import ScaledImage
 from ocr_tf.pipeline.predictor import Pipeline, Predictor
-from ocr_tf.pipeline.recognition import MAX_CROP_WIDTH, Recognizer
+from ocr_tf.pipeline.recognition import MAX_CROP_WIDTH, Recognizer, cut_out
 from ocr_tf.pipeline.runtime import Network
 from ocr_tf.pipeline.tuning import Tuning
 from yolo_text.decoding import Detections, suppress
@@ -91,24 +92,24 @@ class MserRecognizer(Recognizer):
 
     min_evidence = 0.0
 
-    def detect(self, image: np.ndarray) -> Detections:
-        view = ScaledImage(image, first_scale(len(image), image.shape[1], self.tuning))
-        scaled = view.part(0, 0, view.width, view.height)
+    def detect(self, image: Pyramid) -> Detections:
+        view = ScaledImage(image, first_scale(image.height, image.width, self.tuning))
+        scaled = as_rgb(view.part(0, 0, view.width, view.height))
         characters, words, scores = self._characters(scaled, candidate_boxes(scaled)), [], []
         for line in chain_lines(box_quads(characters.boxes), self.tuning):
             for word in np.split(line, np.flatnonzero(_word_gaps(characters.boxes[line], self.tuning)) + 1):
                 if len(word) > 1:  # Most lone candidates are bits of pictures.
                     words.append([*characters.boxes[word, :2].min(0), *characters.boxes[word, 2:].max(0)])
                     scores.append(characters.scores[word].mean())
-        quads = box_quads(np.reshape(words, (-1, 4))) * np.divide(image.shape[1::-1], scaled.shape[1::-1])
+        quads = box_quads(np.reshape(words, (-1, 4))) * np.divide(image.size, scaled.shape[1::-1])
         return Detections.upright(quads, np.array(scores))
 
-    def log_probs(self, image: np.ndarray, windows: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    def log_probs(self, image: Pyramid, windows: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         """Frames as CTC would give them, blank but for one at the middle of each character and space."""
         lengths, heights = quad_sizes(windows)
         widths = np.clip(lengths / np.maximum(heights, 1e-3) * _LINE_HEIGHT, 8, MAX_CROP_WIDTH).astype(int)
         for number, width in enumerate(widths.tolist()):
-            yield number, self._frames(rectify(image, windows[number], width, _LINE_HEIGHT))
+            yield number, self._frames(cut_out(image, windows[number], width, _LINE_HEIGHT))
 
     def _frames(self, line: np.ndarray) -> np.ndarray:
         boxes = candidate_boxes(line)

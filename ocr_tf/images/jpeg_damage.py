@@ -7,14 +7,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
-_BLOCK = 8
+BLOCK = 8
 _FILLED_RUN = 4
 _HOLE = bytes(256)
 _RESTART_INTERVAL, _SCAN = b"\xff\xdd\x00\x04", b"\xff\xda"
 START, END = b"\xff\xd8\xff", b"\xff\xd9"
 
 
-def is_filled_in(image: Image.Image, block: int = _BLOCK) -> bool:
+def is_filled_in(image: Image.Image, block: int = BLOCK) -> bool:
     """Whether some blocks in a row have libjpeg's grey for missing data. A sound image may have them too."""
     across, down = (max(side // block, 1) for side in image.size)
     grey = _is_grey(image.resize((across, down), Image.Resampling.NEAREST))
@@ -29,7 +29,7 @@ def has_hole(content: bytes) -> bool:
     return _HOLE in content[start:].partition(END)[0].rstrip(b"\0")
 
 
-def is_damaged(content: bytes, image: Image.Image, block: int = _BLOCK) -> bool:
+def is_damaged(content: bytes, image: Image.Image, block: int = BLOCK) -> bool:
     """`image` is what it decoded to."""
     if _RESTART_INTERVAL in content:
         breaks_off = is_filled_in(image, block)
@@ -43,7 +43,7 @@ def thumbnail(image: Image.Image) -> tuple[Image.Image, int]:
     width = image.width
     image.draft(None, (1, 1))
     image.load()
-    return image, max(round(_BLOCK * image.width / width), 1)
+    return image, max(round(BLOCK * image.width / width), 1)
 
 
 def _is_grey(image: Image.Image) -> np.ndarray:

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, Protocol, Self, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, Literal, Protocol, Self, TypeAlias, cast
 
 import numpy as np
 from PIL import Image
@@ -14,7 +14,8 @@ from PIL import Image
 from ocr_tf.errors import InputError
 from ocr_tf.images.kinds import HEAD_BYTES, kind_of
 from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, MAX_PAGES, MAX_PIXELS, MIN_DPI, Unreadable
-from ocr_tf.images.pixels import array_to_rgb, image_to_rgb
+from ocr_tf.images.pixels import array_pixels, image_pixels
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.images.raster import RasterDecoder, recorded_dpi
 from ocr_tf.images.sources import Source, open_seekable, printable, source_name
 from ocr_tf.metering import begin_page
@@ -41,11 +42,32 @@ class PageImage:
     text: "PdfText | None" = None
     """A PDF page's own, if it was asked for. A reader then takes it in place of reading."""
 
+    @property
+    def pyramid(self) -> Pyramid:
+        """Internal: what a reader looks at. It follows `pixels` once they are given out, and may change."""
+        held = _HELD.__get__(self)
+        return held if isinstance(held, Pyramid) else Pyramid(held)
+
+
+def _rgb(image: PageImage) -> np.ndarray:
+    if isinstance(held := _HELD.__get__(image), Pyramid):
+        _HELD.__set__(image, held := held.rgb())
+    return held
+
+
+# A decoder puts a `Pyramid` in the field, as reading seldom needs a page in RGB at its full size.
+_HELD: Any = vars(PageImage)["pixels"]
+PageImage.pixels = property(_rgb, _HELD.__set__)  # type: ignore[assignment,misc]
+
 
 def load_image(source: Source) -> np.ndarray:
     """The first page of `source` as RGB uint8, as a viewer shows it."""
+    return first_page(source).pixels
+
+
+def first_page(source: Source) -> PageImage:
     with PageFile(source, pages=1) as file:
-        return file.load(1).pixels
+        return file.load(1)
 
 
 def open_pages(
@@ -97,8 +119,8 @@ class PageFile:
             if self._with_text and self.kind == "PDF":
                 pixels, dpi, text = cast("PdfDecoder", self._decoder).decode_with_text(number, self._dpi)
                 return PageImage(pixels, self.name, number, dpi, text)
-            pixels, dpi = self._decoder.decode(number, self._dpi)
-        return PageImage(pixels, self.name, number, dpi)
+            pyramid, dpi = self._decoder.decode(number, self._dpi)
+        return PageImage(cast(np.ndarray, pyramid), self.name, number, dpi)
 
     def close(self) -> None:
         with self._lock:
@@ -157,7 +179,7 @@ def _parse_range(text: str, count: int) -> range:
 class _Decoder(Protocol):
     page_count: int
 
-    def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]: ...
+    def decode(self, number: int, dpi: float | None) -> tuple[Pyramid, float | None]: ...
 
     def close(self) -> None: ...
 
@@ -167,10 +189,10 @@ class _Decoded:
     image: Image.Image | np.ndarray
     page_count: int = 1
 
-    def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]:
+    def decode(self, number: int, dpi: float | None) -> tuple[Pyramid, float | None]:
         if isinstance(self.image, np.ndarray):
-            return array_to_rgb(self.image), dpi
-        return image_to_rgb(self.image), dpi or recorded_dpi(self.image)
+            return Pyramid(array_pixels(self.image)), dpi
+        return Pyramid(image_pixels(self.image)), dpi or recorded_dpi(self.image)
 
     def close(self) -> None:
         """The image is the caller's."""

@@ -16,6 +16,7 @@ from ocr_tf.images.kinds import check_pdf_is_whole
 from ocr_tf.images.limits import Unreadable, check_embedded_pixels, check_pages, check_pixels
 from ocr_tf.images.pdf_parts import DAMAGED_CONTENT, DAMAGED_IMAGE, PageParts, PartsFinder, Size
 from ocr_tf.images.pdf_text import DEEPEST_FORM, PdfText, page_text
+from ocr_tf.images.pyramid import Pyramid
 
 POINTS_PER_INCH = 72
 DEFAULT_DPI = 300.0
@@ -51,9 +52,10 @@ class PdfDecoder:
                 self.close()
                 raise
 
-    def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]:
+    def decode(self, number: int, dpi: float | None) -> tuple[Pyramid, float | None]:
         with self._page(number) as page:
-            return self._rendered(page, number, dpi)
+            pixels, dpi = self._rendered(page, number, dpi)
+        return Pyramid(pixels), dpi
 
     def decode_with_text(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None, PdfText]:
         with self._page(number) as page:

@@ -1,9 +1,8 @@
-"""From an image of any mode, depth and orientation to the 8-bit RGB that a viewer shows."""
+"""From an image of any mode, depth and orientation to the 8-bit RGB or grey that a viewer shows."""
 
 from collections.abc import Iterator
 from typing import Any
 
-import cv2
 import numpy as np
 from PIL import ExifTags, Image
 
@@ -21,9 +20,11 @@ _TRANSPOSES = {
     7: Image.Transpose.TRANSVERSE,
     8: Image.Transpose.ROTATE_90,
 }
+_ON_ITS_SIDE = (5, 6, 7, 8)
 
 
-def image_to_rgb(image: Image.Image) -> np.ndarray:
+def image_pixels(image: Image.Image) -> np.ndarray:
+    """RGB, or [height, width] if the image is grey and opaque."""
     check_pixels(*image.size)
     image.load()
     if (transpose := _TRANSPOSES.get(exif_orientation(image))) is not None:
@@ -34,17 +35,15 @@ def image_to_rgb(image: Image.Image) -> np.ndarray:
         image = image.convert("LA")
     backdrop = _contrasting_backdrop(image) if image.has_transparency_data else None
 
-    pixels = np.empty((image.height, image.width, 3), np.uint8)
+    is_grey = backdrop is None and image.mode in ("1", "L")
+    pixels = np.empty((image.height, image.width) + (() if is_grey else (3,)), np.uint8)
     for top, strip in _strips(image):
-        rows = pixels[top : top + strip.height]
-        if backdrop is None and strip.mode in ("1", "L"):  # Pillow's RGB takes a detour over four channels.
-            cv2.cvtColor(np.asarray(strip.convert("L")), cv2.COLOR_GRAY2RGB, dst=rows)
-        else:
-            rows[:] = np.asarray(_opaque(strip, backdrop))
+        shown = strip.convert("L") if is_grey else _opaque(strip, backdrop)
+        pixels[top : top + strip.height] = np.asarray(shown)
     return pixels
 
 
-def array_to_rgb(array: np.ndarray) -> np.ndarray:
+def array_pixels(array: np.ndarray) -> np.ndarray:
     """Takes grey, grey with alpha, RGB or RGBA, of any type of number."""
     if array.ndim == 3 and array.shape[2] == 1:
         array = array[..., 0]
@@ -55,7 +54,11 @@ def array_to_rgb(array: np.ndarray) -> np.ndarray:
         array = _to_8_bits(array)
     if array.shape[2:] == (3,):
         return np.ascontiguousarray(array)
-    return image_to_rgb(Image.fromarray(array))
+    return image_pixels(Image.fromarray(array))
+
+
+def shown_size(image: Image.Image) -> tuple[int, int]:
+    return (image.height, image.width) if exif_orientation(image) in _ON_ITS_SIDE else image.size
 
 
 def exif_orientation(image: Image.Image) -> int:

@@ -4,13 +4,13 @@ import importlib
 import io
 from typing import IO, Any
 
-import numpy as np
 from PIL import Image, ImageFile
 
 from ocr_tf.images import jpeg_damage, tiff_damage
 from ocr_tf.images.kinds import check_png_is_whole, check_webp_is_whole, tiff_page_frames
 from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, Unreadable, check_pixels
-from ocr_tf.images.pixels import image_to_rgb
+from ocr_tf.images.pixels import image_pixels, shown_size
+from ocr_tf.images.pyramid import LARGE_PIXELS, Pyramid
 from ocr_tf.images.sources import read_at
 from ocr_tf.installation import install_extra
 
@@ -27,6 +27,7 @@ _PLUGINS = {
     "AVIF": "Avif",
 }
 _LOWEST_PLAUSIBLE_DPI = 50
+_DAMAGED = "the {}'s data is damaged, and a part of the picture is lost"
 
 
 class RasterDecoder:
@@ -42,25 +43,36 @@ class RasterDecoder:
         self._tiff: ImageFile.ImageFile | None = None
         self.page_count = len(self._frames)
 
-    def decode(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None]:
+    def decode(self, number: int, dpi: float | None) -> tuple[Pyramid, float | None]:
         image = self._tiff_page(number) if self._kind == "TIFF" else open_image(self._stream, self._kind)
         check_pixels(*image.size)
-        deep_colour = image.mode == "RGB" and any(";16" in str(tile.args) for tile in image.tile)
-        pixels = image_to_rgb(image)
-        if self._is_damaged(image):
-            raise Unreadable(f"the {self._kind}'s data is damaged, and a part of the picture is lost")
-        if deep_colour:
-            # Pillow keeps the high byte, which is nearly black if the scanner used only 12 of the 16 bits.
-            pixels <<= 8 - max(int(pixels.max()).bit_length(), 1)
-        return pixels, dpi or recorded_dpi(image)
+        pyramid = self._jpeg(image) if self._kind == "JPEG" else self._whole(image)
+        return pyramid, dpi or recorded_dpi(image)
 
     def close(self) -> None:
         self._tiff = None
 
-    def _is_damaged(self, image: Image.Image) -> bool:
-        if self._kind == "TIFF":
-            return tiff_damage.is_damaged(self._stream, image)
-        return self._kind == "JPEG" and jpeg_damage.is_damaged(read_at(self._stream, 0, -1), image)
+    def _whole(self, image: ImageFile.ImageFile) -> Pyramid:
+        deep_colour = image.mode == "RGB" and any(";16" in str(tile.args) for tile in image.tile)
+        pixels = image_pixels(image)
+        if self._kind == "TIFF" and tiff_damage.is_damaged(self._stream, image):
+            raise Unreadable(_DAMAGED.format(self._kind))
+        if deep_colour:
+            # Pillow keeps the high byte, which is nearly black if the scanner used only 12 of the 16 bits.
+            pixels <<= 8 - max(int(pixels.max()).bit_length(), 1)
+        return Pyramid(pixels)
+
+    def _jpeg(self, image: ImageFile.ImageFile) -> Pyramid:
+        """A large one is decoded at half its size, and again in full only if that is asked for."""
+        content, size, width = read_at(self._stream, 0, -1), shown_size(image), image.width
+        if image.width * image.height > LARGE_PIXELS:
+            image.draft(None, (image.width // 2, image.height // 2))
+        pixels, is_halved = image_pixels(image), image.width < width
+        if jpeg_damage.is_damaged(content, image, jpeg_damage.BLOCK // (2 if is_halved else 1)):
+            raise Unreadable(_DAMAGED.format(self._kind))
+        if not is_halved:
+            return Pyramid(pixels)
+        return Pyramid.from_half(pixels, size, lambda: image_pixels(open_image(io.BytesIO(content), "JPEG")))
 
     def _tiff_page(self, number: int) -> ImageFile.ImageFile:
         if (frame := self._frames[number - 1]) is None:

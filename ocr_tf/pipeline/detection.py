@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ocr_tf.geometry import quad_sizes
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.pipeline.page import ScaledImage, predict_cells
 from ocr_tf.pipeline.runtime import Network
@@ -29,7 +30,7 @@ class Detector(Protocol):
     min_evidence: float
     """A word is kept if its score and its characters' mean probability add up to more."""
 
-    def detect(self, image: np.ndarray) -> Detections: ...
+    def detect(self, image: Pyramid) -> Detections: ...
 
 
 @runtime_checkable
@@ -43,29 +44,25 @@ class YoloDetector:
         self._network, self._spec, self._tuning = network, spec, tuning
         self.min_evidence = tuning.min_evidence
 
-    def detect(self, image: np.ndarray) -> Detections:
-        tuning, (height, width) = self._tuning, image.shape[:2]
+    def detect(self, image: Pyramid) -> Detections:
+        tuning, (width, height) = self._tuning, image.size
         closest = min(tuning.max_scale, math.sqrt(_MAX_PIXELS / (height * width)))
         scale = min(float(first_scale(height, width, tuning)), closest)
-        view = ScaledImage(image, scale)
-        words = self._look(image, view)
+        words = self._look(image, scale)
         if len(words.scores) and WORTHWHILE_ZOOM * (enough := ample_scale(words, tuning)) < scale:
-            scale, view = float(enough), ScaledImage(image, enough)
-            words = self._look(image, view)
+            words = self._look(image, scale := float(enough))
         while len(words.scores):
             closer = min(float(wanted_scale(words, scale, tuning)), closest)
             if closer <= WORTHWHILE_ZOOM * scale:
                 break
-            scale, view = closer, ScaledImage(image, closer)
-            words = self._look(image, view)
+            words = self._look(image, scale := closer)
 
         words = _with_parts_joined(words, tuning)
         found, ranks = [words], [rank(words, scale, tuning)]
         # Stepping back ends when text as high as the image would fit.
         while min(height, width) * scale > tuning.large_text:
             scale /= tuning.step_back
-            view = ScaledImage(image, scale, view)
-            words = self._look(image, view)
+            words = self._look(image, scale)
             words = words.select(text_heights(words) * scale * tuning.step_back > tuning.step_back_text)
             found.append(words.select(swallowed(words, found[0]) <= tuning.most_swallowed))
             ranks.append(rank(found[-1], scale, tuning))
@@ -83,16 +80,15 @@ class YoloDetector:
             tuning = replace(tuning, max_scale=scale, ample_text=10_000)
         return YoloDetector(self._network, spec, tuning)
 
-    def _look(self, image: np.ndarray, scaled: ScaledImage) -> Detections:
+    def _look(self, image: Pyramid, scale: float) -> Detections:
+        scaled = ScaledImage(image, scale)
         wanted = partial(in_words, threshold=self._spec.cell_threshold)
         cells = predict_cells(
             self._network, scaled, (STRIDE, STRIDE), _TILE_PIXELS, wanted, skip_margins=True
         )
         words = decode_cells(*cells)
         words = words.select(words.scores >= self._spec.word_threshold)
-        return words._replace(
-            quads=words.quads * np.divide(image.shape[1::-1], (scaled.width, scaled.height))
-        )
+        return words._replace(quads=words.quads * np.divide(image.size, (scaled.width, scaled.height)))
 
 
 def first_scale(height: int, width: int, tuning: Tuning, xp: Any = np) -> Any:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.pipeline.lines import Strip
 from ocr_tf.pipeline.recognition import Recognizer
 from ocr_tf.pipeline.tuning import Tuning
@@ -72,7 +73,7 @@ class ScriptIdentifier:
         self._recognizer = recognizer
         self._classes = recognizer.alphabet.encode("".join(SYMBOLS.values()))
 
-    def letters(self, image: np.ndarray, strips: list[Strip], margins: bool = True) -> list[Letters]:
+    def letters(self, image: Pyramid, strips: list[Strip], margins: bool = True) -> list[Letters]:
         recognizer, found = self._recognizer, {}
         boxes, quads = recognizer.windows(strips, recognizer.tuning.margins * margins)
         for number, log_probs in recognizer.log_probs(image, quads):

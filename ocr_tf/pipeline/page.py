@@ -7,6 +7,7 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
+from ocr_tf.images.pyramid import Pyramid, as_rgb
 from ocr_tf.pipeline.runtime import Network
 from yolo_text.grid import SIZE_MULTIPLE
 
@@ -23,20 +24,17 @@ _FLAT = 2
 class ScaledImage:
     """Only the parts that are asked for are ever made."""
 
-    def __init__(self, image: np.ndarray, scale: float, larger: "ScaledImage | None" = None) -> None:
-        """A `larger` view of the same image spares the work that it has done."""
-        self.height, self.width = (max(round(side * scale), 1) for side in image.shape[:2])
-        image = larger._image if larger else image
-        # Halving by area is many times quicker than shrinking by any other ratio.
-        while image.shape[1] >= HALVING_RATIO * self.width and min(image.shape[:2]) >= 2:
-            height, width = (side // 2 for side in image.shape[:2])
-            image = cv2.resize(
-                image[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA
-            )
-        self._image: np.ndarray = image
+    def __init__(self, image: Pyramid, scale: float) -> None:
+        self.width, self.height = (max(round(side * scale), 1) for side in image.size)
+        halvings = 0
+        while image.width >> halvings >= HALVING_RATIO * self.width and min(image.size) >> halvings >= 2:
+            halvings += 1
+        self._image = image.level(halvings)
 
     def part(self, left: int, top: int, right: int, bottom: int) -> np.ndarray:
-        """[height, width, channels], cut off at the image's edges."""
+        """Cut off at the image's edges."""
+        if self._image.shape[:2] == (self.height, self.width):
+            return self._image[top:bottom, left:right]
         size = min(right, self.width) - left, min(bottom, self.height) - top
         across, down = self._image.shape[1] / self.width, len(self._image) / self.height
         x, y = (left + 0.5) * across - 0.5, (top + 0.5) * down - 0.5
@@ -47,13 +45,12 @@ class ScaledImage:
             np.array([[across, 0, x - column], [0, down, y - row]]),
             cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
         )
-        return np.atleast_3d(
-            cv2.warpAffine(source, matrix, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
-        )
+        return cv2.warpAffine(source, matrix, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
 
-    def edge_colour(self) -> np.ndarray:
+    def edge_colour(self) -> list[float]:
         """Of the bottom and right edges, to pad them with."""
-        return np.median(np.concatenate([self._image[-1], self._image[:, -1]]), axis=0).round()
+        edges = np.concatenate([self._image[-1], self._image[:, -1]])
+        return np.median(edges, axis=0).round().ravel().tolist()
 
 
 def predict_cells(
@@ -63,10 +60,12 @@ def predict_cells(
     tile_pixels: int,
     wanted: Callable[[np.ndarray], np.ndarray],
     skip_margins: bool = False,
+    in_colour: bool = True,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The row, column and channels of every `wanted` cell in the whole image's grid.
 
     Tiles are joined as cells, before decoding, so no word is cut or doubled.
+    Unless `in_colour`, the network takes a grey image as it is.
     """
     height, width = (side + -side % SIZE_MULTIPLE for side in (image.height, image.width))
     across = _spans(width, round(_TILE_ASPECT * math.sqrt(tile_pixels)))
@@ -78,11 +77,9 @@ def predict_cells(
             inked = _inked(seen)
             seen, y, x = seen[inked], y + inked[0].start, x + inked[1].start
             top, left = max(top, y), max(left, x)
-        tile = np.empty(
-            [*(side + -side % SIZE_MULTIPLE for side in seen.shape[:2]), seen.shape[2]], np.float32
-        )
-        tile[: len(seen), : seen.shape[1]] = seen
-        tile[len(seen) :], tile[:, seen.shape[1] :] = edge, edge
+        below, beside = (-side % SIZE_MULTIPLE for side in seen.shape[:2])
+        tile = cv2.copyMakeBorder(seen, 0, below, 0, beside, cv2.BORDER_CONSTANT, value=edge)
+        tile = np.atleast_3d(as_rgb(tile) if in_colour else tile).astype(np.float32)
         own_rows = _cells(top - y, min(bottom, image.height) - y, stride[0])
         cells = network(tile[None])[0, own_rows, _cells(left - x, min(right, image.width) - x, stride[1])]
         rows, columns = np.nonzero(wanted(cells))

@@ -11,6 +11,7 @@ import numpy as np
 
 from crnn.alphabet import Alphabet
 from ocr_tf.geometry import box_quads, quad_sizes
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.detection import AdjustableDetector, Detector
@@ -44,14 +45,14 @@ class Predictor(Protocol):
     adjustable: bool
     """Whether `read` heeds the options' `threshold` and `scale`."""
 
-    def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def locate(self, image: Pyramid) -> tuple[np.ndarray, np.ndarray]:
         """Word quads, each from its text's top left, and their scores."""
 
-    def read(self, image: np.ndarray, options: ReadOptions) -> list[list[DecodedWord]]:
+    def read(self, image: Pyramid, options: ReadOptions) -> list[list[DecodedWord]]:
         """The page's lines, in no particular order. A word without text is one that could not be read."""
 
     def read_strips(
-        self, image: np.ndarray, strips: list[Strip], options: ReadOptions, *, margins: bool = True
+        self, image: Pyramid, strips: list[Strip], options: ReadOptions, *, margins: bool = True
     ) -> list[list[DecodedWord]]:
         """Each strip's words. Without `margins`, exactly the strip is looked at."""
 
@@ -64,11 +65,11 @@ class Pipeline:
         self.alphabet, self.tuning = recognizer.alphabet, tuning
         self.adjustable = isinstance(detector, AdjustableDetector)
 
-    def locate(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def locate(self, image: Pyramid) -> tuple[np.ndarray, np.ndarray]:
         upright, turns, words = self._upright(image, self.detector.detect(image))
-        return turn_back(self._upended(upright, words), turns, *upright.shape[:2]), words.scores
+        return turn_back(self._upended(upright, words), turns, upright.height, upright.width), words.scores
 
-    def read(self, image: np.ndarray, options: ReadOptions) -> list[list[DecodedWord]]:
+    def read(self, image: Pyramid, options: ReadOptions) -> list[list[DecodedWord]]:
         if options.adjusts_detector and isinstance(self.detector, AdjustableDetector):
             detector = self.detector.adjusted(options.threshold, options.scale)
             adjusted = Pipeline(detector, self.recognizer, self.tuning)
@@ -81,12 +82,12 @@ class Pipeline:
                 lines = self._lines(image, words, options)
         lines = with_page_vocabulary(list(filter(None, map(self._sifted, lines))), self.tuning)
         if turns:
-            size = image.shape[:2]
+            size = image.height, image.width
             lines = [[w._replace(quads=turn_back(w.quads, turns, *size)) for w in line] for line in lines]
         return lines
 
     def read_strips(
-        self, image: np.ndarray, strips: list[Strip], options: ReadOptions, *, margins: bool = True
+        self, image: Pyramid, strips: list[Strip], options: ReadOptions, *, margins: bool = True
     ) -> list[list[DecodedWord]]:
         return self.recognizer.read(image, strips, options, margins=margins)
 
@@ -100,7 +101,7 @@ class Pipeline:
             if is_text(word, least) or word.score > self.tuning.sure_box
         ]
 
-    def _lines(self, image: np.ndarray, words: Detections, options: ReadOptions) -> list[list[DecodedWord]]:
+    def _lines(self, image: Pyramid, words: Detections, options: ReadOptions) -> list[list[DecodedWord]]:
         quads = self._upended(image, words)
         lines = [
             cut_strips(quads[line], words.scores[line], self.recognizer.tuning)
@@ -109,17 +110,17 @@ class Pipeline:
         readings = iter(self.recognizer.read(image, list(chain(*lines)), options, trusts_boxes=True))
         return [[word for _ in line for word in next(readings)] for line in lines]
 
-    def _upright(self, image: np.ndarray, words: Detections) -> tuple[np.ndarray, int, Detections]:
+    def _upright(self, image: Pyramid, words: Detections) -> tuple[Pyramid, int, Detections]:
         """The image turned upright, the quarter turns that this undid, and the words in it."""
         legibilities = self.recognizer.legibilities
         turns = page_turns(words, lambda quads: float(legibilities(image, quads).mean()), self.tuning)
         if turns:
             # The detector knows upright text best, so a turned page is worth a second look.
-            image = np.ascontiguousarray(np.rot90(image, turns))
+            image = image.turned(turns)
             words = self.detector.detect(image)
         return image, turns, words
 
-    def _upended(self, image: np.ndarray, words: Detections) -> np.ndarray:
+    def _upended(self, image: Pyramid, words: Detections) -> np.ndarray:
         """The quads, with those that run up or down an upright page turned the way that reads better."""
         quads, legibilities = words.quads.copy(), self.recognizer.legibilities
         if (upended := sideways(words, self.tuning)).any():
@@ -145,19 +146,19 @@ def legible(lines: list[list[DecodedWord]]) -> list[list[DecodedWord]]:
     return list(filter(None, map(with_text, lines)))
 
 
-def read_crop(predictor: Predictor, image: np.ndarray, options: ReadOptions) -> list[DecodedWord]:
+def read_crop(predictor: Predictor, image: Pyramid, options: ReadOptions) -> list[DecodedWord]:
     """A doubtful word is also read with other margins and at slants, and the readings vote."""
-    if not np.ptp(image, axis=(0, 1)).any():
+    if not np.ptp(pixels := image.rgb(), axis=(0, 1)).any():
         return []
-    ink = loose_ink(image)
-    left, top, right, bottom = (0, 0, *image.shape[1::-1]) if ink is None else ink.tolist()
+    ink = loose_ink(pixels)
+    left, top, right, bottom = (0, 0, *image.size) if ink is None else ink.tolist()
     tuning, width, height = predictor.tuning, right - left, bottom - top
 
     def read(*windows: np.ndarray) -> list[list[DecodedWord]]:
         strips = [lone_strip(window + np.array([left, top])) for window in windows]
         return predictor.read_strips(image, strips, options, margins=False)
 
-    pieces = line_pieces(image, left, top, right, bottom) - (left, top, left, top)
+    pieces = line_pieces(pixels, left, top, right, bottom) - (left, top, left, top)
     readings = [list(chain(*read(*box_quads(pieces))))]
     is_read = readings[0] and all(word.text for word in readings[0])
     if is_read and _confidence(readings[0]) < tuning.sure_crop and width < tuning.longest_word * height:

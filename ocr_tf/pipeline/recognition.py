@@ -15,6 +15,7 @@ from crnn.decoding import decode_greedy, log_softmax
 from crnn.normalisation import SOURCE_HEIGHT, ShapeDictionary, normalised
 from ocr_tf.errors import ModelError
 from ocr_tf.geometry import box_quads, quad_sizes, rectify
+from ocr_tf.images.pyramid import Pyramid, as_rgb
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord, Decoder
@@ -25,6 +26,8 @@ from ocr_tf.pipeline.runtime import Network
 from ocr_tf.pipeline.tuning import Tuning
 
 MAX_CROP_WIDTH = 16_384
+_LEAST_DETAIL = 0.6
+"""Rows of the image for each row of a crop. More read no better."""
 _BATCH_COLUMNS = 3072
 _GROUP_SCORES = 400_000
 """Strips are decoded in groups of about this many class scores, which fit a core's cache."""
@@ -61,6 +64,12 @@ def crop_widths(natural: np.ndarray, spec: RecognizerSpec, tuning: Tuning, xp: A
     return xp.clip(xp.ceil(wanted / step) * step, 16, MAX_CROP_WIDTH)
 
 
+def cut_out(image: Pyramid, window: np.ndarray, width: int, height: int) -> np.ndarray:
+    """An RGB crop. A large page is needed at its full size only for print that is too small at half."""
+    halvings = int(image.is_large and quad_sizes(window)[1] / 2 >= _LEAST_DETAIL * height)
+    return as_rgb(rectify(image.level(halvings), window / 2**halvings, width, height))
+
+
 class Recognizer:
     """It holds all that belongs to its weights, so the lines of one page may go to different recognizers."""
 
@@ -78,7 +87,7 @@ class Recognizer:
 
     def read(
         self,
-        image: np.ndarray,
+        image: Pyramid,
         strips: list[Strip],
         options: ReadOptions,
         *,
@@ -95,7 +104,7 @@ class Recognizer:
             words.update(zip(group, decoder.decode(frames), strict=True))
         return [words[number] for number in range(len(strips))]
 
-    def legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
+    def legibilities(self, image: Pyramid, quads: np.ndarray) -> np.ndarray:
         """How well each quad reads from its first corner on, from 0 to 1."""
         _, windows = self.windows([lone_strip(quad) for quad in quads], self.tuning.margins)
         legibilities = np.zeros(len(quads))
@@ -104,7 +113,7 @@ class Recognizer:
             legibilities[number] = text_legibility(reading.text, reading.probabilities.tolist())
         return legibilities
 
-    def log_probs(self, image: np.ndarray, windows: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    def log_probs(self, image: Pyramid, windows: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         """Each window's number and its [frames, classes], which span it evenly.
 
         They come in any order, and a few at a time: a page's frames for thousands of classes fill a gigabyte.
@@ -127,7 +136,7 @@ class Recognizer:
                 crops = [
                     cv2.resize(lines[n], (width, height))
                     if lines
-                    else rectify(image, windows[n], width, height)
+                    else cut_out(image, windows[n], width, height)
                     for n in chosen
                 ]
                 yield from zip(chosen, self._predict(standardised_batch(crops, width)), strict=True)
@@ -138,11 +147,11 @@ class Recognizer:
         boxes = with_margins(bounds, margins, self.tuning)
         return boxes, box_quads(boxes) @ np.array([strip.axes for strip in strips]).reshape(-1, 2, 2)
 
-    def _normalised(self, image: np.ndarray, window: np.ndarray, aspect: float) -> np.ndarray:
+    def _normalised(self, image: Pyramid, window: np.ndarray, aspect: float) -> np.ndarray:
         assert self._shapes
         width = min(max(round(aspect * SOURCE_HEIGHT), 8), MAX_CROP_WIDTH // 2)
         return normalised(
-            rectify(image, window, width, SOURCE_HEIGHT), self._shapes, self._spec.normalisation
+            cut_out(image, window, width, SOURCE_HEIGHT), self._shapes, self._spec.normalisation
         )
 
     def _predict(self, batch: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 
 from crnn.alphabet import UNKNOWN
 from ocr_tf.geometry import box_quads, quad_sizes, transform, translation
+from ocr_tf.images.pyramid import Pyramid, as_grey
 from ocr_tf.pipeline.tuning import Tuning
 from ocr_tf.results import Line, PageWarning, Quad, Word
 from ocr_tf.scripts import letter_weight, mixes_scripts, script_of
@@ -26,7 +27,7 @@ _MOST_MARKS = 400
 
 
 def review_page(
-    image: np.ndarray,
+    image: Pyramid,
     lines: Sequence[Line],
     angle: float,
     tuning: Tuning,
@@ -79,7 +80,7 @@ def _is_too_short(word: Word) -> bool:
 
 
 def _without_border_specks(
-    warnings: list[PageWarning], image: np.ndarray, lines: Sequence[Line]
+    warnings: list[PageWarning], image: Pyramid, lines: Sequence[Line]
 ) -> list[PageWarning]:
     """The black around a scanned leaf is full of white specks, each much like a lone character."""
     words = [word.quad for line in lines for word in line.words if _is_plain(word)] if warnings else []
@@ -89,9 +90,10 @@ def _without_border_specks(
     size = max(float(np.median(quad_sizes(quads)[1])), 4)
 
     def ground(quad: np.ndarray) -> float:
-        reach, step = round(_GROUND_REACH * size), math.ceil(size / 4)
-        x, y = np.minimum(quad.mean(0), np.subtract(image.shape[1::-1], 1)).astype(int).tolist()
-        return image[max(y - reach, 0) : y + reach : step, max(x - reach, 0) : x + reach : step].mean()
+        pixels, zoom = image.level(image.is_large), 0.5**image.is_large
+        reach, step = round(_GROUND_REACH * size * zoom), math.ceil(size * zoom / 4)
+        x, y = np.minimum(quad.mean(0) * zoom, np.subtract(pixels.shape[1::-1], 1)).astype(int).tolist()
+        return pixels[max(y - reach, 0) : y + reach : step, max(x - reach, 0) : x + reach : step].mean()
 
     marks = np.array([warning.quad for warning in warnings])
     lone = np.ptp(marks, axis=1).max(1) < _LARGEST_SPECK * size
@@ -108,9 +110,9 @@ def _is_plain(word: Word) -> bool:
     return sum(map(str.isalnum, word.text)) > 2
 
 
-def _unread_ink(image: np.ndarray, words: np.ndarray, angle: float, tuning: Tuning) -> Iterator[PageWarning]:
+def _unread_ink(image: Pyramid, words: np.ndarray, angle: float, tuning: Tuning) -> Iterator[PageWarning]:
     """What looks like text, outside the quads `words`. No network has a say, as theirs has been heard."""
-    height, width = image.shape[:2]
+    width, height = image.size
     view, matrix = _level_view(image, angle)
     words = transform(words, matrix)
     size = max(float(np.median(quad_sizes(words)[1])), 4) if len(words) else _USUAL_HEIGHT
@@ -126,17 +128,17 @@ def _unread_ink(image: np.ndarray, words: np.ndarray, angle: float, tuning: Tuni
             yield _unread(transform(box_quads(np.array(box)), np.linalg.inv(matrix)), image)
 
 
-def _unread(quad: np.ndarray, image: np.ndarray) -> PageWarning:
-    inside = _as_quad(quad.clip(0, image.shape[1::-1]))
+def _unread(quad: np.ndarray, image: Pyramid) -> PageWarning:
+    inside = _as_quad(quad.clip(0, image.size))
     return PageWarning("unread_ink", "ink that looks like text was not read", inside)
 
 
-def _level_view(image: np.ndarray, angle: float) -> tuple[np.ndarray, np.ndarray]:
+def _level_view(image: Pyramid, angle: float) -> tuple[np.ndarray, np.ndarray]:
     """The page in grey, small, and turned so that its text runs across; and the matrix that leads there."""
-    height, width = image.shape[:2]
+    width, height = image.size
     scale = min(max(math.sqrt(_VIEW_PIXELS / (height * width)), 0.3), 1)
     size = max(round(width * scale), 1), max(round(height * scale), 1)
-    view, matrix = cv2.cvtColor(cv2.resize(image, size), cv2.COLOR_RGB2GRAY), np.diag([scale, scale, 1])
+    view, matrix = as_grey(cv2.resize(image.level(image.is_large), size)), np.diag([scale, scale, 1])
     # OpenCV warps only images whose sides fit 16 bits.
     if abs(angle) < 1 or max(size) > 8000:
         return view, matrix

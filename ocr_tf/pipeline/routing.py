@@ -9,6 +9,7 @@ from itertools import chain, groupby
 import numpy as np
 
 from ocr_tf.geometry import box_quads
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.identification import Letters, ScriptIdentifier, Verdict
@@ -46,7 +47,7 @@ _Run = tuple[int, slice]
 class _Page:
     """The arguments of one call of `read`."""
 
-    image: np.ndarray
+    image: Pyramid
     strips: list[Strip]
     options: ReadOptions
     margins: bool
@@ -74,7 +75,7 @@ class Router:
 
     def read(
         self,
-        image: np.ndarray,
+        image: Pyramid,
         strips: list[Strip],
         options: ReadOptions,
         *,
@@ -90,7 +91,7 @@ class Router:
             readings.update(step(page, {n: words for n, words in as_latin.items() if readings[n] is words}))
         return list(readings.values())
 
-    def legibilities(self, image: np.ndarray, quads: np.ndarray) -> np.ndarray:
+    def legibilities(self, image: Pyramid, quads: np.ndarray) -> np.ndarray:
         """In whichever script the quads seem to be, since a Latin model reads no other the right way up."""
         as_latin = self._first.legibilities(image, quads)
         if as_latin.mean() > self.tuning.plainly_legible:

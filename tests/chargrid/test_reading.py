@@ -8,6 +8,7 @@ from chargrid.targets import Labels, encode_targets
 from ocr_tf import Lexicon
 from ocr_tf.families.chargrid import ChargridPipeline
 from ocr_tf.geometry import box_quads
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import ChargridSpec
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.tuning import Tuning
@@ -40,7 +41,7 @@ def _one_tile(monkeypatch):
     [({}, "c0t"), ({"allow": "acot"}, "cot"), ({"lexicon": Lexicon(["cat", "cot"])}, "cot")],
 )
 def test_words_come_with_their_characters_boxes_in_the_pages_pixels(options, second):
-    (first,), (other,) = ChargridPipeline(network, SPEC, Tuning()).read(PAGE, ReadOptions(**options))
+    (first,), (other,) = ChargridPipeline(network, SPEC, Tuning()).read(Pyramid(PAGE), ReadOptions(**options))
     assert (first.text, other.text) == ("cat", second)
     np.testing.assert_allclose(first.quads, box_quads(np.vstack([WORD_BOXES[:1], BOXES[:3]])), atol=0.1)
 

@@ -18,7 +18,8 @@ from crnn.normalisation import BINS, FREQUENCIES, ShapeDictionary
 from ocr_tf import geometry
 from ocr_tf.export.graph import decoding, detection, lines, orientation, page, predictor, recognition, tensors
 from ocr_tf.geometry import box_quads
-from ocr_tf.images.pixels import image_to_rgb
+from ocr_tf.images.pixels import image_pixels
+from ocr_tf.images.pyramid import Pyramid, as_rgb
 from ocr_tf.models.folder import DetectorSpec, RecognizerSpec
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import Decoder, StripFrames
@@ -94,14 +95,14 @@ def test_page_transparency(mode, inks):
     Image.fromarray(pixels).convert(mode).save(content := io.BytesIO(), "PNG")
     decoded, error = page.decode(tf.constant(content.getvalue()))
     assert error == ""
-    np.testing.assert_allclose(decoded, image_to_rgb(Image.open(content)).astype(int), atol=1)
+    np.testing.assert_allclose(decoded, as_rgb(image_pixels(Image.open(content))).astype(int), atol=1)
 
 
 @pytest.mark.parametrize("scale", [0.2, 0.55, 1, 1.7])
 def test_page_scaling_and_padding(scale):
     image, seen = noise(np.random.default_rng(0), 203, 330), []
     image[:, -16:], image[-16:, :200] = 250, 250  # The edge's median is far from its mean.
-    view = ScaledImage(image, scale)
+    view = ScaledImage(Pyramid(image), scale)
 
     def network(batch):
         seen.append(batch[0])
@@ -150,7 +151,7 @@ PARAGRAPH = [(x, y, x + 39, y + 15) for x in range(20, 300, 40) for y in range(2
 )
 def test_detection_at_every_scale(boxes, tuning, count):
     image, tuning = page_of(boxes, 288, 320), Tuning(first_look_max_scale=1, **tuning)
-    theirs = YoloDetector(blot_detector, DetectorSpec(), tuning).detect(image)
+    theirs = YoloDetector(blot_detector, DetectorSpec(), tuning).detect(Pyramid(image))
     ours, too_many = detection.detect(
         in_graph(blot_detector, CELLS), DetectorSpec(), tuning, tf.constant(image)
     )
@@ -230,7 +231,7 @@ def test_recognition_frames_and_legibilities(spec):
         Recognizer(network, spec, Tuning()),
         recognition.Recognizer(in_graph(network), spec, Tuning()),
     )
-    by_number = dict(theirs.log_probs(image, quads))
+    by_number = dict(theirs.log_probs(Pyramid(image), quads))
     expected = [by_number[number] for number in range(len(quads))]
     frames = ours.frames(image, floats(quads))
     assert np.bincount(frames.window).tolist() == list(map(len, expected))
@@ -239,7 +240,10 @@ def test_recognition_frames_and_legibilities(spec):
     assert np.abs(frames.space_log_prob - log_probs[:, 1]).mean() < 0.05
     assert np.mean(frames.likeliest == log_probs.argmax(1)) > 0.97
     assert (
-        np.median(np.abs(ours.legibilities(image, floats(quads)) - theirs.legibilities(image, quads))) < 0.003
+        np.median(
+            np.abs(ours.legibilities(image, floats(quads)) - theirs.legibilities(Pyramid(image), quads))
+        )
+        < 0.003
     )
 
 
@@ -254,7 +258,7 @@ def test_recognition_of_normalised_lines(printed):
     def network(batch):
         return batch[:, 16, ::4]
 
-    expected = dict(Recognizer(network, *given).log_probs(image, quads))
+    expected = dict(Recognizer(network, *given).log_probs(Pyramid(image), quads))
     frames = recognition.Recognizer(in_graph(network), *given).frames(image, floats(quads))
     assert np.bincount(frames.window).tolist() == [len(expected[0]), len(expected[1])]
 
@@ -342,9 +346,11 @@ def test_the_predictor_turns_pages_and_words_and_drops_a_doubted_box():
 
     for turns in range(4):
         turned = np.ascontiguousarray(np.rot90(image, turns))
-        words = [word for line in theirs.read(turned, ReadOptions()) for word in line]
+        words = [word for line in theirs.read(Pyramid(turned), ReadOptions()) for word in line]
         read, located = ours.read(tf.constant(turned))[0], ours.locate(tf.constant(turned))[0]
         assert [text.decode() for text in read["texts"].numpy()] == [w.text for w in words] == ["a"] * 8
         np.testing.assert_allclose(in_order(read["quads"]), in_order([w.quads[0] for w in words]), atol=0.2)
-        np.testing.assert_allclose(in_order(located["quads"]), in_order(theirs.locate(turned)[0]), atol=0.2)
+        np.testing.assert_allclose(
+            in_order(located["quads"]), in_order(theirs.locate(Pyramid(turned))[0]), atol=0.2
+        )
         assert len(located["quads"]) == 9

@@ -7,6 +7,7 @@ import tensorflow as tf
 from ocr_tf.export import export_model
 from ocr_tf.families import open_predictor
 from ocr_tf.images import load_image
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import open_model
 from ocr_tf.options import ReadOptions
 
@@ -23,7 +24,7 @@ def test_the_export_reads_by_the_models_tuning_as_the_reader_does(printed, tmp_p
 
     def lines(model):
         pixels = load_image(image)
-        return len(open_predictor(open_model(model)).read(pixels, ReadOptions()))
+        return len(open_predictor(open_model(model)).read(Pyramid(pixels), ReadOptions()))
 
     exported = tf.saved_model.load(str(export_model(tmp_path / "export", path)))
     words = exported.signatures["serving_default"](images=tf.constant([image.read_bytes()]))

@@ -4,6 +4,7 @@ import tensorflow as tf
 
 from ocr_tf.export.graph.detection import detect_anchored
 from ocr_tf.families.anchor_yolo import AnchorDetector
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import DetectorSpec
 from yolo_text.anchors import AnchorTargets, decode_boxes, encode_boxes, find_anchors
 from yolo_text.loss import anchor_loss
@@ -69,7 +70,7 @@ def test_the_reader_and_the_export_suppress_the_same_duplicate():
     output[3, 6, 12] = 1
     spec = DetectorSpec(kind="anchor-yolo", anchors=ANCHORS.tolist(), word_threshold=0.3)
     image = np.zeros((208, 832, 3), np.uint8)
-    ours = AnchorDetector(lambda _: output[None], spec).detect(image).quads
+    ours = AnchorDetector(lambda _: output[None], spec).detect(Pyramid(image)).quads
     exported = detect_anchored(lambda _: tf.constant(output[None]), spec, tf.constant(image))[0].quads.numpy()
     for quads in (ours, exported):
         np.testing.assert_allclose(

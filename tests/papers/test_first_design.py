@@ -2,6 +2,7 @@ import numpy as np
 
 from ocr_tf.families.mser import MserRecognizer
 from ocr_tf.geometry import box_quads
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.lines import lone_strip
@@ -24,12 +25,15 @@ def test_mser_proposes_each_letter_in_either_polarity(printed):
 
 def test_characters_form_words_and_are_spelt(printed):
     reader, image = MserRecognizer(always(2), SPEC, Tuning()), np.asarray(printed("MUCH  SUN", 32))
-    assert len(reader.detect(image).quads) == 2
+    assert len(reader.detect(Pyramid(image)).quads) == 2
     line = np.asarray(printed("MUCH  SUN", 32, margin=4))
     whole = [lone_strip(box_quads(np.array([0, 0, *line.shape[1::-1]])))]
-    (words,) = reader.read(line, whole, ReadOptions(), margins=False)
+    (words,) = reader.read(Pyramid(line), whole, ReadOptions(), margins=False)
     assert [word.text for word in words] == ["xxxx", "xxx"]
 
 
 def test_rejected_candidates_give_no_words(printed):
-    assert len(MserRecognizer(always(0), SPEC, Tuning()).detect(np.asarray(printed("MUCH SUN"))).quads) == 0
+    assert (
+        len(MserRecognizer(always(0), SPEC, Tuning()).detect(Pyramid(np.asarray(printed("MUCH SUN")))).quads)
+        == 0
+    )

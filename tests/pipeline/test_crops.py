@@ -3,6 +3,7 @@ import pytest
 from PIL import Image
 
 import ocr_tf
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.predictor import read_crop
 from ocr_tf.pipeline.tuning import Tuning
@@ -36,7 +37,7 @@ class Looks:
 )
 def test_only_a_doubtful_word_gets_more_looks_and_they_vote(width, readings, kept):
     image = np.eye(30, width, dtype=np.uint8)[..., None].repeat(3, 2)
-    assert [word.text for word in read_crop(Looks(*readings), image, None)] == [kept]
+    assert [word.text for word in read_crop(Looks(*readings), Pyramid(image), None)] == [kept]
 
 
 @pytest.mark.parametrize("degrees", [-35, 35])

@@ -5,6 +5,7 @@ import pytest
 
 from ocr_tf.errors import UsageError
 from ocr_tf.images import open_pages
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import DetectorSpec
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.detection import YoloDetector
@@ -33,14 +34,14 @@ class OneFaintWord:
 def test_a_lower_threshold_lets_in_fainter_words_and_asks_less_evidence(threshold, found, evidence):
     usual = YoloDetector(OneFaintWord(), DetectorSpec(word_threshold=0.55), Tuning(min_evidence=1.5))
     detector = usual.adjusted(threshold, None)
-    assert bool(len(detector.detect(PAGE).quads)) == found
+    assert bool(len(detector.detect(Pyramid(PAGE)).quads)) == found
     assert detector.min_evidence == pytest.approx(evidence)
 
 
 @pytest.mark.parametrize("scale", [0.5, 1, 4])
 def test_the_closest_look_is_at_the_given_scale(scale):
     network = OneFaintWord()
-    YoloDetector(network, DetectorSpec(), Tuning(small_text=100)).adjusted(0.45, scale).detect(PAGE)
+    YoloDetector(network, DetectorSpec(), Tuning(small_text=100)).adjusted(0.45, scale).detect(Pyramid(PAGE))
     assert network.heights[0] == max(network.heights) == len(PAGE) * scale
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ocr_tf.geometry import box_quads
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import DetectorSpec, RecognizerSpec
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.detection import YoloDetector, wanted_scale
@@ -54,7 +55,7 @@ def test_detection_looks_first_at_the_scale_that_the_tuning_gives(tuning, height
         return np.full((1, batch.shape[1] // 4, batch.shape[2] // 4, 10), -9, np.float32)
 
     grain = np.random.default_rng(0).integers(0, 255, PAGE.shape, np.uint8)
-    assert len(YoloDetector(sees_nothing, DetectorSpec(), Tuning(**tuning)).detect(grain).quads) == 0
+    assert len(YoloDetector(sees_nothing, DetectorSpec(), Tuning(**tuning)).detect(Pyramid(grain)).quads) == 0
     assert heights == [height, 96 if height == 320 else 64]
 
 
@@ -69,7 +70,7 @@ def test_flat_margins_are_spared_the_network_and_cells_keep_their_places(tile_pi
 
     rows, columns, _ = predict_cells(
         finds_ink,
-        ScaledImage(page, 1),
+        ScaledImage(Pyramid(page), 1),
         (4, 4),
         tile_pixels,
         lambda cells: cells[..., 0] < 250,
@@ -94,7 +95,7 @@ def test_flat_margins_are_spared_the_network_and_cells_keep_their_places(tile_pi
 def test_nms_loses_no_end_of_a_word_that_is_seen_in_parts(boxes, kept):
     detector = YoloDetector(None, DetectorSpec(), Tuning(first_look_max_scale=1))
     detector._look = lambda *_: Detections.upright(box_quads(np.array(boxes)), 0.4 ** np.arange(len(boxes)))
-    np.testing.assert_allclose(detector.detect(PAGE[:90]).quads[:, :2, 0], kept, atol=0.1)
+    np.testing.assert_allclose(detector.detect(Pyramid(PAGE[:90])).quads[:, :2, 0], kept, atol=0.1)
 
 
 @pytest.mark.parametrize(("length", "scale"), [(30, 3), (4, 1)])
@@ -105,7 +106,7 @@ def test_low_words_call_for_a_closer_look_but_dashes_do_not(length, scale):
 
 @pytest.mark.parametrize("turns", range(4))
 def test_orientation_takes_the_way_that_reads_best(turns):
-    words = KnownBoxes([1, 1, 1]).detect(PAGE)
+    words = KnownBoxes([1, 1, 1]).detect(Pyramid(PAGE))
 
     def legibility(quads):
         return 0.9 if np.array_equal(quads, turned(words.quads, turns)) else 0.2
@@ -132,14 +133,14 @@ def test_lines_break_at_the_gap_that_the_tuning_gives():
 
 def test_the_lines_of_one_page_may_go_to_different_recognizers():
     first, second = ([lone_strip(quad)] for quad in box_quads(np.array([[20, 20, 280, 50], BOXES[2]])))
-    assert texts(recognizer(" ab").read(PAGE, first, ReadOptions())) == [["a", "a"]]
-    assert texts(recognizer(" жб").read(PAGE, second, ReadOptions())) == [["ж"]]
-    assert texts(recognizer(" ab").read(PAGE, second, ReadOptions(allow="b"))) == [["b"]]
+    assert texts(recognizer(" ab").read(Pyramid(PAGE), first, ReadOptions())) == [["a", "a"]]
+    assert texts(recognizer(" жб").read(Pyramid(PAGE), second, ReadOptions())) == [["ж"]]
+    assert texts(recognizer(" ab").read(Pyramid(PAGE), second, ReadOptions(allow="b"))) == [["b"]]
 
 
 def test_the_pipeline_gives_lines_and_drops_a_doubted_box():
     lines = Pipeline(KnownBoxes([0.9, 0.9, 0.3]), recognizer(), Tuning(upright_bonus=1)).read(
-        PAGE, ReadOptions()
+        Pyramid(PAGE), ReadOptions()
     )
     assert texts(lines) == [["a", "a"]]
     np.testing.assert_allclose([word.quads[0] for word in lines[0]], box_quads(BOXES[:2]), atol=0.01)
@@ -148,13 +149,13 @@ def test_the_pipeline_gives_lines_and_drops_a_doubted_box():
 @pytest.mark.parametrize(("scores", "words"), [([0.9, 0.4, 0.4], [["a", "a"]]), ([0.4, 0.4, 0.9], [["a"]])])
 def test_a_doubted_box_is_kept_only_in_a_line_of_text(scores, words):
     pipeline = Pipeline(KnownBoxes(scores), recognizer(), Tuning(upright_bonus=1))
-    assert texts(pipeline.read(PAGE, ReadOptions())) == words
+    assert texts(pipeline.read(Pyramid(PAGE), ReadOptions())) == words
 
 
 def test_a_sure_box_that_reads_badly_stays_as_a_word_without_text():
     detector = KnownBoxes([1, 1, 0.8])
     detector.min_evidence = 1.9
-    lines = Pipeline(detector, recognizer(), Tuning(upright_bonus=1)).read(PAGE, ReadOptions())
+    lines = Pipeline(detector, recognizer(), Tuning(upright_bonus=1)).read(Pyramid(PAGE), ReadOptions())
     assert sorted(texts(lines)) == [[""], ["a", "a"]]
 
 
@@ -162,5 +163,5 @@ def test_a_sure_box_that_reads_badly_stays_as_a_word_without_text():
 def test_only_a_page_that_reads_badly_as_it_lies_gets_a_trial(alphabet, tried):
     reader, trials, tuning = recognizer(alphabet), [], Tuning(plainly_legible=0.4)
     reader.legibilities = lambda image, quads: trials.append(quads) or np.zeros(len(quads))
-    lines = Pipeline(KnownBoxes([1, 1, 1]), reader, tuning).read(PAGE, ReadOptions())
+    lines = Pipeline(KnownBoxes([1, 1, 1]), reader, tuning).read(Pyramid(PAGE), ReadOptions())
     assert (sorted(map(len, lines)), bool(trials)) == ([1, 2], tried)

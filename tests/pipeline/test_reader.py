@@ -9,6 +9,7 @@ import pytest
 from PIL import Image
 
 import ocr_tf
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import open_model
 from ocr_tf.models.keras_files import load_network
 from ocr_tf.models.writing import write_part
@@ -65,7 +66,7 @@ def test_only_the_smallest_text_costs_a_closer_look(size, looks_closer, printed)
 
     page = Image.fromarray(np.random.default_rng(0).integers(245, 256, (800, 1200, 3), np.uint8))
     page.paste(printed("Tea and bread were sold at the north end of the market\n" * 4, size=size))
-    words = YoloDetector(counted, model.detector, Tuning()).detect(np.array(page))
+    words = YoloDetector(counted, model.detector, Tuning()).detect(Pyramid(np.array(page)))
     assert len(words.quads) == pytest.approx(48, abs=4)
     assert (sum(pixels) > 2 * Tuning().first_look_pixels) == looks_closer
 

@@ -5,6 +5,7 @@ import pytest
 from crnn.alphabet import Alphabet
 from crnn.decoding import log_softmax
 from ocr_tf.geometry import box_quads
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.models.folder import RecognizerSpec
 from ocr_tf.pipeline.decoding import Decoder, StripFrames
 from ocr_tf.pipeline.detection import ample_scale
@@ -28,7 +29,7 @@ def test_tiles_join_without_a_seam():
 
     image = np.random.default_rng(0).integers(0, 256, (1344, 2112, 3), np.uint8)
     rows, columns, cells = predict_cells(
-        blur, ScaledImage(image, 1), (4, 4), 400_000, lambda cells: cells[..., 0] >= 0
+        blur, ScaledImage(Pyramid(image), 1), (4, 4), 400_000, lambda cells: cells[..., 0] >= 0
     )
     whole = blur(image[None].astype(np.float32))[0]
     assert len(set(zip(rows, columns, strict=True))) == len(rows) == whole[..., 0].size
@@ -39,7 +40,9 @@ def test_tiles_join_without_a_seam():
 def test_a_part_of_a_scaled_image_is_that_part_of_the_whole(scale):
     image = np.random.default_rng(0).integers(0, 256, (100, 200, 3), np.uint8)
     whole = cv2.resize(image, None, fx=scale, fy=scale)
-    np.testing.assert_allclose(ScaledImage(image, scale).part(33, 21, 9999, 60), whole[21:60, 33:], atol=3)
+    np.testing.assert_allclose(
+        ScaledImage(Pyramid(image), scale).part(33, 21, 9999, 60), whole[21:60, 33:], atol=3
+    )
 
 
 @pytest.mark.parametrize(("scores", "scale"), [((0.9, 0.6), 1), ((0.9, 0.9), 4), ((0.6, 0.6), 4)])
@@ -136,7 +139,9 @@ def test_a_squeeze_narrows_long_crops_and_spares_short_ones():
     def frames(squeeze, length):
         spec = RecognizerSpec(alphabet=ALPHABET.characters, squeeze=squeeze)
         recognizer = Recognizer(lambda batch: np.zeros((len(batch), batch.shape[2] // 4, 4)), spec, Tuning())
-        ((_, log_probs),) = recognizer.log_probs(np.zeros((32, 900, 3), np.uint8), quads((0, 0, length, 32)))
+        ((_, log_probs),) = recognizer.log_probs(
+            Pyramid(np.zeros((32, 900, 3), np.uint8)), quads((0, 0, length, 32))
+        )
         return len(log_probs)
 
     assert frames(0.5, 60) == frames(1, 60)

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image, ImageDraw
 
 import ocr_tf
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.pipeline.review import review_page
 from ocr_tf.pipeline.tuning import Tuning
 
@@ -31,7 +32,7 @@ def test_a_word_that_the_result_lacks_is_pointed_at(lost, degrees, reader, print
     pixels = np.asarray(printed(NOTE).rotate(degrees, Image.Resampling.BICUBIC, True, fillcolor="white"))
     page = reader.read(pixels).pages[0]
     assert page.warnings == ()
-    (warning,) = review_page(pixels, without(page, lost), page.angle, Tuning())
+    (warning,) = review_page(Pyramid(pixels), without(page, lost), page.angle, Tuning())
     (word,) = (word for word in page.words if word.text == lost)
     assert warning.kind == "unread_ink"
     np.testing.assert_allclose(np.mean(warning.quad, 0), np.mean(word.quad, 0), atol=6)
@@ -60,14 +61,14 @@ def test_a_line_of_doubtful_words_is_unreadable():
     quad, blank = ((0, 0), (90, 0), (90, 20), (0, 20)), np.full((20, 90, 3), 255, np.uint8)
     for confidence, count in ((0.2, 1), (0.9, 0)):
         lines = [ocr_tf.Line((ocr_tf.Word("scribble", confidence, quad),))]
-        assert len(review_page(blank, lines, 0, Tuning())) == count
+        assert len(review_page(Pyramid(blank), lines, 0, Tuning())) == count
 
 
 @pytest.mark.parametrize(("confidence", "width", "count"), [(0.4, 45, 1), (0.9, 45, 0), (0.4, 12, 0)])
 def test_a_doubtful_word_that_is_far_shorter_than_its_box(confidence, width, count):
     word = ocr_tf.Word("“", confidence, ((0, 0), (width, 0), (width, 20), (0, 20)))
     blank = np.full((20, 90, 3), 255, np.uint8)
-    assert len(review_page(blank, [ocr_tf.Line((word,))], 0, Tuning())) == count
+    assert len(review_page(Pyramid(blank), [ocr_tf.Line((word,))], 0, Tuning())) == count
 
 
 def test_a_lost_dash_that_is_a_whole_cell_is_pointed_at(reader, printed):
@@ -76,7 +77,7 @@ def test_a_lost_dash_that_is_a_whole_cell_is_pointed_at(reader, printed):
         page.paste(printed(text, margin=4), corner)
     lines = reader.read(page).pages[0].lines
     ImageDraw.Draw(page).rectangle((430, 87, 446, 88), "black")
-    (warning,) = review_page(np.asarray(page), lines, 0, Tuning())
+    (warning,) = review_page(Pyramid(np.asarray(page)), lines, 0, Tuning())
     np.testing.assert_allclose(np.mean(warning.quad, 0), (438, 88), atol=3)
 
 
@@ -84,8 +85,8 @@ def test_a_word_that_was_found_and_dropped_is_warned_of_on_any_ground():
     noise = np.random.default_rng(0).integers(0, 255, (80, 200, 3), np.uint8)
     lines = [ocr_tf.Line((ocr_tf.Word("Total", 0.9, ((0, 0), (90, 0), (90, 20), (0, 20))),))]
     dropped = ((110, 40), (190, 40), (190, 60), (110, 60))
-    assert review_page(noise, lines, 0, Tuning()) == ()
-    (warning,) = review_page(noise, lines, 0, Tuning(), dropped=[np.array(dropped)])
+    assert review_page(Pyramid(noise), lines, 0, Tuning()) == ()
+    (warning,) = review_page(Pyramid(noise), lines, 0, Tuning(), dropped=[np.array(dropped)])
     assert (warning.kind, warning.quad) == ("unread_ink", dropped)
 
 
@@ -96,7 +97,7 @@ def test_only_a_speck_in_the_black_around_a_scan_is_passed_over(ground, width, c
     lines = [ocr_tf.Line((ocr_tf.Word("Total", 0.9, ((10, 90), (90, 90), (90, 110), (10, 110))),))]
     lines.append(ocr_tf.Line((ocr_tf.Word("<-.", 0.3, ((300, 150), (340, 150), (340, 170), (300, 170))),)))
     dropped = np.array([(300, 40), (300 + width, 40), (300 + width, 60), (300, 60)])
-    assert len(review_page(scan, lines, 0, Tuning(), dropped=[dropped])) == count
+    assert len(review_page(Pyramid(scan), lines, 0, Tuning(), dropped=[dropped])) == count
 
 
 def test_ink_without_words_but_not_a_blank_scan(reader):
