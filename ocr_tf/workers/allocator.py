@@ -10,9 +10,12 @@ _MEGABYTE = 2**20
 
 
 def return_large_blocks() -> None:
-    """Left alone, glibc learns to keep page-sized blocks on its heaps, which then fragment and grow."""
-    _call_glibc("mallopt", _M_MMAP_THRESHOLD, 2 * _MEGABYTE)
-    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 8 * _MEGABYTE)
+    """Left alone, glibc learns to keep page-sized blocks on its heaps, which then fragment and grow.
+
+    A detector's tile is smaller, and is kept: a fresh one costs a twentieth of a page's time.
+    """
+    _call_glibc("mallopt", _M_MMAP_THRESHOLD, 16 * _MEGABYTE)
+    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 32 * _MEGABYTE)
 
 
 def release_freed_memory() -> None:
