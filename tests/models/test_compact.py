@@ -28,6 +28,7 @@ def test_a_compact_detector_is_small_and_answers_as_the_float_one(tmp_path, prin
     assert folder.file("detector", ".onnx").stat().st_size < 1.3 * network.count_params()
     assert folder.file("detector", ".keras").stat().st_size < 2.2 * network.count_params()
     assert onnx.load(folder.file("detector", ".onnx")).graph.node[0].op_type == "QuantizeLinear"
+    assert "MatMul" not in {node.op_type for node in onnx.load(folder.file("detector", ".onnx")).graph.node}
     expected = network(batch).numpy()
     in_words = expected[..., 0] > 0
     assert in_words.sum() > 50

@@ -7,6 +7,9 @@ import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
+RUNTIME_OPERATORS = "com.microsoft"
+"""The domain of those that only ONNX Runtime has."""
+
 
 class Editor:
     """New nodes gather until `replace` puts them where an old one stood."""

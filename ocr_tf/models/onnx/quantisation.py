@@ -18,6 +18,7 @@ from onnx import helper, numpy_helper
 from onnxruntime import quantization
 
 from ocr_tf.files import write_atomically
+from ocr_tf.models.onnx.editing import RUNTIME_OPERATORS, Editor
 from ocr_tf.models.onnx.repeatability import make_repeatable
 from ocr_tf.models.onnx.shortcuts import take_shortcuts
 
@@ -81,6 +82,7 @@ def quantised(model: onnx.ModelProto, batches: Sequence[np.ndarray]) -> onnx.Mod
         result = onnx.load(path)
     _rewrite_stem(result.graph)
     _finish(result)
+    _quantise_cells(result.graph)
     return result
 
 
@@ -96,6 +98,24 @@ def update_files(folder: str | Path) -> None:
 def _finish(model: onnx.ModelProto) -> None:
     make_repeatable(model)
     take_shortcuts(model.graph)
+
+
+def _quantise_cells(graph: onnx.GraphProto) -> None:
+    """A detector's last product gets 8-bit weights. Its answers are too delicate, and stay floats."""
+    editor = Editor(graph)
+    chain = editor.chain(graph.output[0].name, "Reshape", "Add", "MatMul", "Unsqueeze", "DequantizeLinear")
+    if not chain:
+        return
+    _, adding, product, _, expanding = chain
+    (maps, step, zero), bias, rows = expanding.input, adding.input[1], []
+    for kernel in editor.constant(product.input[1]):
+        steps = np.maximum(np.abs(kernel).max(0), 1e-9) / _LARGEST_WEIGHT
+        weights, centred = np.round(kernel / steps).astype(np.int8), np.zeros(len(steps), np.int8)
+        operands = maps, weights, step, steps, zero, centred, bias
+        rows.append(editor.add("MatMulIntegerToFloat", *operands, domain=RUNTIME_OPERATORS))
+    editor.add("Concat", *rows, axis=2, output=adding.output[0])
+    editor.replace(adding)
+    editor.prune()
 
 
 def _convolutional_nodes(graph: onnx.GraphProto) -> list[str]:

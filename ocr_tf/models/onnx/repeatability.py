@@ -9,10 +9,9 @@ import onnx
 from onnx import helper
 
 from ocr_tf.models.onnx import REPEATABLE
-from ocr_tf.models.onnx.editing import Editor, settings_of
+from ocr_tf.models.onnx.editing import RUNTIME_OPERATORS, Editor, settings_of
 
 _Bounds = tuple[float, float]
-_RUNTIME_OPERATORS = "com.microsoft"
 _RECURRENT = ("DynamicQuantizeLSTM", "LSTM", "GRU")
 _REARRANGING = ("Expand", "Identity", "Reshape", "Slice", "Squeeze", "Transpose", "Unsqueeze")
 _PINNED_GATES = 30 * np.array([[1, 1], [1, 1], [1, 1], [1, -1]], np.float32)
@@ -34,8 +33,8 @@ def make_repeatable(model: onnx.ModelProto) -> None:
         else:
             _run_in_floats(editor, node)
     editor.prune()
-    if all(each.domain != _RUNTIME_OPERATORS for each in model.opset_import):
-        model.opset_import.append(helper.make_opsetid(_RUNTIME_OPERATORS, 1))
+    if all(each.domain != RUNTIME_OPERATORS for each in model.opset_import):
+        model.opset_import.append(helper.make_opsetid(RUNTIME_OPERATORS, 1))
     del model.graph.value_info[:]  # It holds the shapes of before.
     helper.set_model_props(model, {REPEATABLE: "1"})
 
@@ -50,7 +49,7 @@ def _quantise_by_row(editor: Editor, values: str, product: onnx.NodeProto, scali
     quantised = editor.add("QuantizeLinear", editor.add("Div", values, largest), step, zero)
     # Given the rows' steps, the operator would scale by them a bias that ONNX Runtime folds into it.
     operands = quantised, weights, step, steps.input[1], zero, weight_zeros
-    answer = editor.add("MatMulIntegerToFloat", *operands, domain=_RUNTIME_OPERATORS)
+    answer = editor.add("MatMulIntegerToFloat", *operands, domain=RUNTIME_OPERATORS)
     editor.add("Mul", answer, largest, output=scaling.output[0])
     editor.replace(scaling)
 
