@@ -51,8 +51,10 @@ class PageImage:
 
 def _rgb(image: PageImage) -> np.ndarray:
     if isinstance(held := _HELD.__get__(image), Pyramid):
-        _HELD.__set__(image, held := held.rgb())
-    return held
+        pixels = held.rgb()
+        if _HELD.__get__(image) is held:  # Another thread may have given out its array meanwhile.
+            _HELD.__set__(image, pixels)
+    return _HELD.__get__(image)
 
 
 # A decoder puts a `Pyramid` in the field, as reading seldom needs a page in RGB at its full size.

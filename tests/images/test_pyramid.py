@@ -1,4 +1,5 @@
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -78,3 +79,9 @@ def test_what_a_caller_paints_over_is_not_read(reader, printed, encode):
     image.pixels[len(image.pixels) // 2 :] = 255
     for same in (image, replace(image, number=2), pickle.loads(pickle.dumps(image))):
         assert reader.read_page(same).text == "Harbour lights"
+
+
+def test_threads_are_given_one_array(picture, encode):
+    image = first_page(encode(picture.resize(LARGE), "JPEG"))
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pixels is image.pixels for pixels in pool.map(lambda _: image.pixels, range(4)))
