@@ -10,6 +10,8 @@ import tensorflow as tf
 from crnn.alphabet import BLANK, Alphabet
 
 _MANY_CLASSES = 500
+_TEMPERATURE = 2.0
+"""Above 1, so that an imitator learns the rivals of a sure class too. The beam search needs them."""
 
 
 @keras.saving.register_keras_serializable("crnn")
@@ -90,3 +92,9 @@ def _log_probs_of(scores: tf.Tensor, classes: tf.Tensor) -> tf.Tensor:
         return tf.math.log(tf.gather(tf.reshape(probabilities, [-1]), places) + 1e-30), gradient
 
     return tf.reshape(gathered(flat), tf.concat([tf.shape(scores)[:2], [-1]], 0))
+
+
+def imitation_loss(answers: tf.Tensor, logits: tf.Tensor) -> tf.Tensor:
+    """The Kullback-Leibler divergence of each frame from a trained network's `answers`."""
+    wanted, given = (tf.nn.log_softmax(each / _TEMPERATURE) for each in (answers, logits))
+    return tf.reduce_sum(tf.exp(wanted) * (wanted - given), -1) * _TEMPERATURE**2

@@ -61,6 +61,18 @@ def detection_loss(cells: tf.Tensor, targets: Targets) -> dict[str, tf.Tensor]:
     return {name: _WEIGHTS[name] * term for name, term in terms.items()}
 
 
+def imitation_loss(answers: tf.Tensor, cells: tf.Tensor) -> tf.Tensor:
+    """From a trained network's `answers`: every cell's score, and its box as far as it is in a word."""
+    wanted = tf.sigmoid(answers[..., grid.SCORE])
+    given, least = (
+        tf.nn.sigmoid_cross_entropy_with_logits(wanted, each[..., grid.SCORE]) for each in (cells, answers)
+    )
+    errors, turns = tf.abs(cells - answers), tf.nn.log_softmax(answers[..., grid.TURNS])
+    divergence = tf.reduce_sum(tf.exp(turns) * (turns - tf.nn.log_softmax(cells[..., grid.TURNS])), -1)
+    box = tf.reduce_mean(errors[..., grid.SIDES], -1) + errors[..., grid.ANGLE] + divergence / 4
+    return tf.reduce_sum(given - least + wanted * box) / (tf.reduce_sum(wanted) + 1)
+
+
 def anchor_loss(output: tf.Tensor, targets: AnchorTargets, anchors: np.ndarray) -> dict[str, tf.Tensor]:
     """The five weighted terms, summed over each image and averaged over the batch. Lengths are in cells."""
     depth = output.shape[-1] // len(anchors)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -78,6 +78,11 @@ class Crnn(ReaderFamily[RecognizerSpec]):
         from crnn.loss import CtcLoss
 
         return CtcLoss(Alphabet(self.spec.alphabet), reduction=None)(targets, outputs)
+
+    def imitation_loss(self) -> Callable[[tf.Tensor, tf.Tensor], tf.Tensor]:
+        from crnn.loss import imitation_loss
+
+        return imitation_loss
 
     def validate(self, predict: Network, batches: Sequence[Batch]) -> dict[str, float]:
         from ocr_tf.metrics.text_scores import error_rate

@@ -67,6 +67,10 @@ class Family(ABC, Generic[S]):
     def loss(self, targets: Any, outputs: tf.Tensor) -> tf.Tensor:
         """Of each sample, or of the whole batch. Training lowers the mean."""
 
+    def imitation_loss(self) -> Callable[[tf.Tensor, tf.Tensor], tf.Tensor] | None:
+        """Between a trained network's outputs and those of one that learns from them, if one can."""
+        return None
+
     @abstractmethod
     def validate(self, predict: Network, batches: Sequence[Batch]) -> dict[str, float]:
         """Figures in percent."""

@@ -51,6 +51,11 @@ class Yolo(DetectorFamily):
 
         return YoloLoss(reduction=None)(targets, outputs)
 
+    def imitation_loss(self) -> Callable[[tf.Tensor, tf.Tensor], tf.Tensor]:
+        from yolo_text.loss import imitation_loss
+
+        return imitation_loss
+
     def validate(self, predict: Network, batches: Sequence[Batch]) -> dict[str, float]:
         """How well the cells of word cores are found, and how well their boxes fit."""
         hits, claims, overlaps = 0, 0, []

@@ -13,6 +13,19 @@ pytestmark = pytest.mark.slow
 
 SETTINGS = 'format_version = 1\npart = "recognizer"\nimitate = true\n'
 GRU = '[network]\nrnn = "gru"\n[schedule]\nsteps = 25\nbatch = 4\nwarmup_steps = 2\n'
+DETECTOR = """format_version = 1
+part = "detector"
+architecture = "quick-yolo"
+start_from = "latin"
+adapt = true
+imitate = true
+[network]
+head = 32
+[schedule]
+steps = 25
+batch = 2
+warmup_steps = 2
+"""
 
 
 def recipe(tmp_path, settings):
@@ -34,6 +47,13 @@ def test_only_the_new_layers_learn_and_the_language_model_is_shared(tmp_path):
     assert load_language(open_model(tmp_path / "out")).symbols == load_language(open_model("latin")).symbols
 
 
+def test_a_detector_is_taught_by_the_cells_of_its_origin(tmp_path):
+    (tmp_path / "mine.toml").write_text(DETECTOR)
+    losses = []
+    train(load_recipe(tmp_path / "mine.toml"), tmp_path / "out", on_step=lambda *step: losses.append(step[2]))
+    assert np.mean(losses[-5:]) < np.mean(losses[:5]) * 0.8
+
+
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
@@ -44,3 +64,12 @@ def test_only_the_new_layers_learn_and_the_language_model_is_shared(tmp_path):
 def test_there_must_be_a_model_of_the_same_alphabet_to_imitate(settings, cause, tmp_path):
     with pytest.raises(ocr_tf.InputError, match=cause):
         train(recipe(tmp_path, settings), tmp_path / "out")
+
+
+def test_a_kind_that_cannot_imitate_is_refused(tmp_path):
+    settings = (
+        'format_version = 1\npart = "chargrid"\nstart_from = "chargrid"\nadapt = true\nimitate = true\n'
+    )
+    (tmp_path / "mine.toml").write_text(settings + "[schedule]\nsteps = 1\n")
+    with pytest.raises(ocr_tf.InputError, match="cannot learn so"):
+        train(load_recipe(tmp_path / "mine.toml"), tmp_path / "out")

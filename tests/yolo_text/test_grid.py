@@ -7,7 +7,7 @@ from ocr_tf.geometry import box_quads
 from ocr_tf.pipeline.orientation import turned
 from yolo_text import grid
 from yolo_text.decoding import decode_cells, in_words, suppress
-from yolo_text.loss import detection_loss
+from yolo_text.loss import detection_loss, imitation_loss
 from yolo_text.targets import Targets, encode_targets
 
 
@@ -88,6 +88,18 @@ def test_nothing_in_a_dont_care_region_costs_anything():
     cells = perfect_cells(encode(word))
     assert sum(losses(cells, encode(word, ignored=[True])).values()) < 1e-3
     assert sum(losses(cells, encode([])).values()) > 1
+
+
+@pytest.mark.parametrize("channel", [grid.SCORE, grid.SIDES.start, grid.ANGLE, grid.TURNS.start])
+def test_an_imitator_pays_for_what_it_answers_otherwise_in_a_word(channel):
+    targets = encode(rectangle(100, 100, 80, 20))
+    answers = np.clip(perfect_cells(targets), -12, 2)[None]
+    inside, outside = answers.copy(), answers.copy()
+    inside[0, targets.core > 0, channel] -= 2
+    outside[0, targets.core == 0, channel] -= 2
+    assert imitation_loss(answers, answers) == 0
+    assert imitation_loss(answers, inside) > 0.05
+    assert imitation_loss(answers, outside) < 0.01
 
 
 @pytest.mark.parametrize("seed", range(5))
