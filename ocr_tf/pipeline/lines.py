@@ -11,7 +11,7 @@ import shapely
 from ocr_tf.geometry import quad_sizes
 from ocr_tf.pipeline.tuning import Tuning
 
-_LONGEST_PIECE = 400
+LONGEST_PIECE = 400
 """In heights. A recognizer's widest crop holds this much without being squeezed."""
 _Corners = list[float]
 """A quad's x and y in turn."""
@@ -141,8 +141,8 @@ def cut_merits(
 def line_pieces(image: np.ndarray, left: float, top: float, right: float, bottom: float) -> np.ndarray:
     """The box of a line as boxes that are short enough to read, cut where the paper is plainest."""
     height, cuts = bottom - top, [left]
-    while right - cuts[-1] > _LONGEST_PIECE * height:
-        start, stop = (round(cuts[-1] + share * _LONGEST_PIECE * height) for share in (0.5, 0.75))
+    while right - cuts[-1] > LONGEST_PIECE * height:
+        start, stop = (round(cuts[-1] + share * LONGEST_PIECE * height) for share in (0.5, 0.75))
         part = image[max(round(top), 0) : math.ceil(bottom), start:stop]
         ink = np.ptp(part, axis=0).sum(1, dtype=np.float32)
         # The blur is wider than a space, so that the middle of the widest gap is the palest place.

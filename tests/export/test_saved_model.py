@@ -94,6 +94,12 @@ def test_detection_alone_and_crops_alone(signatures, printed):
     assert read["error"][1]
 
 
+def test_a_line_longer_than_the_widest_crop_is_read_in_full(signatures, printed):
+    text = " ".join(f"the harbour office opens at {number}" for number in range(100, 190))
+    read = call(signatures["recognize"], encoded(printed(text, size=16, margin=2)))
+    assert read["text"].tolist() == [text.encode()]
+
+
 def test_the_loaded_model_has_its_signatures_as_methods(exported, printed):
     model = tf.saved_model.load(str(exported))
     assert model.recognize(tf.constant([encoded(printed("Harbour", margin=4))]))["text"] == [b"Harbour"]

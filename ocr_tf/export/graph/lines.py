@@ -19,7 +19,7 @@ from ocr_tf.export.graph.tensors import (
     sizes,
     xp,
 )
-from ocr_tf.pipeline.lines import cut_merits, judge_links, reaches
+from ocr_tf.pipeline.lines import LONGEST_PIECE, cut_merits, judge_links, reaches
 from ocr_tf.pipeline.tuning import Tuning
 
 
@@ -55,6 +55,24 @@ def cut_strips(quads: tf.Tensor, scores: tf.Tensor, lines: tf.Tensor, tuning: Tu
     starts = tensors.settled(lambda starts: starts | _cuts(quads, starts, tuning), tensors.changes(lines))
     strip = run_numbers(starts)
     return Strips(strip, lines, scores, *_on_own_axes(quads, strip, tuning))
+
+
+def line_pieces(image: tf.Tensor) -> tf.Tensor:
+    """An image of a line as boxes that are short enough to read, cut where the paper is plainest."""
+    width, height = tf.unstack(tensors.image_size(image), 2)
+    longest = LONGEST_PIECE * height
+
+    def add_cut(cuts: tf.Tensor) -> tuple[tf.Tensor]:
+        start, reach = cuts[-1] + longest // 2, height // 2
+        part = tf.cast(image[:, start - reach : start + longest // 4 + reach], tf.float32)
+        ink = tf.reduce_sum(tf.reduce_max(part, 0) - tf.reduce_min(part, 0), 1)
+        bell = tf.exp(-tf.square(tf.linspace(-4.0, 4.0, 2 * reach + 1)) / 2)
+        blurred = tf.nn.conv1d(ink[None, :, None], bell[:, None, None], 1, "VALID")[0, :, 0]
+        return (tf.concat([cuts, [start + tf.argmin(blurred, output_type=tf.int32)]], 0),)
+
+    (cuts,) = tensors.loop(lambda cuts: width - cuts[-1] > longest, add_cut, tf.zeros([1], tf.int32))
+    rights, tops = tf.concat([cuts[1:], [width]], 0), tf.zeros_like(cuts)
+    return tf.cast(tf.stack([cuts, tops, rights, tops + height], 1), tf.float32)
 
 
 def lone_strips(quads: tf.Tensor) -> Strips:

@@ -6,7 +6,7 @@ from functools import partial
 import tensorflow as tf
 
 from ocr_tf.export.graph import tensors
-from ocr_tf.export.graph.lines import chain_lines, cut_strips, lone_strips
+from ocr_tf.export.graph.lines import chain_lines, cut_strips, line_pieces, lone_strips
 from ocr_tf.export.graph.orientation import page_turns, upended
 from ocr_tf.export.graph.recognition import Recognizer
 from ocr_tf.export.graph.tensors import count, indices, pick, xp
@@ -48,8 +48,8 @@ class Pipeline:
         return tf.cond(count(found.scores) > 0, read, lambda: empty(WORDS)), too_many
 
     def read_crop(self, image: tf.Tensor) -> tuple[Outputs, tf.Tensor]:
-        whole = tf.concat([[0.0, 0.0], tf.cast(tensors.image_size(image), tf.float32)], 0)[None]
-        words = self._recognizer.read(image, lone_strips(tensors.box_quads(whole)), detected=False)
+        pieces = lone_strips(tensors.box_quads(line_pieces(image)))
+        words = self._recognizer.read(image, pieces, detected=False)
         confidence = tf.where(count(words.text) > 0, tf.reduce_prod(words.confidence), 0.0)
         return {"text": tf.strings.reduce_join(words.text, separator=" "), "confidence": confidence}, False
 
