@@ -22,7 +22,7 @@ from ocr_tf.options import Engine, ReadOptions
 from ocr_tf.pipeline.assembly import as_lines, as_quads
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.lines import lone_strip
-from ocr_tf.pipeline.predictor import Predictor, legible, read_crop, text_angle, with_text
+from ocr_tf.pipeline.predictor import Predictor, legible, read_crop, read_regions, text_angle, with_text
 from ocr_tf.pipeline.review import review_page, without_read_ink
 from ocr_tf.pipeline.spelling import with_scripts
 from ocr_tf.regions import read_region
@@ -162,7 +162,8 @@ class Reader:
                 raise ValueError(f"a quad is four (x, y) points, not {region!r}")
             regions.append(quad)
         self._check(options := ReadOptions(lexicon=lexicon, allow=allow))
-        return self._read_quads(pixels, regions, options, _with_unread_marked)
+        readings = read_regions(self._predictor, pixels, regions, options)
+        return self._as_lines(list(map(_with_unread_marked, readings)), pixels.size, options)
 
     def _read_lines(self, pixels: Pyramid, options: ReadOptions) -> _Reading:
         if options.crop:
@@ -213,15 +214,9 @@ class Reader:
             warnings = review_page(pixels, lines, angle, tuning)
         return lines, angle, _with_foreign(warnings, foreign)
 
-    def _read_quads(
-        self,
-        pixels: Pyramid,
-        quads: Iterable[np.ndarray],
-        options: ReadOptions,
-        kept: Callable[[list[DecodedWord]], list[DecodedWord]] = with_text,
-    ) -> list[Line]:
+    def _read_quads(self, pixels: Pyramid, quads: Iterable[np.ndarray], options: ReadOptions) -> list[Line]:
         readings = self._predictor.read_strips(pixels, list(map(lone_strip, quads)), options)
-        return self._as_lines(list(map(kept, readings)), pixels.size, options)
+        return self._as_lines(list(map(with_text, readings)), pixels.size, options)
 
     @property
     def adjustable(self) -> bool:

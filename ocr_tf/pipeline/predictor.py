@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import Any, Protocol
@@ -10,8 +10,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from crnn.alphabet import Alphabet
-from ocr_tf.geometry import box_quads, quad_sizes
-from ocr_tf.images.pyramid import Pyramid
+from ocr_tf.geometry import box_quads, quad_sizes, rectify
+from ocr_tf.images.pyramid import Pyramid, as_rgb
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.detection import AdjustableDetector, Detector
@@ -35,6 +35,8 @@ _OTHER_MARGINS = np.array([[0, 0.1, 0, -0.1], [-0.15, -0.1, 0.15, 0.1]])
 """In the crop's heights, as it may have been cut too loosely or too tightly."""
 _SLANTS = ((0.35, 0.77), (0.58, 0.55))
 """How far a slanting word rises or falls over the crop, and how high it is. In the crop's heights too."""
+_REGION_PIXELS = 4_000_000
+"""A larger region is shrunk to this many for finding its ink."""
 
 
 class Predictor(Protocol):
@@ -144,6 +146,34 @@ def with_text(words: list[DecodedWord]) -> list[DecodedWord]:
 
 def legible(lines: list[list[DecodedWord]]) -> list[list[DecodedWord]]:
     return list(filter(None, map(with_text, lines)))
+
+
+def read_regions(
+    predictor: Predictor, image: Pyramid, quads: Iterable[np.ndarray], options: ReadOptions
+) -> list[list[DecodedWord]]:
+    """Each quad's words. One that is loose or very long is trimmed and cut up, as a crop is."""
+    strips = [lone_strip(quad) for quad in quads]
+    pieces = [_region_pieces(image, strip) for strip in strips]
+    as_given = [strip for strip, own in zip(strips, pieces, strict=True) if not own]
+    wholes = iter(predictor.read_strips(image, as_given, options))
+    parts = iter(predictor.read_strips(image, list(chain(*pieces)), options, margins=False))
+    return [[word for _ in own for word in next(parts)] if own else next(wholes) for own in pieces]
+
+
+def _region_pieces(image: Pyramid, region: Strip) -> list[Strip]:
+    """What to read in place of the region: nothing if it is fit to be read as it is."""
+    origin, size = region.bounds[:2], region.bounds[2:] - region.bounds[:2]
+    if size.min() < 1:
+        return []
+    shrunk = size * min(math.sqrt(_REGION_PIXELS / size.prod()), 1)
+    # However far a region runs off the page, the page's size bounds the number of pieces.
+    width, height = np.clip(shrunk.round(), 1, sum(image.size)).astype(int).tolist()
+    pixels = as_rgb(rectify(image.level(0), box_quads(region.bounds) @ region.axes, width, height))
+    ink = loose_ink(pixels)
+    boxes = line_pieces(pixels, *((0, 0, width, height) if ink is None else ink.tolist()))
+    if ink is None and len(boxes) == 1:
+        return []
+    return [lone_strip(quad) for quad in (box_quads(boxes) * size / (width, height) + origin) @ region.axes]
 
 
 def read_crop(predictor: Predictor, image: Pyramid, options: ReadOptions) -> list[DecodedWord]:

@@ -3,6 +3,7 @@ import pytest
 from PIL import Image
 
 import ocr_tf
+from ocr_tf.geometry import box_quads
 from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.predictor import read_crop
@@ -48,9 +49,14 @@ def test_a_steep_word_is_read_along_its_slant(degrees, printed):
     assert np.sign(word.quad[0][1] - word.quad[1][1]) == np.sign(degrees)
 
 
-def test_a_line_longer_than_the_widest_crop_is_read_in_full(reader, printed):
+@pytest.mark.parametrize("as_region", [False, True])
+def test_a_line_longer_than_the_widest_crop_is_read_in_full(reader, printed, as_region):
     text = " ".join(f"the harbour office opens at {number}" for number in range(100, 190))
-    words = reader.read(printed(text, size=16, margin=2), crop=True).pages[0].words
+    line = printed(text, size=16, margin=2)
+    if as_region:
+        words = reader.recognize(line, [box_quads(np.array([0, 0, *line.size]))])[0].words
+    else:
+        words = reader.read(line, crop=True).pages[0].words
     assert " ".join(word.text for word in words) == text
     lefts = [word.quad[0][0] for word in words]
     assert lefts == sorted(lefts)

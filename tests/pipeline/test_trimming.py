@@ -1,10 +1,47 @@
 import numpy as np
+import pytest
+from PIL import Image
 
 from ocr_tf.pipeline.trimming import loose_ink
 
 
-def test_small_writing_in_a_large_field_is_read(reader, printed):
-    assert reader.read(printed("Mühlenstraße 14", size=14, margin=28), crop=True).text == "Mühlenstraße 14"
+def whole(image):
+    width, height = image.size
+    return [(0, 0), (width, 0), (width, height), (0, height)]
+
+
+@pytest.mark.parametrize("margin", [28, 150])
+def test_small_writing_in_a_large_field_is_read(reader, printed, margin):
+    field = printed("Mühlenstraße 14", size=14, margin=margin)
+    assert reader.read(field, crop=True).text == "Mühlenstraße 14"
+    assert reader.recognize(field, [whole(field)])[0].text == "Mühlenstraße 14"
+
+
+def test_loose_and_tight_regions_keep_their_order_and_places_on_a_turned_page(reader, printed):
+    page = Image.new("RGB", (400, 300), "white")
+    page.paste(printed("Harbour office", size=20, margin=0), (100, 60))
+    page.paste(printed("Quay", size=20, margin=0), (100, 240))
+    loose, tight = (
+        [(y, 400 - x) for x, y in ((left, top), (right, top), (right, bottom), (left, bottom))]
+        for left, top, right, bottom in ((30, 20, 380, 130), (100, 242, 152, 264))
+    )
+    lines = reader.recognize(page.transpose(Image.ROTATE_90), [tight, loose, tight])
+    assert [line.text for line in lines] == ["Quay", "Harbour office", "Quay"]
+    assert np.allclose(lines[1].words[0].quad[0], (63, 300), atol=8)
+
+
+@pytest.mark.parametrize(
+    "quad", [[(5, 5)] * 4, [(0, 0), (1e9, 0), (1e9, 2), (0, 2)], [(0, 0), (1e6, 0), (1e6, 1e6), (0, 1e6)]]
+)
+def test_a_region_of_no_size_or_far_beyond_a_blank_page_reads_empty(reader, quad):
+    assert reader.recognize(Image.new("RGB", (60, 40), "white"), [quad])[0].words == ()
+
+
+@pytest.mark.parametrize("marks", ["........", "- - - -", "_______", "= = = =", "•••••"])
+@pytest.mark.parametrize("degrees", [0, 2])
+def test_a_row_of_dots_or_dashes_is_not_blown_up_to_a_line_of_letters(printed, marks, degrees):
+    field = printed(marks, size=30, margin=60).rotate(degrees, Image.BILINEAR, fillcolor="white")
+    assert loose_ink(np.array(field)) is None
 
 
 def test_a_words_quad_stays_in_the_pixels_of_the_crop(reader, printed):
