@@ -10,8 +10,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from crnn.alphabet import Alphabet
-from ocr_tf.geometry import box_quads, quad_sizes, rectify
-from ocr_tf.images.pyramid import Pyramid, as_rgb
+from ocr_tf.geometry import box_quads, quad_sizes
+from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.options import ReadOptions
 from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.detection import AdjustableDetector, Detector
@@ -24,7 +24,7 @@ from ocr_tf.pipeline.orientation import (
     turn_back,
     turned,
 )
-from ocr_tf.pipeline.recognition import Recognizer
+from ocr_tf.pipeline.recognition import Recognizer, cut_out
 from ocr_tf.pipeline.routing import Router
 from ocr_tf.pipeline.trimming import loose_ink
 from ocr_tf.pipeline.tuning import Tuning
@@ -162,13 +162,14 @@ def read_regions(
 
 def _region_pieces(image: Pyramid, region: Strip) -> list[Strip]:
     """What to read in place of the region: nothing if it is fit to be read as it is."""
-    origin, size = region.bounds[:2], region.bounds[2:] - region.bounds[:2]
+    bounds = region.bounds
+    origin, size = bounds[:2], bounds[2:] - bounds[:2]
     if size.min() < 1:
         return []
     shrunk = size * min(math.sqrt(_REGION_PIXELS / size.prod()), 1)
     # However far a region runs off the page, the page's size bounds the number of pieces.
     width, height = np.clip(shrunk.round(), 1, sum(image.size)).astype(int).tolist()
-    pixels = as_rgb(rectify(image.level(0), box_quads(region.bounds) @ region.axes, width, height))
+    pixels = cut_out(image, box_quads(bounds) @ region.axes, width, height)
     ink = loose_ink(pixels)
     boxes = line_pieces(pixels, *((0, 0, width, height) if ink is None else ink.tolist()))
     if ink is None and len(boxes) == 1:

@@ -2,19 +2,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from ocr_tf.geometry import box_quads
 from ocr_tf.pipeline.trimming import loose_ink
-
-
-def whole(image):
-    width, height = image.size
-    return [(0, 0), (width, 0), (width, height), (0, height)]
 
 
 @pytest.mark.parametrize("margin", [28, 150])
 def test_small_writing_in_a_large_field_is_read(reader, printed, margin):
     field = printed("Mühlenstraße 14", size=14, margin=margin)
     assert reader.read(field, crop=True).text == "Mühlenstraße 14"
-    assert reader.recognize(field, [whole(field)])[0].text == "Mühlenstraße 14"
+    assert reader.recognize(field, [box_quads(np.array([0, 0, *field.size]))])[0].text == "Mühlenstraße 14"
 
 
 def test_loose_and_tight_regions_keep_their_order_and_places_on_a_turned_page(reader, printed):
