@@ -46,3 +46,10 @@ fonts-%: data/fonts/%.txt
 	grep '^@' $< | xargs -r npm install --prefix $@.partial/download --no-save --no-audit --ignore-scripts
 	find $@.partial/download -regextype egrep -regex '.*(_[2-7]00[^/]*\.ttf|-latin(-ext)?-[3-7]00-normal\.woff)' -exec cp {} $@.partial/npm \;
 	rm -rf $@.partial/download $@ && mv $@.partial $@
+
+# Polytonic seed text: the SBL Greek New Testament (CC BY 4.0), a verse a line.
+grc-bible.txt:
+	$(BIN)/pip install --quiet --no-deps --target $@.partial py-sblgnt
+	awk '{ printf "%s%s", $$1 == verse ? " " : "\n", $$5; verse = $$1 }' $@.partial/pysblgnt/sblgnt/*.txt \
+		| sed -E 's/⸀|⸁|⸂|⸃|⸄|⸅|⟦|⟧|[12]//g' > $@
+	rm -r $@.partial

@@ -8,12 +8,35 @@ BLANK = 0
 """The CTC blank comes first, so that an alphabet can grow at its end."""
 UNKNOWN = "\ufffd"
 """In an alphabet that has it, this stands for a run of letters that the alphabet lacks."""
+TWINS = {
+    "cyrillic": dict(
+        zip("аеёѐіїјорсухѕһәАВЕЁЀІЇЈКМНОРСТХЅӘҮ", "aeëèiïjopcyxshəABEËÈIÏJKMHOPCTXSƏY", strict=True)
+    ),
+    "greek": dict(zip("οόὸνμκΑΒΓΕΖΗΙΪΚΜΝΟΠΡΤΥΫΦΧ", "oóòvµкABГEZHIÏKMNOПPTYŸФX", strict=True)),
+}
+"""For each script, its letters that faces draw like another script's, and those others."""
+_TELLING_LETTERS = {"cyrillic": "ж", "greek": "ξ"}
 
 
 class Alphabet:
+    """Each of `characters` has a class. If Cyrillic or Greek is among them without its `TWINS`, those
+    share the class of the letter that they look like, since no picture could tell the two apart."""
+
     def __init__(self, characters: str) -> None:
         self.characters = "".join(dict.fromkeys(characters))
-        self._classes = {character: number for number, character in enumerate(self.characters, start=1)}
+        own = {character: number for number, character in enumerate(self.characters, start=1)}
+        self.shared = {
+            script: {letter: twin for letter, twin in twins.items() if letter not in own and twin in own}
+            for script, twins in TWINS.items()
+            if _TELLING_LETTERS[script] in own and twins.keys().isdisjoint(own)
+        }
+        """For each script, the letters that have no class of their own, and whose class they take."""
+        self._classes = own | {c: own[twin] for twins in self.shared.values() for c, twin in twins.items()}
+
+    @property
+    def writable(self) -> str:
+        """The characters, and the letters that share their classes."""
+        return "".join(self._classes)
 
     @property
     def class_count(self) -> int:
@@ -33,11 +56,12 @@ class Alphabet:
 
     def extended(self, characters: str) -> "Alphabet":
         """This alphabet plus any new `characters`; existing classes keep their numbers."""
-        return Alphabet(self.characters + characters)
+        return Alphabet(self.characters + "".join(c for c in characters if c not in self._classes))
 
     def upper_case_classes(self) -> np.ndarray:
         """For each class, the class of its capital, or itself where the alphabet has none."""
-        return np.array([BLANK, *(self._classes.get(c.upper(), self._classes[c]) for c in self.characters)])
+        own = {character: self._classes[character] for character in self.characters}
+        return np.array([BLANK, *(own.get(c.upper(), number) for c, number in own.items())])
 
 
 def encode_texts(texts: Sequence[str], alphabet: Alphabet, cased: Sequence[bool] | None = None) -> np.ndarray:

@@ -6,10 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from crnn.alphabet import UNKNOWN
+from crnn.alphabet import UNKNOWN, Alphabet
 from ocr_tf.errors import InputError
 from ocr_tf.resources import DATA
-from ocr_tf.synth import tokens
+from ocr_tf.synth import notation, tokens
 from ocr_tf.synth.computer_text import computer_line
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scripts import UNSPACED, closed_up
@@ -22,6 +22,14 @@ _ACCENTED = re.compile("[À-ǿȘ-țḀ-ỹЀ-ЏёђћџҐґ№]|(?<=[а-я])['�
 _WITHOUT_TONOS = str.maketrans("άέήίόύώΐΰΆΈΉΊΌΎΏ", "αεηιουωϊϋΑΕΗΙΟΥΩ")
 _LOW_WORD = re.compile("[acegmnopqrsuvwxyz]+")
 _NARROW_RUN = re.compile("ll|tt|ff|rr|[filtrI]{3}")
+_SCRIPT_LETTERS = {
+    "latin": re.compile("[A-Za-zÀ-ɏəḀ-ỿ]"),
+    "cyrillic": re.compile("[Ѐ-ԯ]"),
+    "greek": re.compile("[Ά-ώ]"),
+    "polytonic": re.compile("[Ά-ώἀ-ῼ]"),
+}
+"""Polytonic Greek stands apart, as few of the faces that draw Greek have its accents."""
+_SYMBOLS = "ªºµⁿαβγδεηθλπρστφχωΔΣΩ"
 _WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|[^\s{UNSPACED}]{{1,24}}")
 """Two square characters are about as wide as a word. The limit cuts up other scripts without spaces."""
 
@@ -44,6 +52,7 @@ class Corpus:
             _own_words(self._characters)
         ]
         self._weights = list(files.values()) or [1.0]
+        self.weight = sum(self._weights)
         distinct = sorted({word for text in self._texts for word in text})
         self._vocabularies = [_vocabulary(text) for text in self._texts]
         every_word = [word for vocabulary in self._vocabularies for word in vocabulary]
@@ -64,7 +73,7 @@ class Corpus:
         self.own_letters = "".join(foreign) if 2 * len(foreign) > len(common) else ""
         """The common letters of a text that is mostly not in Latin script."""
         others = [c for c in self._characters if c == "№" or (c.isalpha() and not c.isascii())]
-        self._rare_letters = sorted(others, key=counts.__getitem__)[: len(others) // 3 + 1] or ["a"]
+        self._rare_letters = sorted(others, key=counts.__getitem__)[: len(others) // 2 + 1] or ["a"]
         self._own_capitals = [c for c in self.own_letters.upper() if c.isupper() and self.knows(c)]
 
     def prose(self, rng: Rng, count: int) -> str:
@@ -126,6 +135,13 @@ class Corpus:
         sign, marker = tokens.sign(rng), tokens.marker(rng)
         patterns = (f"{sign} {after}", f"{marker} {after}", f"{marker} {after}", f"{before} {sign}")
         return self.spelt(rng.choice((*patterns, *[f"{before} {sign} {after}"] * 3)), rng)
+
+    def with_notation(self, rng: Rng) -> str:
+        """A measure, a formula or a footnote's mark, alone or among words."""
+        parts = [notation.notation(rng, lambda: self.prose(rng, 1))]
+        for _ in range(rng.choice((0, 0, 1, 1, 2))):
+            parts.insert(rng.choice((0, len(parts))), self.prose(rng, 1))
+        return self.spelt(" ".join(parts), rng)
 
     def with_rare_letter(self, rng: Rng, count: int) -> str:
         """Prose with a word for one of the letters that the seed text has least of, capitals among them."""
@@ -230,6 +246,31 @@ class Corpus:
         return " ".join("".join(c for c in text if c == " " or c in self._characters).split())
 
 
+def corpora_by_script(
+    files: Mapping[Path, float], alphabet: Alphabet, replacements: Replacements = ()
+) -> list[Corpus]:
+    """One corpus, or for an alphabet of several scripts one for each, the weightiest first.
+
+    So a made-up word keeps to one script, and each script gets the faces that draw it.
+    """
+    if not (alphabet.shared and files):
+        return [Corpus(files, alphabet.characters, replacements)]
+    groups: dict[str, dict[Path, float]] = defaultdict(dict)
+    for path, weight in files.items():
+        opening = read_text(path)[:20_000]
+        counts = {script: len(letters.findall(opening)) for script, letters in _SCRIPT_LETTERS.items()}
+        groups[max(counts, key=counts.__getitem__)][path] = weight
+
+    def characters(script: str) -> str:
+        own, symbols = _SCRIPT_LETTERS[script], _SYMBOLS if script == "latin" else ""
+        return "".join(
+            c for c in alphabet.writable if c.isascii() or not c.isalpha() or own.match(c) or c in symbols
+        )
+
+    corpora = [Corpus(texts, characters(script), replacements) for script, texts in groups.items()]
+    return sorted(corpora, key=lambda corpus: -corpus.weight)
+
+
 def _accented_forms(characters: str) -> dict[str, list[str]]:
     forms = defaultdict(list)
     for character in characters:
@@ -247,7 +288,8 @@ def _vocabulary(words: list[str]) -> list[str]:
 def _in_capitals(text: str) -> str:
     """Turkish keeps the dot on its capital i, and Greek capitals drop their accents."""
     dotted = text.replace("i", "İ") if re.search("[ığşə]", text) else text
-    return dotted.translate(_WITHOUT_TONOS).upper()
+    bare = re.sub("[ἀ-ῼ]", lambda letter: unicodedata.normalize("NFD", letter[0])[0], dotted)
+    return bare.translate(_WITHOUT_TONOS).upper()
 
 
 def _capitalised(text: str) -> str:

@@ -32,6 +32,7 @@ _NOT_TEXT = re.compile(
 )
 _SEGMENTS = re.compile(r"dseg", re.IGNORECASE)
 """A display's segments make true digits, but letters that only a guess can read."""
+_ICONS = re.compile("awesome|icons", re.IGNORECASE)
 _HAIRLINE = re.compile(r"thin|hair|(extra|ultra) ?light", re.IGNORECASE)
 _SLANTED = re.compile("Ital|Obl")
 _MOST_FALLBACKS = 5000
@@ -49,7 +50,7 @@ _TERMINAL = re.compile(
 )
 _BOOKISH = re.compile(
     r"old ?standard|baskerv|caslon|garamond|century|schola|c059|bonum|goudy|bodoni|im fell"
-    r"|cmu (serif$|classical)|cardo|crimson|libertine|termes|fanwood|linden|berenis|playfair|essays",
+    r"|cmu (serif$|classical)|cardo|crimson|libertine|termes|fanwood|linden|berenis|playfair|essays|^gfs",
     re.IGNORECASE,
 )
 
@@ -74,6 +75,8 @@ class FontLibrary:
         hands = {
             face for top, face in found if "handwriting" in str(face.path.parent.relative_to(top.parent))
         }
+        self.icons = [face.path for face in faces if _ICONS.search(face.path.name)]
+        faces = [face for face in faces if face.path not in self.icons]
         self.displays = [] if most_faces else [face for face in faces if _SEGMENTS.search(face.family)]
         faces = [face for face in faces if not _SEGMENTS.search(face.family)]
         wanted = set(characters) - {" ", UNKNOWN}

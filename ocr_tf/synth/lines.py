@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import cv2
 import numpy as np
 
 from ocr_tf.geometry import box_quads, homography, translation
 from ocr_tf.samples import Sample
-from ocr_tf.synth import tokens
+from ocr_tf.synth import notation, overprints, surrounds, tokens
 from ocr_tf.synth.arcs import along_arc
 from ocr_tf.synth.computer_text import KINDS as COMPUTER_KINDS
 from ocr_tf.synth.handwriting import by_hand
@@ -21,16 +22,21 @@ from ocr_tf.synth.scripts import DETAIL, is_unspaced
 from ocr_tf.synth.studio import Studio
 from ocr_tf.synth.typeset import MASTER_SIZE, Lettering, typeset
 
+Look = Literal["print", "screen", "sign", "curved", "hand", "tiny", "boxed", "plate"]
 LOOKS = {"print": 0.47, "screen": 0.11, "sign": 0.42}
 _FOREIGN_SHARE, _DISPLAY_SHARE = 0.035, 0.007
 _CODE_SIGNS = re.compile(r"[_=|{}<>~\[\]]|\w\(| -[a-z-]")
-_UNRULINESS = {"print": 0.3, "screen": 0.3, "sign": 1.0, "hand": 0.45}
-_UNDERLINED = {"print": 0.14, "screen": 0.12, "sign": 0.07, "hand": 0.35}
+_UNRULINESS = {"print": 0.3, "screen": 0.3, "sign": 1.0, "hand": 0.45, "tiny": 0.1, "plate": 0.8}
+_FRAMES = {"boxed": surrounds.in_boxes, "plate": surrounds.on_plate}
+_UNDERLINED = {"print": 0.14, "screen": 0.12, "sign": 0.07, "hand": 0.35, "tiny": 0.15}
 _WORD_COUNTS = {
     "print": {1: 30, 2: 30, 3: 22, 4: 11, 6: 6, 10: 1},
     "screen": {1: 36, 2: 30, 3: 22, 5: 10, 8: 2},
     "sign": {1: 80, 2: 16, 3: 4},
     "hand": {1: 30, 2: 30, 3: 25, 4: 15},
+    "tiny": {1: 40, 2: 30, 3: 20, 4: 10},
+    "boxed": {1: 85, 2: 15},
+    "plate": {1: 1},
 }
 
 
@@ -47,7 +53,8 @@ def make_line(studio: Studio, mix: LineMix, wording: Rng, rng: Rng, name: str, h
     look = wording.weighted(mix.looks)
     look, curved = ("sign", True) if look == "curved" else (look, False)
     text = _word_line(studio, wording, look, mix.single_words)
-    lettering = None if wording is not rng else _rarity(studio, rng, look, text.count(" ") + 1)
+    may_differ = wording is rng and look not in _FRAMES
+    lettering = _rarity(studio, rng, look, text.count(" ") + 1) if may_differ else None
     return show_line(studio, lettering or _letter(studio, rng, look, text), look, rng, name, height, curved)
 
 
@@ -57,7 +64,13 @@ def show_line(
     """Print, display or paint `lettering`, and cut it out."""
     text, augmentation = lettering.text, studio.augmentation
     detail, type_height = DETAIL if is_unspaced(text) else 1, lettering.height
-    coverage, margin = _among_neighbours(lettering, rng, look, augmentation.padding)
+    if look in _FRAMES:
+        lettering, coverage, margin = _FRAMES[look](lettering, rng)
+        look, type_height = "print" if look == "boxed" else look, lettering.height
+    else:
+        if look == "screen" and studio.fonts.icons and augmentation.padding and rng.chance(0.06):
+            lettering = surrounds.beside_icon(lettering, rng.choice(studio.fonts.icons), rng)
+        coverage, margin = _among_neighbours(lettering, rng, look, augmentation.padding)
     if look == "print" and sum(map(str.isalnum, text)) > 1 and rng.chance(0.075):
         coverage = augmentation.halftone(coverage, rng, MASTER_SIZE / detail)
     elif look == "print":
@@ -86,8 +99,13 @@ def show_line(
     )
     coverage = augmentation.ripple(coverage, rng, rows, chance=0.0 if look == "screen" else 0.2)
 
-    image = _paint(studio, rng, look, coverage, text_height=type_height * rows / down / detail)
-    if rows != height:
+    if look == "tiny":  # A page shrunk to 72 dpi or so, at which 7 pt type has 7 pixels to the em.
+        zoom = min(rng.uniform(6.3, 10) * detail / MASTER_SIZE * down / rows, 1)
+        shrunk = max(round(size[0] * zoom), 2), max(round(rows * zoom), 5)
+        image = studio.painter.show_on_screen(cv2.resize(coverage, shrunk, interpolation=cv2.INTER_AREA), rng)
+    else:
+        image = _paint(studio, rng, look, coverage, text_height=type_height * rows / down / detail)
+    if len(image) != height:
         zoom = height / rows
         image = cv2.resize(
             image,
@@ -104,6 +122,17 @@ def _word_line(studio: Studio, rng: Rng, look: str, single_word: bool) -> str:
         text = corpus.title(rng, count) if rng.chance(0.72) else corpus.mixed(rng, count)
     elif look == "hand":
         text = corpus.prose(rng, count) if rng.chance(0.65) else corpus.mixed(rng, count)
+    elif look == "plate":
+        text = corpus.spelt(notation.registration(rng), rng)
+    elif look == "boxed":
+        entry = corpus.title(rng, count) if rng.chance(0.45) else notation.form_entry(rng)
+        text = corpus.spelt(entry[:14], rng)
+    elif look == "tiny" and rng.chance(0.5):
+        text = corpus.spelt(notation.statistic(rng), rng)
+    elif rng.chance(0.03 if corpus.own_letters else 0.09):
+        text = corpus.with_notation(rng)
+    elif studio.others and rng.chance(0.07 if corpus.own_letters else 0.012):
+        text = studio.in_two_scripts(rng, min(count, 3))
     elif rng.chance(0.07 if corpus.own_letters else 0.1):
         text = corpus.without_context(rng)
     elif rng.chance(0.09):
@@ -116,7 +145,7 @@ def _word_line(studio: Studio, rng: Rng, look: str, single_word: bool) -> str:
         text = " ".join(words[first : first + count + 1])[:44].strip()
     elif corpus.own_letters and rng.chance(0.25):
         text = corpus.with_rare_letter(rng, min(count, 3))
-    elif corpus.own_letters and rng.chance(0.2):
+    elif corpus.own_letters and not studio.others and rng.chance(0.2):
         text = corpus.among_latin(rng, min(count, 3))
     elif rng.chance(0.06):
         text = corpus.crowded(rng, count)
@@ -152,8 +181,19 @@ def _letter(studio: Studio, rng: Rng, look: str, text: str) -> Lettering:
         return by_hand(
             typeset(text, studio.hand_style(rng, MASTER_SIZE, text), rng), rng, studio.augmentation
         )
-    style = studio.sign_style if look == "sign" else studio.print_style
-    return typeset(text, style(rng, MASTER_SIZE, text), rng)
+    if look == "boxed" and rng.chance(0.35):
+        style = studio.hand_style(rng, MASTER_SIZE, text := text.upper())
+    elif look in ("tiny", "boxed", "plate"):
+        style = studio.plain_style(rng, MASTER_SIZE, text, monospaced=0.03 if look == "tiny" else 0.35)
+    else:
+        style = (studio.sign_style if look == "sign" else studio.print_style)(rng, MASTER_SIZE, text)
+    if look == "boxed":  # Each character must stand clear of the next, to be moved into its box.
+        style = replace(style, tracking=0.5, script_size=0)
+    elif look == "plate":
+        style = replace(style, stretch=rng.uniform(0.55, 1), tracking=rng.uniform(0, 0.12), word_spacing=0.15)
+    elif look == "print" and text.isupper() and len(text) > 4 and rng.chance(0.06):  # A spaced heading.
+        style = replace(style, tracking=rng.uniform(0.12, 0.45), word_spacing=rng.uniform(0.1, 0.4))
+    return typeset(text, style, rng)
 
 
 def _among_neighbours(lettering: Lettering, rng: Rng, look: str, crowded: bool) -> tuple[np.ndarray, int]:
@@ -213,6 +253,8 @@ def _paint(studio: Studio, rng: Rng, look: str, coverage: np.ndarray, text_heigh
         image = painter.print_on_paper(coverage, rng)
         if rng.chance(0.05):
             painter.watermark(image, rng, text_height)
+        if augmentation.textures and rng.chance(0.07):
+            image = overprints.overprinted(image, studio, rng, text_height)
         return augmentation.capture(image, rng, 8.5 / text_height, harshness=0.55)
     if look == "screen" and rng.chance(0.65):
         image = painter.show_on_screen(coverage, rng)

@@ -24,6 +24,8 @@ class Studio:
     painter: Painter
     augmentation: Augmentation
     text_sizes: tuple[float, float] | None = None
+    others: tuple[Corpus, ...] = ()
+    """Those of the alphabet's other scripts."""
 
     def text_size(self, rng: Rng, usual: tuple[float, float]) -> float:
         return rng.log_uniform(*self.text_sizes or usual)
@@ -73,6 +75,14 @@ class Studio:
             ligatures=rng.chance(0.6),
             word_spacing=rng.uniform(0, 0.4) if rng.chance(0.15) else 0,
         )
+        if hinted and not face.monospaced and rng.chance(0.3):
+            style = replace(style, scatter=0.8 / size, word_spacing=style.word_spacing + 1 / size)
+        return self.with_signs(style, rng, text)
+
+    def plain_style(self, rng: Rng, size: float, text: str, monospaced: float = 0.0) -> Style:
+        """Well-made type with no tricks, as in a journal's tables or on a plate."""
+        group = "monospaced" if rng.chance(monospaced) else "everyday" if rng.chance(0.8) else "any"
+        style = Style(self.fonts.pick(rng, group, text), size, stretch=rng.log_uniform(0.85, 1.08))
         return self.with_signs(style, rng, text)
 
     def hand_style(self, rng: Rng, size: float, text: str = "") -> Style:
@@ -110,6 +120,9 @@ class Studio:
             for label, shapes in STAND_INS.items()
             if label in text and rng.chance(0.3)
         }
+        if rng.chance(0.65):
+            small, rise = rng.uniform(0.56, 0.74), rng.uniform(0.28, 0.46)
+            style = replace(style, script_size=small, script_rise=rise, stacked_fractions=rng.chance(0.2))
         lacking = {c for c in (*text, *stand_ins.values()) if c not in style.face.characters}
         if lacking and (fallback := self.fonts.drawing(rng, lacking)):
             return replace(style, fallback=fallback, stand_ins=stand_ins)
@@ -118,6 +131,8 @@ class Studio:
     def foreign_lettering(self, rng: Rng, size: float, count: int) -> Lettering | None:
         """Words of a script that the alphabet lacks, if it has a class for them and a face draws them."""
         script = foreign_script(rng)
+        if self.others and any(corpus.knows(script) for corpus in (self.corpus, *self.others)):
+            return None
         if not self.corpus.knows(UNKNOWN) or not (face := self.fonts.drawing(rng, script)):
             return None
         text = foreign_words(rng, script, count)
@@ -129,6 +144,12 @@ class Studio:
             text = " ".join(words)
         lettering = typeset(text, Style(replace(face, characters=frozenset(text)), size), rng)
         return replace(lettering, text=as_known(lettering.text, self.corpus.characters))
+
+    def in_two_scripts(self, rng: Rng, count: int) -> str:
+        """Prose with a name or a term from another of the alphabet's scripts."""
+        words, other = self.corpus.prose(rng, count).split(), rng.choice(self.others)
+        words.insert(rng.randint(0, len(words)), other.title(rng, 1) if rng.chance(0.6) else other.word(rng))
+        return " ".join(words)
 
     def sign_style(self, rng: Rng, size: float, text: str = "") -> Style:
         style = Style(

@@ -6,16 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from crnn.alphabet import Alphabet
 from ocr_tf.samples import Sample
 from ocr_tf.synth import documents
 from ocr_tf.synth.augment import Augmentation
-from ocr_tf.synth.corpus import Corpus, Replacements
+from ocr_tf.synth.corpus import Replacements, corpora_by_script
 from ocr_tf.synth.fonts import FontLibrary
 from ocr_tf.synth.lines import LOOKS, LineMix, make_line
 from ocr_tf.synth.paint import Painter
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scenes import make_scene
 from ocr_tf.synth.studio import Studio
+from ocr_tf.synth.surrounds import lone_icon
 
 _LAYOUTS = {
     "page": documents.make_page,
@@ -39,6 +41,7 @@ _SIZES = {
     "slide": (960, 540),
 }
 KINDS = tuple(_SIZES)
+_STILL = Augmentation.without(["all"])
 
 
 class Synthesiser:
@@ -62,19 +65,29 @@ class Synthesiser:
         """`fonts` are folders, `texts` maps seed text files to weights, and `photos` lend backgrounds.
 
         `replacements` are pairs of a regular expression and its stand-in, which respell the seed text.
-        `looks` weighs "print", "screen", "sign", "curved" and "hand" among the lines. `text_sizes` bounds
+        `looks` weighs the kinds of line, which `lines.Look` names. `text_sizes` bounds
         the body text of pages, forms and receipts, in pixels. `clean_share` of the samples get no
         augmentation.
         """
         augmentation = augmentation or Augmentation()
-        corpus = Corpus(
-            {Path(path): weight for path, weight in (texts or {}).items()}, characters, replacements
-        )
-        library = FontLibrary(fonts, characters, corpus.own_letters, most_faces)
-        self.studio = Studio(library, corpus, Painter(augmentation, photos), augmentation, text_sizes)
+        painter, alphabet = Painter(augmentation, photos), Alphabet(characters)
+        files = {Path(path): weight for path, weight in (texts or {}).items()}
+        corpora = corpora_by_script(files, alphabet, replacements)
+        self._studios = [
+            Studio(
+                FontLibrary(fonts, alphabet.writable, corpus.own_letters, most_faces),
+                corpus,
+                painter,
+                augmentation,
+                text_sizes,
+                others=tuple(other for other in corpora if other is not corpus),
+            )
+            for corpus in corpora
+        ]
+        self.studio = self._studios[0]
+        """That of the script with most weight."""
         self._line_mix = LineMix(looks or LOOKS, single_words)
-        still = Augmentation.without(["all"])
-        self._clean_studio = replace(self.studio, painter=Painter(still), augmentation=still)
+        self._clean_painter = Painter(_STILL)
         self._clean_share = clean_share
 
     @property
@@ -83,11 +96,16 @@ class Synthesiser:
 
     def studio_for(self, seed: int) -> Studio:
         is_clean = self._clean_share and Rng(f"clean {seed}").chance(self._clean_share)
-        return self._clean_studio if is_clean else self.studio
+        studio = self.studio
+        if len(self._studios) > 1:
+            (studio,) = Rng(f"script {seed}").choices(self._studios, [s.corpus.weight for s in self._studios])
+        return replace(studio, painter=self._clean_painter, augmentation=_STILL) if is_clean else studio
 
     def texture(self, seed: int, width: int, height: int) -> np.ndarray:
-        """RGB pixels that hold no text."""
+        """RGB pixels that hold no text. An icon is as wide as it needs, whatever `width` says."""
         rng, painter = Rng(f"texture {seed}"), self.studio.painter
+        if self.studio.fonts.icons and rng.chance(0.3):
+            return painter.show_on_screen(lone_icon(rng.choice(self.studio.fonts.icons), rng, height), rng)
         if not (self.studio.augmentation.textures and rng.chance(0.25)):
             return painter.texture(height, width, rng)
         dots = self.studio.augmentation.halftone(

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import cv2
@@ -27,6 +28,8 @@ _JOINED_SIGNS = re.compile(r"->|=>|===?|!=|<=|>=|__|::|//|&&|\|\|")
 STAND_INS = {"-": "−–", "•": "●▪■◦", "☒": "☑", "☐": "□", "✓": "✔", "✗": "✘"}
 """Other shapes that mean the same to a reader, and so get one label."""
 _MINUS = re.compile(r"(?<![^ (€$£])-(?=[\d€$£])")
+_RAISED_LETTERS = re.compile(r"(?<=\d)(st|nd|rd|th|er|[a-e†‡])(?!\w)")
+"""Ordinals' endings and a table's footnote marks, which are labelled as plain letters."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,12 @@ class Style:
     """The share of its ink that a character may lack, as when a typist strikes a key softly."""
     pins: int = 0
     """Set in dots, this many to the em."""
+    script_size: float = 0.0
+    """If given, raised and lowered figures and fractions are built from the face's figures at this size."""
+    script_rise: float = 0.36
+    stacked_fractions: bool = False
+    scatter: float = 0.0
+    """How far each character strays sideways, as where a screen rounds its place to whole pixels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +178,8 @@ def _place_glyphs(
         if index and (character in ";:?!”" or text[index - 1] in "“‘"):
             pen += style.punctuation_gap * size
         x, y = pen + shape.left, float(shape.top)
+        if style.scatter:
+            x += rng.uniform(-style.scatter, style.scatter) * size
         if style.jitter:
             x, y = x + rng.gauss(0, style.jitter * size), y + rng.gauss(0, style.jitter * size)
         if style.arch:
@@ -190,6 +201,8 @@ def _shape(text: str, index: int, style: Style, size: int) -> Glyph:
     face, character = style.face, text[index]
     if character in style.stand_ins and (character != "-" or _MINUS.match(text, index)):
         character = style.stand_ins[character]
+    if style.script_size and (built := _built(text, index, style, size)):
+        return built
     if character not in face.characters and style.fallback:
         return glyph(style.fallback.path, size, character, style.antialiased)
     if style.ligatures and style.antialiased and character in "tif-=>!<_:/&|":
@@ -205,6 +218,45 @@ def _shape(text: str, index: int, style: Style, size: int) -> Glyph:
                 ligature = glyph(face.path, size, _LIGATURES[match[0]], style.antialiased)
                 return _letter_of(ligature, match[0], index - match.start())
     return glyph(face.path, size, character, style.antialiased)
+
+
+def _built(text: str, index: int, style: Style, size: int) -> Glyph | None:
+    """As word processors and TeX make them, and not the face's own `²` or `¾`."""
+    character, small = text[index], max(round(style.script_size * size), 5)
+    kind, plain = unicodedata.decomposition(character).split(" ")[0], unicodedata.normalize("NFKD", character)
+    plain = plain.replace("−", "-").replace("⁄", "/")
+    if kind not in ("<super>", "<sub>", "<fraction>"):
+        if not any(m.start() <= index < m.end() for m in _RAISED_LETTERS.finditer(text)):
+            return None
+        kind, plain = "<super>", character
+    if character in "ªº™" or not style.face.draws(plain):
+        return None
+    if kind != "<fraction>":
+        figure = glyph(style.face.path, small, plain, style.antialiased)
+        shift = -style.script_rise if kind == "<super>" else 0.5 * style.script_rise
+        return figure._replace(top=figure.top + round(shift * size))
+    over, under = (glyph(style.face.path, small, c, style.antialiased) for c in plain[::2])
+    if style.stacked_fractions:
+        width, axis, gap = round(over.advance) + 2, round(-0.27 * size), max(round(0.07 * size), 1)
+        bar = Glyph(np.full((max(size // 22, 1), width), 255, np.uint8), 0, axis, width)
+        parts = (over, 1, axis - gap), (bar, 0, 0), (under, 1, axis + len(bar.coverage) + gap - under.top)
+        return _composed(parts, width + 1)
+    slash = glyph(style.face.path, size, "/", style.antialiased)
+    second = round(over.advance + 0.5 * slash.advance)
+    rise = glyph(style.face.path, size, "1").top - over.top
+    parts = (over, 0, rise), (slash, round(over.advance - 0.25 * slash.advance), 0), (under, second, 0)
+    return _composed(parts, second + under.advance)
+
+
+def _composed(parts: Sequence[tuple[Glyph, int, int]], advance: float) -> Glyph:
+    """One glyph from several, each with its pen's place."""
+    corners = np.array([(x + part.left, y + part.top) for part, x, y in parts])
+    origin = corners.min(0)
+    ends = corners + [part.coverage.shape[::-1] for part, _, _ in parts]
+    ink = np.zeros((ends.max(0) - origin)[::-1], np.uint8)
+    for (part, _, _), (x0, y0), (x1, y1) in zip(parts, corners - origin, ends - origin, strict=True):
+        np.maximum(ink[y0:y1, x0:x1], part.coverage, out=ink[y0:y1, x0:x1])
+    return Glyph(ink, int(origin[0]), int(origin[1]), advance)
 
 
 def _old_style(face: Face, size: int, figure: str) -> Glyph:

@@ -18,6 +18,7 @@ from pydantic import (
 from ocr_tf.errors import InputError
 from ocr_tf.resources import DATA
 from ocr_tf.synth.augment import Augmentation
+from ocr_tf.synth.lines import Look
 from ocr_tf.text_files import read_text
 
 FORMAT_VERSION = 1
@@ -73,7 +74,7 @@ class Synthetic(_Table):
     weight: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 1
     texts: dict[str, Positive] = {}
     replacements: list[Replacement] = []
-    looks: dict[Literal["print", "screen", "sign", "curved", "hand"], Positive] = {}
+    looks: dict[Look, Positive] = {}
     single_words: bool = False
     clean_share: Share = 0.0
     most_faces: Count | None = None
