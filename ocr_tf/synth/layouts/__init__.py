@@ -1,0 +1,39 @@
+"""Pages as boxes alone, with their true lines, blocks, roles, cells and order, for the layout network."""
+
+from ocr_tf.synth.layouts import articles, everyday, screens
+from ocr_tf.synth.layouts.canvas import Canvas
+from ocr_tf.synth.layouts.wear import as_read, drawn
+from ocr_tf.synth.rng import Rng
+from word_graph.page import Labels, WordPage
+
+KINDS = {
+    "article": (articles.article, 22),
+    "report": (articles.report, 16),
+    "book": (articles.book, 6),
+    "spread": (articles.spread, 2),
+    "magazine": (articles.magazine, 7),
+    "newspaper": (articles.newspaper, 3),
+    "excerpt": (articles.excerpt, 20),
+    "table": (everyday.lone_table, 20),
+    "letter": (everyday.letter, 10),
+    "form": (everyday.form, 7),
+    "receipt": (everyday.receipt, 7),
+    "slide": (screens.slide, 6),
+    "chat": (screens.chat, 2),
+    "bubbles": (screens.bubbles, 1.5),
+    "terminal": (screens.terminal, 6),
+    "web": (screens.web_page, 4),
+    "sign": (screens.sign, 5),
+}
+"""Each with its maker and its weight."""
+
+__all__ = ["KINDS", "as_read", "make_layout"]
+
+
+def make_layout(seed: int, kind: str | None = None) -> tuple[WordPage, Labels]:
+    rng = Rng(f"layout {seed}")
+    make = KINDS[kind or rng.weighted({name: weight for name, (_, weight) in KINDS.items()})][0]
+    canvas = Canvas(rng)
+    while not canvas.words:
+        make(canvas := Canvas(rng))
+    return as_read(*drawn(canvas), rng)

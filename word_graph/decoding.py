@@ -1,0 +1,107 @@
+"""From the network's odds to blocks of lines in reading order."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from word_graph.blocks import BLOCK_FEATURES, MOST_BLOCKS, PAIR_FEATURES, block_boxes, block_features
+from word_graph.graph import Graph
+from word_graph.grouping import chains, members, merged
+from word_graph.page import BLOCK, LINE, ROLES, TABLE
+from word_graph.tables import Grid, TableFinder
+
+Predict = Callable[[Sequence[np.ndarray]], Sequence[np.ndarray]]
+"""The network of `build_word_graph`, in any runtime."""
+_SAME_LEVEL = 0.45
+"""In ems."""
+
+
+class FoundBlock(NamedTuple):
+    role: str
+    lines: list[np.ndarray]
+    """Each holds its words' numbers, in order."""
+    grid: Grid | None
+
+
+def decode_page(graph: Graph, predict: Predict) -> list[FoundBlock]:
+    """Every word comes out once."""
+    no_blocks = np.zeros((1, 1, BLOCK_FEATURES), np.float32), np.zeros((1, 1, 1, PAIR_FEATURES), np.float32)
+    links, odds, _ = predict([graph.words, graph.neighbours, graph.edges, *no_blocks])
+    everywhere, role_odds = graph.is_linked, odds[:, : len(ROLES)]
+    lines = merged(graph, chains(graph, links[..., LINE]), links[..., LINE], everywhere)
+    groups = merged(graph, lines, links[..., BLOCK], everywhere)
+
+    shares = np.exp(role_odds - role_odds.max(1, keepdims=True))
+    shares /= shares.sum(1, keepdims=True)
+    blocks = members(groups, np.argsort(graph.boxes[:, 0] + graph.boxes[:, 2], kind="stable"))
+    roles = np.array([shares[words].sum(0).argmax() for words in blocks])
+    finder = TableFinder(graph, links, odds[:, len(ROLES) :], groups, [b for b, r in zip(blocks, roles, strict=True) if r == TABLE])
+    found = []
+    for number, words in enumerate(blocks):
+        grid = finder.grid(words) if roles[number] == TABLE else None
+        if roles[number] == TABLE and not grid:
+            roles[number] = 0
+        parts = _table_parts(graph, grid, lines) if grid else [words]
+        found.append(FoundBlock(ROLES[roles[number]], [line for part in parts for line in lines_of(graph, part, lines)], grid))
+    return [found[n] for n in _reading_order(graph, [np.concatenate(block.lines) for block in found], roles, predict)]
+
+
+def lines_of(graph: Graph, words: np.ndarray, lines: np.ndarray) -> list[np.ndarray]:
+    """From the top. `words` are in order from the left. Pieces that stand level in one block are one line."""
+    pieces = members(lines, words)
+    if len(pieces) == 1:
+        return pieces
+    # The middle word speaks for its line, which may begin with a drop cap.
+    levels = [sorted(graph.levels[piece].tolist())[(len(piece) - 1) // 2] for piece in pieces]
+    found: list[np.ndarray] = []
+    last = -np.inf
+    for level, piece in sorted(zip(levels, pieces, strict=True), key=lambda pair: pair[0]):
+        if level - last < _SAME_LEVEL * min(graph.sizes[piece].max(), graph.sizes[found[-1]].max() if found else 0):
+            both = np.concatenate([found[-1], piece])
+            found[-1] = both[np.argsort(graph.boxes[both, ::2].sum(1), kind="stable")]
+        else:
+            found.append(piece)
+            last = level
+    return found
+
+
+def _table_parts(graph: Graph, grid: Grid, lines: np.ndarray) -> list[np.ndarray]:
+    """Row by row; and cell by cell in a row where several wrap, whose lines would be mixed up."""
+    rows: dict[int, list[np.ndarray]] = {}
+    for cell in grid.cells:
+        if len(cell.words):
+            rows.setdefault(cell.rows.start, []).append(cell.words)
+    parts = []
+    for cells in rows.values():
+        wrapped = sum(np.ptp(graph.levels[words]) > 2 * _SAME_LEVEL for words in cells if len(words) > 1)
+        parts += cells if wrapped > 1 else [np.concatenate(cells)]
+    return parts
+
+
+def _reading_order(graph: Graph, blocks: list[np.ndarray], roles: np.ndarray, predict: Predict) -> list[int]:
+    """Each block's place is the number of those that are expected before it."""
+    boxes, order = block_boxes(graph, blocks), []
+    for part in _parts(boxes, np.arange(len(blocks))):
+        if len(part) > 1:
+            own, pairs = block_features(graph, [blocks[n] for n in part], roles[part])
+            no_words = graph.words[:1], np.zeros_like(graph.neighbours[:1]), graph.edges[:1]
+            before = np.tanh(predict([*no_words, own[None], pairs[None]])[2][0] / 2)
+            part = part[np.argsort(before.sum(0), kind="stable")]
+        order += part.tolist()
+    return order
+
+
+def _parts(boxes: np.ndarray, numbers: np.ndarray) -> list[np.ndarray]:
+    """A page of too many blocks is cut where fewest cross, and of such places at the widest gap."""
+    if len(numbers) <= MOST_BLOCKS:
+        return [numbers]
+    cuts = []
+    for axis in (1, 0):
+        ordered = numbers[np.argsort(boxes[numbers, axis], kind="stable")]
+        starts, ends = boxes[ordered, axis], np.sort(boxes[numbers, axis + 2])
+        places = np.arange(len(numbers) // 8, len(numbers) - len(numbers) // 8)
+        ended = ends.searchsorted(starts[places], "right")
+        costs = places - ended - np.tanh((starts[places] - ends[ended - 1]).clip(0) / 10) / 2
+        cuts.append((costs.min(), np.split(ordered, [places[costs.argmin()]])))
+    return [part for half in min(cuts, key=lambda cut: cut[0])[1] for part in _parts(boxes, half)]

@@ -1,0 +1,107 @@
+"""Flattening a skewed, foreshortened or bent page, so that its lines are level and its margins upright."""
+
+import numpy as np
+
+from word_graph.raster import ACROSS, DOWN, Raster, Rays
+
+_KNOTS = {DOWN: (10, 7), ACROSS: (3, 5)}
+"""Across and down, for the field that moves points along each axis."""
+_BENDING, _STEEPNESS = 3.0, 0.02
+"""What a field's curvature and slope cost, against a squared em of misalignment."""
+_OUTLIER = 0.17
+"""In ems."""
+_TILT_WEIGHT = 0.5
+
+
+class Frame:
+    """Maps a page's pixels to ems on the flat page, and back."""
+
+    def __init__(self, ends: np.ndarray, heights: np.ndarray, em: float) -> None:
+        """`ends` are [words, 2, 2] the two ends of each word's middle line, and `heights` its type's."""
+        self.em, ends, heights = em, ends / em, heights / em
+        self._low = ends.min((0, 1)) - 1
+        self._size = ends.max((0, 1)) + 1 - self._low
+        self._fields = {axis: np.zeros(knots) for axis, knots in _KNOTS.items()}
+        # A short word's tilt says little, and a very long one's is not as exact as its length.
+        lengths = np.maximum(ends[:, 1, 0] - ends[:, 0, 0], 1e-3) / heights
+        tilts = ends, _TILT_WEIGHT * np.clip(lengths - 1, 0, 1) / np.maximum(heights**2, 1)
+        self._fit(DOWN, *tilts, rounds=2)
+        rows, margins = self._alignments(ends, heights)
+        self._fit(DOWN, np.concatenate([ends, rows]), np.append(tilts[1], np.ones(len(rows))), rounds=3)
+        self._fit(ACROSS, margins, np.ones(len(margins)), rounds=4)
+
+    def flat(self, points: np.ndarray) -> np.ndarray:
+        return (ems := points / self.em) - self._shift(ems)
+
+    def pixels(self, points: np.ndarray) -> np.ndarray:
+        ems = points
+        for _ in range(6):
+            ems = points + self._shift(ems)
+        return ems * self.em
+
+    def _shift(self, points: np.ndarray) -> np.ndarray:
+        """Each field is bilinear between its knots."""
+        shares, shifts = (points - self._low) / self._size, []
+        for field in (self._fields[ACROSS], self._fields[DOWN]):
+            x, y = _hats(shares[..., 0], len(field)), _hats(shares[..., 1], field.shape[1])
+            shifts.append(np.einsum("...i,...i", x @ field, y))
+        return np.stack(shifts, -1)
+
+    def _fit(self, axis: int, pairs: np.ndarray, weights: np.ndarray, rounds: int) -> None:
+        """The smoothest field that gives both points of most pairs one coordinate along `axis`."""
+        across, down = _KNOTS[axis]
+        shares = (pairs - self._low) / self._size
+        basis = _hats(shares[..., 0], across)[..., None] * _hats(shares[..., 1], down)[..., None, :]
+        terms = (basis[:, 1] - basis[:, 0]).reshape(-1, across * down)
+        offsets, field = pairs[:, 1, axis] - pairs[:, 0, axis], self._fields[axis].ravel()
+        stiffness = _stiffness(across, down, self._size, axis)
+        for left in range(rounds, 0, -1):
+            trust = weights / (1 + ((terms @ field - offsets) / (_OUTLIER * left)) ** 2) ** 2
+            weighed = terms.T * trust
+            field = np.linalg.solve(weighed @ terms + stiffness, weighed @ offsets)
+        self._fields[axis] = field.reshape(across, down)
+
+    def _alignments(self, ends: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of points that are probably in one row, and pairs that are probably on one margin."""
+        flat = ends - self._shift(ends)
+        left, right, y = flat[:, 0, 0], flat[:, 1, 0], flat[..., 1].mean(1)
+        raster = Raster(boxes := np.stack([left, y - 0.4 * heights, right, y + 0.4 * heights], 1))
+        grid = raster.painted(spans := raster.spans(boxes))
+        across, down, row = Rays(grid, ACROSS), Rays(grid, DOWN), raster.cells(y, DOWN)
+        (_, room_before), (after, room_after) = across.cast(spans[:, 0] - 1, row, -1), across.cast(spans[:, 2], row, 1)
+        linked = np.flatnonzero((after > 0) & (abs(np.log(heights[after - 1] / heights)) < 0.4))
+        centres, margins = ends.mean(1), []
+        for end, room, x in ((0, room_before, left + 0.4), (1, room_after, right - 0.4)):
+            is_free = room > raster.scale[ACROSS] * heights
+            below = down.cast(raster.cells(x, ACROSS), spans[:, 3], 1)[0] - 1
+            upper = np.flatnonzero(is_free & (below >= 0) & is_free[below])
+            margins.append(np.stack([ends[upper, end], ends[below[upper], end]], 1))
+        pairs = np.concatenate(margins)
+        is_steep = abs(pairs[:, 1, 0] - pairs[:, 0, 0]) < 0.3 * np.minimum(pairs[:, 1, 1] - pairs[:, 0, 1], 3)
+        return np.stack([centres[linked], centres[after[linked] - 1]], 1), pairs[is_steep]
+
+
+def _hats(shares: np.ndarray, count: int) -> np.ndarray:
+    """The weight of each knot. Beyond the last, a field goes straight on."""
+    places = shares[..., None] * (count - 1)
+    inside = np.minimum(np.maximum(places, 0), count - 1)
+    hats = np.maximum(1 - abs(inside - np.arange(count)), 0)
+    for beyond, (outer, inner) in ((np.minimum(places[..., 0], 0), (0, 1)), (np.minimum(count - 1 - places[..., 0], 0), (-1, -2))):
+        hats[..., outer] -= beyond
+        hats[..., inner] += beyond
+    return hats
+
+
+def _stiffness(across: int, down: int, size: np.ndarray, axis: int) -> np.ndarray:
+    """The cost of a field as a quadratic form, which does not depend on the knots' spacing."""
+    counts, steps = (across, down), size / (across - 1, down - 1)
+
+    def squared(orders: tuple[int, int]) -> np.ndarray:
+        x, y = (np.diff(np.eye(n), k, axis=0) / s**k for n, k, s in zip(counts, orders, steps, strict=True))
+        return np.kron(x.T @ x, y.T @ y) * steps.prod()
+
+    bending = squared((2, 0)) + 2 * squared((1, 1)) + squared((0, 2))
+    # No pair tells how far lines lie apart, so the field is not to change that.
+    stretching = squared((0, 1) if axis == DOWN else (1, 0))
+    slope = squared((1, 0) if axis == DOWN else (0, 1))
+    return _BENDING * bending + _STEEPNESS * (stretching + slope / 2) + 1e-6 * np.eye(across * down)
