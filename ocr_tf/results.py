@@ -42,6 +42,8 @@ class Word:
     characters: tuple[Character, ...] = ()
     script: str | None = None
     """`latin`, `cyrillic`, `greek`, `chinese` or `fraktur`; None where it is not known."""
+    struck_out: bool = False
+    """Whether a line is drawn through it. Only a PDF's own text tells."""
 
 
 class _MadeOnDemand:

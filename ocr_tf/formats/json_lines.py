@@ -48,6 +48,8 @@ def _record(page: Page, characters: bool) -> dict[str, Any]:
         for line, line_number in zip(block.lines, line_numbers, strict=False):
             for word in line.words:
                 record = {**_fields(word), "line": line_number, "block": block_number, "script": word.script}
+                if word.struck_out:
+                    record["struck_out"] = True
                 if characters:
                     record["characters"] = [_fields(character) for character in word.characters]
                 words.append(record)
@@ -165,8 +167,9 @@ def _word(record: dict[str, Any]) -> Word:
     characters = (
         Character(*_load_fields(_typed(c, dict))) for c in _typed(record.get("characters", []), list)
     )
-    script = record.get("script")
-    return Word(*_load_fields(record), tuple(characters), None if script is None else _typed(script, str))
+    script = None if record.get("script") is None else _typed(record["script"], str)
+    struck_out = _typed(record.get("struck_out", False), bool)
+    return Word(*_load_fields(record), tuple(characters), script, struck_out)
 
 
 def _load_fields(record: dict[str, Any]) -> tuple[str, float, Quad]:
