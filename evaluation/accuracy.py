@@ -28,7 +28,7 @@ from figures import (
 )
 
 import ocr_tf
-from ocr_tf.batch.run import available_cores
+from ocr_tf.cores import available_cores
 from ocr_tf.datasets import Sample, load_dataset
 from ocr_tf.models.card import describe
 from ocr_tf.models.folder import is_auto, open_model

@@ -14,9 +14,10 @@ import numpy as np
 import tesseract
 from figures import as_reading
 
+from ocr_tf.cores import available_cores
 from ocr_tf.datasets import Region, Sample
 from ocr_tf.options import ReadOptions
-from ocr_tf.workers.limits import PageLimits, available_cores
+from ocr_tf.workers.limits import PageLimits
 from ocr_tf.workers.pool import ProcessPool
 from ocr_tf.workers.readers import load_readers, reader_for
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ocr_tf.batch.run import available_cores
+from ocr_tf.cores import available_cores
 from ocr_tf.files import write_atomically
 
 _MARKED_SECTION = re.compile(r"(?<=<!-- figures -->\n).*?(?=<!-- end of figures -->)", re.DOTALL)

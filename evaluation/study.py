@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from ocr_tf import InputError, OcrError
-from ocr_tf.batch.run import available_cores
+from ocr_tf.cores import available_cores
 from ocr_tf.files import atomic_path, write_atomically
 from ocr_tf.models.folder import MANIFEST, open_model
 from ocr_tf.training.recipe import Recipe

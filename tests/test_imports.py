@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("crnn", "yolo_text", "chargrid", "ocr_tf", "evaluation")
 LAYERS = [
     "crnn yolo_text chargrid",
-    "errors files geometry installation metering resources results scripts",
+    "cores errors files geometry installation metering resources results scripts",
     "text_files images layout models",
     "alphabets source_files samples formats regions",
     "lexicons datasets synth",

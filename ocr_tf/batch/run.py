@@ -20,9 +20,9 @@ from ocr_tf.formats import Format
 from ocr_tf.images import Source
 from ocr_tf.models.folder import is_auto, open_model
 from ocr_tf.options import ReadOptions
-from ocr_tf.workers.limits import PageLimits, available_cores, default_jobs
+from ocr_tf.workers.limits import PageLimits, default_jobs
 
-__all__ = ["available_cores", "finds_characters", "run_batch"]
+__all__ = ["finds_characters", "run_batch"]
 
 Outcome = tuple[Task, Reading | InputError]
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ocr_tf.cores import available_cores
 from ocr_tf.errors import ModelError
 from ocr_tf.models.folder import ModelFolder
 from ocr_tf.models.onnx import REPEATABLE
@@ -58,7 +59,9 @@ class _OnnxNetwork:
         import onnxruntime
 
         options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = self._threads or 0
+        # Left to choose, it pins a thread to each of the machine's physical cores, allowed or not.
+        cores = available_cores()
+        options.intra_op_num_threads = self._threads or (0 if cores == os.cpu_count() else cores)
         options.log_severity_level = 3
         # Every image has another size, so memory plans would pile up unused.
         options.enable_mem_pattern = False

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
+from ocr_tf.cores import available_cores
 from ocr_tf.errors import UsageError
 from ocr_tf.options import Engine
 
@@ -64,7 +65,3 @@ def resident_bytes(pid: int) -> int:
 def default_jobs(engine: Engine = "onnx") -> int:
     # TensorFlow spreads one page over the cores or a GPU, and each further worker would load all of it again.
     return 1 if engine == "tensorflow" else min(available_cores(), _MAX_DEFAULT_JOBS)
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
