@@ -10,6 +10,7 @@ from typer import Option
 
 from ocr_tf.cli.page_limits import PageMb, PageSeconds
 from ocr_tf.cli.read_options import with_read_options
+from ocr_tf.cores import available_cores
 from ocr_tf.errors import InputError, OcrError
 from ocr_tf.installation import install_extra
 from ocr_tf.options import ReadOptions
@@ -30,7 +31,9 @@ def serve(
     page_seconds: PageSeconds = None,
     allow_host: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="Answer only to this name and to localhost; may be repeated."),
+        Option(
+            metavar="NAME", help="A name to answer to besides localhost, such as a proxy's; may be repeated."
+        ),
     ] = None,
     *,
     options: ReadOptions,
@@ -38,10 +41,11 @@ def serve(
     """Serve a page, file uploads and TF Serving's REST API."""
     if not all(map(find_spec, _EXTRA_MODULES)):
         raise OcrError(f"serve needs an extra: {install_extra('serve')}")
-    from ocr_tf.server.app import create_app, http_server, listen, url_of
+    from ocr_tf.server.app import create_app
+    from ocr_tf.server.connections import http_server, is_loopback, listen, url_of
     from ocr_tf.server.origins import host_name
     from ocr_tf.server.workers import Workers
-    from ocr_tf.workers.limits import PageLimits, available_cores, default_jobs
+    from ocr_tf.workers.limits import PageLimits, default_jobs
     from ocr_tf.workers.pool import ProcessPool
     from ocr_tf.workers.readers import load_readers
 
@@ -50,6 +54,8 @@ def serve(
         raise typer.BadParameter(
             "expected a name or address, such as ocr.example.org", param_hint="--allow-host"
         )
+    if is_loopback(host):
+        hosts = [*hosts, host]
     lexicons = options.open_lexicons()
     try:
         options = options.for_image("", lexicons)

@@ -10,7 +10,7 @@ from ocr_tf import Reader
 from ocr_tf.errors import InputError
 from ocr_tf.images import PageFile, PageImage
 from ocr_tf.options import ReadOptions
-from ocr_tf.workers import Pool
+from ocr_tf.server.workers import Call
 from ocr_tf.workers.readers import reader_for
 
 Row = dict[str, Any]
@@ -34,18 +34,18 @@ class Signature:
     read: Callable[[Reader, ReadOptions, PageImage], Row]
     outputs: Mapping[str, Tensor]
 
-    def run(self, pool: Pool, options: ReadOptions, images: Sequence[bytes]) -> list[Row]:
-        rows = [self._row(pool, options, content) for content in images]
+    def run(self, call: Call, options: ReadOptions, images: Sequence[bytes]) -> list[Row]:
+        rows = [self._row(call, options, content) for content in images]
         most_words = max((row.get("count", 0) for row in rows), default=0)
         for name, tensor in self.outputs.items():
             for row in rows if tensor.per_word else ():
                 row[name] += [tensor.blank] * (most_words - row["count"])
         return rows
 
-    def _row(self, pool: Pool, options: ReadOptions, content: bytes) -> Row:
+    def _row(self, call: Call, options: ReadOptions, content: bytes) -> Row:
         blank: Row = {name: [] if tensor.per_word else tensor.blank for name, tensor in self.outputs.items()}
         try:
-            return blank | pool.call(INPUT, _read_image, self.read, options, content)
+            return blank | call(INPUT, _read_image, self.read, options, content)
         except InputError as error:
             return blank | {"error": re.sub(f"^{INPUT}(, page 1)?: ", "", str(error))}
 
@@ -54,6 +54,8 @@ def _read_image(
     read: Callable[[Reader, ReadOptions, PageImage], Row], options: ReadOptions, content: bytes
 ) -> Row:
     with PageFile(content, name=INPUT) as file:
+        if file.page_count > 1:
+            raise InputError(f"the file has {file.page_count:,} pages, and predict takes one; use /read")
         image = file.load(1)
     return read(reader_for(options), options, image)
 

@@ -2,7 +2,10 @@
 
 import base64
 import json
+import re
+import string
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Depends, HTTPException, Request
@@ -12,10 +15,12 @@ from ocr_tf.errors import InputError
 from ocr_tf.options import ReadOptions
 from ocr_tf.server.limits import MAX_PAGES
 from ocr_tf.server.signatures import DEFAULT_SIGNATURE, INPUT, SIGNATURES, STRINGS, Signature, Tensor
-from ocr_tf.server.workers import Workers
-from ocr_tf.workers import Pool
+from ocr_tf.server.workers import Call, Workers
 
 _NAME, _VERSION = "ocr", "1"
+_VALUE = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[,\[{]', re.DOTALL)
+"""A whole string, or a sign that a value follows."""
+_MOST_VALUES = 100_000
 _IMAGES = {
     "type": "array",
     "maxItems": MAX_PAGES,
@@ -35,10 +40,7 @@ class PredictRequest(NamedTuple):
 
 
 def parse_request(body: bytes) -> PredictRequest:
-    try:
-        request = json.loads(body)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"the body is not valid JSON: {error}") from None
+    request = _parsed(body)
     if not isinstance(request, dict) or ("instances" in request) == ("inputs" in request):
         raise InputError('expected a JSON object with either "instances" or "inputs"')
 
@@ -55,6 +57,19 @@ def parse_request(body: bytes) -> PredictRequest:
     return PredictRequest(SIGNATURES[name or DEFAULT_SIGNATURE], images, columnar)
 
 
+def _parsed(body: bytes) -> Any:
+    """Values are counted first, since small ones take thirty times as much memory as their text."""
+    try:
+        text = body.decode(json.detect_encoding(body), "surrogatepass")
+        if any(islice(_VALUE.finditer(text), _MOST_VALUES, None)):
+            raise InputError(
+                f'the body has too many values; expected up to {MAX_PAGES} of {{"b64": "the file in base64"}}'
+            )
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the body is not valid JSON: {error}") from None
+
+
 def _unnamed(value: Any) -> Any:
     """The only input may come with or without its name."""
     return value.get(INPUT, value) if isinstance(value, dict) else value
@@ -65,9 +80,9 @@ def _content(value: Any, place: str) -> bytes:
         case str():  # As in TF Serving, a string is the file's content, never its path or URL.
             return value.encode(errors="replace")
         case {"b64": str(encoded)}:
-            digits = "".join(encoded.split())
             try:
-                return base64.b64decode(digits + "=" * (-len(digits) % 4), validate=True)
+                digits = encoded.encode("ascii").translate(None, string.whitespace.encode())
+                return base64.b64decode(digits + b"=" * (-len(digits) % 4), validate=True)
             except ValueError:
                 raise InputError(f"{place}: not valid base64") from None
     raise InputError(f'{place}: expected {{"b64": "the file in base64"}}')
@@ -81,7 +96,7 @@ def routes(options: ReadOptions, workers: Workers) -> APIRouter:
     async def predict(request: Request) -> JSONResponse:
         """Run a signature on a batch of images. One that cannot be read sets its own `error`."""
         content = await request.body()  # Whatever its Content-Type: `curl -d` does not call it JSON.
-        return await workers.run_steps(request, lambda pool: _predict(pool, options, content))
+        return await workers.run_steps(request, lambda call: _predict(call, options, content))
 
     @model.get("")
     async def status() -> dict[str, Any]:
@@ -120,9 +135,9 @@ async def _check_version(name: str, version: str) -> None:
         raise HTTPException(404, f"there is no version {version!r}; this server's is {_VERSION}")
 
 
-def _predict(pool: Pool, options: ReadOptions, body: bytes) -> JSONResponse:
+def _predict(call: Call, options: ReadOptions, body: bytes) -> JSONResponse:
     signature, images, columnar = parse_request(body)
-    rows = signature.run(pool, options, images)
+    rows = signature.run(call, options, images)
     if columnar:
         return JSONResponse({"outputs": {name: [row[name] for row in rows] for name in signature.outputs}})
     return JSONResponse({"predictions": rows})

@@ -1,6 +1,7 @@
 """The processes in which the commands and the server read, so that no page can take more than its worker."""
 
 from collections.abc import Callable
+from threading import Event
 from typing import Any, Protocol, TypeVar
 
 Result = TypeVar("Result")
@@ -13,6 +14,8 @@ class Pool(Protocol):
 
     def prepare(self, function: Callable[..., None], *arguments: Any) -> None: ...
 
-    def call(self, place: str, function: Callable[..., Result], *arguments: Any) -> Result: ...
+    def call(
+        self, place: str, function: Callable[..., Result], *arguments: Any, abandoned: Event | None = None
+    ) -> Result: ...
 
     def close(self) -> None: ...

@@ -20,7 +20,14 @@ class InProcess:
     def prepare(self, function: Callable[..., None], *arguments: Any) -> None:
         self.call("", function, *arguments)
 
-    def call(self, place: str, function: Callable[..., Result], *arguments: Any) -> Result:
+    def call(
+        self,
+        place: str,
+        function: Callable[..., Result],
+        *arguments: Any,
+        abandoned: threading.Event | None = None,
+    ) -> Result:
+        """It runs to its end, even if it is abandoned."""
         with self._lock:
             return self._state.run(function, *arguments)
 

@@ -44,8 +44,17 @@ class ProcessPool:
                 self._idle.remove(worker)
                 worker.stop()
 
-    def call(self, place: str, function: Callable[..., Result], *arguments: Any) -> Result:
-        """`place` is named if the worker is lost before it has begun a page."""
+    def call(
+        self,
+        place: str,
+        function: Callable[..., Result],
+        *arguments: Any,
+        abandoned: threading.Event | None = None,
+    ) -> Result:
+        """`place` is named if the worker is lost before it has begun a page.
+
+        Setting `abandoned` kills the worker, and the call raises `Abandoned`.
+        """
         call = pack_call(function, arguments)
         for _ in range(_ATTEMPTS):
             worker, is_new = self._take()
@@ -54,7 +63,7 @@ class ProcessPool:
                     worker.send(self._preparation)
                     _value(worker.result(f"{place}: {_LOADING}", None))
                 worker.send(call)
-                answer = worker.result(place, self._limits)
+                answer = worker.result(place, self._limits, abandoned)
             except Died as death:
                 loss = f"{death}: the worker {self._drop(worker)}"
             except BaseException:

@@ -27,6 +27,10 @@ class Died(Exception):
     """With the place at which the worker was."""
 
 
+class Abandoned(Exception):
+    """Nobody waits for the answer any more."""
+
+
 class Worker:
     def __init__(self) -> None:
         """It ends with the thread that started it."""
@@ -41,11 +45,15 @@ class Worker:
         with suppress(OSError):  # It is dead, which `result` will find.
             self._connection.send_bytes(call)
 
-    def result(self, place: str, limits: PageLimits | None) -> Returned | Raised:
+    def result(
+        self, place: str, limits: PageLimits | None, abandoned: threading.Event | None = None
+    ) -> Returned | Raised:
         """Waits for the answer to the last call. After an exception, the worker must be stopped."""
         is_metered, seconds, baseline, looked = False, 0.0, 0, time.monotonic()
         grown = 0
         while True:
+            if abandoned and abandoned.is_set():
+                raise Abandoned
             # Most pages end long before they could reach a limit, and cost the parent no look at all.
             wait = limits.seconds_to_breach(seconds, grown) if limits and is_metered else math.inf
             message = self._next_message(place, min(max(wait, _SHORTEST_WAIT_SECONDS), _LONGEST_WAIT_SECONDS))

@@ -10,7 +10,8 @@ from PIL import Image
 from ocr_tf import Block, Box, Line, Page, Word
 from ocr_tf.images import PageImage
 from ocr_tf.options import ReadOptions
-from ocr_tf.server.app import create_app, http_server, listen, url_of
+from ocr_tf.server.app import create_app
+from ocr_tf.server.connections import http_server, listen, url_of
 from ocr_tf.server.workers import Workers
 from ocr_tf.workers.readers import use_readers
 
@@ -44,7 +45,7 @@ class Threads:
     def __init__(self, reader):
         self._reader = reader
 
-    def call(self, place, *call):
+    def call(self, place, *call, abandoned):
         use_readers(lambda model: self._reader)
         function, *arguments = pickle.loads(pickle.dumps(call))
         return pickle.loads(pickle.dumps(function(*arguments)))

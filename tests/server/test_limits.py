@@ -1,13 +1,16 @@
 import asyncio
+import base64
+import select
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing
+from contextlib import ExitStack, closing, contextmanager, suppress
 from http.client import HTTPConnection
 
 import pytest
 from starlette.requests import ClientDisconnect, Request
 
-from ocr_tf.server import limits
+from ocr_tf.server import connections, limits
 from ocr_tf.server.workers import Workers
 
 PREDICT = "/v1/models/ocr:predict"
@@ -60,6 +63,73 @@ def test_a_stalled_upload_gives_up_its_place(serving, fake_reader, scan, monkeyp
             connection.request("POST", PREDICT, b"{", {"Content-Length": "100"})
             assert connection.getresponse().status == 408
         assert client.post("/read", files={"file": scan()}).status_code == 200
+
+
+def trickle(connection, piece):
+    """Sends it again and again, and returns what the server then says: nothing if it hangs up."""
+    with suppress(ConnectionError):
+        for _ in range(1000):
+            if select.select([connection], [], [], 0.02)[0]:
+                return connection.recv(1000)
+            connection.sendall(piece)
+        pytest.fail("the server waits for ever")
+    return b""
+
+
+def test_an_upload_that_never_stalls_must_still_keep_up(client, monkeypatch):
+    monkeypatch.setattr(limits, "STALL_SECONDS", 0.5)
+    with connect(client) as connection:
+        connection.request("POST", PREDICT, b"{", {"Content-Length": "100000"})
+        assert trickle(connection.sock, b" ").startswith(b"HTTP/1.1 408")
+
+
+def test_an_upload_that_keeps_up_and_its_reading_may_take_long(serving, fake_reader, scan, monkeypatch):
+    class SlowReader:
+        def read_with(self, image, options):
+            time.sleep(1.2)
+            return fake_reader.read_with(image, options)
+
+    def pieces():
+        for _ in range(24):
+            time.sleep(0.05)
+            yield b" " * limits.SLOWEST_BYTES_A_SECOND
+        yield b'{"instances": [{"b64": "%s"}]}' % base64.b64encode(scan())
+
+    monkeypatch.setattr(limits, "STALL_SECONDS", 1)
+    monkeypatch.setattr(connections, "HEADER_SECONDS", 1)
+    with serving(SlowReader()) as client:
+        assert client.post(PREDICT, content=pieces()).json()["predictions"][0]["count"] == 3
+
+
+@contextmanager
+def unfinished_upload(client, size):
+    with connect(client) as connection:
+        connection.request("POST", PREDICT, b" " * size, {"Content-Length": str(size + 1)})
+        client.get("/health")  # By its answer, the server has taken those bytes.
+        yield connection
+
+
+def test_unfinished_uploads_count_only_by_their_bytes(serving, fake_reader, scan):
+    with serving(fake_reader, jobs=1, queue=0, max_request_bytes=10_000) as client, ExitStack() as uploads:
+        for _ in range(4):
+            uploads.enter_context(unfinished_upload(client, 1))
+        assert client.post("/read", files={"file": scan()}).status_code == 200
+        with unfinished_upload(client, 9_900) as large:
+            assert client.post("/read", files={"file": scan()}).status_code == 503
+            large.send(b" ")
+            assert large.getresponse().status == 400
+        assert client.post("/read", files={"file": scan()}).status_code == 200
+
+
+@pytest.mark.parametrize("is_first", [True, False])
+def test_headers_that_never_end_lose_their_connection(is_first, client, monkeypatch):
+    monkeypatch.setattr(connections, "HEADER_SECONDS", 0.5)
+    with connect(client) as connection:
+        if not is_first:
+            connection.request("GET", "/health")
+            connection.getresponse().read()
+        connection.send(b"GET /health HTTP/1.1\r\nSlow: ")
+        assert trickle(connection.sock, b"a") == b""
 
 
 def test_no_work_is_done_for_a_client_that_has_left():

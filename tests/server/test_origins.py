@@ -35,7 +35,8 @@ def test_allowed_hosts(serving, fake_reader):
             return client.get("/health", headers={"Host": host}).status_code
 
         allowed = ["ocr.example.org", "ocr.example.org.:443", "[fd00::1]:80", "scans", "localhost:8501"]
-        assert set(map(status, allowed)) == {200}
+        assert set(map(status, [*allowed, "127.0.0.2", "[::1]:1", "ocr.localhost"])) == {200}
+        assert set(map(status, ["localhost.example.org", "127.0.0.1.example.org", "0.0.0.0"])) == {403}
         assert set(map(status, ["example.org", "ocr.example.org.example.com", "a@scans", "[", ""])) == {403}
 
 

@@ -3,12 +3,15 @@ import json
 import runpy
 import select
 import socket
+import tracemalloc
 from pathlib import Path
 
 import pytest
 
+from ocr_tf import InputError
 from ocr_tf.options import ReadOptions
 from ocr_tf.server.limits import MAX_PAGES
+from ocr_tf.server.tf_serving import parse_request
 
 MODEL = "/v1/models/ocr"
 NO_QUAD = [[0, 0]] * 4
@@ -89,6 +92,37 @@ def test_a_malformed_request(client, body, cause):
     response = client.post(f"{MODEL}:predict", content=body if isinstance(body, bytes) else json.dumps(body))
     assert response.status_code == 400
     assert cause in response.json()["error"]
+
+
+@pytest.mark.parametrize(
+    ("start", "piece", "end", "encoding"),
+    [
+        ('{"instances": [', "{},", "{}]}", "utf-8"),
+        ('{"instances": [', "[],", "[]]}", "utf-16"),
+        ('{"instances": [7], "a\\"\\\\": [', "0.5,", "1]}", "utf-8"),
+        ('{"instances": [{"b64": "', "ab ", '?"}]}', "utf-8"),
+        ('{"instances": [{"b64": "', "\\n", '?"}]}', "utf-8"),
+    ],
+)
+def test_a_large_body_is_refused_in_little_more_memory_than_its_own(start, piece, end, encoding):
+    body = (start + piece * 500_000 + end).encode(encoding)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match=r"too many values|not valid base64"):
+            parse_request(body)
+        assert tracemalloc.get_traced_memory()[1] < 4 * len(body)
+    finally:
+        tracemalloc.stop()
+
+
+def test_signs_within_a_string_are_no_values():
+    content = '{[",\\' * 200_000
+    assert parse_request(json.dumps({"instances": [content]}).encode()).images == [content.encode()]
+
+
+def test_a_file_of_several_pages_is_not_passed_off_as_read(client, scan):
+    (row,) = predict(client, instances=[b64(scan(kind="TIFF", pages=2))])["predictions"]
+    assert (row["count"], row["error"]) == (0, "the file has 2 pages, and predict takes one; use /read")
 
 
 def test_a_string_is_never_a_path_or_url(client, scan, tmp_path):

@@ -10,7 +10,7 @@ import pytest
 
 from ocr_tf import OcrError
 from ocr_tf.cli import main
-from ocr_tf.server.app import listen
+from ocr_tf.server.connections import is_loopback, listen
 
 
 def test_it_reads_on_loopback_without_tensorflow(reader, printed, tmp_path):
@@ -25,6 +25,7 @@ def test_it_reads_on_loopback_without_tensorflow(reader, printed, tmp_path):
             assert url.startswith("http://127.0.0.1:")
             with httpx.Client(base_url=url, timeout=60, trust_env=False) as client:
                 text = client.post("/read", files={"file": image.getvalue()}).text
+                rebound = client.get("/health", headers={"Host": "example.org"})
                 words, boxes, crop = (
                     client.post(
                         "/v1/models/ocr:predict", json={"signature_name": name, "instances": instances}
@@ -35,8 +36,14 @@ def test_it_reads_on_loopback_without_tensorflow(reader, printed, tmp_path):
             server.send_signal(signal.SIGINT)
         assert not server.stderr.read().strip()
     assert text.split() == words["texts"] == ["Harbour", "office"]
+    assert (rebound.status_code, "--allow-host" in rebound.text) == (403, True)
     assert boxes["count"] == 2
     assert crop["text"] == reader.read(image.getvalue(), crop=True).text
+
+
+def test_which_addresses_are_loopback():
+    assert all(map(is_loopback, ["127.0.0.1", "127.8.0.2", "localhost", "::1"]))
+    assert not any(map(is_loopback, ["0.0.0.0", "::", ""]))
 
 
 def test_a_taken_port_is_explained():

@@ -125,3 +125,10 @@ def test_a_client_chooses_among_the_offered_models_and_names_no_path(serving, fa
             response = read(client, scan(), model=name)
             assert response.status_code == 400
             assert response.json()["error"].startswith("model: ")
+
+
+def test_no_file_or_option_in_a_form_is_passed_over(client, scan):
+    two = client.post("/read", files=[("file", scan(1)), ("file", scan(2))])
+    assert (two.status_code, two.json()) == (400, {"error": "file: expected one in a request, not 2"})
+    misplaced = client.post("/read", files={"file": scan()}, data={"pages": "2"})
+    assert (misplaced.status_code, "/read?pages=" in misplaced.text) == (400, True)

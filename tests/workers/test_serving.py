@@ -1,9 +1,12 @@
 """`ocr-tf serve` and its real worker processes."""
 
 import base64
+import json
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
 
 import httpx
@@ -45,3 +48,30 @@ def test_the_server_outlives_its_workers_but_they_do_not_outlive_it(commands, pa
     server.kill()
     assert server.communicate() == ("", "")
     commands.wait_for_workers_to_end()
+
+
+@pytest.mark.slow
+def test_a_client_that_hangs_up_frees_its_place_and_its_worker(commands, pages):
+    server = commands.start("serve --port 0 --jobs 1 --queue 1")
+    url = httpx.URL(server.stderr.readline().removeprefix("Serving on ").strip())
+    endless = json.dumps({"instances": [{"b64": base64.b64encode(pages("a.png", WAITS)).decode()}] * 2})
+
+    def ask():
+        connection = HTTPConnection(url.host, url.port)
+        connection.request("POST", "/v1/models/ocr:predict", endless)
+        return closing(connection)
+
+    with httpx.Client(base_url=url, timeout=60, trust_env=False) as client:
+
+        def is_full():
+            return client.post("/read").status_code == 503
+
+        with ask():
+            commands.wait_for("waiting")
+            with ask():
+                commands.wait_until(is_full)
+            commands.wait_until(lambda: not is_full())
+        assert client.post("/read", files={"file": pages("b.png", 20)}).text == "w20\n"
+    assert len(commands.who("waiting")) == 1
+    server.kill()
+    assert server.communicate() == ("", "")
