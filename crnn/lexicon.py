@@ -20,7 +20,7 @@ _CANDIDATES = 20
 _MAX_EDITS = 3
 _ONE_WORD_MARGIN = 16.0
 _DICTIONARY_SIZE = 10_000
-_PARTS = re.compile(r"([\W_]*)(.*?)((?:['’][sS])?[\W_]*)", re.DOTALL)
+_PARTS = re.compile(r"([\W_]*+)((?:.*[^\W_])?)(.*)", re.DOTALL)
 
 
 class Lexicon:
@@ -94,7 +94,10 @@ def _split(text: str) -> tuple[str, str, str]:
     """What comes before the word, the word, and what comes after it."""
     match = _PARTS.fullmatch(text)
     assert match
-    return match[1], match[2], match[3]
+    before, core, after = match.groups()
+    if core.endswith(("'s", "'S", "’s", "’S")):
+        return before, core[:-2], core[-2:] + after
+    return before, core, after
 
 
 def _has_letters(text: str) -> bool:

@@ -16,6 +16,8 @@ _COUNTED_AFTER_SPACE = re.compile(r"(\S+) +(\d+)")
 _LETTER = r"[^\W\d_]"
 _COLUMNS = re.compile(rf'{_LETTER}"?[,;]"?\w|\w"?[,;]"?{_LETTER}')
 _AMOUNT = re.compile(r"\W*[\d.,' ]+|.*\d,\d{2,3}(?:\.\d+)?")
+_FLAGGED = re.compile(r"[^\s/]*[^\W\dA-Z_]/(?:[A-Z][A-Za-z]?)++(?:\s.*)?")
+_AFTER_STEM = re.compile(r"(?<!\\)/|\t| \w\w:")
 _JUDGED_LINES = 1000
 _LEAST_RANKED_LINES = 10
 
@@ -66,7 +68,11 @@ def _one_for_each_image(path: Path, files: list[SourceFile], method: Method) -> 
 
 def _read(file: SourceFile, method: Method) -> Lexicon:
     # ICDAR's generic lexicon opens with comments.
-    lines = [(number, line) for number, line in file.lines() if not line.startswith("#")]
+    lines = [(number, line) for number, line in file.lines() if line.strip(',;\t" ') and line[0] != "#"]
+    if not lines:
+        return Lexicon([], method)
+    if (stems := _hunspell_stems(file, [line for _, line in lines])) is not None:
+        return Lexicon(stems, method)
     first = [line for _, line in lines[:_JUDGED_LINES]]
     if _have_counts(first):
         return Lexicon(_without_counts(file, lines), method)
@@ -76,6 +82,19 @@ def _read(file: SourceFile, method: Method) -> Lexicon:
         raise file.error(f"expected a word or word,count on each line, found {line[:60]!r}", number)
     words = [line for _, line in lines]
     return Lexicon([line.split()[0] for line in words] if _are_ranked(words) else words, method)
+
+
+def _hunspell_stems(file: SourceFile, lines: Sequence[str]) -> list[str] | None:
+    """Hunspell's first line is a rough count. Without it, flags show by being common, unlike "km/h"."""
+    count = re.fullmatch(r"(\d{1,9})(?:\s+#.*)?", lines[0])
+    flagged = sum(bool(_FLAGGED.fullmatch(line)) for line in lines)
+    slashed = any(re.search(rf"{_LETTER}/", line) for line in lines)
+    is_counted = count and (file.suffix == ".dic" or (slashed and 0.5 <= int(count[1]) / len(lines) <= 2))
+    if not is_counted and (flagged < 2 or 3 * flagged < len(lines)):
+        return None
+    # Some dictionaries open with a notice, which is indented.
+    entries = [line for line in file.text.split("\n") if line[:1].strip() and line[0] != "#"]
+    return [_AFTER_STEM.split(line, maxsplit=1)[0].replace("\\/", "/") for line in entries[bool(count) :]]
 
 
 def _have_counts(lines: Sequence[str]) -> bool:
@@ -96,7 +115,7 @@ def _without_counts(file: SourceFile, lines: Sequence[tuple[int, str]]) -> list[
     for number, line in lines[_is_header(lines[0][1]) :]:
         if match := _COUNTED.fullmatch(line):
             words.append(match[1])
-        elif line.strip(",;"):
+        else:
             raise file.error(f"expected word,count as on the other lines, found {line[:60]!r}", number)
     return words
 

@@ -12,11 +12,12 @@ from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 
 from ocr_tf.errors import InputError
-from ocr_tf.text_files import decode
+from ocr_tf.text_files import MAX_BYTES, decode, read_bytes
 
 MAX_ZIP_MEMBERS = 200_000
-MAX_MEMBER_BYTES = 256 * 2**20
+MAX_MEMBER_BYTES = MAX_BYTES
 MAX_UNPACKED_BYTES = 2**30
+_FEW = 16
 
 _ZIP_FAILURES = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
@@ -92,13 +93,8 @@ def _folder_files(root: Path) -> Iterator[SourceFile]:
 
 
 def _disk_file(path: Path, root: Path) -> SourceFile:
-    def read() -> bytes:
-        try:
-            return path.read_bytes()
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}") from None
-
-    return SourceFile(PurePosixPath(path.relative_to(root).as_posix()), str(path), read, path)
+    relative = PurePosixPath(path.relative_to(root).as_posix())
+    return SourceFile(relative, str(path), partial(read_bytes, path), path)
 
 
 def _zip_files(path: Path) -> list[SourceFile]:
@@ -152,9 +148,12 @@ class ImageIndex:
         """Without `follow_references`, an image that a label file names must be among `files`."""
         self._follow_references = follow_references
         self._paths: dict[str, list[Path]] = defaultdict(list)
+        self._under: dict[tuple[str, int, str], list[Path]] = defaultdict(list)
         for file in files:
             if file.path and file.suffix in IMAGE_SUFFIXES:
-                self._paths[match_key(sample_name(file.relative.name))].append(file.path)
+                self._paths[key := match_key(sample_name(file.relative.name))].append(file.path)
+                for depth, folder in enumerate(file.path.parent.parts):
+                    self._under[key, depth, folder].append(file.path)
 
     def find(self, name: str, labels: SourceFile | None = None) -> Path | None:
         """The image called `name`; of several, the one whose folder is nearest to `labels`."""
@@ -163,7 +162,12 @@ class ImageIndex:
         def shared_folders(path: Path) -> int:
             return sum(a == b for a, b in zip(home, path.parent.parts, strict=False))
 
-        return max(self._paths.get(match_key(name), []), key=shared_folders, default=None)
+        paths = self._paths.get(key := match_key(name), [])
+        if len(paths) > _FEW:  # A folder that holds many of them says little, and would take long.
+            near = [found for place in enumerate(home) if (found := self._under.get((key, *place)))]
+            most = max(min(map(len, near), default=0), _FEW)
+            paths = [path for found in near if len(found) <= most < len(paths) for path in found] or paths[:1]
+        return max(paths, key=shared_folders, default=None)
 
     def named_in(self, labels: SourceFile, file_name: str) -> Path | None:
         """The image that `labels` refers to as `file_name`."""

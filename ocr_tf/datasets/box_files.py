@@ -1,13 +1,13 @@
 """ICDAR, MLT and SROIE files: one for each image, with a box, and perhaps more, on each line."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ocr_tf.datasets import mlt
 from ocr_tf.datasets.quads import clockwise, rectangle
-from ocr_tf.datasets.quoting import check_text_fields, unquote
+from ocr_tf.datasets.quoting import check_text_fields, rows_of, unquote
 from ocr_tf.samples import Region, Sample
 from ocr_tf.source_files import ImageIndex, SourceFile, sample_name
 
@@ -33,24 +33,37 @@ _MORE_COORDINATES = {
 }
 _GROUPED_DIGITS = re.compile(r"\d{1,3}(?:,\d{3})+(?:\.\d+)?")
 _FIELD_BEFORE_DONT_CARE = re.compile(rf'([^",\t]+)[,\t]\s*"?{DONT_CARE}"?')
+_HEADER = re.compile(r"(?:x1 y1 x2 y2(?: x3 y3 x4 y4)?|left top right bottom|xmin ymin xmax ymax)(?: \w+)?")
 
 _Row = tuple[np.ndarray, str]
 
 
 def is_box_line(line: str) -> bool:
     # Four numbers parted by spaces could as well be a transcription.
+    line = line.replace(";", ",")  # Such a file is refused, and not taken for a transcription.
     parted = "," in line or "\t" in line or line.endswith('"')
     return bool(_LINES[4 if parted else 8].fullmatch(line))
+
+
+def box_lines(file: SourceFile) -> Iterator[tuple[int, str]]:
+    """Its rows, less a header that names the columns which we expect."""
+    for place, (number, line) in enumerate(rows_of(file)):
+        if place or not _HEADER.fullmatch(" ".join(re.findall(r"\w+", line.lower()))):
+            yield number, line
 
 
 def read_box_files(
     files: Sequence[SourceFile], images: ImageIndex, *, confidences: bool | None = False
 ) -> list[Sample]:
     """`confidences` says whether one follows the coordinates; None decides it from the lines."""
+    lines = [list(box_lines(file)) for file in files]
     # One line can be ambiguous, so the whole set votes on its layout.
-    votes = [bool(_LINES[8].fullmatch(line)) for file in files for _, line in file.lines()]
+    votes = [bool(_LINES[8].fullmatch(line)) for found in lines for _, line in found]
     count = 8 if 2 * sum(votes) >= len(votes) else 4
-    rows = [{number: _parse(file, number, line, count) for number, line in file.lines()} for file in files]
+    rows = [
+        {number: _parse(file, number, line, count) for number, line in found}
+        for file, found in zip(files, lines, strict=True)
+    ]
     if count == 8:
         rows = _without_scripts(files, rows)
     if confidences is None:

@@ -13,8 +13,8 @@ from ocr_tf.datasets.readings import sample_of_record
 from ocr_tf.formats.json_lines import FORMAT_VERSION
 from ocr_tf.samples import Region, Sample
 from ocr_tf.source_files import ImageIndex, SourceFile, sample_name
+from ocr_tf.text_files import json_values
 
-_NOT_SPACE = re.compile(r"\S")
 _TELLING_KEY = re.compile(r'"(?:form|anns|words|text)"\s*:')
 
 
@@ -52,19 +52,10 @@ def _read_value(file: SourceFile, content: Any, images: ImageIndex, split: str |
 
 
 def _values(file: SourceFile) -> Iterator[tuple[int, Any]]:
-    """Each top-level value with its first line, so that JSON and JSON Lines are read alike."""
-    decoder, text = json.JSONDecoder(), file.text
-    line, start, end = 1, 0, 0
-    while found := _NOT_SPACE.search(text, end):
-        line += text.count("\n", start, found.start())
-        start = found.start()
-        try:
-            value, end = decoder.raw_decode(text, start)
-        except json.JSONDecodeError as error:
-            raise file.error(f"not valid JSON: {error.msg}", error.lineno) from None
-        except (RecursionError, ValueError):
-            raise file.error("not valid JSON: nested too deeply, or a number is too long", line) from None
-        yield line, value
+    try:
+        yield from json_values(file.text)
+    except json.JSONDecodeError as error:
+        raise file.error(f"not valid JSON: {error.msg}", error.lineno) from None
 
 
 def _read_funsd(file: SourceFile, content: dict[str, Any], images: ImageIndex) -> Sample:

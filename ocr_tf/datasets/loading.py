@@ -7,9 +7,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal
 
-from ocr_tf.datasets.box_files import is_box_line, read_box_files
+from ocr_tf.datasets.box_files import box_lines, is_box_line, read_box_files
 from ocr_tf.datasets.json_files import holds_json_labels, read_json_file
-from ocr_tf.datasets.transcriptions import is_word_list_line, read_transcriptions, read_word_list
+from ocr_tf.datasets.transcriptions import read_transcriptions
+from ocr_tf.datasets.word_lists import is_word_list, read_word_list
 from ocr_tf.datasets.xml_files import read_xml_files
 from ocr_tf.errors import InputError
 from ocr_tf.samples import Sample
@@ -18,6 +19,7 @@ from ocr_tf.source_files import IMAGE_SUFFIXES, ImageIndex, SourceFile, list_fil
 Role = Literal["gt", "res"]
 """Ground truth or results, as ICDAR's file names say it."""
 
+_TABLE_SUFFIXES = (".csv", ".tsv")
 _TEXT_SUFFIXES = (".txt", ".csv")
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
 _COMPANION = re.compile(
@@ -72,8 +74,8 @@ def _sort_text_files(files: Sequence[SourceFile]) -> dict[Format, list[SourceFil
     """The files are judged together, so that a damaged one gets an error and does not pass for a note."""
     if paired := [file for file in files if file.relative.name.lower().endswith((".gt.txt", ".pred.txt"))]:
         return {Format.TRANSCRIPTIONS: paired}
-    lists = [file for file in files if _is_word_list(file)]
-    others = [file for file in files if not _is_word_list(file)]
+    lists = [file for file in files if is_word_list(file)]
+    others = [file for file in files if not is_word_list(file)]
     prefixed = [file for file in others if _has_prefix(file)]
     lines = [line for file in prefixed or others for line in _first_lines(file)]
     if prefixed and 2 * sum(bool(re.search(r"\d\W+\d", line)) for line in lines) >= len(lines):
@@ -84,16 +86,12 @@ def _sort_text_files(files: Sequence[SourceFile]) -> dict[Format, list[SourceFil
     return {kind: members for kind, members in groups.items() if members} or {Format.TRANSCRIPTIONS: others}
 
 
-def _is_word_list(file: SourceFile) -> bool:
-    return file.relative.name.lower() == "gt.txt" or any(map(is_word_list_line, _first_lines(file)))
-
-
 def _has_prefix(file: SourceFile) -> bool:
     return file.relative.name.lower().startswith(("gt_", "res_"))
 
 
 def _first_lines(file: SourceFile) -> list[str]:
-    return [line for _, line in islice(file.lines(), 5)]
+    return [line for _, line in islice(box_lines(file), 5)]
 
 
 def load_dataset(
@@ -164,7 +162,12 @@ def _read(
             case Format.XML:
                 return read_xml_files(members, images)
             case Format.TRANSCRIPTIONS:
-                return read_transcriptions(members, images)
+                prose = [file for file in members if file.suffix not in _TABLE_SUFFIXES]
+                if members and not prose:
+                    raise members[0].error(
+                        "expected rows like word_1.png,text under a header like filename,text"
+                    )
+                return read_transcriptions(prose, images)
 
     if [file.path for file in files] == [path]:
         groups = {format_of_named_file(files[0]): files}

@@ -20,7 +20,7 @@ class TsvPage(NamedTuple):
 
 def read_tesseract_tsv(path: Path) -> dict[int, TsvPage]:
     """By page number. Tesseract quotes nothing, so every field is taken as it stands."""
-    header, *rows = read_text(path).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    header, *rows = read_text(path).split("\n")
     if header.split() != _COLUMNS.split():
         raise InputError(f"{path}: not Tesseract's TSV; the first line should be its columns, {_COLUMNS}")
     pages: dict[int, TsvPage] = {}

@@ -33,25 +33,18 @@ def read_xml_files(files: Sequence[SourceFile], images: ImageIndex) -> list[Samp
 
 
 def _parse_xml(file: SourceFile) -> Element:
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True)
     try:
-        root = _parse(file.read(), encoding=None)
-    except etree.XMLSyntaxError:
-        # Editors change the encoding without changing the declaration.
-        try:
-            root = _parse(file.text.lstrip().encode(), encoding="utf-8")
-        except etree.XMLSyntaxError as error:
-            raise file.error(f"not valid XML: {error.msg}", error.lineno) from None
+        root = etree.fromstring(file.read(), parser)
+    except etree.XMLSyntaxError as error:
+        remedy = "; save the file as UTF-8, and declare that" if "encoding" in error.msg.lower() else ""
+        raise file.error(f"not valid XML: {error.msg}{remedy}", error.lineno) from None
     document = root.getroottree().docinfo
     if (document.internalDTD is not None and document.internalDTD.entities()) or any(
         True for _ in root.iter(etree.Entity)
     ):
         raise file.error("uses XML entities, which are not expanded; write their text in full")
     return root
-
-
-def _parse(content: bytes, encoding: str | None) -> Element:
-    parser = etree.XMLParser(encoding=encoding, resolve_entities=False, no_network=True, remove_comments=True)
-    return etree.fromstring(content, parser)
 
 
 def _coordinates(file: SourceFile, element: Element, *attributes: str) -> np.ndarray:

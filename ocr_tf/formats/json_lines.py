@@ -11,6 +11,7 @@ from typing import IO, Any, get_args
 
 from ocr_tf.errors import InputError
 from ocr_tf.results import Block, Cell, Character, Document, Line, Page, PageWarning, Quad, Role, Table, Word
+from ocr_tf.text_files import exact_text, json_values, read_bytes
 
 FORMAT_VERSION = 1
 _MOST_CELLS = 1_000_000
@@ -30,15 +31,18 @@ def load_json(source: str | os.PathLike[str] | IO[bytes] | IO[str]) -> Document:
     """Load the output of `--format json` from a path or an open file."""
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "<stream>")
     try:
-        content = Path(source).read_bytes() if isinstance(source, str | os.PathLike) else source.read()
-        # PowerShell saves what is redirected as UTF-16.
-        text = content if isinstance(content, str) else content.decode(json.detect_encoding(content))
+        content = read_bytes(Path(source)) if isinstance(source, str | os.PathLike) else source.read()
+        text = content if isinstance(content, str) else exact_text(content, str(name))
+        rows = json_values(text.removeprefix("\ufeff"))
+        # `jq -s` gathers the pages in a list.
+        pages = ((line, page) for line, row in rows for page in (row if row and type(row) is list else [row]))
+        return Document(tuple(_load_row(page, f"{name}, line {line}") for line, page in pages))
     except OSError as error:
         raise InputError(f"{name}: {(error.strerror or str(error)).lower()}") from error
     except UnicodeError as error:
         raise InputError(f"{name}: not a JSON Lines file of results") from error
-    rows = enumerate(text.removeprefix("\ufeff").split("\n"), 1)
-    return Document(tuple(_load_row(row, f"{name}, line {number}") for number, row in rows if row.strip()))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: not valid JSON") from error
 
 
 def _record(page: Page, characters: bool) -> dict[str, Any]:
@@ -89,14 +93,12 @@ def _fields(item: Word | Character) -> dict[str, Any]:
     return {"text": item.text, "confidence": item.confidence, "quad": item.quad}
 
 
-def _load_row(row: str, place: str) -> Page:
+def _load_row(row: Any, place: str) -> Page:
     try:
-        record = _typed(json.loads(row), dict)
+        record = _typed(row, dict)
         if (version := _typed(record.get("format_version", FORMAT_VERSION), int)) > FORMAT_VERSION:
             raise InputError(f"{place}: format version {version} needs a newer ocr-tf")
         return _page(record)
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{place}: not valid JSON") from error
     except KeyError as error:
         raise InputError(f"{place}: the field {error} is missing") from error
     except (TypeError, ValueError, OverflowError) as error:

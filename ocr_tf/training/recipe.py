@@ -176,7 +176,7 @@ def load_recipe(name: str | Path, edition: int = EDITION) -> Recipe:
         raise InputError(f"{name}: neither a file nor a shipped recipe ({', '.join(shipped_recipes())})")
     earlier = earlier_file(f"recipes/{name}.toml", edition) if name in shipped_recipes() else None
     try:
-        content = tomllib.loads(read_text(earlier or path))
+        content = tomllib.loads(read_text(earlier or path, limit=2**20))
         version = content.get("format_version")
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(

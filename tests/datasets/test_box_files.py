@@ -49,7 +49,9 @@ def test_rectangles(tmp_path, line, text):
 @pytest.mark.parametrize(
     "saved",
     [
-        *(CLEAN.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
+        *(CLEAN.encode(e) for e in ("utf-8-sig", "utf-16")),
+        ("\ufeff" + CLEAN).encode("utf-16-be"),
+        "x1,y1,x2,y2,x3,y3,x4,y4,text\n" + CLEAN + ",,,,,,,,\n",
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("\n", " \n\n"),
@@ -97,7 +99,12 @@ def test_a_bad_line_is_named(tmp_path, line, cause):
         ('1,2,3,4,"32"""', "the text has doubled quotes"),
         ('1,2,3,4,"a",note\n1,2,3,4,"b",note', "the line does not end with"),
         ("1,2,3,4,word,\n" * 3, "every line ends in a comma"),
-        ("1,2,3,4,Москва".encode("cp1251"), "not text in UTF-8"),
+        ("1,2,3,4,Москва".encode("cp1251"), "not valid UTF-8; save the file as UTF-8"),
+        ("1,2,3,4,word".encode("utf-16-le"), "not text"),
+        ("x,y,width,height,text\n1,2,3,4,a", "expected left"),
+        ("1,2,3,4,a,checked\n1,2,3,4,b,blurred", ".* several columns"),
+        ('1,2,3,4,"a","checked"', ".* several columns"),
+        ("1\t2\t3\t4\ta\tchecked", ".* several columns"),
     ],
 )
 def test_a_file_that_could_be_misread_is_refused(tmp_path, content, cause):

@@ -131,7 +131,7 @@ def test_bad_json_is_named(tmp_path, row, message):
         load_results(tmp_path / "out.json")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_page_xml(tmp_path, encoding):
     write(tmp_path, {"scan.png": "", "mets.xml": "<mets/>"})
     (tmp_path / "p.XML").write_text('<?xml version="1.0" encoding="UTF-8"?>' + PAGE, encoding)

@@ -6,7 +6,7 @@ from ocr_tf import InputError
 from ocr_tf.lexicons import open_lexicons
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "windows-1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_one_file_serves_every_image(tmp_path, encoding):
     (tmp_path / "words.dic").write_bytes("#a comment\r\ncafé \r\n\r\nNew York\r\n".encode(encoding))
     lexicon = open_lexicons(tmp_path / "words.dic").for_image("any.png")
@@ -88,3 +88,37 @@ def test_amounts_keep_their_commas(tmp_path):
 def test_other_columns_are_refused(tmp_path, content):
     with pytest.raises(InputError, match=r"words\.txt:\d: expected .*word,count"):
         lexicon_of(tmp_path, content)
+
+
+@pytest.mark.parametrize(("word", "encoding"), [("część", "cp1250"), ("ışık", "cp1254"), ("café", "cp1252")])
+def test_a_code_page_is_refused_with_its_line(tmp_path, word, encoding):
+    (tmp_path / "words.txt").write_bytes(f"one\r\ntwo\r{word}\r\n".encode(encoding))
+    with pytest.raises(InputError, match=r"words\.txt:3: not valid UTF-8; save the file as UTF-8"):
+        open_lexicons(tmp_path / "words.txt")
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("en.dic", "3\n\tA notice\ncat/SM\ndog/12,7\tpo:noun\nkm\\/h st:speed\n"),
+        ("en.txt", "3\ncat/SM\ndog/x\nkm\\/h\n"),
+        ("en.txt", "cat/SM\ndog/M\nkm\\/h\n"),
+        ("custom.dic", "cat\ndog\nkm/h\n,,,,\n"),
+    ],
+)
+def test_hunspell_flags_are_no_part_of_the_words(tmp_path, name, content):
+    (tmp_path / name).write_text(content)
+    lexicon = open_lexicons(tmp_path / name).for_image("any.png")
+    assert (len(lexicon), [word in lexicon for word in ("cat", "dog", "km/h")]) == (3, [True] * 3)
+
+
+def test_a_long_run_of_punctuation_within_an_entry(tmp_path):
+    entry = "a" + "-" * 300_000 + "b"
+    assert f"({entry}'s)" in lexicon_of(tmp_path, entry)
+
+
+def test_a_file_over_the_limit_is_refused(tmp_path):
+    with (tmp_path / "words.txt").open("wb") as file:
+        file.truncate(256 * 2**20 + 1)
+    with pytest.raises(InputError, match=r"words\.txt: larger than 256 MiB"):
+        open_lexicons(tmp_path / "words.txt")
