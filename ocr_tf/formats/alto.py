@@ -56,13 +56,19 @@ def _page(page: Page, page_id: str, characters: bool) -> Element:
     root = element(None, "Page", ID=page_id, PHYSICAL_IMG_NR=page.number, **size)
     space = element(root, "PrintSpace", HPOS=0, VPOS=0, **size)
     for b, (block, table) in enumerate(with_tables(page), 1):
-        if table is None:
+        if table:
+            node = _placed(space, "ComposedBlock", table.quad, page, ID=f"{page_id}_block_{b}", TYPE="table")
+            for number, (_, content) in enumerate(cell_blocks(table, block), 1):
+                if content.lines:
+                    _add_block(node, content, page, page_id, f"{b}c{number}", characters)
+        elif block.role == "figure":
+            node = _placed(
+                space, "ComposedBlock", block.quad, page, ID=f"{page_id}_figure_{b}", TYPE="figure"
+            )
+            _placed(node, "Illustration", block.quad, page, ID=f"{page_id}_illustration_{b}")
+            _add_block(node, block, page, page_id, str(b), characters)
+        else:
             _add_block(space, block, page, page_id, str(b), characters)
-            continue
-        node = _placed(space, "ComposedBlock", table.quad, page, ID=f"{page_id}_block_{b}", TYPE="table")
-        for number, (_, content) in enumerate(cell_blocks(table, block), 1):
-            if content.lines:
-                _add_block(node, content, page, page_id, f"{b}c{number}", characters)
     return root
 
 
@@ -84,6 +90,8 @@ def _add_word(parent: Element, word: Word, page: Page, word_id: str, characters:
     node = _placed(
         parent, "String", word.quad, page, ID=word_id, CONTENT=word.text, WC=f"{word.confidence:.3f}"
     )
+    if word.struck_out:
+        node.set("STYLE", "strikethrough")
     # The schema allows a glyph one code point, so a word with a combining sequence goes without.
     if characters and all(len(glyph.text) == 1 for glyph in word.characters):
         for glyph in word.characters:

@@ -21,11 +21,18 @@ _HEAD = f"""<!DOCTYPE html>
   <meta name="ocr-system" content="ocr-tf {__version__}"/>
   <meta name="ocr-capabilities"
         content="ocr_page ocr_carea ocr_par ocr_line ocrx_word ocrx_cinfo ocrp_wconf
-                 ocr_header ocr_footer ocr_caption ocr_table"/>
+                 ocr_header ocr_footer ocr_caption ocr_table ocr_image ocr_display ocr_textfloat"/>
 </head>
 <body>
 """
-_CLASSES = {"page_header": "ocr_header", "page_footer": "ocr_footer", "caption": "ocr_caption"}
+_CLASSES = {
+    "page_header": "ocr_header",
+    "page_footer": "ocr_footer",
+    "caption": "ocr_caption",
+    "figure": "ocr_image",
+    "formula": "ocr_display",  # `ocr_math` may hold only an image or MathML.
+    "margin_note": "ocr_textfloat",
+}
 
 
 def write_hocr(pages: Iterable[Page], stream: IO[bytes], characters: bool) -> None:
@@ -60,9 +67,10 @@ def _add_block(parent: Element, block: Block, place: str, page: Page) -> list[tu
     title, words = f"bbox {_box(block.quad, page)}", []
     if kind := _CLASSES.get(block.role or ""):
         parent = element(parent, "div", class_=kind, title=title)
+    elif block.role == "heading":  # Around the paragraph, since OCRmyPDF finds words only in a `p`.
+        parent = element(parent, f"h{block.level or 1}")
     area = element(parent, "div", class_="ocr_carea", id=f"block_{place}", title=title)
-    tag = f"h{block.level or 1}" if block.role == "heading" else "p"
-    paragraph = element(area, tag, class_="ocr_par", id=f"par_{place}", title=title)
+    paragraph = element(area, "p", class_="ocr_par", id=f"par_{place}", title=title)
     for n, line in enumerate(block.lines, 1):
         span = element(paragraph, "span", class_="ocr_line", id=f"line_{place}_{n}", title=_title(line, page))
         for w, word in enumerate(line.words, 1):
@@ -70,6 +78,8 @@ def _add_block(parent: Element, block: Block, place: str, page: Page) -> list[tu
             node = element(
                 span, "span", word.text, class_="ocrx_word", id=f"word_{place}_{n}_{w}", title=title
             )
+            if word.struck_out:
+                node.set("style", "text-decoration: line-through")
             words.append((node, word))
     return words
 

@@ -25,8 +25,13 @@ _TYPES = {
     "list_item": "paragraph",
     "code": "other",
     "table": "other",
+    "figure": "other",
+    "formula": "other",
+    "margin_note": "marginalia",
 }
 """Where they differ from our roles."""
+_HOLDERS = {"figure": "ImageRegion", "formula": "MathsRegion"}
+"""Regions that have no text of their own, and so hold a `TextRegion`."""
 
 
 def write_page_xml(pages: Iterable[Page], stream: IO[bytes], characters: bool) -> None:
@@ -59,6 +64,10 @@ def _page(page: Page, image: str, characters: bool) -> Element:
             element(order, "RegionRefIndexed", index=index, regionRef=region_id)
             if table:
                 _add_table(root, table, block, region_id, page, characters)
+            elif tag := _HOLDERS.get(block.role or ""):
+                holder = element(root, tag, id=region_id)
+                element(holder, "Coords", points=points_text(block.quad, page))
+                _add(holder, block, f"{region_id}t", page, characters)
             else:
                 _add(root, block, region_id, page, characters)
     return root
@@ -102,6 +111,8 @@ def _add(
         _add(node, part, f"{item_id}_{number}", page, characters)
     confidence = {"conf": f"{item.confidence:.3f}"} if isinstance(item, Word | Character) else {}
     element(element(node, "TextEquiv", **confidence), "Unicode", item.text)
+    if isinstance(item, Word) and item.struck_out:
+        element(node, "TextStyle", strikethrough="true")
 
 
 def _parts(item: Block | Line | Word | Character, characters: bool) -> Iterable[Line | Word | Character]:

@@ -1,14 +1,17 @@
 import math
 import re
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pytest
 from lxml import etree, html
+from ocrmypdf.hocrtransform import HocrParser
 
 from ocr_tf import InputError
 from ocr_tf.formats import write
 from ocr_tf.formats.baselines import baseline
+from ocr_tf.results import Line, Role
 
 TEXT = 'Größe Привет 收据\n<script>&amp; "]]>\n\nTotal 9.50'
 NAME = 'a "b"; <i>&\udcff\x01.png'
@@ -46,6 +49,57 @@ def test_hocr_reads_the_same_as_xml_and_html(parse, characters, make_page, writt
     assert ["".join(word.itertext()) for word in words] == TEXT.split()
     assert words[0].get("title") == "bbox 100 200 160 220; x_wconf 88"
     assert len(words[0]) == (5 if characters else 0)
+
+
+ROLES = sorted({*get_args(Role), "figure", "formula", "margin_note"})
+
+
+@pytest.fixture(scope="module")
+def roles(make_page):
+    """A block for each role, whose only word is the role's name. The first is struck out."""
+    page = make_page("\n\n".join(ROLES))
+    first, *rest = (replace(block, role=block.text) for block in page.blocks)
+    struck = Line((replace(first.words[0], struck_out=True),))
+    return replace(page, blocks=(replace(first, lines=(struck,)), *rest))
+
+
+def test_ocrmypdf_finds_the_words_of_every_role(roles, written, tmp_path):
+    (path := tmp_path / "page.hocr").write_bytes(written([roles], "hocr"))
+    assert [word.text for word in HocrParser(path).parse().words] == ROLES
+
+
+@pytest.mark.parametrize("parse", [etree.fromstring, html.fromstring])
+def test_roles_in_hocr(parse, roles, written):
+    root = parse(written([roles], "hocr"))
+    capabilities = root.xpath("string(//*[@name='ocr-capabilities']/@content)").split()
+    assert set(root.xpath("//@class")) <= set(capabilities)
+    for holder, role in {
+        "local-name()='h1'": "heading",
+        "@class='ocr_image'": "figure",
+        "@class='ocr_display'": "formula",
+        "@class='ocr_textfloat'": "margin_note",
+        "contains(@style, 'line-through')": ROLES[0],
+    }.items():
+        assert root.xpath(f"normalize-space(//*[{holder}])") == role
+
+
+def test_roles_in_alto_and_page(roles, written):
+    alto, page = (etree.fromstring(written([roles], format)) for format in ("alto", "page"))
+    assert [block.get("TAGREFS") for block in alto.iter("{*}TextBlock")] == ROLES
+    assert alto.find(".//{*}Illustration/..//{*}String").get("CONTENT") == "figure"
+    assert alto.xpath("//*[@STYLE='strikethrough']/@CONTENT") == ROLES[:1]
+    for holder, role in {
+        "ImageRegion": "figure",
+        "MathsRegion": "formula",
+        "TextRegion[@type='marginalia']": "margin_note",
+        "TextStyle[@strikethrough='true']/..": ROLES[0],
+    }.items():
+        assert page.findtext(f".//{{*}}{holder}//{{*}}Unicode") == role
+
+
+@pytest.mark.parametrize("format", ["alto", "page"])
+def test_every_role_is_valid(format, roles, schemas, written):
+    schemas[format].assertValid(etree.fromstring(written([roles], format, characters=True)))
 
 
 def test_alto_holds_words_and_boxes(make_page, written):

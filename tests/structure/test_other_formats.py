@@ -60,7 +60,7 @@ def test_hocr(page):
     assert root.xpath("//table[@class='ocr_table']//th[@colspan=2]//span[@class='ocrx_word']/text()") == [
         "Tonnes"
     ]
-    assert root.xpath("//h2[@class='ocr_par']//span[@class='ocrx_word']/text()") == ["Dues"]
+    assert root.xpath("//h2//p[@class='ocr_par']//span[@class='ocrx_word']/text()") == ["Dues"]
     assert root.xpath("//*[@class='ocr_footer']//span[@class='ocrx_word']/text()") == ["7"]
     assert Counter(root.xpath("//*[@class='ocrx_word']/text()")) == Counter(page.text.split())
 
