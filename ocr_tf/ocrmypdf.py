@@ -1,6 +1,7 @@
 """`ocrmypdf --plugin ocr_tf.ocrmypdf`: ocr-tf as OCRmyPDF's engine, which then needs no Tesseract."""
 
 import logging
+import math
 import threading
 from argparse import ArgumentParser
 from collections.abc import Set
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from ocrmypdf import BadArgsError, OcrEngine, OcrOptions, OrientationConfidence, hookimpl
 from ocrmypdf.builtin_plugins import tesseract_ocr
+from PIL import Image
 from pluggy import PluginManager
 
 from ocr_tf import __version__
@@ -16,9 +18,11 @@ from ocr_tf.errors import OcrError, UsageError
 from ocr_tf.formats import write
 from ocr_tf.formats.pdf import write_text_only_pdf
 from ocr_tf.images import PageFile, PageImage
+from ocr_tf.images.limits import MAX_DPI, MAX_PIXELS
+from ocr_tf.images.pages import first_page
 from ocr_tf.reader import Reader
 from ocr_tf.results import Page, warning_line
-from ocr_tf.tesseract.arguments import Settings
+from ocr_tf.tesseract.arguments import Settings, parse
 from ocr_tf.tesseract.files import plain_text
 from ocr_tf.tesseract.languages import LANGUAGES, model_for
 from ocr_tf.tesseract.modes import LAYOUT_ONLY, ORIENTATION_ONLY, read_in_mode, read_options
@@ -61,6 +65,8 @@ def check_options(options: OcrOptions) -> None:
         if options.ocr_engine == "tesseract":
             raise UsageError("--ocr-engine tesseract cannot go with this plugin, which takes its place")
         settings = _settings(options)
+        if settings.missing_configs:
+            raise UsageError(f"--tesseract-config: there is no file {settings.missing_configs[0]}")
         if settings.variables.tessedit_pageseg_mode in (ORIENTATION_ONLY, LAYOUT_ONLY):
             raise UsageError("page segmentation modes 0 and 2 read nothing")
         read_options(model_for(options.languages), settings.variables)
@@ -134,16 +140,22 @@ def _read(input_file: Path, sidecar: Path, options: OcrOptions) -> Page:
 
 
 def _settings(options: OcrOptions) -> Settings:
-    settings = Settings()
-    for config in options.tesseract.config:
-        settings.configure(config)
-    if options.tesseract.pagesegmode is not None:
-        settings.variables.tessedit_pageseg_mode = options.tesseract.pagesegmode
-    return settings
+    mode = options.tesseract.pagesegmode
+    return parse(["-", "-", *(() if mode is None else ("--psm", str(mode))), *options.tesseract.config])
 
 
 def _image(path: Path) -> PageImage:
-    with PageFile(path) as file:
+    """Scaled down if it is over the limit of pixels. OCRmyPDF places the text by the resolution."""
+    with Image.open(path) as image:
+        if (scale := math.sqrt(MAX_PIXELS / (image.width * image.height))) >= 1:
+            return first_page(path)
+        dpi = image.info["dpi"][0]
+        lower = min(math.floor(dpi * scale), MAX_DPI)  # hOCR holds only a whole number.
+        width, height = (max(math.floor(side * lower / dpi), 1) for side in image.size)
+        # Pillow would only pick pixels from a bilevel or palette image, and so lose thin strokes.
+        mode = {"1": "L", "P": "RGB"}.get(image.mode)
+        smaller = (image.convert(mode) if mode else image).resize((width, height))
+    with PageFile(smaller, dpi=lower) as file:
         return file.load(1)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ocr_tf.errors import UsageError
 from ocr_tf.images.limits import MAX_DPI, MIN_DPI
+from ocr_tf.tesseract.languages import EQUATIONS
 from ocr_tf.text_files import read_text
 
 
@@ -32,6 +33,8 @@ class Variables:
     tessedit_create_alto: bool = False
     tessedit_create_pdf: bool = False
     tessedit_create_boxfile: bool = False
+    tessedit_create_lstmbox: bool = False
+    tessedit_create_wordstrbox: bool = False
 
 
 @dataclass
@@ -44,6 +47,7 @@ class Settings:
     """An option such as `--version`, which is answered in place of reading."""
     quiet: bool = False
     ignored: list[str] = field(default_factory=list)
+    missing_configs: list[str] = field(default_factory=list)
 
     def set(self, name: str, text: str) -> None:
         if name in _TYPES:
@@ -63,7 +67,7 @@ class Settings:
         elif "=" in config:  # pytesseract gives one `-c` for several variables.
             self.set(*config.split("=", 1))
         else:
-            self.ignored.append(f"{config}, which is no config file,")
+            self.missing_configs.append(config)
 
     def warnings(self) -> Iterator[str]:
         return (f"{what} is ignored" for what in self.ignored)
@@ -76,7 +80,10 @@ _CHOICES: dict[str, Sequence[int]] = {
     "user_defined_dpi": range(MIN_DPI, MAX_DPI + 1),
 }
 _CONFIGS = {
-    **{name: f"tessedit_create_{name} 1" for name in ("txt", "tsv", "hocr", "alto", "pdf")},
+    **{
+        name: f"tessedit_create_{name} 1"
+        for name in ("txt", "tsv", "hocr", "alto", "pdf", "lstmbox", "wordstrbox")
+    },
     "makebox": "tessedit_create_boxfile 1",
     "digits": "tessedit_char_whitelist 0123456789-.",
     # These only steer the cutting of characters, which line readers do not do.
@@ -87,6 +94,8 @@ _VARIABLE_OPTIONS = {
     "--oem": "tessedit_ocr_engine_mode",
     "--dpi": "user_defined_dpi",
 }
+_UNSET_MODE = 6
+"""The default of Tesseract's library. Its command takes this for no choice, and lets `--psm` decide."""
 _IGNORED_OPTIONS = ("--tessdata-dir", "--user-words", "--user-patterns")
 _QUESTIONS = {
     **dict.fromkeys(("-h", "--help", "--help-extra", "--help-psm", "--help-oem"), "--help"),
@@ -100,8 +109,8 @@ _QUIET_AT_LEVEL = {
 
 
 def parse(arguments: Iterable[str]) -> Settings:
-    """Options may stand anywhere. As in Tesseract, they override what config files set."""
-    settings, names, assignments = Settings(), [], []
+    """Options may stand anywhere. As in Tesseract, `-c` overrides config files, and both override `--psm`."""
+    settings, names, assignments, mode = Settings(), [], [], None
     rest = iter(arguments)
     for argument in rest:
         if argument in _QUESTIONS:
@@ -114,6 +123,8 @@ def parse(arguments: Iterable[str]) -> Settings:
             raise UsageError(f"{argument} needs a value")
         elif argument == "-l":
             settings.languages = value.split("+")
+        elif argument == "--psm":
+            settings.set(_VARIABLE_OPTIONS[argument], mode := value)
         elif argument == "-c":
             if "=" not in value:
                 raise UsageError(f"-c takes VARIABLE=VALUE, not {value!r}")
@@ -134,6 +145,10 @@ def parse(arguments: Iterable[str]) -> Settings:
         settings.configure(config)
     for name, value in assignments:
         settings.set(name, value)
+    if mode and settings.variables.tessedit_pageseg_mode == _UNSET_MODE:
+        settings.set(_VARIABLE_OPTIONS["--psm"], mode)
+    if EQUATIONS in settings.languages:
+        settings.ignored.append(f"-l {EQUATIONS}")
     return settings
 
 

@@ -9,7 +9,7 @@ from dataclasses import asdict
 from ocr_tf import __version__
 from ocr_tf.batch.report import tell
 from ocr_tf.errors import OcrError
-from ocr_tf.tesseract.languages import LANGUAGES
+from ocr_tf.tesseract.languages import LANGUAGES, ORIENTATION
 
 _PIPE_CLOSED = 141
 # Clients parse the first line, and refuse a version that they do not know.
@@ -25,6 +25,7 @@ Options:
   -l LANG[+LANG]     Chooses the model; eng unless given.
   --psm 0            Orientation and script only.
   --psm 1, 3         A page with any layout; the default.
+  --psm 2            Orientation and skew only, on stderr.
   --psm 4            One column.
   --psm 5, 6         One block.
   --psm 7-10, 13     One line, word or character.
@@ -34,7 +35,8 @@ Options:
   --loglevel LEVEL   ERROR, FATAL and OFF leave out warnings.
   -c NAME=VALUE      Sets one of the variables that --print-parameters lists.
 
-Configs: txt, tsv, hocr, alto, pdf, makebox, digits, quiet, or a file of variables."""
+Configs: txt, tsv, hocr, alto, pdf, makebox, lstmbox, wordstrbox, digits, quiet,
+or a file of variables."""
 
 
 def main() -> None:
@@ -63,7 +65,7 @@ def run(arguments: Sequence[str]) -> int:
             case "--version":
                 print(_VERSION)
             case "--list-langs":
-                languages = sorted({*LANGUAGES, "osd"})
+                languages = sorted({*LANGUAGES, ORIENTATION})
                 print(f"List of available languages ({len(languages)}):", *languages, sep="\n")
             case "--print-parameters":
                 print("Tesseract parameters:")

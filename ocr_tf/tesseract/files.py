@@ -1,19 +1,22 @@
 """Results as the files that Tesseract writes, where those differ from `ocr_tf.formats`."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count, zip_longest
 from typing import IO
 
 from ocr_tf import __version__
-from ocr_tf.formats.geometry import bounding_box
+from ocr_tf.formats.geometry import Box, bounding_box
 from ocr_tf.formats.markup import DECLARATION, Element, element, serialise
 from ocr_tf.layout import aligned_text
 from ocr_tf.results import Page, Quad
 from ocr_tf.tesseract.arguments import Variables
-from ocr_tf.tesseract.orientation import Detection
+from ocr_tf.tesseract.orientation import Detection, skew
 
 _ALTO_3 = b'<alto xmlns="http://www.loc.gov/standards/alto/ns-v3#">\n'
+_LINE_END = 5
+"""Pixels beyond a line, for the tab that ends it in a box file."""
 
 
 def plain_text(page: Page, variables: Variables) -> str:
@@ -24,15 +27,39 @@ def plain_text(page: Page, variables: Variables) -> str:
     return page.text + "\n"
 
 
-def box_text(page: Page) -> str:
-    """A character on each line, with its box measured from the page's bottom left."""
-    rows = []
+def character_boxes(page: Page) -> Iterator[str]:
     for character in (character for word in page.words for character in word.characters):
-        left, top, right, bottom = bounding_box(character.quad, page)
-        rows.append(
-            f"{character.text} {left} {page.height - bottom} {right} {page.height - top} {page.number - 1}\n"
-        )
-    return "".join(rows)
+        yield f"{character.text} {_place(bounding_box(character.quad, page), page)}\n"
+
+
+def lstm_boxes(page: Page) -> Iterator[str]:
+    """Each character, space and closing tab has its whole line's box."""
+    for line in page.lines:
+        box = bounding_box(line.quad, page)
+        place = _place(box._replace(right=box.right + _LINE_END), page)
+        yield from (f"{character} {place}\n" for character in f"{line.text}\t")
+
+
+def line_boxes(page: Page) -> Iterator[str]:
+    for line in page.lines:
+        box = bounding_box(line.quad, page)
+        yield f"WordStr {_place(box, page)} #{line.text} \n"
+        yield f"\t {_place(box._replace(left=box.right + 1, right=box.right + _LINE_END), page)}\n"
+
+
+def _place(box: Box, page: Page) -> str:
+    """Box files measure from the page's bottom left."""
+    return f"{box.left} {page.height - box.bottom} {box.right} {page.height - box.top} {page.number - 1}"
+
+
+def layout_text(detection: Detection) -> str:
+    """The lines run left to right, and follow each other from the top down."""
+    return (
+        f"Orientation: {detection.degrees // 90}\n"
+        "WritingDirection: 0\n"
+        "TextlineOrder: 2\n"
+        f"Deskew angle: {math.radians(skew(detection.page)):z.4f}\n"
+    )
 
 
 def osd_text(detection: Detection, index: int) -> str:

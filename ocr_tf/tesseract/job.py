@@ -1,6 +1,7 @@
 """One call of the command: from the image or list that it names to the files that it writes."""
 
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -25,30 +26,50 @@ from ocr_tf.options import ReadOptions
 from ocr_tf.reader import Reader
 from ocr_tf.results import Page
 from ocr_tf.tesseract.arguments import Settings, Variables
-from ocr_tf.tesseract.files import box_text, osd_text, plain_text, write_alto_3
-from ocr_tf.tesseract.languages import model_for
+from ocr_tf.tesseract.files import (
+    character_boxes,
+    layout_text,
+    line_boxes,
+    lstm_boxes,
+    osd_text,
+    plain_text,
+    write_alto_3,
+)
+from ocr_tf.tesseract.languages import ORIENTATION, model_for
 from ocr_tf.tesseract.modes import LAYOUT_ONLY, ORIENTATION_ONLY, read_in_mode, read_options
-from ocr_tf.tesseract.orientation import detect
+from ocr_tf.tesseract.orientation import Detection, detect
 from ocr_tf.workers.limits import PageLimits, default_jobs
 from ocr_tf.workers.readers import reader_for
 
-_SUFFIXES = {"hocr": "hocr", "alto": "xml", "tsv": "tsv", "pdf": "pdf", "boxfile": "box", "txt": "txt"}
+_BOXES = {"lstmbox": lstm_boxes, "boxfile": character_boxes, "wordstrbox": line_boxes}
+_SUFFIXES = {
+    "hocr": "hocr",
+    "alto": "xml",
+    "tsv": "tsv",
+    "pdf": "pdf",
+    **dict.fromkeys(_BOXES, "box"),
+    "txt": "txt",
+}
 """By the end of the variable that asks for each, in the order in which Tesseract writes them."""
 
 
 def carry_out(settings: Settings) -> None:
     variables, mode = settings.variables, settings.variables.tessedit_pageseg_mode
-    if mode == LAYOUT_ONLY:
-        raise UsageError("--psm 2 reads nothing; use 0 for the orientation, or 3 for the text")
-    if settings.languages == ["osd"] and mode != ORIENTATION_ONLY:
+    is_osd = settings.languages == [ORIENTATION]
+    if is_osd and mode != ORIENTATION_ONLY:
         raise UsageError("-l osd is for --psm 0")
-    model = model_for([language for language in settings.languages if language != "osd"])
+    model = model_for(["eng"] if is_osd else settings.languages)
     for warning in () if settings.quiet else settings.warnings():
         tell(f"warning: {warning}")
+    for config in () if settings.quiet else settings.missing_configs:
+        tell(f"read_params_file: Can't open {config}")  # OCRmyPDF looks for Tesseract's words.
     silence_libtiff()
     with ExitStack() as copies:
         given = _given_file(settings.image, copies)
         inputs = _listed_images(given) or [given]
+        if mode == LAYOUT_ONLY:
+            print(layout_text(_layout(inputs[0], model, variables)), end="", file=sys.stderr)
+            return
         targets = _targets(settings, [given, *inputs])
         if mode == ORIENTATION_ONLY:
             text = "".join(_detections(inputs, variables))
@@ -65,10 +86,10 @@ def carry_out(settings: Settings) -> None:
                 tasks.append(task)
         finally:
             # As in Tesseract, a bad image ends a list, and the pages before it are kept.
-            for suffix, target in targets.items() if pages else ():
+            for kind, target in targets.items() if pages else ():
                 with open_output(target) as stream:
-                    _write(suffix, pages, stream, variables, inputs)
-                    for task in tasks if suffix == "pdf" else ():  # It takes its pictures from the files.
+                    _write(kind, pages, stream, variables, inputs)
+                    for task in tasks if kind == "pdf" else ():  # It takes its pictures from the files.
                         task.check_unchanged()
 
 
@@ -96,16 +117,18 @@ def _listed_images(given: Input) -> list[Input]:
 
 
 def _targets(settings: Settings, inputs: Sequence[Input]) -> dict[str, Path | None]:
-    """Each output's suffix and file, or None for stdout."""
+    """Each output's kind and file, or None for stdout."""
     variables = settings.variables
-    asked = [suffix for name, suffix in _SUFFIXES.items() if getattr(variables, f"tessedit_create_{name}")]
-    suffixes = ["osd"] if variables.tessedit_pageseg_mode == ORIENTATION_ONLY else asked or ["txt"]
+    asked = [kind for kind in _SUFFIXES if getattr(variables, f"tessedit_create_{kind}")]
+    kinds = ["osd"] if variables.tessedit_pageseg_mode == ORIENTATION_ONLY else asked or ["txt"]
     if settings.output_base in ("stdout", "-"):
-        return dict.fromkeys(suffixes)
-    paths = [Path(f"{settings.output_base}.{suffix}") for suffix in suffixes]
+        return dict.fromkeys(kinds)
+    paths = [Path(f"{settings.output_base}.{_SUFFIXES.get(kind, kind)}") for kind in kinds]
+    if len(set(paths)) < len(paths):
+        raise UsageError("makebox, lstmbox and wordstrbox write the same file; choose one")
     if clash := first_overwritten(paths, (item.path for item in inputs)):
         raise UsageError(f"{printable(str(clash))} is an input, and would be overwritten; write elsewhere")
-    return dict(zip(suffixes, paths, strict=True))
+    return dict(zip(kinds, paths, strict=True))
 
 
 def _page_asked_for(variables: Variables) -> int | None:
@@ -120,7 +143,7 @@ def _opened(variables: Variables, item: Input) -> PageFile:
 def _threads() -> int:
     """Those who run several Tesseracts at once limit each by this variable."""
     limit = os.environ.get("OMP_THREAD_LIMIT", "")
-    return max(int(limit), 1) if limit.isdecimal() else default_jobs()
+    return min(max(int(limit), 1), default_jobs()) if limit.isdecimal() else default_jobs()
 
 
 def _pages(inputs: Sequence[Input], model: str, variables: Variables) -> Iterator[tuple[Task, Page]]:
@@ -146,6 +169,15 @@ def _read_page(task: Task, options: ReadOptions, mode: int) -> Page:
     return read_in_mode(reader_for(options), load_page(task, options), options, mode)
 
 
+def _layout(item: Input, model: str, variables: Variables) -> Detection:
+    """Of one page only, as in Tesseract."""
+    with _opened(variables, item) as file:
+        page = Reader(model, threads=_threads()).read_page(file.load(file.numbers[0]))
+    if not page.words:
+        raise InputError(f"{printable(item.name)}: Empty page!!")  # OCRmyPDF looks for Tesseract's words.
+    return Detection(page, script="")
+
+
 def _detections(inputs: Sequence[Input], variables: Variables) -> Iterator[str]:
     reader_of, index = cache(partial(Reader, threads=_threads())), 0
     for item in inputs:
@@ -160,21 +192,21 @@ def _detections(inputs: Sequence[Input], variables: Variables) -> Iterator[str]:
 
 
 def _write(
-    suffix: str, pages: list[Page], stream: IO[bytes], variables: Variables, inputs: Sequence[Input]
+    kind: str, pages: list[Page], stream: IO[bytes], variables: Variables, inputs: Sequence[Input]
 ) -> None:
     # The pages of a list are counted through.
     counted = [replace(page, number=n) for n, page in enumerate(pages, 1)] if len(inputs) > 1 else pages
-    match suffix:
+    match kind:
         case "txt":
             texts = (plain_text(page, variables) for page in pages)
             stream.write(variables.page_separator.join(texts).encode(errors="surrogateescape"))
-        case "box":
-            stream.write("".join(map(box_text, counted)).encode())
+        case _ if kind in _BOXES:
+            stream.writelines(row.encode() for page in counted for row in _BOXES[kind](page))
         case "tsv":
             write_tsv([replace(page, source="") for page in counted], stream, escaped=False)
         case "hocr":
             write(counted, stream, "hocr", characters=variables.hocr_char_boxes)
-        case "xml":
+        case "alto":
             write_alto_3(counted, stream)
         case "pdf" if variables.textonly_pdf:
             from ocr_tf.formats.pdf import write_text_only_pdf

@@ -26,11 +26,17 @@ MODELS = {
 }
 
 LANGUAGES = frozenset(code for coverage in MODELS.values() for code in coverage.languages.split())
+ORIENTATION, EQUATIONS = "osd", "equ"
+"""Tesseract takes them among the languages, but neither is one."""
 
 
 def model_for(languages: Collection[str]) -> str:
-    asked = [language.removeprefix("script/") for language in languages]
+    asked = [
+        language.removeprefix("script/") for language in languages if language not in (ORIENTATION, EQUATIONS)
+    ]
+    if not asked:
+        raise UsageError(f"-l {'+'.join(languages)} names no language to read; add one, such as eng")
     if unknown := [language for language in asked if language not in LANGUAGES]:
         raise UsageError(f"no model reads the language {unknown[0]!r}; see ocr-tf-tesseract --list-langs")
     models = [model for model, coverage in MODELS.items() if set(asked) & set(coverage.languages.split())]
-    return f"auto:{','.join(models)}" if len(models) > 1 else models[0] if models else "latin"
+    return f"auto:{','.join(models)}" if len(models) > 1 else models[0]

@@ -1,4 +1,5 @@
 import io
+import math
 import sys
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from PIL import Image
 from ocr_tf.images import open_pages
 from ocr_tf.models.folder import shipped_models
 from ocr_tf.resources import DATA
+from ocr_tf.tesseract.arguments import parse
 from ocr_tf.tesseract.command import run
 from ocr_tf.tesseract.languages import MODELS, model_for
 from ocr_tf.tesseract.orientation import Detection, skew
@@ -102,11 +104,52 @@ def test_modes_arrange_the_page(tesseract, printed):
     assert f"{left}     " in tesseract("a.png - --psm 6 -c preserve_interword_spaces=1").out
 
 
+@pytest.mark.parametrize(
+    ("arguments", "mode"),
+    [
+        ("--psm 7", 7),
+        ("--psm 7 11.config", 11),
+        ("-c tessedit_pageseg_mode=4 --psm 7 11.config", 4),
+        ("--psm 7 6.config", 7),
+        ("6.config", 6),
+    ],
+)
+def test_which_page_mode_wins(arguments, mode, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for number in (6, 11):
+        Path(f"{number}.config").write_text(f"tessedit_pageseg_mode {number}\n")
+    assert parse(f"a.png - {arguments}".split()).variables.tessedit_pageseg_mode == mode
+
+
+@pytest.mark.parametrize(("turns", "degrees"), [(0, 3), (1, -2)])
+def test_mode_2_tells_the_skew_and_writes_nothing(turns, degrees, tesseract, letter):
+    letter(90 * turns + degrees).save("a.png")
+    out, err = tesseract("a.png out --psm 2")
+    told = dict(line.split(": ") for line in err.splitlines())
+    assert math.degrees(float(told.pop("Deskew angle"))) == pytest.approx(degrees, abs=0.3)
+    assert told == {"Orientation": str(turns), "WritingDirection": "0", "TextlineOrder": "2"}
+    assert (out, list(Path().glob("out*"))) == ("", [])
+
+
+def test_box_files_of_lines(tesseract, printed):
+    taller = Image.new("RGB", (300, 200), "white")
+    taller.paste(printed("HELLO 24", size=40, margin=20))
+    taller.save("a.png")
+    tesseract("a.png out wordstrbox")
+    line, end = Path("out.box").read_text().splitlines()
+    left, bottom, right, top = map(int, line.split()[1:5])
+    assert (left, bottom, top) == pytest.approx((23, 142, 171), abs=5)
+    assert line == f"WordStr {left} {bottom} {right} {top} 0 #HELLO 24 "
+    assert end == f"\t {right + 1} {bottom} {right + 5} {top} 0"
+    rows = tesseract("a.png - lstmbox").out.splitlines()
+    assert rows == [f"{character} {left} {bottom} {right + 5} {top} 0" for character in "HELLO 24\t"]
+
+
 def test_what_is_ignored_gets_a_warning(tesseract):
-    arguments = "a.png - --tessdata-dir x -c load_system_dawg=0 outputbase"
+    arguments = "a.png - -l eng+equ --tessdata-dir x -c load_system_dawg=0 outputbase"
     out, err = tesseract(arguments)
     assert out == "Room 204\n"
-    assert all(name in err for name in ("--tessdata-dir", "load_system_dawg", "outputbase"))
+    assert all(name in err for name in ("equ", "--tessdata-dir", "load_system_dawg", "outputbase"))
     assert tesseract(f"{arguments} quiet").err == ""
 
 
@@ -117,7 +160,9 @@ def test_what_is_ignored_gets_a_warning(tesseract):
         ("a.png - -l ara", "no model reads the language 'ara'"),
         ("a.png - -l osd", "--psm 0"),
         ("a.png - --psm 14", "--psm takes a number from 0 to 13"),
-        ("a.png - --psm 2", "reads nothing"),
+        ("a.png - -l equ", "names no language"),
+        ("a.png out makebox lstmbox", "the same file"),
+        ("blank.png - --psm 2", "Empty page!!"),
         ("a.png - --dpi x", "--dpi takes a whole number"),
         ("a.png - --psm", "needs a value"),
         ("a.png - -psm 6", "unknown option"),

@@ -1,8 +1,10 @@
-"""OCRmyPDF's own command with our plugin, and with no program on the path, so no Tesseract."""
+"""OCRmyPDF's own command with our plugin or our command, and with no Tesseract on the path."""
 
 import os
 import subprocess
 import sys
+import sysconfig
+from pathlib import Path
 
 import pypdfium2 as pdfium
 import pytest
@@ -15,10 +17,16 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture
 def ocrmypdf(tmp_path, letter):
-    def ocrmypdf(arguments, degrees=(0,), status=0):
+    def ocrmypdf(arguments, degrees=(0,), status=0, plugin="ocr_tf.ocrmypdf"):
         first, *rest = (letter(turn).convert("L") for turn in degrees)
         first.save(tmp_path / "in.pdf", resolution=150, save_all=True, append_images=rest, quality=95)
-        command = [sys.executable, "-m", "ocrmypdf", "--plugin", "ocr_tf.ocrmypdf", *arguments.split()]
+        command = [
+            sys.executable,
+            "-m",
+            "ocrmypdf",
+            *(["--plugin", plugin] if plugin else []),
+            *arguments.split(),
+        ]
         result = subprocess.run(
             [*command, "in.pdf", "out.pdf"],
             cwd=tmp_path,
@@ -61,3 +69,31 @@ def test_a_timeout_of_zero_reads_nothing(ocrmypdf, tmp_path):
 def test_a_mix_of_scripts_is_read(ocrmypdf, tmp_path, words):
     ocrmypdf("-l deu+rus")
     assert list(map(sorted, page_words(tmp_path / "out.pdf"))) == [sorted(words)]
+
+
+def test_the_command_linked_as_tesseract_straightens_pages(ocrmypdf, tmp_path, words, reader):
+    (tmp_path / "tesseract").symlink_to(Path(sysconfig.get_path("scripts"), "ocr-tf-tesseract"))
+    ocrmypdf("--deskew", degrees=(3,), plugin=None)
+    assert page_words(tmp_path / "out.pdf") == [words]
+    assert abs(skew(reader.read(tmp_path / "out.pdf").pages[0])) < 0.3
+
+
+@pytest.mark.parametrize("renderer", ["fpdf2", "sandwich"])
+def test_a_page_over_the_limit_of_pixels_is_read_and_placed_alike(renderer, ocrmypdf, tmp_path, words):
+    def last_word_box():
+        with pdfium.PdfDocument(tmp_path / "out.pdf") as pdf:
+            text = pdf[0].get_textpage()
+            return text.get_charbox(text.get_text_range().index(words[-1]))
+
+    ocrmypdf(f"--pdf-renderer {renderer}")
+    usual = last_word_box()
+    (tmp_path / "low.py").write_text(
+        "import ocr_tf.images.limits\nocr_tf.images.limits.MAX_PIXELS = 70_000\nfrom ocr_tf.ocrmypdf import *"
+    )
+    ocrmypdf(f"--pdf-renderer {renderer} --rotate-pages --deskew", plugin="low.py")
+    assert page_words(tmp_path / "out.pdf") == [words]
+    assert last_word_box() == pytest.approx(usual, abs=3)
+
+
+def test_a_missing_config_file_is_refused(ocrmypdf):
+    assert "there is no file gone.config" in ocrmypdf("--tesseract-config gone.config", status=1)
