@@ -104,7 +104,7 @@ def make_plan(
 
     if layout and format is not Format.TEXT:
         raise UsageError("--layout is for --format text")
-    if characters and format not in (Format.JSON, Format.HOCR, Format.ALTO, Format.PAGE):
+    if characters and not format.holds_characters:
         raise UsageError("--characters is for --format json, hocr, alto or page")
     if redo_ocr and format is not Format.PDF:
         raise UsageError("--redo-ocr is for --format pdf")

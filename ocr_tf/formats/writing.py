@@ -29,6 +29,10 @@ class Format(StrEnum):
         return self in (Format.MARKDOWN, Format.CSV, Format.XLSX)
 
     @property
+    def holds_characters(self) -> bool:
+        return self in (Format.JSON, Format.HOCR, Format.ALTO, Format.PAGE)
+
+    @property
     def suffix(self) -> str:
         return _SUFFIX_AND_MEDIA_TYPE[self][0]
 

@@ -129,19 +129,23 @@ def routes(options: ReadOptions, workers: Workers) -> APIRouter:
     @router.post("/read", response_class=Response, responses={200: result})
     async def read(request: Request, file: UploadFile, query: Annotated[ReadQuery, Query()]) -> Response:
         """Read the text in an image or PDF."""
-        _check_form(await request.form())
+        _check(await request.form(), query)
         chosen = with_model(options, query.model)
         return await workers.run(request, _read, await Upload.of(file), query, chosen)
 
     return router
 
 
-def _check_form(form: FormData) -> None:
-    """FastAPI would pass over all but the last `file` in silence."""
+def _check(form: FormData, query: ReadQuery) -> None:
+    """Refuses what would be passed over in silence."""
     if (count := sum(not isinstance(value, str) for _, value in form.multi_items())) > 1:
         raise InputError(f"file: expected one in a request, not {count}")
     if misplaced := [name for name in form if name in ReadQuery.model_fields]:
         raise InputError(f"{misplaced[0]}: belongs in the URL, as in /read?{misplaced[0]}=...")
+    if query.layout and query.format is not Format.TEXT:
+        raise InputError("layout: is for format=text")
+    if query.characters and not query.format.holds_characters:
+        raise InputError("characters: is for format=json, hocr, alto or page")
 
 
 def _read(upload: Upload, query: ReadQuery, options: ReadOptions) -> Response:

@@ -132,3 +132,9 @@ def test_no_file_or_option_in_a_form_is_passed_over(client, scan):
     assert (two.status_code, two.json()) == (400, {"error": "file: expected one in a request, not 2"})
     misplaced = client.post("/read", files={"file": scan()}, data={"pages": "2"})
     assert (misplaced.status_code, "/read?pages=" in misplaced.text) == (400, True)
+
+
+@pytest.mark.parametrize("query", ["layout=true&format=json", "characters=true"])
+def test_an_option_of_another_format_is_refused(query, client, scan):
+    response = client.post(f"/read?{query}", files={"file": scan()})
+    assert (response.status_code, "is for format=" in response.text) == (400, True)
