@@ -9,7 +9,6 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
 
@@ -74,11 +73,16 @@ def connect(address: str) -> Iterator[Client]:
 
 def _check_versions(client: Client, address: str) -> None:
     """The scheduler unpickles tasks too, so it needs the package as much as the workers do."""
-    workers = client.run(version, "ocr-tf", on_error="return")
+
+    def installed_version() -> str:
+        # A local function travels whole. It asks the package, whose distributions have several names.
+        return str(__import__("ocr_tf").__version__)
+
+    workers = client.run(installed_version, on_error="return")
     found = {f"worker {worker}": answer for worker, answer in workers.items()}
     try:
-        found[f"scheduler {address}"] = client.run_on_scheduler(version, "ocr-tf")
-    except PackageNotFoundError as error:
+        found[f"scheduler {address}"] = client.run_on_scheduler(installed_version)
+    except ImportError as error:
         found[f"scheduler {address}"] = error
     for machine, answer in found.items():
         # A worker that has just died answers with an OSError, and will get no pages.

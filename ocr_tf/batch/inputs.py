@@ -25,6 +25,7 @@ class Input:
     """A file that can be opened again and again."""
     subfolder: Path = Path()
     """Where its results go within an output folder."""
+    is_piped: bool = False
 
 
 @contextmanager
@@ -44,7 +45,7 @@ def find_inputs(
                 if not argument:
                     raise Unreadable("the file name is empty")
                 if argument == STDIN or is_fleeting(path):
-                    inputs.append(Input(argument, copy_of_pipe(argument, copies)))
+                    inputs.append(Input(argument, copy_of_pipe(argument, copies), is_piped=True))
                 elif path.is_dir():
                     # Like `cp -r`, so that `scans/*` is mirrored as `scans` is.
                     top = Path(os.path.abspath(path)).name if recursive and len(arguments) > 1 else ""  # noqa: PTH100
@@ -112,13 +113,15 @@ def _is_meant_to_be_read(path: Path) -> bool:
     """By its name, so that a broken image is reported and not passed over; failing that, by its content."""
     if path.suffix.lower() in SUFFIXES:
         return path.is_file() or not path.exists()
+    return os.path.isfile(path) and kind_of_file(path) is not None  # noqa: PTH113
+
+
+def kind_of_file(path: Path) -> str | None:
     try:
-        if not path.is_file():
-            return False
         with path.open("rb") as file:
-            return kind_of(file.read(HEAD_BYTES)) is not None
-    except OSError:
-        return False
+            return kind_of(file.read(HEAD_BYTES))
+    except (OSError, ValueError):
+        return None
 
 
 def copy_of_pipe(argument: str, copies: ExitStack) -> Path:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ocr_tf.batch.inputs import Input
-from ocr_tf.batch.tasks import Task, kind_of_input, tasks_of
+from ocr_tf.batch.inputs import Input, kind_of_file
+from ocr_tf.batch.tasks import Task, tasks_of
 from ocr_tf.errors import InputError
 from ocr_tf.options import ReadOptions
 from ocr_tf.workers import Pool
@@ -58,4 +58,6 @@ class LocalWorkers:
         return self._opened[item]
 
     def _is_lone_image(self) -> bool:
-        return len(self._inputs) == 1 and kind_of_input(self._inputs[0]) != "PDF" and self.count_pages(2) < 2
+        return (
+            len(self._inputs) == 1 and kind_of_file(self._inputs[0].path) != "PDF" and self.count_pages(2) < 2
+        )

@@ -1,18 +1,23 @@
 """Carrying out a plan."""
 
+import os
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
-from ocr_tf.batch.gaps import FAILED
+from ocr_tf.batch.inputs import Input
+from ocr_tf.batch.ledger import Gaps
 from ocr_tf.batch.local import LocalWorkers
 from ocr_tf.batch.ordering import read_in_order
-from ocr_tf.batch.outputs import Results, Targets, save_drawing, write_apart, write_together
+from ocr_tf.batch.outputs import Results, save_drawing, write_apart, write_together
 from ocr_tf.batch.plan import Plan
 from ocr_tf.batch.reading import Drawing, Reading, draw_page, read_page
 from ocr_tf.batch.report import Report, tell
+from ocr_tf.batch.targets import Targets
 from ocr_tf.batch.tasks import InputChanged, Task
 from ocr_tf.errors import InputError, ModelError
 from ocr_tf.files import clear_partials
@@ -38,7 +43,7 @@ def run_batch(
 ) -> None:
     for folder in plan.folders():
         clear_partials(folder)
-    if not (inputs := [item for item in plan.inputs if not plan.is_done(Task(item))]):
+    if not (inputs := plan.inputs_to_read(report)):
         return
     lexicons = options.open_lexicons()
     grid = plan.drawings is not None and finds_characters(options)
@@ -56,7 +61,13 @@ def run_batch(
         page, asked = cluster.read(task, options.for_image(task.input.name, lexicons)), drawing(task)
         return Reading(page, drawing=asked and cluster.call_here(task, draw_page, page, asked))
 
+    def noted_tasks_of(item: Input) -> list[Task]:
+        plan.note_content(item)
+        return tasks_of(item)
+
     with ExitStack() as stack:
+        if plan.style.format is Format.PDF:
+            stack.enter_context(_own_temporary_folder())
         local = stack.enter_context(closing(LocalWorkers(inputs, options, limits)))
         pages_up_to_two = local.count_pages(2)
         if scheduler is None or not pages_up_to_two:
@@ -70,8 +81,21 @@ def run_batch(
         # Results that scroll down the terminal show the progress themselves.
         if pages_up_to_two > 1 and sys.stderr.isatty() and (plan.output or not sys.stdout.isatty()):
             stack.enter_context(report.progress_bar(len(inputs)))
-        outcomes = read_in_order(inputs, tasks_of, read, jobs=at_once, is_done=plan.is_done, cancel=cancel)
+        is_done = partial(plan.is_done, strict=report.strict)
+        outcomes = read_in_order(inputs, noted_tasks_of, read, jobs=at_once, is_done=is_done, cancel=cancel)
         _write(stack.enter_context(closing(outcomes)), plan, report)
+
+
+@contextmanager
+def _own_temporary_folder() -> Iterator[None]:
+    """The PDF writer copies its input, and a worker that is killed cannot remove the copy."""
+    with tempfile.TemporaryDirectory() as folder:
+        before, tempfile.tempdir = tempfile.gettempdir(), folder
+        os.environ["TMPDIR"] = folder
+        try:
+            yield
+        finally:
+            os.environ["TMPDIR"] = tempfile.tempdir = before
 
 
 def finds_characters(options: ReadOptions) -> bool:
@@ -86,33 +110,33 @@ def finds_characters(options: ReadOptions) -> bool:
 
 
 def _write(outcomes: Iterable[Outcome], plan: Plan, report: Report) -> None:
-    gaps: dict[Path | None, str] = {}
+    gaps: dict[Path | None, Gaps] = {}
     if report.failures and isinstance(plan.output, Path):  # Such as a folder that could not be listed.
-        gaps[plan.output] = FAILED
+        gaps[plan.output] = Gaps(failed=True)
     originals: dict[str, Source] = {}
 
     def successes() -> Results:
         for task, outcome in _unmixed(outcomes, originals if plan.style.format is Format.PDF else None):
             report.advance(1 / task.selected_count)
+            so_far = gaps.get(path := plan.destination(task), Gaps())
             if isinstance(outcome, InputError):
                 report.fail(outcome)
-                gaps[plan.destination(task)] = FAILED
+                gaps[path] = so_far._replace(failed=True)
                 continue
             report.warn(outcome.page)
-            if report.strict and outcome.page.warnings:
-                gaps[plan.destination(task)] = FAILED
+            warned = bool(outcome.page.warnings)
+            part = plan.part if plan.leaves_gaps(task) else so_far.part
+            gaps[path] = Gaps(part, so_far.failed or (warned and report.strict), so_far.warned or warned)
             for remark in outcome.remarks:
                 tell(remark)
             if plan.drawings and outcome.drawing:
-                save_drawing(outcome.drawing, plan.drawings.path(task), report)
-            if plan.leaves_gaps(task):
-                gaps.setdefault(plan.destination(task), plan.part)
+                save_drawing(outcome.drawing, plan, plan.drawings, task, report)
             yield task, outcome
 
     if isinstance(plan.output, Targets):
-        write_apart(successes(), plan.output, plan.style, originals, report, gaps)
+        write_apart(successes(), plan, plan.output, originals, report, gaps)
     else:
-        write_together(successes(), plan.output, plan.style, originals, gaps)
+        write_together(successes(), plan, originals, gaps)
 
 
 def _unmixed(outcomes: Iterable[Outcome], originals: dict[str, Source] | None) -> Iterator[Outcome]:

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from ocr_tf.batch.inputs import Input
+from ocr_tf.batch.inputs import Input, kind_of_file
 from ocr_tf.errors import InputError
 from ocr_tf.images import PageFile, PageImage
-from ocr_tf.images.kinds import HEAD_BYTES, kind_of
 from ocr_tf.images.sources import printable
 from ocr_tf.options import ReadOptions
 from ocr_tf.workers import Pool
@@ -65,7 +64,7 @@ class Task:
 
 
 def tasks_of(item: Input, options: ReadOptions, pool: Pool) -> list[Task]:
-    stamp, kind = _stamp(item.path), kind_of_input(item)
+    stamp, kind = _stamp(item.path), kind_of_file(item.path)
     if kind == "PDF":  # Even opening one may take any time and memory.
         count, numbers = pool.call(printable(item.name), _pages, item, ReadOptions(pages=options.pages))
     elif kind in (None, "TIFF") or options.pages is not None:
@@ -73,14 +72,6 @@ def tasks_of(item: Input, options: ReadOptions, pool: Pool) -> list[Task]:
     else:
         count, numbers = 1, [1]
     return [Task(item, number, count, len(numbers), stamp) for number in numbers]
-
-
-def kind_of_input(item: Input) -> str | None:
-    try:
-        with item.path.open("rb") as file:
-            return kind_of(file.read(HEAD_BYTES))
-    except (OSError, ValueError):
-        return None
 
 
 class _LastFile(threading.local):

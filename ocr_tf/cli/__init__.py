@@ -18,7 +18,7 @@ from ocr_tf.cli.serve import serve
 from ocr_tf.cli.submit import submit
 from ocr_tf.cli.synth import synth
 from ocr_tf.cli.train import train
-from ocr_tf.errors import OcrError
+from ocr_tf.errors import OcrError, UsageError
 from ocr_tf.installation import install_everything, is_reading_only
 
 app = typer.Typer(
@@ -65,7 +65,7 @@ def main() -> None:
         sys.exit(INTERRUPTED)
     except OcrError as error:
         print(f"ocr-tf: {error}", file=sys.stderr)
-        sys.exit(1)
+        sys.exit(2 if isinstance(error, UsageError) else 1)
     except ModuleNotFoundError as error:
         if not is_reading_only():
             raise

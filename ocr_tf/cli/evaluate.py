@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ocr_tf.cli.overwrite import Overwrite
 from ocr_tf.cli.read_options import (
     PANEL,
     given_flags,
@@ -14,7 +15,7 @@ from ocr_tf.cli.read_options import (
     refuse_read_options,
     with_read_options,
 )
-from ocr_tf.errors import OcrError
+from ocr_tf.errors import OcrError, UsageError
 from ocr_tf.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ def evaluate(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with rates as fractions.")] = False,
     report: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write DIR/index.html.")] = None,
+    overwrite: Overwrite = False,
     challenge: Annotated[
         Literal[1, 2, 4] | None,
         typer.Option(help="Read with the defaults of `submit` for this challenge.", rich_help_panel=PANEL),
@@ -67,6 +69,11 @@ def evaluate(
         refuse_read_options(given, "--results")
         if challenge:
             raise typer.BadParameter("--challenge is for reading images, and cannot go with --results")
+
+    if overwrite and report is None:
+        raise typer.BadParameter("--overwrite needs --report")
+    if report is not None and not overwrite:
+        _keep_other_page(report / "index.html")
 
     from ocr_tf import datasets, metrics
     from ocr_tf.icdar.portal import TASK_OF_PROTOCOL
@@ -101,6 +108,12 @@ def evaluate(
             typer.echo(f"Wrote {write_report(evaluation, report, about=about)}", err=True)
         except OSError as error:
             raise OcrError(f"{report}: cannot write the report: {error.strerror}") from None
+
+
+def _keep_other_page(page: Path) -> None:
+    """A report is known by its title, so its folder needs no ledger."""
+    if page.is_file() and (content := page.read_bytes()) and b"<title>ocr-tf evaluation:" not in content:
+        raise UsageError(f"{page}: exists, and is no report; write elsewhere, or replace it with --overwrite")
 
 
 def _is_crop(sample: "Sample") -> bool:

@@ -26,6 +26,7 @@ def label(
     """Turn unlabelled scans into a model-labelled data set for training."""
     from ocr_tf.batch.inputs import find_inputs
     from ocr_tf.batch.report import Report
+    from ocr_tf.batch.signals import unwinding_on_signals
     from ocr_tf.files import write_atomically
     from ocr_tf.images import PageFile
     from ocr_tf.models.folder import DEFAULT_MODEL
@@ -39,7 +40,7 @@ def label(
     reader, lexicons = None if tsv else open_reader(options.with_one_model()), options.open_lexicons()
     report, kept, doubtful = Report(), 0, 0
     origins: list[str] = []
-    with find_inputs(inputs, report) as files:
+    with unwinding_on_signals(), find_inputs(inputs, report) as files:
         for item in files:
             try:
                 own = options.for_image(item.name, lexicons)

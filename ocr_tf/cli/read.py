@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+from ocr_tf.cli.overwrite import Overwrite
 from ocr_tf.cli.page_limits import PageMb, PageSeconds
 from ocr_tf.cli.read_options import with_read_options
 from ocr_tf.errors import InputError, UsageError
@@ -42,8 +43,9 @@ def read(
         bool, Option("--recursive", help="Read subfolders too, and mirror them under --output.")
     ] = False,
     skip_existing: Annotated[
-        bool, Option("--skip-existing", help="Resume: pass over inputs whose output is complete.")
+        bool, Option("--skip-existing", help="Resume: pass over inputs whose output is up to date.")
     ] = False,
+    overwrite: Overwrite = False,
     strict: Annotated[
         bool, Option("--strict", help="End with status 1 if a page has a warning; it is still written.")
     ] = False,
@@ -67,13 +69,14 @@ def read(
     from ocr_tf.batch.plan import make_plan
     from ocr_tf.batch.report import Report
     from ocr_tf.batch.run import finds_characters, run_batch
+    from ocr_tf.batch.signals import unwinding_on_signals
     from ocr_tf.workers.allocator import return_large_blocks
     from ocr_tf.workers.limits import PageLimits
 
     return_large_blocks()
     report = Report(strict)
     found = find_inputs(inputs, report, recursive=recursive, outputs=filter(None, (output, draw)))
-    with _ending_cleanly(), _quiet_decoders(), found as files:
+    with unwinding_on_signals(), _ending_cleanly(), _quiet_decoders(), found as files:
         try:
             if redo_ocr and options.region:
                 raise UsageError("--redo-ocr replaces a whole page's text, so it cannot go with --region")
@@ -91,6 +94,7 @@ def read(
                 characters=characters,
                 redo_ocr=redo_ocr,
                 skip_existing=skip_existing,
+                overwrite=overwrite,
             )
             if plan.style.format is Format.JSON and finds_characters(options):
                 plan = replace(plan, style=replace(plan.style, characters=True))
@@ -115,7 +119,7 @@ def plain_read(arguments: Sequence[str]) -> dict[str, Any] | None:
     rest = iter(arguments[1:])
     for argument in rest:
         name = argument.removeprefix("--").replace("-", "_")
-        if argument in ("--crop", "--structure", "--recursive", "--skip-existing", "--strict"):
+        if argument in ("--crop", "--structure", "--recursive", "--skip-existing", "--overwrite", "--strict"):
             keywords[name] = True
         elif argument in ("--model", "--output", "--format") and (value := next(rest, "-"))[:1] != "-":
             keywords[name] = value

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from ocr_tf.cli.overwrite import Overwrite
 from ocr_tf.cli.read_options import read_with_progress, refuse_read_options, with_read_options
 from ocr_tf.errors import OcrError
 from ocr_tf.options import ReadOptions
@@ -36,19 +37,22 @@ def submit(
     images: Annotated[
         Path | None, typer.Option(help="With --check: the folder of images that the results must belong to.")
     ] = None,
+    overwrite: Overwrite = False,
     *,
     options: ReadOptions,
 ) -> None:
     """Read a challenge's images into a submission for the ICDAR portal, or check a submission."""
     if check:
         refuse_read_options(options, "--check")
-        if output or coordinates:
+        if output or coordinates or overwrite:
             raise typer.BadParameter(
                 "--check reads no images; give it the submission, --challenge and --task"
             )
         _check(path, challenge, task, images)
         return
 
+    from ocr_tf.batch.guard import Guard, files_behind
+    from ocr_tf.batch.ledger import Origin
     from ocr_tf.icdar import portal
     from ocr_tf.icdar.reading import words_to_spot
     from ocr_tf.icdar.submission import check_options, entry_names, write_submission
@@ -65,7 +69,10 @@ def submit(
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
 
-    samples = [Sample(sample_name(file.relative.name), file.path) for file in list_images(path)]
+    files = list_images(path)
+    guard = Guard(overwrite, [*(file.path for file in files if file.path), *files_behind(options)])
+    guard.check(output, lambda: Origin("submit"), named=True)
+    samples = [Sample(sample_name(file.relative.name), file.path) for file in files]
     entry_names(samples, task)  # Refuses names that the portal does not know, before the long part.
     lexicons = options.open_lexicons()
     results = read_with_progress(samples, replace(options, crop=crop), lexicons, (challenge, task))

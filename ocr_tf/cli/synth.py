@@ -8,6 +8,8 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from ocr_tf.cli.overwrite import Overwrite
+
 _SHEET_SAMPLES = {"line": 200}
 _SEEDS_PER_RUN = 10**9
 
@@ -34,13 +36,17 @@ def synth(
     sheet: Annotated[
         Path | None, Option(help="Also draw the first samples and their labels to this PNG.")
     ] = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Render labelled synthetic images."""
     from rich.console import Console
     from rich.progress import track
 
     from ocr_tf.alphabets import load_alphabet
+    from ocr_tf.batch.guard import Guard
+    from ocr_tf.batch.ledger import Origin, checksum
     from ocr_tf.datasets.loading import load_with_images
+    from ocr_tf.files import is_stream
     from ocr_tf.synth import Augmentation, Synthesiser
     from ocr_tf.synth.browser import web_pages
     from ocr_tf.synth.saving import save_contact_sheet, save_sample
@@ -49,6 +55,12 @@ def synth(
         augmentation = Augmentation.without(without or [])
     except ValueError as error:
         raise typer.BadParameter(str(error), param_hint="--without") from None
+    guard = Guard(overwrite, [*(text or ()), Path(alphabet)])
+    origin = Origin(checksum(alphabet, fonts or (), text or (), backgrounds))
+    if sheet:
+        if is_stream(sheet):
+            raise typer.BadParameter("expected the name of a file", param_hint="--sheet")
+        guard.check(sheet, lambda: origin, named=True)
     synthesiser = Synthesiser(
         load_alphabet(alphabet).characters,
         fonts=fonts or (),
@@ -60,8 +72,10 @@ def synth(
     with web_pages(synthesiser.studio, width, height) if kind == "web" else nullcontext(drawn) as render:
         for number in track(range(count), "Rendering", console=Console(stderr=True), transient=True):
             sample = render(seed * _SEEDS_PER_RUN + number)
-            save_sample(sample, output)
+            with guard.around([output / f"{sample.name}{suffix}" for suffix in (".png", ".xml")], origin):
+                save_sample(sample, output)
             if sheet and number < _SHEET_SAMPLES.get(kind, 6):
                 shown.append(sample)
     if sheet:
-        save_contact_sheet(shown, sheet)
+        with guard.around([sheet], origin, named=True):
+            save_contact_sheet(shown, sheet)

@@ -1,6 +1,5 @@
 """Writing results in the form that the portal accepts."""
 
-import io
 import re
 import zipfile
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ import numpy as np
 from ocr_tf.datasets.quads import bounding_rectangle, clockwise
 from ocr_tf.datasets.quoting import quote
 from ocr_tf.errors import InputError
-from ocr_tf.files import write_atomically
+from ocr_tf.files import open_for_writing
 from ocr_tf.icdar import portal
 from ocr_tf.metrics.iou import spotted_form
 from ocr_tf.metrics.pairing import boxes_of
@@ -39,12 +38,12 @@ def write_submission(
     names = entry_names(results, task)
     if task == portal.WORD_RECOGNITION:
         texts = (quote(_one_line(sample.text or "")) for sample in results)
-        write_atomically(Path(path), "".join(f"{n}, {t}\r\n" for n, t in zip(names, texts, strict=True)))
+        with open_for_writing(Path(path)) as stream:
+            stream.write("".join(f"{n}, {t}\r\n" for n, t in zip(names, texts, strict=True)).encode())
         return
 
     rectangles = (coordinates or portal.coordinate_counts(challenge, task)[0]) == 4
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
+    with open_for_writing(Path(path)) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, sample in zip(names, results, strict=True):
             words = as_submitted(sample, rectangles=rectangles, word_spotting=word_spotting).words
             lines = (_line(word, rectangles, with_text=task == portal.END_TO_END) for word in words)
@@ -52,7 +51,6 @@ def write_submission(
             entry = zipfile.ZipInfo(name)
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, "".join(lines), zipfile.ZIP_DEFLATED)
-    write_atomically(Path(path), content.getvalue())
 
 
 def check_options(challenge: int, task: int, word_spotting: bool, coordinates: int | None) -> None:

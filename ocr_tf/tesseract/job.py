@@ -9,11 +9,13 @@ from functools import cache, partial
 from pathlib import Path
 from typing import IO
 
+from ocr_tf.batch.guard import first_overwritten
 from ocr_tf.batch.inputs import STDIN, Input, copy_of_pipe, is_fleeting
 from ocr_tf.batch.local import LocalWorkers
 from ocr_tf.batch.ordering import read_in_order
-from ocr_tf.batch.outputs import first_overwritten, open_output
+from ocr_tf.batch.outputs import open_output
 from ocr_tf.batch.report import Report, tell
+from ocr_tf.batch.signals import unwinding_on_signals
 from ocr_tf.batch.tasks import Task, load_page
 from ocr_tf.errors import InputError, UsageError
 from ocr_tf.formats import write
@@ -64,7 +66,7 @@ def carry_out(settings: Settings) -> None:
     for config in () if settings.quiet else settings.missing_configs:
         tell(f"read_params_file: Can't open {config}")  # OCRmyPDF looks for Tesseract's words.
     silence_libtiff()
-    with ExitStack() as copies:
+    with unwinding_on_signals(), ExitStack() as copies:
         given = _given_file(settings.image, copies)
         inputs = _listed_images(given) or [given]
         if mode == LAYOUT_ONLY:

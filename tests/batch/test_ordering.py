@@ -1,12 +1,12 @@
 import threading
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ocr_tf.batch.inputs import Input
 from ocr_tf.batch.ordering import read_in_order
-from ocr_tf.batch.outputs import unique_stems
+from ocr_tf.batch.targets import distinct_folders, unique_stems
 from ocr_tf.batch.tasks import Task
 
 
@@ -45,3 +45,8 @@ def test_stems_are_unique_and_stay_in_the_folder(names):
     stems = unique_stems(inputs_named(names))
     assert len({stem.casefold() for stem in stems}) == len(names)
     assert not any(Path(stem).is_absolute() or ".." in Path(stem).parts for stem in stems)
+
+
+def test_inputs_on_two_drives_get_a_folder_for_each():
+    folders = [PureWindowsPath(name) for name in ("C:/scans", "D:/scans", "//nas/share/scans")]
+    assert distinct_folders(folders) == [Path("C/scans"), Path("D/scans"), Path("nas/share/scans")]

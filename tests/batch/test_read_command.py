@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pikepdf
@@ -14,7 +15,8 @@ import typer
 from PIL import Image
 from typer.testing import CliRunner
 
-from ocr_tf import Block, Line, Page, Reader, Word
+from ocr_tf import Block, Line, Page, PageWarning, Reader, Word
+from ocr_tf.batch.ledger import LEDGER
 from ocr_tf.cli.read import read
 from ocr_tf.files import atomic_path
 from ocr_tf.options import ReadOptions
@@ -67,7 +69,8 @@ def run(*arguments, status=0, stdin=None):
 
 
 def files(folder):
-    return sorted(str(path.relative_to(folder)) for path in Path(folder).rglob("*") if path.is_file())
+    found = (path for path in Path(folder).rglob("*") if path.is_file() and path.name != LEDGER)
+    return sorted(str(path.relative_to(folder)) for path in found)
 
 
 def test_a_folder_is_read_in_name_order_and_by_content():
@@ -166,7 +169,7 @@ def test_an_output_that_lacks_a_page_is_kept_but_not_skipped(output, written, re
     assert len(readers[1].calls) == (2 if output == "out" else 3)
     run(*arguments)
     assert len(readers) == 2
-    assert not list(Path("out").glob(".*"))
+    assert [path.name for path in Path("out").glob(".*")] == [LEDGER]
 
 
 def test_allowing_only_unknown_characters_fails_once(monkeypatch):
@@ -204,6 +207,10 @@ def test_an_output_that_cannot_be_written():
         "a.pdf a.p0001.png --draw a.png",
         "a.pdf b.png --format alto",
         "b.png --skip-existing",
+        "b.png --skip-existing --output /dev/null",
+        "b.png --overwrite",
+        "a.pdf --output a.pdf --overwrite",
+        "b.png --output c.png --draw c.png",
         "b.png --layout --format json",
         "b.png --characters",
         "b.png --pages 0",
@@ -220,14 +227,13 @@ def test_wrong_usage_reads_nothing(arguments, readers):
     assert readers == []
 
 
-def start_process(*arguments):
+def start_process(*arguments, **streams):
     code = f"import ocr_tf.reader, runpy; test = runpy.run_path({__file__!r})"
     code += "; ocr_tf.reader.Reader = test['WidthReader']; test['app']()"
     return subprocess.Popen(
         [sys.executable, "-c", code, *arguments],
         env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},  # So that the workers are forks, with our reader.
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
+        **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams,
         # A test run in the background would pass on its deafness to Ctrl-C.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
@@ -318,7 +324,7 @@ def test_an_output_of_a_part_is_complete_only_for_that_part(part, output, reader
     for flags, runs in ((part, 1), (part, 1), ("--pages 2", 2), ("", 3), ("", 3), (part, 3)):
         run(*arguments, *flags.split())
         assert len(readers) == runs
-    assert not list(Path().rglob(".*"))
+    assert [path.name for path in Path().rglob(".*")] == [LEDGER]
 
 
 def test_a_part_with_a_failed_page_is_read_again(readers):
@@ -353,3 +359,190 @@ def test_only_a_dead_runs_partial_file_is_cleared():
             Path("out", name).touch()
         run(image("a.png", 20), "--output", "out")
         assert files("out") == sorted([live.name, ".partial-mine.txt", "a.txt"])
+
+
+def contents():
+    return {name: Path(name).read_bytes() for name in files(".")}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "--output a.png b.png",
+        "--draw a.png b.png",
+        "--output a.pdf b.pdf",
+        "a.png --format pdf --output .",
+        "a.png --output .",
+        "a.png --output a.txt --skip-existing",
+        "a.png --output letter.docx",
+    ],
+)
+def test_a_strangers_file_is_replaced_only_with_overwrite(arguments, readers):
+    for name in ("a.png", "b.png", "a.pdf", "b.pdf"):
+        image(name, 20)
+    Path("a.txt").write_text("notes"), Path("letter.docx").write_text("PK")
+    before = contents()
+    assert "--overwrite" in run(*arguments.split(), status=2).stderr
+    assert (contents(), readers) == (before, [])
+    run(*arguments.split(), "--overwrite")
+    assert sum(content != before[name] for name, content in contents().items()) == 1
+    run(*arguments.split())
+
+
+def test_a_wildcard_spares_our_own_searchable_pdfs_too():
+    run(image("in/a.png", 20), image("in/b.png", 21), "--format", "pdf", "--output", ".")
+    assert "another input" in run("--output", "a.pdf", "b.pdf", status=2).stderr
+
+
+def test_a_named_file_is_replaced():
+    Path("out.txt").write_text("notes")
+    for name, width in (("a.png", 20), ("b.png", 21)):
+        run(image(name, width), "--output", "out.txt", "--draw", "seen.png")
+        run(name, "--output", "out.pdf")
+    assert Path("out.txt").read_text() == "w21\n"
+
+
+@pytest.mark.parametrize(("lexicon", "output"), [("a.txt", "a.txt"), ("a.txt", "."), ("w", "w/voc_a.txt")])
+def test_the_lexicon_is_never_replaced(lexicon, output):
+    Path("w").mkdir(), Path("w/voc_a.txt").write_text("one"), Path("a.txt").write_text("one")
+    result = run(image("a.png", 20), "--lexicon", lexicon, "--output", output, "--overwrite", status=2)
+    assert "is an input" in result.stderr
+
+
+@pytest.mark.parametrize("flags", ["--format pdf --output in", "--draw in", "--output in/all.pdf"])
+def test_the_same_command_works_again_with_its_outputs_among_its_inputs(flags, readers):
+    image("in/a.jpg", 20), image("in/b.tif", 21, 22)
+    run("in", *flags.split())
+    after_one = files("in")
+    run("in", *flags.split())
+    assert (files("in"), len(readers[1].calls)) == (after_one, 3)
+
+
+@pytest.mark.parametrize("flags", [[], ["--skip-existing"]])
+def test_another_inputs_output_is_neither_taken_nor_replaced(flags):
+    run(image("jan/scan.png", 20), "--output", "out")
+    result = run(image("feb/scan.png", 21), image("feb/z.png", 22), "--output", "out", *flags, status=1)
+    assert "feb/scan.png is not read: out/scan.txt: was made from another input" in result.stderr
+    assert [Path("out", name).read_text() for name in files("out")] == ["w20\n", "w22\n"]
+
+
+def test_two_piped_documents_are_not_one_input():
+    first, second = (Path(image("a.png", width)).read_bytes() for width in (20, 21))
+    for document, status in ((first, 0), (first, 0), (second, 2)):
+        run("-", "--output", "out", stdin=document, status=status)
+
+
+@pytest.mark.parametrize("output", ["out", "all.txt"])
+def test_a_replaced_input_is_read_again_even_with_its_size_and_date(output):
+    run(image("a.bmp", 19), "--output", output)
+    before = Path("a.bmp").stat()
+    os.utime(image("a.bmp", 20), ns=(before.st_atime_ns, before.st_mtime_ns))
+    run("a.bmp", "--output", output, "--skip-existing")
+    assert Path("a.bmp").stat().st_size == before.st_size
+    assert next(Path().rglob("*.txt")).read_text() == "w20\n"
+
+
+@pytest.mark.parametrize("output", ["all.txt", "all.pdf"])
+def test_a_joint_output_follows_its_inputs(output, readers):
+    image("b.pdf", 20), image("c.pdf", 21)
+    for names in ("b.pdf", "b.pdf c.pdf", "b.pdf c.pdf", "c.pdf"):
+        run(*names.split(), "--output", output, "--skip-existing")
+    assert [len(reader.calls) for reader in readers] == [1, 2, 1]
+
+
+def test_a_corrected_output_is_kept(readers):
+    run(image("a.png", 20), "--output", "out")
+    Path("out/a.txt").write_text("corrected")
+    run("a.png", "--output", "out", "--skip-existing")
+    assert "has been changed" in run("a.png", "--output", "out", status=2).stderr
+    run(image("a.png", 21), "--output", "out", "--skip-existing", status=2)
+    assert (Path("out/a.txt").read_text(), len(readers)) == ("corrected", 1)
+
+
+def test_another_format_or_strictness_is_not_skipped(monkeypatch, readers):
+    read_with, warning = WidthReader.read_with, PageWarning("no_words", "ink", ((0, 0),) * 4)
+    monkeypatch.setattr(WidthReader, "read_with", lambda *a: replace(read_with(*a), warnings=(warning,)))
+    arguments = image("a.png", 20), "--output", "out", "--skip-existing", "--format"
+    run(*arguments, "alto"), run(*arguments, "page"), run(*arguments, "page")
+    assert (len(readers), "PcGts" in Path("out/a.xml").read_text()) == (2, True)
+    run(*arguments, "page", "--strict", status=1)
+
+
+def test_the_ledger_moves_with_its_folder_tells_no_names_and_stays_short(readers):
+    for width in range(20, 140):
+        run(image("old/private/secret.png", width), "--output", "old/out")
+    Path("old").rename("new")
+    ledger = Path("new/out", LEDGER).read_text()
+    assert "secret" not in ledger and "private" not in ledger and ledger.count("\n") < 100
+    Path("new/out", LEDGER).write_text(f"{ledger}\n[cut")
+    run(image("new/private/secret.png", 20), "--output", "new/out")
+    run("new/private/secret.png", "--output", "new/out", "--skip-existing")
+    assert len(readers) == 121
+
+
+def test_a_file_that_appears_during_the_run_is_kept(monkeypatch):
+    monkeypatch.setattr("ocr_tf.batch.report.Report.warn", lambda *_: Path("a.txt").write_text("notes"))
+    run(image("a.png", 20), "--output", ".", status=1)
+    assert Path("a.txt").read_text() == "notes"
+
+
+def test_stale_tables_go_but_not_a_strangers(monkeypatch):
+    def tables(pages, warn):
+        return [(page, None) for page in pages if page.width > 20]
+
+    monkeypatch.setattr("ocr_tf.formats.tables.whole_tables", tables)
+    monkeypatch.setattr("ocr_tf.formats.csv.write_csv", lambda _, stream: stream.write(b"a,b"))
+    flags = "--format", "csv", "--output", "out"
+    run(image("a.tif", 21, 22, 23), *flags)
+    Path("out/a.t0009.csv").write_text("mine")
+    run(image("a.tif", 21, 22), *flags)
+    assert files("out") == ["a.csv", "a.t0002.csv", "a.t0009.csv"]
+    run(image("feb/a.tif", 21), *flags, "--overwrite")
+    assert files("out") == ["a.csv", "a.t0009.csv"]
+    run(image("feb/a.tif", 20), *flags)
+    assert files("out") == ["a.t0009.csv"]
+
+
+def test_stale_pages_go_but_not_those_that_were_not_asked_for():
+    flags = "--format", "page", "--output", "out", "--draw", "out"
+    run(image("a.tif", 20, 21, 22), *flags)
+    run(image("a.tif", 20, 21), *flags, "--pages", "1")
+    assert files("out") == ["a.p0001.png", "a.p0001.xml", "a.p0002.png", "a.p0002.xml"]
+    run(image("a.tif", 20), *flags)
+    assert files("out") == ["a.png", "a.xml"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs modes")
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o400])
+def test_a_replaced_file_keeps_its_mode_and_is_never_more_open(mode):
+    Path("a.txt").touch(), Path("a.txt").chmod(mode)
+    with atomic_path(Path("a.txt")) as partial:
+        assert partial.stat().st_mode & 0o077 == mode & 0o077
+    run(image("a.png", 20), "--output", "a.txt")
+    assert Path("a.txt").stat().st_mode & 0o777 == mode
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs descriptors and forks")
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "link"])
+def test_a_log_behind_stdout_is_appended_to(name):
+    Path("log").write_text("earlier\n"), Path("link").symlink_to("/dev/stdout")
+    with (
+        Path("log").open("a") as log,
+        start_process(image("a.png", 20), "--output", name, stdout=log) as child,
+    ):
+        assert child.wait() == 0
+    assert Path("log").read_text() == "earlier\nw20\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs signals and forks")
+@pytest.mark.parametrize("ending", ["SIGTERM", "SIGHUP"])
+def test_a_signal_leaves_no_copy_of_a_piped_document(ending, monkeypatch, tmp_path):
+    (temporary := tmp_path / "tmp").mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    arguments = "-", *[image("a.png", 20)] * 2000, "--format", "json"
+    with Path("a.png").open("rb") as document, start_process(*arguments, stdin=document) as process:
+        process.stdout.readline()
+        assert files(temporary)
+        process.send_signal(number := getattr(signal, ending))
+        assert (process.communicate()[1], process.returncode) == (b"", -number)
+    assert not list(temporary.iterdir())

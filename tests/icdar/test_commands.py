@@ -16,6 +16,7 @@ from typer.testing import CliRunner
 from ocr_tf import Block, InputError, Line, Page, Word
 from ocr_tf.cli.evaluate import Protocol, evaluate
 from ocr_tf.cli.submit import submit
+from ocr_tf.errors import UsageError
 from ocr_tf.icdar.defaults import DEFAULTS
 from ocr_tf.metrics import PROTOCOLS
 from ocr_tf.options import ReadOptions
@@ -240,3 +241,18 @@ def test_the_study_fills_in_the_docs(monkeypatch):
     assert "| icdar2015 | ocr-tf | none |  | 50.00 / 50.00 / 50.00 | 0.00 / 0.00 / 0.00 |" in page
     assert "| icdar2015 | ocr-tf | strong | ctc | 100.00 / 100.00 / 100.00 |" in page
     assert Path("made/icdar2015/strong/voc_img_1.txt").read_text() == "EXIT\n"
+
+
+def test_a_report_replaces_only_a_report():
+    Path("site").mkdir(), Path("site/index.html").write_text("<h1>Home</h1>")
+    command = "evaluate --protocol iou --gt gt --results gt --report site"
+    with pytest.raises(UsageError, match="--overwrite"):
+        run(command)
+    assert Path("site/index.html").read_text() == "<h1>Home</h1>"
+    assert [run(f"{command} {flag}").exit_code for flag in ("--overwrite", "")] == [0, 0]
+
+
+@pytest.mark.parametrize("output", ["words.txt", "images/img_1.png"])
+def test_a_submission_replaces_neither_lexicon_nor_image(output):
+    with pytest.raises(UsageError, match="is an input"):
+        run(f"submit images --challenge 4 --task 3 --lexicon words.txt --output {output} --overwrite")

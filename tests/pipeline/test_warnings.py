@@ -140,4 +140,4 @@ def test_resuming_does_not_let_a_strict_run_pass(printed, tmp_path):
     command += ["--output", "out/", "--skip-existing"]
     first, again = (subprocess.run(command, cwd=tmp_path, capture_output=True, text=True) for _ in range(2))
     assert (first.returncode, again.returncode, again.stderr) == (1, 1, first.stderr)
-    assert [path.name for path in (tmp_path / "out").glob(".*")] == [".ru.txt.gaps"]
+    assert "ru.png" in again.stderr

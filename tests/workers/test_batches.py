@@ -52,7 +52,7 @@ def test_a_lone_page_is_held_to_its_time(name, commands, pages):
     assert commands.run(f"read {name} --page-seconds 0.5") == (1, [], [line])
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_no_worker_and_no_partial_file_outlives_a_run(ending, commands, pages):
     pages("a.tif", 20, WAITS, WAITS)
     batch = commands.start("read a.tif --jobs 2 --output out")
@@ -62,9 +62,9 @@ def test_no_worker_and_no_partial_file_outlives_a_run(ending, commands, pages):
     assert (batch.communicate(), batch.returncode) == (("", ""), 130 if ending == signal.SIGINT else -ending)
     commands.wait_for_workers_to_end()
     if ending == signal.SIGKILL:
-        Path("out/a.txt").touch()
-        assert commands.run("read a.tif --output out --skip-existing") == (0, [], [])
-    assert not list(Path("out").glob(".*"))
+        pages("b.png", 20)
+        assert commands.run("read b.png --output out") == (0, [], [])
+    assert not list(Path("out").glob(".partial-*"))
 
 
 @pytest.mark.parametrize("replace", [os.replace, shutil.copy2])
