@@ -1,78 +1,87 @@
-"""Which texts in a column are numbers, and in what spelling."""
+"""The ways in which one text can be read as an amount."""
 
 import re
-from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-_CURRENCY = r"[$€£¥₹₽₺]|USD|EUR|GBP|CHF"
-_MINUS = "-−–"
-_OPENING, _CLOSING = f"[{re.escape(f'(+{_MINUS}')}]", f"[{re.escape(f'){_MINUS}')}]"
+MINUS = "-−–‐‑‒－"
+CURRENCY = (
+    r"(?:(?:US|AU|CA|NZ|HK|[ACRS])?\$|[€£¥₹₽₺₩₪₴₦₱฿₫]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN"
+    r"|CZK|HUF|RON|RUB|TRY|BRL|MXN|ZAR|HKD|SGD|AED|kr\.?|zł|Kč|Ft|Rs\.?|Fr\.|руб\.?|円|元)"
+)
+SIDE = r"(?:(?i:dr|cr|db)\.?|OD|(?<=[.,]\d\d)[SH]|(?<=[.,]\d\d )[SH])"
+"""Of the account: debit or credit."""
 _AMOUNT = re.compile(
-    rf"(?P<before>(?:{_OPENING} ?)?(?:(?P<prefix>{_CURRENCY}) ?)?(?:{_OPENING} ?)?)"
-    r"(?P<digits>[0-9](?:[0-9.,'’ ]*[0-9])?|[.,][0-9]+)"
-    rf"(?P<after> ?{_CLOSING}? ?(?P<suffix>{_CURRENCY}|%)? ?{_CLOSING}?)"
+    rf"(?P<before>(?:[{MINUS}(+] ?)?(?:(?P<prefix>{CURRENCY}) ?)?(?:[{MINUS}(+] ?)?)"
+    r"(?P<digits>[0-9](?:[0-9.,'’ ]*[0-9])?|[.,][0-9]+)(?P<no_cents>[.,][-–—]{1,2})?"
+    rf"(?P<after> ?[{MINUS})+]? ?(?P<suffix>{CURRENCY}|%)? ?(?:[{MINUS})+]|(?P<side>{SIDE}))?)"
 )
 _SPELLINGS = {
     point: re.compile(
         rf"(?P<whole>0|[1-9]\d*|[1-9]\d{{0,2}}(?P<group>[{other}'’ ])\d{{3}}(?:(?P=group)\d{{3}})*"
-        rf"|[1-9]\d?(?:,\d\d)+,\d{{3}}(?=\.))?(?:[{point}](?P<fraction>\d+))?"
+        rf"|[1-9]\d?(?:,\d\d)+,\d{{3}})?(?:[{point}](?P<fraction>\d+))?"
     )
     for point, other in (".,", ",.")
 }
-"""By decimal sign."""
-_CODE = re.compile(r"0\d[\d., ]*|\+\d{7,}|\d{10,}")
 _MOST_DIGITS = 15
 """A spreadsheet keeps no more."""
 
 
 class Amount(NamedTuple):
     value: Decimal
-    number_format: str
-    """Shows its decimals, grouping and unit."""
+    before: str
+    digits: str
+    after: str
+    """The three are as printed."""
+    unit: str
+    """A currency, `%` or nothing."""
+    sign: str
+    """`+`, `-`, `()`, `DR`, `CR` or nothing."""
+    decimals: int
+    is_grouped: bool
+
+    @property
+    def is_money(self) -> bool:
+        """By its looks alone."""
+        return self.decimals == 2 or self.unit not in ("", "%") or self.sign in ("DR", "CR")
+
+    @property
+    def number_format(self) -> str:
+        """Shows it as it was printed, with a spreadsheet's own signs for thousands and decimals."""
+        whole = "#,##0" if self.is_grouped else "0" * self.digits[0].isdigit()
+        figure = f"{whole}.{'0' * self.decimals}" if self.decimals else whole
+        before, after = (re.sub("[^%]+", r'"\g<0>"', text) for text in (self.before, self.after))
+        printed = before + figure + after
+        return f"{figure}{'%' * (self.unit == '%')};{printed}" if self.value < 0 else printed
 
 
-def amounts(column: Sequence[str]) -> list[Amount | None]:
-    """None for what is to stay text."""
-    texts = [" ".join(text.split()) for text in column]
-    readings = [{point: a for point in _SPELLINGS if (a := _amount(text, point))} for text in texts]
-    if 2 * sum(map(bool, readings)) < sum(any(map(str.isalnum, text)) for text in texts):
-        return [None] * len(texts)
-    points = {point for reading in readings if len(reading) == 1 for point in reading}
-    code_shapes = {_shape(text) for text in texts if _CODE.fullmatch(text)}
-
-    def chosen(text: str, reading: dict[str, Amount]) -> Amount | None:
-        if _shape(text) in code_shapes or (code_shapes and text.isdigit()):
-            return None
-        if len({amount.value for amount in reading.values()}) == 1:
-            return next(iter(reading.values()))
-        return reading.get(min(points)) if len(points) == 1 else None
-
-    return list(map(chosen, texts, readings))
+def readings(text: str) -> dict[str, Amount]:
+    """By decimal sign."""
+    if not (match := _AMOUNT.fullmatch(" ".join(text.split()))):
+        return {}
+    sign = "".join("-" if c in MINUS else c for c in match["before"] + match["after"] if c in f"()+{MINUS}")
+    if match["side"]:
+        sign += "CR" if match["side"][0] in "CcH" else "DR"
+    if sign not in ("", "+", "-", "()", "DR", "CR") or (match["prefix"] and match["suffix"] == "%"):
+        return {}
+    unit, no_cents, found = match["prefix"] or match["suffix"] or "", match["no_cents"] or "", {}
+    for point, spelling in _SPELLINGS.items():
+        if not (parts := spelling.fullmatch(match["digits"])):
+            continue
+        whole, fraction = re.sub(r"\D", "", parts["whole"] or "0"), parts["fraction"] or ""
+        if len(whole + fraction) > _MOST_DIGITS or (no_cents and fraction):
+            continue
+        value = Decimal(f"{'-' * (sign in ('-', '()', 'DR'))}{whole}.{fraction}") / (
+            100 if unit == "%" else 1
+        )
+        printed = match["before"], match["digits"], no_cents + match["after"]
+        found[point] = Amount(value, *printed, unit, sign, len(fraction), parts["whole"] not in (None, whole))
+    return found
 
 
 def is_amount(text: str) -> bool:
-    return any(_amount(text, point) for point in _SPELLINGS)
+    return bool(readings(text))
 
 
-def _shape(text: str) -> str:
-    """`12.03` is of a kind with `01.02`."""
-    return re.sub(r"\d", "0", text)
-
-
-def _amount(text: str, point: str) -> Amount | None:
-    if not (match := _AMOUNT.fullmatch(text)) or not (parts := _SPELLINGS[point].fullmatch(match["digits"])):
-        return None
-    signs = "".join(sign for sign in match["before"] + match["after"] if sign in f"()+{_MINUS}")
-    whole, fraction = re.sub(r"\D", "", parts["whole"] or "0"), parts["fraction"] or ""
-    is_phone_number = signs == "+" and parts["group"] == " " and not fraction
-    if signs not in ("", "+", "()", *_MINUS) or is_phone_number or len(whole + fraction) > _MOST_DIGITS:
-        return None
-    value = Decimal(f"{'' if signs in '+' else '-'}{whole}.{fraction}")
-    shown = ("0" if parts["whole"] in (None, whole) else "#,##0") + (
-        f".{'0' * len(fraction)}" if fraction else ""
-    )
-    if match["suffix"] == "%":
-        return Amount(value / 100, f"{shown}%")
-    prefix, suffix = match["prefix"], match["suffix"]
-    return Amount(value, (f'"{prefix}"' if prefix else "") + shown + (f' "{suffix}"' if suffix else ""))
+def is_money(text: str) -> bool:
+    return any(amount.is_money for amount in readings(text).values())

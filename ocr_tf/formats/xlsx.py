@@ -2,7 +2,6 @@
 
 import io
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import PurePath
@@ -12,12 +11,19 @@ from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
 from ocr_tf.errors import InputError
-from ocr_tf.formats.amounts import Amount, amounts
+from ocr_tf.formats.amounts import Amount
+from ocr_tf.formats.struck import stretches
+from ocr_tf.formats.tables.values import Value, values
 from ocr_tf.images.sources import printable
 from ocr_tf.results import Cell, Page, Table
 
 _DOUBTFUL = 0.8
-_DOUBT_COLOUR = "#FFEB9C"
+_ILLEGIBLE = "#FFC7CE", "Red cells have ink that could not be read. Look at the page."
+_UNSURE = "#FFEB9C", "Yellow cells may have been misread. Look at the page."
+_UNSETTLED = (
+    "#BDD7EE",
+    "Blue cells are text, as the table does not settle their value. A sum leaves them out.",
+)
 _WIDEST_COLUMN = 60
 _LONGEST_SHEET_NAME = 31
 _NOT_IN_A_SHEET_NAME = re.compile(r"[\[\]:*?/\\']")
@@ -28,10 +34,8 @@ def write_xlsx(tables: Iterable[tuple[Page, Table]], stream: IO[bytes]) -> None:
     with Workbook(content, {"in_memory": True}) as book:
 
         @cache
-        def style(number_format: str, is_head: bool, is_doubtful: bool) -> Any:
-            properties = {"num_format": number_format, "bold": is_head, "valign": "top"}
-            marked = {"bg_color": _DOUBT_COLOUR} if is_doubtful else {}
-            return book.add_format({**properties, **marked, "text_wrap": number_format == "@"})
+        def style(**properties: object) -> Any:
+            return book.add_format(properties)
 
         for number, (page, table) in enumerate(tables, 1):
             _fill(book.add_worksheet(_name(number, page)), table, style, page)
@@ -48,21 +52,37 @@ def _name(number: int, page: Page) -> str:
     return start + stem.encode("utf-16-le", "replace")[:room].decode("utf-16-le", "ignore") + end
 
 
-def _fill(sheet: Worksheet, table: Table, style: Callable[[str, bool, bool], Any], page: Page) -> None:
-    numbers, widths = _numbers(table), [8] * table.column_count
+def _fill(sheet: Worksheet, table: Table, style: Callable[..., Any], page: Page) -> None:
+    found, widths, explained = values(table), [8] * table.column_count, set()
     for cell in table.cells:
-        amount, place = numbers.get(cell), (cell.row, cell.column)
+        place = cell.row, cell.column
+        value, parts = found.get(place), stretches(cell.text)
+        is_struck = len(parts) == 3 and not parts[0] + parts[2]
+        mark = _mark(cell, None if is_struck else value)
         look = style(
-            amount.number_format if amount else "@", cell.row < table.header_rows, cell.confidence < _DOUBTFUL
+            num_format=value.number_format if isinstance(value, Amount) else "@",
+            text_wrap=not isinstance(value, Amount),
+            bold=cell.row < table.header_rows,
+            font_strikeout=is_struck,
+            valign="top",
+            **({"bg_color": mark[0]} if mark else {}),
         )
+        if mark and mark not in explained:
+            explained.add(mark)
+            sheet.write_comment(*place, mark[1])
         if cell.row_span * cell.column_span > 1:
             sheet.merge_range(
                 *place, cell.row + cell.row_span - 1, cell.column + cell.column_span - 1, "", look
             )
-        if amount:
-            failed = sheet.write_number(*place, float(amount.value), look)
+        if isinstance(value, Amount):
+            failed = sheet.write_number(*place, float(value.value), look)
+        elif len(parts) > 1 and not is_struck:
+            runs = ((style(font_strikeout=bool(n % 2)), _plain(part)) for n, part in enumerate(parts) if part)
+            failed = sheet.write_rich_string(*place, *(each for run in runs for each in run), look)
+        elif cell.text:
+            failed = sheet.write_string(*place, _plain("".join(parts)), look)
         else:
-            failed = cell.text and sheet.write_string(*place, _plain(cell.text), look)
+            failed = mark and sheet.write_blank(*place, None, look)
         if failed:
             raise InputError(
                 f"{printable(page.source)}, page {page.number}: a table is too large for a sheet"
@@ -81,14 +101,8 @@ def _plain(text: str) -> str:
     return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
 
 
-def _numbers(table: Table) -> dict[Cell, Amount]:
-    columns = defaultdict(list)
-    for cell in table.cells:
-        if cell.row >= table.header_rows and cell.text:
-            columns[cell.column].append(cell)
-    return {
-        cell: amount
-        for cells in columns.values()
-        for cell, amount in zip(cells, amounts([cell.text for cell in cells]), strict=True)
-        if amount
-    }
+def _mark(cell: Cell, value: Value | None) -> tuple[str, str] | None:
+    """A colour, and the note that the first cell of that colour gets."""
+    if not cell.confidence:
+        return _ILLEGIBLE
+    return _UNSETTLED if value == "unsettled" else _UNSURE if cell.confidence < _DOUBTFUL else None

@@ -61,7 +61,7 @@ def test_the_suffix_chooses_the_format_unless_one_is_given():
 def test_into_a_folder_each_table_gets_a_file():
     result = run("two.png none.png --format csv --output out")
     assert (result.exit_code, result.stderr) == (0, "ocr-tf: none.png: warning: no table was found\n")
-    files = {path.name: len(path.read_text().splitlines()) for path in Path("out").iterdir()}
+    files = {path.name: len(path.read_text().splitlines()) for path in Path("out").glob("*.csv")}
     assert files == {"two.csv": 4, "two.t0002.csv": 4}
 
 

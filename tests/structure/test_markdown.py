@@ -1,27 +1,14 @@
-import io
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lxml import html
-from markdown_it import MarkdownIt
 
 from ocr_tf import Block, Cell, Line, Page, Table, Word
-from ocr_tf.formats import write
 from ocr_tf.formats.markdown.hyphens import Joiner
+
+from .printed import block, markdown, page, rendered
 
 FULL = "The ships that came up the river were met by the pilots at dawn, and"
 QUAD = ((10, 500), (90, 500), (90, 520), (10, 520))
-
-
-def markdown(*pages):
-    write(pages, stream := io.BytesIO(), "markdown")
-    return stream.getvalue().decode()
-
-
-def rendered(*pages):
-    parser = MarkdownIt("commonmark").enable(["table", "strikethrough"])
-    return html.fragment_fromstring(parser.render(markdown(*pages)), create_parent=True)
 
 
 def outline(root):
@@ -40,15 +27,15 @@ def test_headings_lists_and_code(paper):
     paper.write(
         100, y + 20, "def dues(ship):\n    if ship.tall:\n        return `2`\n\n    return 1", font="mono"
     )
-    page = paper.page()
-    assert [(block.role, block.level) for block in page.blocks][:5] == [
+    one = paper.page()
+    assert [(block.role, block.level) for block in one.blocks][:5] == [
         ("heading", 1),
         ("paragraph", None),
         ("heading", 3),
         ("list_item", 1),
         ("list_item", 2),
     ]
-    root = rendered(page)
+    root = rendered(one)
     assert [node.tag for node in root] == ["h1", "p", "h2", "ul", "ol", "pre"]
     assert root.xpath("ul/li/ul/li/text()") == ["Check them at low water"]
     assert root.xpath("ul/li[2]/text()") == ["Show a light at night"]
@@ -80,13 +67,25 @@ def test_a_paragraph_flows_over_columns_and_pages_past_the_margins(new_paper):
     words = " ".join(column.split())
     text = f"{words} where the cranes stood by for the {words} where they took on more equipment"
     text += " for the voyage home to the islands."
-    assert outline(rendered(*pages)) == [("p", text)]
+    assert outline(rendered(*pages)) == [("p", "Harbour Trust report"), ("p", text)]
+    assert "equipment <!-- page 2 --> for" in markdown(*pages)
 
 
-def test_text_in_a_margin_stays_unless_it_is_known_to_be_running(paper):
-    paper.write(100, 70, "Invoice for Harbour Stores")
-    paper.write(100, 300, f"{FULL}\nbrought in.")
-    assert markdown(paper.page()).startswith("Invoice for Harbour Stores\n")
+@pytest.mark.parametrize("text", ["1 rope(s)\n2 tar\n4 chain", "1 rope\n2 tar\n3 chain", "1 x = 2"])
+def test_quantities_are_no_line_numbers(text):
+    assert rendered(page(block(text, role="code"))).findtext("pre/code").split() == text.split()
+
+
+def test_figures_formulas_and_margin_notes():
+    root = rendered(
+        page(
+            block("Tonnes [t]\n10 20 30", 300, "figure"),
+            block("a_1 * b = $c$\n+ d", 400, "formula"),
+            block("see the tide table", 500, "margin_note"),
+        )
+    )
+    assert root.xpath("p/img/@alt") == ["Tonnes [t] 10 20 30"]
+    assert outline(root)[1:] == [("pre", "a_1 * b = $c$ + d"), ("p", "see the tide table")]
 
 
 def test_an_address_keeps_its_lines(paper):
@@ -119,6 +118,8 @@ def test_a_table_names_all_that_stands_over_each_column(ruled_paper):
         ("pages 10-", "12", "", "pages 10-12"),
         ("Ein-", "und Ausgang", "", "Ein- und Ausgang"),
         ("a dash -", "then", "", "a dash - then"),
+        ("owed 45.00-", "12.00", "", "owed 45.00- 12.00"),
+        ("www.example.org/tide-", "table", "", "www.example.org/tide-table"),
         ("收据", "总计", "", "收据总计"),
     ],
 )
@@ -152,24 +153,20 @@ def test_signs_stay_text(text):
 
 
 @pytest.mark.parametrize(
-    ("heads", "are_kept"),
+    ("heads", "kept"),
     [
-        (["Invoice 1000", "Invoice 1001", "Invoice 1002"], True),
-        (["Invoice 42"], True),
-        (["12 Quay Street, North Pier"], True),
-        (["Harbour report 1", "Harbour report 2"], False),
-        (["Harbour report | 1000", "Harbour report | 1001"], False),
-        (["Harbour report Page 7 of 9"], False),
-        (["42     Harbour report"], False),
+        (["Invoice 1", "Invoice 2", "Invoice 3"], None),
+        (["12 Quay Street"], None),
+        (["Anna", "Robert", "Anna"], None),
+        (["Report | 7", "Report | 8"], ["Report"]),
+        (["Report Page 7 of 9", "Report Page 8 of 9"], ["Report"]),
+        (["42\tTides", "Dues\t43", "44\tTides", "Dues\t45", "46\tTides"], ["Tides", "Dues", "Tides"]),
+        (["iii", "iv"], []),
     ],
 )
-def test_not_every_number_in_a_margin_is_the_pages(new_paper, heads, are_kept):
-    papers = [new_paper(number) for number in range(1, len(heads) + 1)]
-    for paper, head in zip(papers, heads, strict=True):
-        paper.write(100, 70, head)
-        paper.write(100, 300, f"{FULL}\nbrought in.")
-    texts = [text for _, text in outline(rendered(*(paper.page() for paper in papers)))]
-    assert [text for text in texts if not text.startswith(FULL)] == heads * are_kept
+def test_not_every_number_in_a_margin_is_the_pages(heads, kept):
+    pages = (page(block(head, 40, "page_header"), number=n) for n, head in enumerate(heads, 1))
+    assert [text for _, text in outline(rendered(*pages))] == (heads if kept is None else kept)
 
 
 def list_page(*items):
@@ -178,8 +175,12 @@ def list_page(*items):
 
 
 def test_a_bullet_with_a_meaning_stays():
-    items = ["☑ Insured", "☐ Paid", "+ 20 % tax"]
+    items = ["☑ Insured", "☐ Paid"]
     assert rendered(list_page(*items, "• Rope")).xpath("ul/li/text()") == [*items, "Rope"]
+    assert rendered(list_page("- Rope", "- Tar")).xpath("ul/li/text()") == ["Rope", "Tar"]
+    for signed in (["+ Cheap", "- Slow", "- Leaks"], ["* Tax included"], ["- 45.00", "- EUR 3"]):
+        assert rendered(list_page(*signed)).xpath("p/text()") == signed
+    assert "- 45" not in markdown(list_page("• 45.00"))
 
 
 def test_items_are_rendered_with_their_own_numbers():

@@ -1,29 +1,13 @@
-import csv
-import io
 from dataclasses import replace
 
-import openpyxl
 import pytest
 
 from ocr_tf import Cell, Page, Table
-from ocr_tf.formats import write
-from ocr_tf.formats.amounts import amounts
+
+from .printed import csv_rows, workbook, written
 
 QUAD = ((0, 0), (9, 0), (9, 9), (0, 9))
 HEAD, COLUMNS = ["Ship", "Days", "Dues"], [100, 300, 500]
-
-
-def written(pages, format, **options):
-    write(pages, stream := io.BytesIO(), format, **options)
-    return stream.getvalue()
-
-
-def workbook(*pages):
-    return openpyxl.load_workbook(io.BytesIO(written(pages, "xlsx")))
-
-
-def csv_rows(*pages):
-    return list(csv.reader(io.StringIO(written(pages, "csv").decode())))
 
 
 def column_page(texts, source="scan.png"):
@@ -36,7 +20,14 @@ def column_page(texts, source="scan.png"):
     [
         (["1.234,56", "5,00-", "76,69 -", "1.234"], [1234.56, -5, -76.69, 1234]),
         (["(12.00)", "5.00-", "1,234", "−3", "+4", ".5"], [-12, -5, 1234, -3, 4, 0.5]),
-        (["1,234", "2,500", "17"], [None, None, 17]),
+        (["1,234", "2,500", "17"], [1234, 2500, 17]),
+        (["1,250", "2", "1"], [None, 2, 1]),
+        (["1.250", "980", "4.5"], [None, 980, 4.5]),
+        (["120", "(45)", "300-"], [120, -45, -300]),
+        (["2019", "2021-", "(2)"], [2019, None, None]),
+        (["12 345 678", "4 500"], [12345678, 4500]),
+        (["12,50 S", "3,00 H", "45,-"], [-12.5, 3, 45]),
+        (["1.00 CR", "2.00 CR", "3.00"], [None, None, 3]),
         (["1,234", "1.5", "2,5"], [None, 1.5, 2.5]),
         (["0.125", "1.250"], [0.125, 1.25]),
         (["1 234,50 €", "1'234.50", "12,34,567.00"], [1234.5, 1234.5, 1234567]),
@@ -50,7 +41,9 @@ def column_page(texts, source="scan.png"):
     ],
 )
 def test_an_amount_is_a_number_only_where_its_spelling_is_plain(column, values):
-    assert [amount and float(amount.value) for amount in amounts(column)] == values
+    assert [
+        cell.value if cell.data_type == "n" else None for (cell,) in workbook(column_page(column)).active
+    ] == values
 
 
 def test_a_sheet_has_merged_cells_numbers_and_marks(ruled_paper):
@@ -67,6 +60,21 @@ def test_a_sheet_has_merged_cells_numbers_and_marks(ruled_paper):
     assert {str(merged) for merged in sheet.merged_cells.ranges} == {"A1:A2", "B1:C1"}
     assert [cell.coordinate for row in sheet for cell in row if cell.fill.fill_type] == ["B4"]
     assert (sheet["B3"].number_format, sheet["B2"].font.b, sheet.freeze_panes) == ("#,##0.00", True, "A3")
+
+
+def test_a_cell_that_was_left_empty_as_illegible_is_marked():
+    page = column_page(["1.50", "", ""])
+    (table,) = page.tables
+    cells = table.cells[0], replace(table.cells[1], confidence=0.0), table.cells[2]
+    (sheet,) = workbook(replace(page, tables=(replace(table, cells=cells),)))
+    assert [cell.coordinate for (cell,) in sheet if cell.fill.fill_type] == ["A2"]
+    assert "could not be read" in sheet["A2"].comment.text
+
+
+def test_excel_is_told_that_a_csv_with_accents_is_utf_8():
+    pages = column_page(["Rope"], "a.png"), column_page(["Café"], "b.png"), column_page(["Łódź"], "c.png")
+    assert written(pages, "csv").decode() == "\ufeffRope\r\n\r\nCafé\r\n\r\nŁódź\r\n"
+    assert written(pages[:1], "csv") == b"Rope\r\n"
 
 
 def test_no_cell_becomes_a_formula_or_link():
@@ -92,7 +100,7 @@ def test_a_table_that_runs_on_becomes_one(new_paper, head):
     pages = ships(new_paper, 1), ships(new_paper, 2, head), ships(new_paper, 3, head)
     assert [row[0] for row in csv_rows(*pages)] == ["Ship", *(f"Trader {p}{n}" for p in "123" for n in "012")]
     assert len(workbook(*pages).worksheets) == 1
-    assert written(pages, "markdown").count(b"\n") == 11
+    assert written(pages, "markdown").count(b"\n|") == 11
 
 
 @pytest.mark.parametrize(

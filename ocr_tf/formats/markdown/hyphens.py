@@ -4,6 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from ocr_tf.formats.amounts import MINUS, is_money
+
+_ADDRESS = re.compile(r"://|www\.|[@_]|/.*/|\d-?[^\W\d]+-$")
+"""Or a code. A hyphen in one is its own."""
 _WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*")
 _BROKEN = re.compile(r"([^\W\d_]+(?:-[^\W\d_]+)*)[-¬⸗]$")
 
@@ -45,6 +49,11 @@ class Joiner:
 
     def joined(self, text: str, line: str) -> str:
         if not text or not line:
+            return text + line
+        last = text[-200:].rpartition(" ")[2]
+        if last.endswith(tuple(MINUS)) and is_money(last):
+            return f"{text} {line}"
+        if last.endswith("-") and _ADDRESS.search(last):
             return text + line
         head, tail = _BROKEN.search(text[-60:]), _WORD.match(line)
         if head and tail and tail[0] not in _CONJUNCTIONS:
