@@ -80,19 +80,23 @@ def carry_out(settings: Settings) -> None:
             return
         pages: list[Page] = []
         tasks: list[Task] = []
+        failure = None
         try:
             for task, page in _pages(inputs, model, variables):
                 if not settings.quiet:
                     Report().warn(page)
                 pages.append(page)
                 tasks.append(task)
-        finally:
+        except InputError as error:
             # As in Tesseract, a bad image ends a list, and the pages before it are kept.
-            for kind, target in targets.items() if pages else ():
-                with open_output(target) as stream:
-                    _write(kind, pages, stream, variables, inputs)
-                    for task in tasks if kind == "pdf" else ():  # It takes its pictures from the files.
-                        task.check_unchanged()
+            failure = error
+        for kind, target in targets.items() if pages else ():
+            with open_output(target) as stream:
+                _write(kind, pages, stream, variables, inputs)
+                for task in tasks if kind == "pdf" else ():  # It takes its pictures from the files.
+                    task.check_unchanged()
+        if failure:
+            raise failure
 
 
 def _given_file(argument: str, copies: ExitStack) -> Input:

@@ -55,6 +55,19 @@ def test_a_bad_image_ends_a_list_and_the_pages_before_it_are_kept(tesseract):
     assert Path("out.txt").read_text() == "Room 204\n"
 
 
+def test_an_interrupted_list_leaves_the_earlier_output_whole(tesseract, monkeypatch, reader):
+    def interrupted(*arguments):
+        yield None, reader.read("a.png").pages[0]
+        raise KeyboardInterrupt
+
+    Path("list").write_text("a.png\na.png\n")
+    Path("out.txt").write_text("both pages")
+    monkeypatch.setattr("ocr_tf.tesseract.job._pages", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        tesseract("list out")
+    assert Path("out.txt").read_text() == "both pages"
+
+
 def test_a_text_only_pdf_has_the_size_that_dpi_gives(tesseract):
     tesseract("a.png out --dpi 72 -c textonly_pdf=T pdf")
     with pikepdf.open("out.pdf") as pdf, Image.open("a.png") as image:
