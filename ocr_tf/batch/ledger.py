@@ -47,7 +47,7 @@ class Origin(NamedTuple):
     content: str
     places: Sequence[str] = ()
     form: str = ""
-    """Tells formats apart that share a suffix."""
+    """Stands for the options that decide what it holds."""
 
     def is_same_input(self, other: "Origin") -> bool:
         """It may have been moved or changed, but not both."""
@@ -61,6 +61,8 @@ class Gaps(NamedTuple):
     """Stands for the flags by which only a part was asked for."""
     failed: bool = False
     warned: bool = False
+    files: int = 1
+    """How many make up the output, so that a lost one shows."""
 
 
 class Entry(NamedTuple):

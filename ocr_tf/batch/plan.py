@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Collection, Sequence
 from dataclasses import astuple, dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from ocr_tf.batch.guard import Guard, files_behind, first_overwritten
 from ocr_tf.batch.inputs import Input
 from ocr_tf.batch.ledger import Origin, checksum, file_checksum, place_of
 from ocr_tf.batch.reading import Style
-from ocr_tf.batch.report import Report, tell
+from ocr_tf.batch.report import Report
 from ocr_tf.batch.targets import Targets
 from ocr_tf.batch.tasks import Task
 from ocr_tf.errors import UsageError
@@ -35,6 +35,16 @@ _FOREIGN_SUFFIXES = frozenset(
         .htm .xhtml .yaml .yml .parquet .zip .png .jpg .jpeg .tif .tiff .svg""",
     )
 )
+_DECIDING_OPTIONS = (
+    "model",
+    "dpi",
+    "pdf_text",
+    "crop",
+    "structure",
+    "allow",
+    "language_model",
+    "lexicon_method",
+)
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp")
 
 
@@ -49,6 +59,7 @@ class Plan:
     options: ReadOptions
     guard: Guard
     _contents: dict[Input, str] = field(default_factory=dict)
+    _tidied: set[tuple[Targets, Input]] = field(default_factory=set)
 
     @property
     def part(self) -> str:
@@ -69,8 +80,14 @@ class Plan:
         return Origin(
             checksum(*map(self.note_content, items)),
             [place_of(each.path, output.parent) for each in items if not each.is_piped],
-            checksum(*astuple(self.style), self.options.structure),
+            self._form,
         )
+
+    @cached_property
+    def _form(self) -> str:
+        lexicon = self.options.lexicon_path
+        reading = (getattr(self.options, name) for name in _DECIDING_OPTIONS)
+        return checksum(*astuple(self.style), *reading, lexicon and file_checksum(lexicon))
 
     def inputs_to_read(self, report: Report) -> list[Input]:
         """Less those that are done, and those whose output would replace a file that has to be kept."""
@@ -106,14 +123,19 @@ class Plan:
         if not path.is_file() or not (entry := self.guard.find(path)[0]):
             return False
         origin, gaps = self.origin(item, path), entry.gaps
+        if item and gaps.files > 1 and gaps.files > len(self.targets[0].earlier_paths(item)):
+            return False
+        if self.drawings and not all(map(self.drawings.earlier_paths, [item] if item else self.inputs)):
+            return False
         is_current = (entry.origin.content, entry.origin.form) == (origin.content, origin.form)
         return is_current and gaps.part in ("", self.part) and not (gaps.failed or (strict and gaps.warned))
 
     def remove_stale_pages(self, targets: Targets, task: Task) -> None:
         """Those that the input had in an earlier run, and has no longer."""
-        if targets.paged and (earlier := targets.take_earlier_paths(task.input)):
+        if targets.paged and (targets, task.input) not in self._tidied:
+            self._tidied.add((targets, task.input))
             current = {targets.path(replace(task, number=n + 1)) for n in range(task.page_count)}
-            for path in set(earlier) - current:
+            for path in set(targets.earlier_paths(task.input)) - current:
                 self.guard.remove_stale(path, self.origin(task.input, path))
 
     def has_own_output(self, task: Task) -> bool:
@@ -165,7 +187,8 @@ def make_plan(
             _FORMAT_OF_SUFFIX.get(path.suffix.lower(), Format.TEXT) if path and not to_folder else Format.TEXT
         )
         if path and is_foreign:
-            tell(f"{printable(str(path))}: warning: this format is not written, so it gets plain text")
+            remedy = "choose another suffix, or give --format"
+            raise UsageError(f"{printable(str(path))}: {path.suffix} files are not written; {remedy}")
     if to_folder or format is Format.PDF:
         inputs = list({item.name: item for item in inputs}.values())
 

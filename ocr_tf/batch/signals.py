@@ -10,7 +10,8 @@ from contextlib import contextmanager
 @contextmanager
 def unwinding_on_signals() -> Iterator[None]:
     """The signal leaves the block by an exception, and then ends the process as it would have at once."""
-    process, caught = os.getpid(), []
+    process = os.getpid()
+    caught: list[int] = []
 
     def end(number: int) -> None:
         signal.signal(number, signal.SIG_DFL)

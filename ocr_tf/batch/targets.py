@@ -40,10 +40,6 @@ class Targets:
         """The files that bore the input's name, with or without a number, when the run began."""
         return self._earlier.get(self._stems[item], [])
 
-    def take_earlier_paths(self, item: Input) -> list[Path]:
-        """Only the first call for an input gets them."""
-        return self._earlier.pop(self._stems[item], [])
-
     @cached_property
     def _earlier(self) -> dict[Path, list[Path]]:
         stems, found = set(self._stems.values()), defaultdict(list)

@@ -84,7 +84,9 @@ def _parse(file: SourceFile, number: int, line: str, count: int) -> _Row:
     match = _LINES[count].fullmatch(line)
     if not match:
         wanted = "x1,y1,x2,y2,x3,y3,x4,y4" if count == 8 else "left,top,right,bottom"
-        raise file.error(f"expected {wanted} and then any text, found {line[:80]!r}", number)
+        raise file.error(
+            f"expected {wanted} and then any text, parted by commas; found {line[:80]!r}", number
+        )
     fields = [field for field in match.groups() if field is not None]
     values, rest = [float(field) for field in fields[:count]], "".join(fields[count:])
     if _MORE_COORDINATES[count].match(rest) and not _GROUPED_DIGITS.fullmatch(rest):

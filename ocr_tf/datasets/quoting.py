@@ -38,7 +38,7 @@ def check_text_fields(
     bare = {n: _COMMA_IN_AMOUNT.sub("", field) for n, field in fields.items() if not is_quoted(field)}
     tight = {n for n, field in bare.items() if re.search(rf"\S{re.escape(delimiter)}\S", field)}
     counts = {field.count(delimiter) for field in bare.values()}
-    is_regular = len(bare) == len(fields) > 2 and len(counts) == 1 and counts != {0}
+    is_regular = len(bare) == len(fields) > (1 if strict else 2) and len(counts) == 1 and counts != {0}
     has_columns = delimiter != " " and (is_regular or len(tight) == len(fields) > 1)
     quoted = sum(field.startswith('"') for field in fields.values())
     mostly_quoted = quoted > max(1, len(fields) / 2)

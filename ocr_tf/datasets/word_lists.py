@@ -17,7 +17,8 @@ _SPACED_ROW = re.compile(rf"(\S+{_SUFFIX})( )\s*(.*)", re.IGNORECASE)
 _MJSYNTH = re.compile(r"((?:.*[/\\])?\d+_([^/\\]+)_\d+\.jpg)\s+\d+", re.IGNORECASE)
 _IMAGE_HEAD = re.compile(r"(?:file|image|img)?[ _-]?(?:file|name|path|id)?s?", re.IGNORECASE)
 _TEXT_HEAD = re.compile(
-    r"text|labels?|words?|transcript(?:ion)?|gt|(?:ground[ _-]?)?truth|prediction", re.IGNORECASE
+    r"text|labels?|words?|transcript(?:ion)?|content|caption|gt|(?:ground[ _-]?)?truth|prediction",
+    re.IGNORECASE,
 )
 _JUDGED_ROWS = 5
 
@@ -66,7 +67,7 @@ def _entries(file: SourceFile) -> Iterator[_Entry]:
 def _matches(
     file: SourceFile, lines: Sequence[_Line], pattern: re.Pattern[str], example: str
 ) -> list[tuple[int, re.Match[str]]]:
-    matches = []
+    matches: list[tuple[int, re.Match[str]]] = []
     for number, line in lines:
         if not (match := pattern.fullmatch(line)):
             header = "" if matches else ", or a header like filename,text"
@@ -85,7 +86,7 @@ def _list(file: SourceFile, rows: Sequence[tuple[int, re.Match[str]]], scripts: 
     fields = {}
     for number, row in rows:
         text = mlt.without_script(file, number, row[3]) if scripts else row[3]
-        fields[number] = quote(unquote(text)) if _is_icdar(row) else text
+        fields[number] = quote(unquote(text)) if _is_icdar(row) and '", "' not in text else text
     check_text_fields(file, fields, rows[0][1][2], strict=not scripts)
     return ((number, row[1], unquote(fields[number])) for number, row in rows)
 
@@ -117,8 +118,7 @@ def _table(
         rows[number] = [cell.strip() for cell in cells]
     first = rows[lines[0][0]]
     image = next((column for column, cell in enumerate(first) if _IMAGE.fullmatch(cell)), 0)
-    others = [column for column, name in enumerate(names) if column != image and name]
-    texts = [column for column in others if _TEXT_HEAD.fullmatch(names[column])] or others
+    texts = [column for column, name in enumerate(names) if column != image and _TEXT_HEAD.fullmatch(name)]
     texts = [column for column in texts if names[column].lower() == "text"] or texts
     if len(texts) != 1:
         raise file.error(f"which of the columns {', '.join(names)} holds the labels? Call that one text")

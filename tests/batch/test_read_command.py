@@ -209,6 +209,7 @@ def test_an_output_that_cannot_be_written():
         "b.png --skip-existing",
         "b.png --skip-existing --output /dev/null",
         "b.png --overwrite",
+        "b.png --output letter.docx",
         "a.pdf --output a.pdf --overwrite",
         "b.png --output c.png --draw c.png",
         "b.png --layout --format json",
@@ -368,13 +369,13 @@ def contents():
 @pytest.mark.parametrize(
     "arguments",
     [
-        "--output a.png b.png",
+        "--format text --output a.png b.png",
         "--draw a.png b.png",
         "--output a.pdf b.pdf",
         "a.png --format pdf --output .",
         "a.png --output .",
         "a.png --output a.txt --skip-existing",
-        "a.png --output letter.docx",
+        "a.png --format text --output letter.docx",
     ],
 )
 def test_a_strangers_file_is_replaced_only_with_overwrite(arguments, readers):
@@ -468,6 +469,14 @@ def test_another_format_or_strictness_is_not_skipped(monkeypatch, readers):
     run(*arguments, "page", "--strict", status=1)
 
 
+@pytest.mark.parametrize("flags", ["--allow 01", "--dpi 99", "--lexicon words.txt", "--draw seen"])
+def test_an_option_takes_effect_despite_skip_existing(flags, readers):
+    Path("words.txt").write_text("one")
+    for more in ("", flags, f"{flags} --jobs 1"):
+        run(image("a.png", 20), "--output", "out", "--skip-existing", *more.split())
+    assert len(readers) == 2
+
+
 def test_the_ledger_moves_with_its_folder_tells_no_names_and_stays_short(readers):
     for width in range(20, 140):
         run(image("old/private/secret.png", width), "--output", "old/out")
@@ -494,6 +503,9 @@ def test_stale_tables_go_but_not_a_strangers(monkeypatch):
     monkeypatch.setattr("ocr_tf.formats.csv.write_csv", lambda _, stream: stream.write(b"a,b"))
     flags = "--format", "csv", "--output", "out"
     run(image("a.tif", 21, 22, 23), *flags)
+    Path("out/a.t0002.csv").unlink()
+    run("a.tif", *flags, "--skip-existing")
+    assert files("out") == ["a.csv", "a.t0002.csv", "a.t0003.csv"]
     Path("out/a.t0009.csv").write_text("mine")
     run(image("a.tif", 21, 22), *flags)
     assert files("out") == ["a.csv", "a.t0002.csv", "a.t0009.csv"]

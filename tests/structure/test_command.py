@@ -54,8 +54,8 @@ def test_the_suffix_chooses_the_format_unless_one_is_given():
     assert "| North Pier |" in Path("a.md").read_text()
     assert len(openpyxl.load_workbook("b.XLSX").worksheets) == 2
     assert len(json.loads(Path("c.xlsx").read_text())["tables"]) == 2
-    assert "out.docx: warning" in run("two.png --output out.docx").stderr
-    assert Path("out.docx").read_text() == Path("d.log").read_text()
+    assert "files are not written" in run("two.png --output out.docx").stderr
+    assert not Path("out.docx").exists()
 
 
 def test_into_a_folder_each_table_gets_a_file():
