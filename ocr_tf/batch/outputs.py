@@ -89,7 +89,7 @@ def _write_each_table(
     for path in targets.earlier_paths(task.input):
         if path not in tables:
             plan.guard.remove_stale(path, origin)
-    whole = {first: gaps.get(first, Gaps())._replace(files=len(tables))}
+    whole: GapsByPath = {first: gaps.get(first, Gaps())._replace(files=len(tables))}
     for path, table in reversed(tables.items()):
         with _opened(plan, task, path, whole) as stream:
             write_csv([table], stream)
