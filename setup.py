@@ -21,7 +21,7 @@ class BuildWithBundledFolders(build_py):
 
 
 setup(
-    packages=find_packages(include=["ocr_tf*", "crnn*", "yolo_text*", "chargrid*"]),
+    packages=find_packages(include=["ocr_tf*", "crnn*", "yolo_text*", "chargrid*", "word_graph*"]),
     package_data={"": ["py.typed", "*.html", "*.css", "*.js"]},
     cmdclass={"build_py": BuildWithBundledFolders},
 )

@@ -141,7 +141,7 @@ def _describing(network: keras.Model, spec: Spec, usual: keras.Model, place: Pat
     probe = probe_batch(usual)
     shapes = [network.input_shape, usual.input_shape]
     if shapes[0] == shapes[1]:
-        shapes = [tuple(each(probe).shape) for each in (network, usual)]
+        shapes = [keras.tree.map_structure(lambda out: str(tuple(out.shape)), each(probe)) for each in (network, usual)]
     if shapes[0] != shapes[1]:
         side = "output" if network.input_shape == usual.input_shape else "input"
         raise ModelError(

@@ -15,7 +15,7 @@ from rapidfuzz.distance import Levenshtein
 
 from crnn.alphabet import Alphabet
 from ocr_tf.geometry import box_quads
-from ocr_tf.layout.structure import Recognise
+from ocr_tf.layout.unread import Recognise
 from ocr_tf.results import Character, Line, Quad, Word
 from ocr_tf.scripts import LATIN, word_scripts
 

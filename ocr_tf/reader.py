@@ -12,12 +12,13 @@ from numpy.typing import ArrayLike
 from crnn.alphabet import UNKNOWN
 from ocr_tf.auto import Auto, auto_characters
 from ocr_tf.errors import InputError, UsageError
-from ocr_tf.families import open_predictor
+from ocr_tf.families import open_layout, open_predictor
 from ocr_tf.images import PageImage, PageSelection, Source, open_pages
 from ocr_tf.images.pages import PdfTextUse, first_page
 from ocr_tf.images.pyramid import Pyramid
-from ocr_tf.layout import arrange
-from ocr_tf.models.folder import AUTO, DEFAULT_MODEL, is_auto, is_shipped, open_model
+
+from ocr_tf.layout.arranging import arrange
+from ocr_tf.models.folder import AUTO, DEFAULT_MODEL, is_auto, is_shipped, open_model, open_shipped
 from ocr_tf.options import Engine, ReadOptions
 from ocr_tf.pipeline.assembly import as_lines, as_quads
 from ocr_tf.pipeline.decoding import DecodedWord
@@ -55,12 +56,15 @@ class Reader:
         self._auto = AUTO if model is None else str(model) if is_auto(model) else None
         if self._auto:
             self._predictor: Predictor = Auto(self._auto, engine, threads, language_model)
+            folder = open_shipped(DEFAULT_MODEL)
         else:
             assert model is not None
             folder = open_model(model)
             self._predictor = open_predictor(folder, engine, threads, language_model)
             model = model if is_shipped(model) else folder.path.resolve()
         self._script = usual_script(self._predictor.alphabet.characters)
+        self.layout_network = open_layout(folder, engine)
+        """Internal: for `ocr_tf.layout.arranging.arrange`."""
         self._reopen = partial(
             type(self), model, engine=engine, threads=threads, language_model=language_model
         )
@@ -125,15 +129,12 @@ class Reader:
         if options.crop:
             blocks = tuple(Block((line,)) for line in lines)
         elif options.structure:
-            from ocr_tf.layout.structure import find_structure
-
-            blocks, tables = find_structure(
-                lines, angle, pixels.rgb(), partial(self._read_quads, pixels, options=options)
-            )
+            recognise = partial(self._read_quads, pixels, options=options)
+            blocks, tables = arrange(lines, angle, self.layout_network, pixels, recognise)
             if sum(len(block.words) for block in blocks) > sum(len(line.words) for line in lines):
                 warnings = without_read_ink(warnings, [word for block in blocks for word in block.words])
         else:
-            blocks = arrange(lines, angle)
+            blocks = arrange(lines, angle, self.layout_network, pixels).plain().blocks
         return Page(image.source, image.number, *pixels.size, blocks, angle, image.dpi, warnings, tables)
 
     def detect(self, source: Source) -> list[Box]:

@@ -21,6 +21,20 @@ class Region:
     x_height: float | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """A block of text, or a cell of a table's block."""
+
+    lines: list[list[Region]]
+    """Each has its words, or one region for the whole line."""
+    block: int | None
+    """The block's place in the reading order; None where that is not known, as for all that follows."""
+    role: str | None
+    cell: tuple[int, ...] | None = None
+    """Its first row and column, and its last."""
+    in_head: bool | None = None
+
+
 @dataclass(eq=False)
 class Sample:
     """An image with whichever levels of labels its source has."""
@@ -36,6 +50,11 @@ class Sample:
     """The transcription of the whole image: all that a cropped word or line has."""
     cased: bool = True
     """False where the labels do not follow the print's upper and lower case."""
+    passages: list[Passage] = field(default_factory=list)
+    is_ordered: bool = True
+    """False where the `passages` are not in reading order."""
+    size: tuple[int, int] | None = None
+    """The page's width and height, where its labels say."""
 
     def pixels(self) -> np.ndarray:
         """The image as RGB."""

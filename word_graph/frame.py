@@ -6,10 +6,8 @@ from word_graph.raster import ACROSS, DOWN, Raster, Rays
 
 _KNOTS = {DOWN: (10, 7), ACROSS: (3, 5)}
 """Across and down, for the field that moves points along each axis."""
-_BENDING, _STEEPNESS = 3.0, 0.02
+_BENDING, _STEEPNESS = 1.0, 0.004
 """What a field's curvature and slope cost, against a squared em of misalignment."""
-_OUTLIER = 0.17
-"""In ems."""
 _TILT_WEIGHT = 0.5
 
 
@@ -25,10 +23,10 @@ class Frame:
         # A short word's tilt says little, and a very long one's is not as exact as its length.
         lengths = np.maximum(ends[:, 1, 0] - ends[:, 0, 0], 1e-3) / heights
         tilts = ends, _TILT_WEIGHT * np.clip(lengths - 1, 0, 1) / np.maximum(heights**2, 1)
-        self._fit(DOWN, *tilts, rounds=2)
+        self._fit(DOWN, *tilts, outliers=(2.0, 0.4))
         rows, margins = self._alignments(ends, heights)
-        self._fit(DOWN, np.concatenate([ends, rows]), np.append(tilts[1], np.ones(len(rows))), rounds=3)
-        self._fit(ACROSS, margins, np.ones(len(margins)), rounds=4)
+        self._fit(DOWN, np.concatenate([ends, rows]), np.append(tilts[1], np.ones(len(rows))), (0.4, 0.25))
+        self._fit(ACROSS, margins, np.ones(len(margins)), (0.6, 0.3, 0.2))
 
     def flat(self, points: np.ndarray) -> np.ndarray:
         return (ems := points / self.em) - self._shift(ems)
@@ -47,16 +45,19 @@ class Frame:
             shifts.append(np.einsum("...i,...i", x @ field, y))
         return np.stack(shifts, -1)
 
-    def _fit(self, axis: int, pairs: np.ndarray, weights: np.ndarray, rounds: int) -> None:
-        """The smoothest field that gives both points of most pairs one coordinate along `axis`."""
+    def _fit(self, axis: int, pairs: np.ndarray, weights: np.ndarray, outliers: tuple[float, ...]) -> None:
+        """The smoothest field that gives both points of most pairs one coordinate along `axis`.
+
+        In each round, a pair that is off by more than that round's ems in `outliers` has little say.
+        """
         across, down = _KNOTS[axis]
         shares = (pairs - self._low) / self._size
         basis = _hats(shares[..., 0], across)[..., None] * _hats(shares[..., 1], down)[..., None, :]
         terms = (basis[:, 1] - basis[:, 0]).reshape(-1, across * down)
         offsets, field = pairs[:, 1, axis] - pairs[:, 0, axis], self._fields[axis].ravel()
         stiffness = _stiffness(across, down, self._size, axis)
-        for left in range(rounds, 0, -1):
-            trust = weights / (1 + ((terms @ field - offsets) / (_OUTLIER * left)) ** 2) ** 2
+        for outlier in outliers:
+            trust = weights / (1 + ((terms @ field - offsets) / outlier) ** 2) ** 2
             weighed = terms.T * trust
             field = np.linalg.solve(weighed @ terms + stiffness, weighed @ offsets)
         self._fields[axis] = field.reshape(across, down)

@@ -69,7 +69,7 @@ class Graph:
         self._pitches = np.log((self.boxes[:, 2] - self.boxes[:, 0] + 0.12) / [len(t) or 1 for t in page.texts])
         tones = np.zeros((len(sizes), 2)) if page.tones is None else page.tones - np.median(page.tones, 0)
         self._tones = np.tanh(tones * (2, 15))
-        found, gutters = self._neighbours(page.turned)
+        found, gutters = self._neighbours(page.turned != 0)
         self.is_linked = found >= 0
         self.neighbours = np.where(self.is_linked, found, np.arange(len(found))[:, None]).astype(np.int32)
         self.edges = self._edges()

@@ -34,7 +34,7 @@ class Triangles(layers.Layer):
     """
 
     def call(self, legs: Any, pairs: Any) -> Any:
-        there, on = ops.split(ops.transpose(legs * pairs[..., :1], (0, 3, 1, 2)), 2, axis=1)
+        there, on = ops.split(ops.transpose(legs * ops.relu(pairs[..., :1]), (0, 3, 1, 2)), 2, axis=1)
         return ops.log(1 + ops.transpose(ops.matmul(there, on), (0, 2, 3, 1)))
 
 

@@ -39,7 +39,7 @@ class WordPage:
     quads: np.ndarray
     """[words, 4, 2] clockwise from the top left."""
     turned: np.ndarray
-    """[words] true for a whole line that runs another way, whose quad is its upright box."""
+    """[words] 0, or for a whole line that runs down or up the page 1 or -1. Its quad is its upright box."""
     bounds: np.ndarray | None = None
     """The image's left, top, right and bottom. Without an image, all that follows is absent too."""
     tones: np.ndarray | None = None

@@ -32,10 +32,10 @@ def encode_page(graph: Graph, labels: Labels, rng: Random) -> Example:
     return Example(inputs, tuple(each.astype(np.int32) for each in targets))
 
 
-def batched(examples: Sequence[Example]) -> Example:
-    """The words make one graph. The blocks are padded, so batch pages that have about as many."""
-    words, neighbours, edges, blocks, pairs = zip(*(example.inputs for example in examples), strict=True)
-    links, roles, flags, ranks = zip(*(example.targets for example in examples), strict=True)
+def batched(for_words: Sequence[Example], for_blocks: Sequence[Example]) -> Example:
+    """The words of some pages as one graph, and the blocks of the same or other pages, padded."""
+    words, neighbours, edges, links, roles, flags = zip(*(e.inputs[:3] + e.targets[:3] for e in for_words), strict=True)
+    blocks, pairs, ranks = zip(*(e.inputs[3:] + e.targets[3:] for e in for_blocks), strict=True)
     starts, most = np.cumsum([0, *map(len, words)]).tolist(), max(map(len, blocks))
 
     def padded(arrays: Sequence[np.ndarray], axes: int, value: int = 0) -> np.ndarray:

@@ -3,14 +3,14 @@
 from typing import Any
 
 from ocr_tf.errors import ModelError
-from ocr_tf.families import anchor_yolo, chargrid, crnn, mser, yolo
+from ocr_tf.families import anchor_yolo, chargrid, crnn, mser, word_graph, yolo
 from ocr_tf.families.family import DetectorFamily, Family, ReaderFamily
 from ocr_tf.models.folder import MANIFEST, ModelFolder, Spec
 from ocr_tf.options import Engine
 from ocr_tf.pipeline.detection import Detector
 from ocr_tf.pipeline.predictor import Predictor
 from ocr_tf.pipeline.recognition import Recognizer
-from ocr_tf.pipeline.runtime import open_network
+from ocr_tf.pipeline.runtime import Network, open_network
 from ocr_tf.pipeline.tuning import Tuning
 
 FAMILIES: list[type[Family]] = [
@@ -19,6 +19,7 @@ FAMILIES: list[type[Family]] = [
     crnn.Crnn,
     mser.Mser,
     chargrid.Chargrid,
+    word_graph.WordGraph,
 ]
 """A part's default architecture is the first of its first family."""
 
@@ -63,6 +64,12 @@ def open_predictor(
 def open_detector(folder: ModelFolder, engine: Engine = "onnx", threads: int | None = None) -> Detector:
     network = open_network(folder.holding("detector"), "detector", engine, threads)
     return held_family(folder, "detector").detector(network, model_tuning(folder))
+
+
+def open_layout(folder: ModelFolder, engine: Engine = "onnx") -> Network:
+    """On one thread, as it is too small to gain from more."""
+    held_family(folder, "layout")  # Refuses a kind that this release lacks.
+    return open_network(folder.holding("layout"), "layout", engine, threads=1)
 
 
 def open_recognizer(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import IO
 
-from ocr_tf.layout import aligned_text
+from ocr_tf.layout.aligned import aligned_text
 from ocr_tf.results import Page
 
 

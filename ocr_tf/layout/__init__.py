@@ -1,6 +1,1 @@
-"""From runs of words to lines and blocks in reading order."""
-
-from ocr_tf.layout.aligned import aligned_text
-from ocr_tf.layout.order import arrange
-
-__all__ = ["aligned_text", "arrange"]
+"""From words to lines, blocks, roles and tables in reading order, by the network of `word_graph`."""

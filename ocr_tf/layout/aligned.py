@@ -3,9 +3,8 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from statistics import median
+from statistics import median, median_low
 
-from ocr_tf.layout.blocks import line_pitch
 from ocr_tf.layout.directions import by_direction
 from ocr_tf.layout.rows import Row, Run, find_rows, joined, upright_run
 from ocr_tf.results import Line, Page
@@ -23,7 +22,7 @@ def aligned_text(page: Page) -> str:
 def _typeset(lines: Sequence[Line], angle: float) -> Iterator[str]:
     rows = find_rows([run for line in lines for run in _cells(line, angle)])
     whole_rows = [joined(row) for row in rows]
-    margin, pitch = min(row.left for row in whole_rows), line_pitch(whole_rows)
+    margin, pitch = min(row.left for row in whole_rows), _line_pitch(whole_rows)
     widest = max(row.right for row in whole_rows) - margin
     column_width = max(_column_width(rows), widest / _MAX_COLUMNS, 1.0)
     previous_y = whole_rows[0].y
@@ -36,6 +35,12 @@ def _typeset(lines: Sequence[Line], angle: float) -> Iterator[str]:
             text += " " * spaces + cell.text
             used += spaces + _columns(cell.text)
         yield text
+
+
+def _line_pitch(lines: Sequence[Run]) -> float:
+    """The usual distance from one line to the next."""
+    distances = [below.y - above.y for above, below in pairwise(lines)]
+    return median_low([each for each in distances if each > lines[0].height / 4] or [lines[0].height])
 
 
 def _cells(line: Line, angle: float) -> Iterator[Run]:

@@ -1,22 +1,18 @@
-"""Joining a large initial to the first of the lines that it stands beside."""
+"""Joining a large initial to the rest of its word."""
 
+import math
 import re
 import unicodedata
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
-from operator import attrgetter
 
-from ocr_tf.layout.rows import Run, find_rows, is_sign, text_height, upright_run, word_height
-from ocr_tf.results import Line, Word
+from ocr_tf.layout.rows import Run, upright_run, word_height
+from ocr_tf.results import Block, Line, Word
 
 # In heights of the text beside the initial.
 _LEAST_HEIGHT = 1.5
-_WIDEST_GAP = 2.0
 _NARROWEST_SPACE = 0.2
 
-_level = attrgetter("y")
-_MOST_LINES = 8
 _INITIAL = re.compile(r"""["'“‘„«¿¡(]?([^\W\d_])['’]?""")
 _SAME_IN_BOTH_CASES = "cosuvwxz"
 """Seen alone, these capitals cannot be told from their small letters."""
@@ -36,58 +32,33 @@ _COMMON_OPENINGS = frozenset(
 )
 
 
-def with_drop_caps_joined(runs: list[Run], angle: float) -> list[Run]:
-    least = _LEAST_HEIGHT * text_height(runs)
-    firsts = [run.words[0] for run in runs if len(run.words[0].text) <= 3]
-    large = [
-        upright_run([word], angle) for word in firsts if word_height(word) >= least and not is_sign(word)
-    ]
-    by_level = sorted(runs, key=_level) if large else []
-    for initial in large:
-        top, bottom = (bisect_left(by_level, y, key=_level) for y in (initial.top, initial.bottom))
-        if any(_is_beside(initial, run) for run in by_level[top:bottom]):
-            runs = _joined_to_first_line(initial, runs, angle) or runs
-    return runs
+def with_drop_caps_joined(blocks: Sequence[Block]) -> tuple[Block, ...]:
+    """The network has put each initial at the start of its block."""
+    return tuple(_joined(block, blocks) if _has_initial(block) else block for block in blocks)
 
 
-def _joined_to_first_line(initial: Run, runs: list[Run], angle: float) -> list[Run] | None:
-    (word,) = initial.words
-    if not any(run.words[0] is word for run in runs):  # It has been joined to a still larger one.
-        return None
-    near: list[Run] = []
-    far: list[Run] = []
-    for run in runs:
-        if run.words[0] is word:  # An initial of two lines may have been read as the start of either.
-            near += [upright_run(run.words[1:], angle)] if run.words[1:] else []
-        else:
-            (near if abs(run.y - initial.y) < 2 * initial.height else far).append(run)
-    beside = sorted((run for run in near if _is_beside(initial, run)), key=lambda run: run.y)
-    if not 2 <= len(beside) <= _MOST_LINES or len(find_rows(beside)) < len(beside):
-        return None
-    first, unit = beside[0], text_height(beside)
-    if abs(first.top - initial.top) > unit or not any(run.wordy for run in beside):
-        return None
-    wraps_under = any(
-        initial.bottom < run.y < initial.bottom + 2.5 * unit and abs(run.left - initial.left) < unit
-        for run in near
-    )
-    words = (word, *first.words)
-    if _is_drop_cap(word, first, wraps_under):
-        word = _capitalised(word)
-        indent = (first.left - min(run.left for run in beside[1:])) / unit
-        apart = _is_a_word(word, first.words[0], indent, runs)
-        words = (word, *first.words) if apart else (_one_word(word, first.words[0]), *first.words[1:])
-    # The room that the initial takes is no indent, and no gutter.
-    lines = [replace(run, left=initial.left, words=words if run is first else run.words) for run in beside]
-    return [*far, *(run for run in near if not any(run is line for line in beside)), *lines]
+def _has_initial(block: Block) -> bool:
+    initial, *rest = block.lines[0].words
+    if block.role == "table" or not (rest and block.lines[1:] and _INITIAL.fullmatch(initial.text)):
+        return False
+    return word_height(initial) >= _LEAST_HEIGHT * max(map(word_height, rest[:3]))
 
 
-def _is_beside(initial: Run, line: Run) -> bool:
-    return (
-        initial.top < line.y < initial.bottom
-        and initial.height >= _LEAST_HEIGHT * line.height
-        and -initial.width / 2 < line.left - initial.right < _WIDEST_GAP * line.height
-    )
+def _joined(block: Block, page: Sequence[Block]) -> Block:
+    first, *others = block.lines
+    initial, following, *rest = first.words
+    (x, y), (u, v) = first.quad[:2]
+    angle = math.degrees(math.atan2(v - y, u - x))
+    large, line = upright_run([initial], angle), upright_run(first.words[1:], angle)
+    below = [upright_run(each.words, angle) for each in others]
+    wraps_under = any(run.y > large.bottom and abs(run.left - large.left) < line.height for run in below)
+    if not _is_drop_cap(initial, line, wraps_under):
+        return block
+    known = {_bare(w) for each in page for w in each.words if w is not initial and w is not following}
+    initial, indent = _capitalised(initial), (line.left - below[0].left) / line.height
+    is_apart = _is_a_word(initial, following, indent * (below[0].y < large.bottom), known)
+    words = (initial, following) if is_apart else (_one_word(initial, following),)
+    return replace(block, lines=(Line((*words, *rest)), *others))
 
 
 def _is_drop_cap(initial: Word, line: Run, wraps_under: bool) -> bool:
@@ -100,14 +71,11 @@ def _is_drop_cap(initial: Word, line: Run, wraps_under: bool) -> bool:
     return rest.lstrip("'’")[0].islower() or (rest.isupper() and wraps_under)
 
 
-def _is_a_word(initial: Word, following: Word, indent: float, runs: Sequence[Run]) -> bool:
+def _is_a_word(initial: Word, following: Word, indent: float, page: set[str]) -> bool:
     """`indent` is by how much the first line begins later than the next. Web pages leave no such space."""
     letter, rest = _bare(initial), _bare(following)
     if not (initial.text[-1].isalpha() and following.text[0].isalpha()):
         return False
-    page = {
-        _bare(word) for run in runs for word in run.words if word is not initial and word is not following
-    }
     if letter not in _ALWAYS_WORDS and letter not in page:
         return False
     if (rest in page) != (letter + rest in page):

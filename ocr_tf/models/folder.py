@@ -11,7 +11,7 @@ from crnn.alphabet import Alphabet
 from ocr_tf.errors import ModelError
 from ocr_tf.resources import SAVED_MODELS
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 """Each version only adds keys, whose defaults describe a folder of the version before."""
 DEFAULT_MODEL = "latin"
 """Where one model is needed. Reading's default is `AUTO`."""
@@ -104,23 +104,38 @@ class ChargridSpec:
         return down, across
 
 
-Spec = DetectorSpec | RecognizerSpec | ChargridSpec
-SPECS: tuple[type[Spec], ...] = (DetectorSpec, RecognizerSpec, ChargridSpec)
+@dataclass(frozen=True, kw_only=True)
+class LayoutSpec:
+    part: ClassVar[str] = "layout"
+    stands_alone: ClassVar[bool] = False
+    kind: str = "word-graph"
+    architecture: str = "word-graph"
+    input: str = "word-graph-1"
+    """Names the features of `word_graph.graph` and `.blocks`, so it must change with them."""
+    keras_sha256: str = ""
+    tuning: dict[str, float] = field(default_factory=dict)
+    network: dict[str, Any] = field(default_factory=dict)
+    training: list[dict[str, Any]] = field(default_factory=list)
+
+
+Spec = DetectorSpec | RecognizerSpec | ChargridSpec | LayoutSpec
+SPECS: tuple[type[Spec], ...] = (DetectorSpec, RecognizerSpec, ChargridSpec, LayoutSpec)
 
 
 @dataclass(frozen=True)
 class ModelFolder:
-    """A folder may lack a detector or a recognizer, for the default model's. A chargrid needs neither."""
+    """A folder borrows the parts that it lacks from the default model. A chargrid needs only the layout."""
 
     path: Path
     detector: DetectorSpec | None = None
     recognizer: RecognizerSpec | None = None
     scores: dict[str, Any] = field(default_factory=dict)
     chargrid: ChargridSpec | None = None
+    layout: LayoutSpec | None = None
 
     @property
     def parts(self) -> list[Spec]:
-        return [spec for spec in (self.detector, self.recognizer, self.chargrid) if spec]
+        return [spec for spec in (self.detector, self.recognizer, self.chargrid, self.layout) if spec]
 
     def file(self, part: str, suffix: str) -> Path:
         return self.path / f"{part}{suffix}"
@@ -196,14 +211,14 @@ def open_model(model: str | Path) -> ModelFolder:
             raise ModelError(
                 f"{manifest}: format version {version} is newer than this release reads; upgrade ocr-tf"
             )
-        detector, recognizer, chargrid = (_spec(spec, content, manifest) for spec in SPECS)
+        detector, recognizer, chargrid, layout = (_spec(spec, content, manifest) for spec in SPECS)
     except KeyError as error:
         raise ModelError(f"{manifest}: {error} is missing") from error
     except (OSError, ValueError, TypeError) as error:
         raise ModelError(f"{manifest}: not a model description ({error})") from error
-    if not (detector or recognizer or chargrid):
+    if not (detector or recognizer or chargrid or layout):
         raise ModelError(f"{manifest}: describes neither a detector nor a recognizer")
-    return ModelFolder(path, detector, recognizer, content.get("scores", {}), chargrid)
+    return ModelFolder(path, detector, recognizer, content.get("scores", {}), chargrid, layout)
 
 
 def _spec(spec: type[Spec], content: dict[str, Any], manifest: Path) -> Any:

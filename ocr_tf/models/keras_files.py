@@ -5,14 +5,17 @@ import os
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "2")
 
 import h5py
 import keras
 import numpy as np
+import tensorflow as tf
 
-import crnn.layers  # noqa: F401  # Importing these two registers their layers with Keras.
+import crnn.layers  # noqa: F401  # Importing these registers their layers with Keras.
+import word_graph.network  # noqa: F401
 import yolo_text.anchor_networks  # noqa: F401
 from ocr_tf.errors import ModelError
 
@@ -46,10 +49,19 @@ def halve_precision(path: Path) -> None:
             archive.writestr(name, content)
 
 
-def probe_batch(network: keras.Model) -> np.ndarray:
-    """Noise that the network can take."""
-    shape = [1, *(side or 64 for side in network.input_shape[1:])]
-    return np.random.default_rng(0).normal(size=shape).astype(np.float32)
+def probe_batch(network: keras.Model) -> Any:
+    """Noise that the network can take: an array, or a list of them if it has several inputs."""
+
+    def noise(tensor: keras.KerasTensor) -> np.ndarray:
+        shape = [1, *(side or 64 for side in tensor.shape[1:])]
+        return (np.random.default_rng(0).normal(size=shape) * ("float" in tensor.dtype)).astype(tensor.dtype)
+
+    return keras.tree.map_structure(noise, network.input)
+
+
+def input_specs(network: keras.Model) -> list[tf.TensorSpec]:
+    several = len(network.inputs) > 1
+    return [tf.TensorSpec(each.shape, each.dtype, each.name if several else "input") for each in network.inputs]
 
 
 def output_layers(network: keras.Model) -> list[keras.Layer]:

@@ -15,8 +15,8 @@ from ocr_tf.models.folder import ModelFolder
 from ocr_tf.models.onnx import REPEATABLE
 from ocr_tf.options import Engine
 
-Network = Callable[[np.ndarray], np.ndarray]
-"""From a float32 batch to the network's output. Threads may share one."""
+Network = Callable[[Any], Any]
+"""From a float32 batch to the network's output, or from a list of inputs to a list. Threads may share one."""
 
 
 def open_network(folder: ModelFolder, part: str, engine: Engine, threads: int | None) -> Network:
@@ -37,17 +37,20 @@ class _OnnxNetwork:
             raise ModelError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from error
         except Exception as error:  # ONNX Runtime's errors share no base class.
             raise ModelError(f"{path}: not a usable ONNX file: {' '.join(str(error).split())}") from error
-        self._input, marks = session.get_inputs()[0].name, session.get_modelmeta().custom_metadata_map
+        self._inputs = [each.name for each in session.get_inputs()]
+        marks = session.get_modelmeta().custom_metadata_map
         # The 8-bit layers in the files of earlier releases take their range from the whole batch.
         self._mixes_batch = REPEATABLE not in marks and b"DynamicQuantize" in self._content
         if threads != 1:
             _THREADED.add(self)
 
-    def __call__(self, batch: np.ndarray) -> np.ndarray:
+    def __call__(self, batch: Any) -> Any:
         if self._mixes_batch and len(batch) > 1:
             return np.concatenate([self(each[None]) for each in batch])
         session = self._session = self._session or self._open()
-        return session.run(None, {self._input: batch})[0]
+        if len(self._inputs) > 1:
+            return session.run(None, dict(zip(self._inputs, batch, strict=True)))
+        return session.run(None, {self._inputs[0]: batch})[0]
 
     def abandon_session(self) -> None:
         """Its threads are gone after a fork, and both running and freeing it would wait for them for ever."""
@@ -86,10 +89,10 @@ if hasattr(os, "register_at_fork"):  # Windows has no fork.
 
 
 def _keras_network(folder: ModelFolder, part: str) -> Network:
-    from ocr_tf.models.keras_files import load_network
+    from ocr_tf.models.keras_files import input_specs, load_network
 
     network = load_network(folder.file(part, ".keras"))
     import tensorflow as tf
 
-    run = tf.function(network).get_concrete_function(tf.TensorSpec(network.input_shape))
-    return lambda batch: run(tf.constant(batch)).numpy()
+    run = tf.function(network).get_concrete_function(tf.nest.pack_sequence_as(network.input, input_specs(network)))
+    return lambda batch: tf.nest.map_structure(np.asarray, run(tf.nest.map_structure(tf.constant, batch)))

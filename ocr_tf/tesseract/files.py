@@ -9,7 +9,7 @@ from typing import IO
 from ocr_tf import __version__
 from ocr_tf.formats.geometry import Box, bounding_box
 from ocr_tf.formats.markup import DECLARATION, Element, element, serialise
-from ocr_tf.layout import aligned_text
+from ocr_tf.layout.aligned import aligned_text
 from ocr_tf.results import Page, Quad
 from ocr_tf.tesseract.arguments import Variables
 from ocr_tf.tesseract.orientation import Detection, skew

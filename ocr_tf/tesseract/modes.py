@@ -1,17 +1,18 @@
 """Reading a page as Tesseract's variables say: its page segmentation modes and character lists."""
 
 from dataclasses import replace
+from itertools import groupby
 
 from crnn.alphabet import UNKNOWN
 from ocr_tf.auto import auto_characters
 from ocr_tf.errors import UsageError
 from ocr_tf.images import PageImage
-from ocr_tf.layout.order import arrange_in_rows
-from ocr_tf.layout.rows import word_height
+from ocr_tf.layout.directions import by_direction
+from ocr_tf.layout.rows import find_rows, joined, upright_run, word_height
 from ocr_tf.models.folder import is_auto, open_model
 from ocr_tf.options import ReadOptions
 from ocr_tf.reader import Reader
-from ocr_tf.results import Block, Page, Word
+from ocr_tf.results import Block, Line, Page, Word
 from ocr_tf.tesseract.arguments import Variables
 
 ORIENTATION_ONLY, LAYOUT_ONLY = 0, 2
@@ -47,12 +48,23 @@ def read_in_mode(reader: Reader, image: PageImage, options: ReadOptions, mode: i
         return replace(page, blocks=tuple(Block((line,)) for line in page.lines))
     if mode not in (*_ONE_COLUMN, *_ONE_BLOCK, *_ONE_LINE):
         return page
-    page = replace(page, blocks=arrange_in_rows(page.lines, page.angle))
+    page = replace(page, blocks=_in_rows(page))
     if mode not in _ONE_COLUMN and page.blocks:
         page = replace(page, blocks=(Block(page.lines),))
     if mode not in _ONE_LINE:
         return page
     return _better_line(reader.read_with(image, replace(options, crop=True)), page)
+
+
+def _in_rows(page: Page) -> tuple[Block, ...]:
+    """For a page that is known to be one column: each row runs right across it, in its first word's block."""
+    owners = {id(line.words[0]): number for number, block in enumerate(page.blocks) for line in block.lines}
+    rows = [
+        joined(row).words
+        for lines, angle in by_direction(page.lines, page.angle)
+        for row in find_rows([upright_run(line.words, angle) for line in lines])
+    ]
+    return tuple(Block(tuple(map(Line, own))) for _, own in groupby(rows, lambda words: owners[id(words[0])]))
 
 
 def sure_characters(word: Word) -> float:

@@ -96,7 +96,7 @@ class Dataset(_Table):
 
 class Recipe(_Table):
     format_version: Literal[1]
-    part: Literal["detector", "recognizer", "chargrid"]
+    part: Literal["detector", "recognizer", "chargrid", "layout"]
     architecture: str | None = None
     normalisation: Literal["none", "straight", "curved"] = "none"
     squeeze: Annotated[float, Field(ge=0.5, le=1)] | None = None

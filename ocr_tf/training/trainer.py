@@ -161,7 +161,7 @@ class _Run:
                     )
                 self._losses.append(loss)
                 progress.step, progress.position = progress.step + 1, positions[-1]
-                progress.samples += round(self._cluster.mean(len(batches[0].images)) * self._cluster.replicas)
+                progress.samples += round(self._cluster.mean(len(keras.tree.flatten(batches[0].images)[-1])) * self._cluster.replicas)
                 progress.seconds = self._cluster.mean(time.monotonic() - wall)
                 progress.cpu_seconds = self._cluster.mean(time.process_time() - cpu)
                 if progress.seconds - validated_at > 60 * schedule.validate_minutes:
@@ -252,7 +252,7 @@ class _Run:
             "recipe": recipe.path.stem,
             "samples": self.progress.samples,
             "cpu_hours": round(self.progress.cpu_seconds * self._cluster.workers / 3600, 3),
-            "faces": self._data.synthesiser.face_count if synthetic else 0,
+            "faces": self._data.face_count,
             "data": synthetic | {dataset.path: dataset.terms for dataset in recipe.datasets},
             "validation": self.progress.history[-1]["validation"],
         }

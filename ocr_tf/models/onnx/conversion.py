@@ -14,7 +14,7 @@ import tf2onnx
 from onnx import helper, numpy_helper
 
 from crnn.layers import PeepholeLSTMCell
-from ocr_tf.models.keras_files import probe_batch, twin
+from ocr_tf.models.keras_files import input_specs, probe_batch, twin
 
 _OPSET = 17
 
@@ -34,8 +34,11 @@ def to_onnx(network: keras.Model) -> onnx.ModelProto:
         if source not in unusual:
             target.set_weights(source.get_weights())
 
-    signature = [tf.TensorSpec(network.input_shape, tf.float32, name="input")]
-    function = tf.function(lambda batch: stand_in(batch, training=False), input_signature=signature)
+    signature = input_specs(network)
+    function = tf.function(
+        lambda *inputs: stand_in(tf.nest.pack_sequence_as(network.input, inputs), training=False),
+        input_signature=signature,
+    )
     logging.getLogger("tf2onnx").setLevel(logging.ERROR)
     model, _ = tf2onnx.convert.from_function(function, input_signature=signature, opset=_OPSET)
     if unusual:
@@ -50,9 +53,10 @@ def _check_answers(model: onnx.ModelProto, network: keras.Model) -> None:
     batch, options = probe_batch(network), onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.log_severity_level = 1, 3
     session = onnxruntime.InferenceSession(model.SerializeToString(), options, ["CPUExecutionProvider"])
-    (answer,), wanted = session.run(None, {"input": batch}), np.asarray(network(batch))
-    if not np.allclose(answer, wanted, 0, 0.01 * np.abs(wanted).max() + 1e-6):
-        raise ValueError("the converted network gives other answers")
+    inputs = dict(zip((each.name for each in session.get_inputs()), tf.nest.flatten(batch), strict=True))
+    for answer, wanted in zip(session.run(None, inputs), tf.nest.flatten(network(batch)), strict=True):
+        if not np.allclose(answer, wanted, 0, 0.01 * np.abs(wanted).max() + 1e-6):
+            raise ValueError("the converted network gives other answers")
 
 
 def _has_unusual_cells(layer: keras.Layer) -> bool:

@@ -50,7 +50,7 @@ def with_foot(canvas: Canvas, span: Span, bottom: float) -> None:
     if rng.chance(0.05):
         x, top = rng.choice((span[0] - 2.8, span[1] + 1.8)), rng.uniform(0.1, 0.6) * bottom
         canvas.begin("margin_note")
-        canvas.write_turned(canvas.wording.title(2, 6), (x, top, x + 1, top + rng.uniform(5, 22)))
+        canvas.write_turned(canvas.wording.title(2, 6), (x, top, x + 1, top + rng.uniform(5, 22)), turn=rng.choice((-1, 1)))
 
 
 def title(canvas: Canvas, span: Span, y: float, largest: float = 2.6) -> float:
@@ -299,3 +299,7 @@ def excerpt(canvas: Canvas) -> None:
         y = _in_columns(canvas, flow, parts, y, y + height) if rng.chance(0.4) else y
     if rng.chance(0.15):
         running_line(canvas, "page_footer", span, y + rng.uniform(1, 4))
+    if rng.chance(0.04):
+        x, top = rng.choice((-rng.uniform(2, 8), span[1] + rng.uniform(1, 8))), rng.uniform(-2, y / 2)
+        canvas.begin("margin_note")
+        canvas.write_turned(canvas.wording.value(), (x, top, x + 1, top + rng.uniform(3, 12)), turn=rng.choice((-1, 1)))

@@ -100,11 +100,11 @@ class Canvas:
         self.texts += words
         return x - space
 
-    def write_turned(self, words: Sequence[str], box: Sequence[float], cell: tuple[int, ...] = NO_CELL, line_y: float | None = None) -> None:
-        """A line that runs another way, and so is known by its upright box."""
+    def write_turned(self, words: Sequence[str], box: Sequence[float], cell: tuple[int, ...] = NO_CELL, line_y: float | None = None, turn: int = -1) -> None:
+        """A line that runs up the page, or with a `turn` of 1 down, and so is known by its upright box."""
         left, top, right, bottom = box
         line = self._lines.setdefault((self._block, round(8 * (line_y or bottom))), len(self._lines))
-        self.words.append((left, right, bottom, 1, 0, 0, bottom - top, line, self._block, self._role, *cell))
+        self.words.append((left, right, bottom, 1, 0, 0, turn * (bottom - top), line, self._block, self._role, *cell))
         self.texts.append(" ".join(words))
 
     def lines(self, role: str, lines: Sequence[Sequence[str]], span: Span, y: float, type: Type, align: str = "left") -> float:

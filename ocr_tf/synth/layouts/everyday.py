@@ -2,7 +2,7 @@
 
 from ocr_tf.synth import tokens
 from ocr_tf.synth.layouts.articles import on_paper, running_line, title, with_foot
-from ocr_tf.synth.layouts.canvas import Canvas, Span, columns
+from ocr_tf.synth.layouts.canvas import NO_CELL, Canvas, Span, columns
 from ocr_tf.synth.layouts.flow import Flow
 from ocr_tf.synth.layouts.tables import table
 
@@ -14,6 +14,14 @@ def lone_table(canvas: Canvas) -> None:
         span, y, bottom = on_paper(canvas, span[1], rng.uniform(40, 65))
         table(canvas, span, y, bottom - y, canvas.variant())
         with_foot(canvas, span, bottom)
+    elif rng.chance(0.1):  # Set sideways, so that the page's head and foot run the other way.
+        turn = rng.choice((-1, 1))
+        head, foot = (span[1] + rng.uniform(1, 12), -rng.uniform(2, 12))[::turn]
+        canvas.begin("page_header")
+        canvas.write_turned(canvas.wording.title(2, 6), (head, top := rng.uniform(-12, 8), head + 1, top + rng.uniform(6, 18)), turn=turn)
+        Flow(canvas).table(span, y, 35)
+        canvas.begin("page_footer")
+        canvas.write_turned(canvas.wording.value(), (foot, top := rng.uniform(-12, 20), foot + 1, top + rng.uniform(2, 14)), turn=turn)
     elif rng.chance(0.3):
         Flow(canvas).table(span, y, 45)
     else:
@@ -49,15 +57,19 @@ def _amounts(canvas: Canvas, span: Span, y: float, count: int, is_bill: bool) ->
     case, has_count, wraps = wording.case(), is_bill and rng.chance(0.3), rng.choice((0, 0, 0.3, 1)) * is_bill
     code, currency = rng.choice(([], [], [], ["A"], ["SR"])), rng.choice(([], [], [], ["$"], ["RM"]))
     align = "right" if not is_bill and rng.chance(0.3) else "left"
-    for _ in range(count):
-        canvas.begin("paragraph")
+    canvas.begin("table" if count > 1 else "paragraph")
+
+    def cell(row: int, column: int) -> tuple[int, ...]:
+        return (row, column, row, column, 0) if count > 1 and not wraps else NO_CELL
+
+    for row in range(count):
         words = type.wrapped([str(rng.randint(1, 5))] * has_count + wording.title(1, 5 if is_bill else 2, case), span[1] - span[0] - 8)[0]
-        canvas.write(words, (span[0], span[1] - 8), y, type, align)
+        canvas.write(words, (span[0], span[1] - 8), y, type, align, cell(row, 0))
         if rng.chance(wraps):
             y += type.pitch
             for x, text in zip((0.05, 0.35, 0.45), (tokens.digits(rng, 1, 6), "x", tokens.amount(rng)), strict=True):
                 canvas.write([text[:6]], (span[0] + x * (span[1] - span[0]), 0), y, type)
-        canvas.write([*currency, f"{rng.log_uniform(0.3, 400):.2f}", *code], span, y, type, "right")
+        canvas.write([*currency, f"{rng.log_uniform(0.3, 400):.2f}", *code], span, y, type, "right", cell(row, 1))
         y += type.pitch
     return y
 
@@ -111,8 +123,8 @@ def form(canvas: Canvas) -> None:
                 y += 3.4
             y += 1
         elif kind == "ticks":
+            canvas.begin("paragraph")
             for _ in range(rng.randint(1, 5)):
-                canvas.begin("paragraph")
                 canvas.write(canvas.body.wrapped(wording.sentence(2, 9), (span[1] - span[0]) * 0.55)[0], span, y, canvas.body)
                 for part in columns((span[0] * 0.4 + span[1] * 0.6, span[1]), 2, 0):
                     canvas.write([rng.choice("☐☒"), rng.choice(("Yes", "No"))], part, y, canvas.body)
@@ -140,12 +152,12 @@ def receipt(canvas: Canvas) -> None:
     y = canvas.text("heading", wording.title(1, 3, "upper"), span, y, canvas.variant((1, 1.8), bold=0.6), "centre") + rng.choice((0, 0.6))
     if rng.chance(0.8):
         y = parted(canvas.lines("paragraph", wording.address(), span, y, type, "centre"))
+    canvas.begin("paragraph")
     for _ in range(rng.choice((0, 2, 4))):
-        canvas.begin("paragraph")
         for align in ("left", "right")[: rng.randint(1, 2)]:
             canvas.write(type.wrapped([wording.title(1, 1)[0] + ":", *wording.value()], span[1] / 2 - 1)[0], span, y, type, align)
         y += type.pitch
-    y = parted(flow.fields(span, y, 6) if rng.chance(0.3) else y)
+    y = parted(flow.fields(span, y + 0.6, 6) if rng.chance(0.3) else y)
     y = parted(table(canvas, span, y, 14, type) if rng.chance(0.2) else _amounts(canvas, span, y, int(rng.log_uniform(1, 20)), is_bill=True))
     for _ in range(rng.randint(1, 2)):
         y = parted(_amounts(canvas, (rng.choice((0, 0, span[1] - 16)), span[1]), y, rng.randint(1, 5), is_bill=False))

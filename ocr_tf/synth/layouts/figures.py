@@ -5,7 +5,10 @@ from ocr_tf.synth.layouts.canvas import Canvas, Span, columns
 
 def figure(canvas: Canvas, span: Span, y: float, height: float) -> None:
     roll = canvas.rng.random()
-    if roll < 0.3 or span[1] - span[0] < 14 or height < 8:
+    if roll < 0.04:  # A table that is set sideways comes to the network as one turned word.
+        canvas.begin("table")
+        canvas.write_turned(canvas.wording.title(8, 8), (span[0], y, span[1], y + height), turn=canvas.rng.choice((-1, 1)))
+    elif roll < 0.3 or span[1] - span[0] < 14 or height < 8:
         canvas.picture(span[0], y, span[1], y + height)
         if canvas.rng.chance(0.3):
             _scattered(canvas, span, y, height, canvas.rng.randint(1, 4), is_boxed=False)
@@ -38,6 +41,7 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
     if rng.chance(0.55):
         y = canvas.lines("figure", [wording.title(1, 4)], span, y, type._replace(weight=rng.choice((0, 0.4))), "centre") + rng.uniform(0.3, 1.5)
     slant = rng.choice((0, 0, 0, 0.7, 1)) if height > 12 else 0
+    turn = rng.choice((-1, -1, 1))
     has_name = rng.chance(0.5)
     floor = bottom - (4.5 if slant else 1.5) - 2 * has_name - 1.5 * has_legend
     if rng.chance(0.55):
@@ -69,7 +73,7 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
         if slant:
             name, middle = wording.title(1, 1), sum(slot) / 2
             reach = min(type.length(name), 4)
-            canvas.write_turned(name, (middle - 0.5 - reach * (slant < 1) * 0.7, floor, middle + 0.5, floor + reach * slant + 0.3), line_y=floor)
+            canvas.write_turned(name, (middle - 0.5 - reach * (slant < 1) * 0.7, floor, middle + 0.5, floor + reach * slant + 0.3), line_y=floor, turn=turn)
         else:
             canvas.write([str(2001 + number)] if are_years else wording.title(1, 1), slot, floor, type, "centre")
     if has_name:

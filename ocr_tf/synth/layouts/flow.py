@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from ocr_tf.synth import tokens
-from ocr_tf.synth.layouts.canvas import Canvas, Span, Type, columns
+from ocr_tf.synth.layouts.canvas import NO_CELL, Canvas, Span, Type, columns
 from ocr_tf.synth.layouts.figures import figure
 from ocr_tf.synth.layouts.tables import table
 
@@ -252,9 +252,9 @@ class Flow:
         canvas, rng, type = self._canvas, self._rng, self._type
         is_numbered, dots, gap, has_pages = rng.chance(0.6), rng.choice((0, 1, 2)), rng.choice((0, 0.5)), rng.chance(0.8)
         tab = rng.uniform(2.2, 6) if not has_pages else 2.5
+        canvas.begin("paragraph")
         for number in range(max(min(rng.randint(3, 30), int(room / (type.pitch + gap))), 1)):
             left = span[0] + 1.5 * (depth := has_pages and rng.chance(0.5))
-            canvas.begin("paragraph")
             canvas.write([f"{number // 3 + 1}" + f".{number % 3}" * rng.chance(0.9 if depth else 0.4)] * is_numbered, (left, left), y, type)
             left += tab * is_numbered
             end = canvas.write(type.wrapped(self._wording.title(1, 7), span[1] - left - 3)[0], (left, left), y, type)
@@ -273,23 +273,26 @@ class Flow:
         return y + count * self._type.pitch + 1
 
     def fields(self, span: Span, y: float, room: float) -> float:
-        """Labels, each on one line with its value."""
+        """Labels, each on one line with its value. In two columns and without colons, they are a table."""
         canvas, rng, type = self._canvas, self._rng, self._type
         colon, case, gap = rng.choice(("", ":", ":")), self._wording.case(), rng.choice((0, 0, 0.5, 1.2))
         style = rng.weighted({"tab": 6, "close": 3, "right": 1.5, "flush": 1})
         label_type, value_type = type._replace(weight=rng.choice((0, 0, 0.4))), rng.choice((type, type, canvas.variant((0.9, 1.3)).fixed()))
         parts = columns(span, rng.choice((1, 1, 2, 3 if span[1] - span[0] > 54 else 2)) if span[1] - span[0] > 36 else 1, 2)
         tab, lined, longest = min(rng.uniform(7, 30), 0.55 * (parts[0][1] - parts[0][0])), rng.choice((0, 0, 1, 2)) * bool(gap), rng.choice((2, 3, 5))
-        for _ in range(max(min(rng.randint(2, 9), int(room / (type.pitch + gap))), 1)):
-            canvas.begin("paragraph")
+        count = max(min(rng.randint(2, 9), int(room / (type.pitch + gap))), 1)
+        is_table = count > 1 and len(parts) == 1 and style != "close" and not colon
+        canvas.begin("table" if is_table else "paragraph")
+        for row in range(count):
+            cells = [(row, column, row, column, 0) if is_table else NO_CELL for column in (0, 1)]
             for left, right in parts:
                 label = label_type.wrapped(self._wording.title(1, longest, case), tab - 1)[0]
-                end = canvas.write([*label[:-1], label[-1] + colon], (left, left + tab - 0.7), y, label_type, "right" if style == "right" else "left")
+                end = canvas.write([*label[:-1], label[-1] + colon], (left, left + tab - 0.7), y, label_type, "right" if style == "right" else "left", cells[0])
                 start = end + rng.uniform(0.3, 1) if style == "close" else max(left + tab, end + 0.5)
                 if rng.chance(0.92):
                     value = value_type.wrapped(self._wording.value(), right - start)[0]
                     shift = rng.uniform(-0.35, 0.1) if value_type is not type else 0
-                    canvas.write(value, (start, right), y + shift, value_type, "right" if style == "flush" else "left", line_y=y + 0.8 * type.size)
+                    canvas.write(value, (start, right), y + shift, value_type, "right" if style == "flush" else "left", cells[1], line_y=y + 0.8 * type.size)
                 if lined == 1:
                     canvas.rule((start, right), y + 1.1)
                 elif lined:

@@ -28,7 +28,7 @@ def drawn(canvas: Canvas) -> tuple[WordPage, Labels]:
     else:
         rise = np.where(rise < 0.6, rng.uniform(0.42, 0.62), rise * rng.uniform(0.94, 1.08))
     bearing = np.minimum(size * rng.uniform(0, 0.09), (right - left) / 4)
-    top = baseline - np.where(turned, turned, rise * size)
+    top = baseline - np.where(turned, abs(turned), rise * size)
     boxes = np.stack([left + bearing, top, right - bearing, baseline + hang * size * (turned == 0)], 1)
 
     margins = [rng.log_uniform(0.3, 8) for _ in range(4)]
@@ -39,7 +39,13 @@ def drawn(canvas: Canvas) -> tuple[WordPage, Labels]:
         canvas.frame(*bounds)
         bounds = bounds + np.array([rng.uniform(0, 12) for _ in range(4)]) * (-1, -1, 1, 1)
     underlined = boxes[[rng.randrange(len(boxes)) for _ in range(rng.choice((0, 0, 0, 2, 8)))]]
+    for a, b, c, d, share in canvas.pictures:  # A picture has straight edges too.
+        for _ in range(min(int(share * (c - a) * (d - b) * rng.choice((0, 0.05, 0.3))), 60) if d - b > 3 else 0):
+            x, y, length = rng.uniform(a, c), rng.uniform(b, d), rng.log_uniform(1.2, 12)
+            canvas.rules.append(rng.choice(((x, y, min(x + length, c), y), (x, y, x, min(y + length, d)))))
     rules = np.array(canvas.rules + [(a, d + 0.1, c + rng.uniform(0, 6), d + 0.1) for a, _, c, d in underlined]).reshape(-1, 4)
+    if rng.chance(0.6):  # Both sides of a rule are seen.
+        rules = np.vstack([rules - (half := rng.uniform(0.05, 0.14)), rules + half])
     is_level = rules[:, 1] == rules[:, 3]
     ink = [np.zeros((0, 2))]
     for a, b, c, d, share in canvas.pictures:
@@ -48,7 +54,7 @@ def drawn(canvas: Canvas) -> tuple[WordPage, Labels]:
     # Large type is seldom as heavy as the same face enlarged.
     tones = np.stack([weight + np.log(size) * rng.uniform(0.5, 1), 1 + shade], 1)
     marks = _points(rules[is_level]), _points(rules[~is_level]), np.concatenate(ink)
-    page = WordPage(canvas.texts, box_quads(boxes) * _EM, turned > 0, bounds * _EM, tones, *(each * _EM for each in marks))
+    page = WordPage(canvas.texts, box_quads(boxes) * _EM, np.sign(turned), bounds * _EM, tones, *(each * _EM for each in marks))
     return page, Labels(lines, blocks, roles, np.stack(cell, 1), in_head)
 
 
@@ -65,13 +71,13 @@ def _generator(rng: Rng) -> np.random.Generator:
 
 def as_read(page: WordPage, labels: Labels, rng: Rng) -> tuple[WordPage, Labels]:
     """A large page is cut down to a part."""
-    noise, harshness = _generator(rng), rng.choice((0, 0.3, 0.5, 1, 1, 2))
+    noise, harshness = _generator(rng), rng.choice((0, 0.3, 0.6, 1, 1, 1.4, 2))
     em = float(np.median(page.quads[:, 3, 1] - page.quads[:, 0, 1]).clip(1)) / 0.8
     page, labels = _merged(*_kept(page, labels, _window(page, rng) & (noise.random(len(page.texts)) >= 0.012 * harshness**2 * rng.random())), rng, harshness)
     page, labels = _with_specks(page, labels, rng, em, rng.choice((0, 0, 0, 1, 2, 8)) if harshness else 0)
 
     heights = np.minimum(page.quads[:, 3, 1] - page.quads[:, 0, 1], 2 * em)[:, None]
-    offsets = (noise.normal(0, 0.045 * harshness, (len(heights), 4)) + rng.uniform(0, 0.13) * min(harshness, 1) * np.array([-1, -1, 1, 1])) * heights
+    offsets = (noise.normal(0, 0.05 * harshness, (len(heights), 4)) + rng.uniform(0, 0.13) * min(harshness, 1) * np.array([-1, -1, 1, 1])) * heights
     quads = page.quads + box_quads(offsets)
     tilts = noise.normal(0, 0.025 * harshness, (len(heights), 1)) * heights
     quads[..., 1] += tilts * (-1, 1, 1, -1)
@@ -105,7 +111,7 @@ def _merged(page: WordPage, labels: Labels, rng: Rng, harshness: float) -> tuple
     gaps = (quads[1:, 0, 0] - quads[:-1, 1, 0]) / (quads[1:, 3, 1] - quads[1:, 0, 1]).clip(1)
     is_square = np.array([text[0] > "\u3000" for text in texts])
     chances = np.where(is_square[1:] | is_square[:-1], rng.uniform(0.8, 1), 0.012 * harshness)
-    is_close = (abs(gaps) < 0.6) & (np.diff(labels.lines) == 0) & (labels.lines[1:] >= 0) & ~np.diff(labels.cells, axis=0).any(1) & ~page.turned[1:]
+    is_close = (abs(gaps) < 0.6) & (np.diff(labels.lines) == 0) & (labels.lines[1:] >= 0) & ~np.diff(labels.cells, axis=0).any(1) & (page.turned[1:] == 0) & (page.turned[:-1] == 0)
     joins = np.append(False, is_close & (_generator(rng).random(len(gaps)) < chances))
     for number in np.flatnonzero(joins)[::-1]:
         texts[number - 1] += texts[number]
@@ -134,10 +140,11 @@ def _as_seen(page: WordPage, labels: Labels, rng: Rng, em: float, harshness: flo
     if tones is None:  # Of a page that is known by its boxes alone.
         tones = np.stack([(labels.roles == ROLES.index("heading")) * rng.uniform(0, 0.6), np.ones(count)], 1)
     shortness = np.array([1 + 1.5 / len(text) for text in page.texts])
-    light = np.sin(page.quads[:, 0] @ noise.normal(0, 0.04 / em, 2)) * rng.choice((0, 0, 0, 0.02, 0.12))
-    strokes = tones[:, 0] * rng.uniform(0.5, 1.1) + noise.normal(0, rng.uniform(0.03, 0.09), count) * shortness
+    light = np.sin(page.quads[:, 0] @ noise.normal(0, 0.04 / em, 2)) * rng.choice((0, 0, 0, 0, 0.02, 0.15))
+    strokes = tones[:, 0] * rng.uniform(0.5, 1.1) + noise.normal(0, rng.uniform(0.03, 0.12), count) * shortness + 1.5 * light
     strokes += 0.4 * (noise.random(count) < rng.choice((0, 0, 0.03)))
-    tones = np.stack([strokes, tones[:, 1] + light + noise.normal(0, 0.004 * harshness, count)], 1)
+    paper = tones[:, 1] + light + noise.normal(0, rng.choice((0, 0, 0.006)), count)
+    tones = np.stack([strokes, paper - (noise.random(count) < rng.choice((0, 0, 0.03)))], 1)
 
     loss, way = rng.choice((-2, -2, -2, -2, -0.8, 0, 2)) if harshness else -2, noise.normal(0, 0.3 / em, 2)
     across, down = (points[np.sin(points @ way) > loss] for points in (page.across, page.down))
@@ -153,7 +160,7 @@ def _warped(page: WordPage, rng: Rng, em: float) -> WordPage:
     angle = math.radians(rng.gauss(0, 1.2 if is_photo else 0.25))
     pose = np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle) + rng.gauss(0, 0.04) * is_photo, math.cos(angle)]])
     horizon = noise.normal(0, 0.12, 2).clip(-0.3, 0.3) * is_photo
-    waves = [(noise.normal(0, (scale, scale / 2)), rng.uniform(0, 7), noise.normal(0, (0.015, 0.045)) / scale) for scale in (3, 5, 11)[: rng.randint(0, 3) * is_photo]]
+    waves = [(noise.normal(0, (scale, scale / 2)), rng.uniform(0, 7), noise.normal(0, (0.02, 0.06)) / scale) for scale in (3, 5, 11)[: rng.randint(0, 3) * is_photo]]
 
     def moved(points: np.ndarray) -> np.ndarray:
         places = (points - middle) / size

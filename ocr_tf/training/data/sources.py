@@ -14,6 +14,7 @@ import numpy as np
 from crnn.alphabet import Alphabet
 from crnn.crops import STRIDE
 from crnn.normalisation import ShapeDictionary
+from ocr_tf.datasets.layouts import load_layouts
 from ocr_tf.datasets.loading import load_with_images
 from ocr_tf.errors import InputError
 from ocr_tf.models.folder import Spec
@@ -31,7 +32,8 @@ _log = logging.getLogger(__name__)
 
 
 class Batch(NamedTuple):
-    images: np.ndarray
+    images: Any
+    """The network's input: an array, or a tuple of them if it has several."""
     targets: Any
     """What the family's loss takes: an array, or a tuple of them."""
 
@@ -63,15 +65,14 @@ class TrainingData:
         recipe = self.recipe = sources.recipe
         self.alphabet = Alphabet(sources.alphabet)
         self.augmentation = Augmentation.without(recipe.without)
-        self.validation = [
-            sample for path in recipe.validation for sample in load_with_images(sources.root / path)
-        ]
+        load = load_layouts if recipe.part == "layout" else load_with_images
+        self.validation = [sample for path in recipe.validation for sample in load(sources.root / path)]
         self.datasets: list[list[Sample]] = []
         self.replacements: dict[Sample, Replacements] = {}
         """For the labels of each data set's samples, the held-out ones too."""
         photos = []
         for dataset in recipe.datasets:
-            samples = load_with_images(sources.root / dataset.path)[: dataset.most_samples]
+            samples = load(sources.root / dataset.path)[: dataset.most_samples]
             self.replacements |= dict.fromkeys(samples, dataset.replacements)
             if not recipe.validation:
                 samples, held_out = _hold_out(samples)
@@ -88,6 +89,11 @@ class TrainingData:
         self._cache: OrderedDict[Sample, np.ndarray] = OrderedDict()
         self._room = sources.cache_bytes
         self._damaged: set[Sample] = set()
+
+    @property
+    def face_count(self) -> int:
+        """Of the fonts that have been drawn from."""
+        return self.synthesiser.face_count if self.recipe.synthetic.weight and self.recipe.part != "layout" else 0
 
     @cached_property
     def synthesiser(self) -> Synthesiser:

@@ -24,17 +24,20 @@ class Learner:
     ) -> None:
         """`example` is a batch, which shows the types that every batch will have."""
         self._loss, self._strategy = loss, cluster.strategy
-        bfloat16 = has_quick_bfloat16()
+        # Only convolutions gain more from it than its casts cost.
+        bfloat16 = has_quick_bfloat16() and any(isinstance(layer, keras.layers.Conv2D) for layer in network.layers)
         with self._strategy.scope():
             self._network = training_twin(network, bfloat16, schedule.fuse_lstm)
             self._optimizer = _optimizer(schedule, [layer.name for layer in output_layers(network)], bfloat16)
             self._optimizer.build(self._network.trainable_variables)
 
-        images = tf.TensorSpec(network.input_shape, example.images.dtype)
+        arrays = tf.nest.flatten(example.images)
+        specs = [tf.TensorSpec(each.shape, a.dtype) for each, a in zip(network.inputs, arrays, strict=True)]
+        images = tf.nest.pack_sequence_as(example.images, specs)
         batches = [Batch(images, tensor_specs(example.targets))] * cluster.local_replicas
         self._step = tf.function(self._replicated_step, input_signature=[batches])
         self._predict = tf.function(
-            lambda batch: self._network(tf.cast(batch, tf.float32)), input_signature=[images]
+            lambda batch: self._network(self._typed(batch)), input_signature=[images]
         )
 
     @property
@@ -60,8 +63,13 @@ class Learner:
         self._optimizer.learning_rate.assign(learning_rate)
         return float(self._step(list(batches)))
 
-    def predict(self, images: np.ndarray) -> np.ndarray:
-        return self._predict(images).numpy()
+    def predict(self, images: Any) -> Any:
+        return tf.nest.map_structure(np.asarray, self._predict(images))
+
+    def _typed(self, images: Any) -> Any:
+        """Pixels travel as bytes."""
+        tensors = zip(tf.nest.flatten(images), self._network.inputs, strict=True)
+        return tf.nest.pack_sequence_as(self._network.input, [tf.cast(t, each.dtype) for t, each in tensors])
 
     def _replicated_step(self, batches: list[Batch]) -> tf.Tensor:
         dealt = iter(batches)
@@ -70,7 +78,7 @@ class Learner:
 
     def _replica_step(self, batch: Batch) -> tf.Tensor:
         with tf.GradientTape() as tape:
-            outputs = self._network(tf.cast(batch.images, tf.float32), training=True)
+            outputs = self._network(self._typed(batch.images), training=True)
             loss = tf.reduce_mean(self._loss(batch.targets, outputs)) / self._strategy.num_replicas_in_sync
         variables = self._network.trainable_variables
         self._optimizer.apply_gradients(zip(tape.gradient(loss, variables), variables, strict=True))
