@@ -11,8 +11,8 @@ from ocr_tf.results import Block, Page
 MARGINS = ("page_header", "page_footer")
 _OUTER = 0.15
 """Of a page's height."""
-_NUMBER = r"(?P<number>[0-9]{1,4}|(?=[ivx])x{0,3}(?:ix|iv|v?i{0,3}))"
-_TOTAL = r"(?: ?(?:/|of|von|de|sur|di|van|av|af|z|из) ?[0-9]{1,4})"
+_NUMBER = r"(?P<number>[1-9][0-9]{0,3}|(?=[ivx])x{0,3}(?:ix|iv|v?i{0,3}))"
+_TOTAL = r"(?: ?(?:/|of|von|de|sur|di|van|av|af|z|из) ?[1-9][0-9]{0,2})"
 NAMED = re.compile(
     rf"(?<!\S)(?i:page|seite|blatt|p[áa]gina|sida|side|strona|стр\.|p\.):? ?{_NUMBER}{_TOTAL}?(?!\S)"
 )
@@ -45,7 +45,8 @@ def page_numbers(page: Page) -> Iterator[PageNumber]:
             words = spans(line.words, page)
             for number, own in _numbers(words, block.role in MARGINS):
                 step = number - page.number, depth(own[0], page) < 0.5
-                yield PageNumber(step, frozenset(word.key for word in own))
+                if step[0] < 1000:  # Years count up too.
+                    yield PageNumber(step, frozenset(word.key for word in own))
 
 
 def number_of(match: re.Match[str]) -> int:
@@ -71,10 +72,9 @@ def _numbers(words: list[Span], is_margin: bool) -> Iterator[tuple[int, list[Spa
         yield number_of(match), words
     elif is_margin and (cuts := [n for n in range(1, len(words)) if _is_cut(words, n, gap)]):
         first, last = words[: cuts[0] + (words[cuts[0]].text in _DIVIDERS)], words[cuts[-1] :]
-        for end in [first] if _LABEL.search(words[cuts[-1] - 1].text) else [first, last]:
-            if (match := _BARE.fullmatch(text_of(w for w in end if w.text not in _DIVIDERS))) and number_of(
-                match
-            ) < 1000:
+        is_labelled = _LABEL.search(words[cuts[-1] - 1].text) or not _is_cut(words, cuts[-1], 4 * gap)
+        for end in [first] if is_labelled else [first, last]:
+            if match := _BARE.fullmatch(text_of(w for w in end if w.text not in _DIVIDERS)):
                 yield number_of(match), end
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from itertools import pairwise
 
 import openpyxl
 from lxml import etree, html
@@ -41,7 +42,7 @@ def table(rows, borders, y=300, header_rows=1):
     cells = []
     for number, row in enumerate(rows):
         top = y + PITCH * number - 7
-        for column, (left, right) in enumerate(zip(borders, borders[1:], strict=False)):
+        for column, (left, right) in enumerate(pairwise(borders)):
             text = " ".join(word.text for word in row if left <= word.quad[0][0] < right)
             cells.append(Cell(number, column, 1, 1, text, box(left, top, right, top + PITCH)))
     whole = box(borders[0], y - 7, borders[-1], y - 7 + PITCH * len(rows))

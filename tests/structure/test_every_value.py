@@ -25,10 +25,9 @@ from .printed import (
     written,
 )
 
-ROLES = (
-    ["heading", "paragraph", "list_item", "code", "caption", "footnote", "page_header", "page_footer", "margin_note", "formula"]
-)
-NAMES = ["rope", "tar", "canvas", "oakum", "pitch", "anchor", "chain", "lantern", "biscuit", "pilotage", "mooring", "salvage"]
+ROLES = ["heading", "paragraph", "list_item", "code", "caption", "footnote", "page_header", "page_footer"]
+ROLES += ["margin_note", "formula"]
+NAMES = ["rope", "tar", "canvas", "oakum", "pitch", "anchor", "chain", "lantern", "biscuit", "pilotage"]
 HEAD = ["Date", "Details", "Paid out", "Paid in", "Balance"]
 
 
@@ -205,6 +204,38 @@ def test_tables_join_only_if_they_are_one(seeds):
             pages.append(page(*title, statement([head, *rows], 300, header_rows), *foot, number=number))
             wanted += rows if is_one and wanted else [[]] * bool(wanted) + [head, *rows]
         assert csv_rows(*pages) == wanted
+
+
+@pytest.mark.parametrize(
+    ("foot", "title", "count"),
+    [
+        ("Your deposit\nis protected\nby law.", "Current account (continued)", 1),
+        ("Savings account", "", 2),
+        ("", "Savings account", 2),
+    ],
+)
+def test_small_print_leaves_a_table_open_and_a_title_does_not(foot, title, count):
+    rows = [HEAD, *entries(random.Random(0), 4)]
+    above = block("Quay Bank\nSavings account\nAll sums in pounds", 100), block("Current account", 250)
+    first = page(*above, statement(rows), *[block(foot, 1250)] * bool(foot))
+    second = page(*[block(title, 60, "heading")] * bool(title), statement(rows, 100), number=2)
+    assert len(workbook(first, second).worksheets) == count
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "marked"),
+    [("mast", (-5, 7), []), ("little", ("5.00", "-", "7.00"), ["B2", "D2"])],
+    ids=["a typewriter's space", "a gap that settles nothing"],
+)
+def test_a_minus_close_between_two_amounts(name, values, marked):
+    rows = [words("Item", 100, 300) + words("Due", 376, 300) + words("Paid", 570, 300)]
+    for y, sign in (326, "-"), (352, ""):
+        first, *rest = words("mast rope sail", 100, y)
+        figures = words("5.00", 368, y) + words(sign, 413, y) + words("7.00", 570, y)
+        rows.append([replace(first, text=name), *rest, *figures])
+    sheet = workbook(page(table(rows, [90, 300, 405, 500, 610]))).active
+    assert list(sheet.values)[1][1:] == values
+    assert [cell.coordinate for row in sheet for cell in row if cell.fill.fill_type] == marked
 
 
 def test_a_minus_set_far_left_stays_with_its_amount(seeds):

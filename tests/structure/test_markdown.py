@@ -157,6 +157,8 @@ def test_signs_stay_text(text):
     [
         (["Invoice 1", "Invoice 2", "Invoice 3"], None),
         (["12 Quay Street"], None),
+        (["2025", "2026"], None),
+        (["03/2026", "04/2026"], None),
         (["Anna", "Robert", "Anna"], None),
         (["Report | 7", "Report | 8"], ["Report"]),
         (["Report Page 7 of 9", "Report Page 8 of 9"], ["Report"]),

@@ -138,7 +138,8 @@ def test_a_report_from_a_browser_or_word_processor(reader, report_pdf):
         "\n        return days",
     ):
         assert part in page
-    assert (page.count("<li>"), page.count("<table>"), page.count("annual report")) == (7, 2, 0)
+    assert (page.count("<li>"), page.count("<table>")) == (7, 2)
+    assert page.count("annual report") == (report_pdf.parent.name.startswith("chromium"))  # The running head.
 
 
 @pytest.mark.skipif(not MANUAL.exists(), reason="needs Debian's libtasn1-doc")

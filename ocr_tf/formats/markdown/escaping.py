@@ -29,7 +29,7 @@ def alternative_text(text: str) -> str:
 
 
 def _with_links(text: str) -> str:
-    """GitHub links a bare address up to the next space, backslashes and all, so one that needs any is closed."""
+    """GitHub links a bare address up to the next space, backslashes and all, so such a one is closed off."""
     written, done = "", 0
     for match in _URL.finditer(text):
         if _INLINE.search(match[1] + match[2]):

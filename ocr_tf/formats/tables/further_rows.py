@@ -88,6 +88,8 @@ def leading_rows(
         own = [grid.placed(row, shift) for row in strip.rows if row]
         if gap > _WIDEST_GAP * height or grid.is_other_head(own[0], bool(strip.header_rows)):
             break
+        if any(map(grid.is_astray, own)):
+            break
         is_close = bool(rows) and gap < 1.9 * height
         if 2 * sum(map(grid.fits, own)) >= sum(sum(bool(c.text) for c in row) > 1 for row in own) and any(
             map(grid.fits, own)

@@ -105,6 +105,14 @@ class Grid:
             count += min(abs(left - start), abs(right - end), abs(left + right - start - end) / 2) < reach
         return count
 
+    def is_astray(self, row: Row) -> bool:
+        """Whether an amount of a placed row stands beside its column's, and so is of some other column."""
+        return any(
+            not (left < self.extents[column][1] and self.extents[column][0] < right)
+            for column, (left, right) in extents(row).items()
+            if column in self.extents and kind(row[column].text) == "amount" == self.kind_of(column)
+        )
+
     def fits(self, row: Row) -> bool:
         """Whether a placed row is of a kind with those above, as a line of prose across them is not."""
         filled = [(kind(cell.text), self.kind_of(cell.column)) for cell in row if kind(cell.text)]

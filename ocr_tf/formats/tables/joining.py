@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
-from ocr_tf.formats.page_numbers import NAMED, is_marginal, number_of, page_numbers
+from ocr_tf.formats.page_numbers import MARGINS, NAMED, is_marginal, number_of, page_numbers
 from ocr_tf.formats.spans import Span, depth, height_of, levels, spans, text_of
 from ocr_tf.formats.tables.cells import Entry, entries, with_tables
 from ocr_tf.formats.tables.further_rows import Strip, best_shift, head_length, leading_rows, strips
@@ -85,21 +85,17 @@ class _Turn:
         assert last.grid
         self._grid, others = last.grid, [part for part in earlier if part is not last]
         self._lines = [(line, self._wording(line)) for p in others for line in levels(p.words)]
-        first = (
-            [] if self._grid.page is previous else [b for b in self._grid.page.blocks if b.role != "table"]
+        opening = levels(
+            spans((w for b in self._grid.page.blocks if b.role != "table" for w in b.words), self._grid.page)
         )
-        first_lines = (line for block in first for line in levels(spans(block.words, self._grid.page)))
-        self._known = {wording for _, wording in self._lines} | set(map(self._wording, first_lines))
+        self._known = {wording for _, wording in self._lines} | set(map(self._wording, opening))
         counts = [[number_of(m) for m in NAMED.finditer(text)] for text in (previous.text, page.text)]
         self._is_over = all(len(own) == 1 for own in counts) and counts[1] <= counts[0]
-        self._is_followed = not all(
-            is_marginal(p.block, previous)
-            or p.block.role in ("footnote", "margin_note")
-            or self._wording(p.words) in here
-            or _CONTINUED.search(p.block.text)
-            or _CARRIED.search(p.block.text)
-            for p in earlier[earlier.index(last) + 1 :]
-        )
+        self._after = [p for p in earlier[earlier.index(last) + 1 :] if self._wording(p.words) not in here]
+        top = min((word.y for cell in self._grid.head for word in cell.words), default=0)
+        above = [line for line in opening if line[0].y < top - height_of(line)]
+        self._title = {word for line in above[:1] + above[-2:] for word in self._wording(line)}
+        self._heads = {word.key for p in parts if p.block.role == "page_header" for word in p.words}
 
     def continued(self) -> list[Part]:
         """The page's parts, of which those that go on with the table have become one."""
@@ -138,7 +134,7 @@ class _Turn:
         for start, strip in enumerate(ahead):
             whole, some = head_length(grid, ahead[start:])
             is_headed = bool(whole or some)
-            if not is_headed and self._says_nothing_new(strip.words, is_row=True):
+            if not is_headed and self._says_nothing_new(strip.words, may_be_a_row=True):
                 continue
             rest = ahead[start + whole :]
             if some:
@@ -164,18 +160,30 @@ class _Turn:
                 return parts
             if self._says_nothing_new(strip.words):
                 continue
-            if strip.header_rows is not None or depth(strip.words[0], page) > 0.4:
+            if len(strip.rows) > 6 or depth(strip.words[0], page) > 0.4:
                 break
             is_next = False
         return None
 
     def _is_one(self, is_headed: bool) -> bool:
         """Rows that go on without a head have no other table to belong to, whatever the footer says."""
-        if self._is_over or self._is_followed:
+        if self._is_over or not all(self._is_foot(part, is_headed) for part in self._after):
             return False
         margins = [p for p in self._parts if is_marginal(p.block, self._page) and p.block.words]
         lines = [line for p in margins if depth(p.words[0], self._page) > 0.5 for line in levels(p.words)]
         return not is_headed or not any(self._is_changed(line) for line in lines)
+
+    def _is_foot(self, part: Part, is_headed: bool) -> bool:
+        """Whether text after a table leaves it open, as the next table's title would not."""
+        text = part.block.text
+        if part.block.role in (*MARGINS, "footnote", "margin_note") or not self._wording(part.words):
+            return True
+        if len(part.words) < 12 and (_CONTINUED.search(text) or _CARRIED.search(text)):
+            return True
+        is_low = all(depth(word, part.page) > 0.85 for word in part.words)
+        return (
+            is_low and part.block.role not in ("heading", "caption") and (not is_headed or text.endswith("."))
+        )
 
     def _wording(self, words: Sequence[Span]) -> tuple[str, ...]:
         text = text_of(word for word in words if word.key not in self._numbers)
@@ -196,21 +204,26 @@ class _Turn:
             for words, other in self._lines
         )
 
-    def _says_nothing_new(self, words: list[Span], is_row: bool = False) -> bool:
-        """A letterhead comes again, or is shortened. A row that `is_row` may be must be an exact repeat."""
-        vocabulary = {word for wording in self._known for word in wording}
-        return all(
-            (wording := self._wording(line)) in self._known
-            or not wording
-            or (
-                not is_row
-                and (
-                    (len(words) < 9 and bool(_CARRIED.search(text_of(line))))
-                    or (set(wording) <= vocabulary and not self._is_changed(line))
-                )
+    def _says_nothing_new(self, words: list[Span], may_be_a_row: bool = False) -> bool:
+        """A letterhead or a title comes again, or a running head is made of the first page's words."""
+
+        def is_known(line: list[Span]) -> bool:
+            wording, height = self._wording(line), height_of(line)
+            if not wording or any(
+                wording == own and abs(at[0].y - line[0].y) < height for at, own in self._lines
+            ):
+                return True
+            if may_be_a_row:
+                return False
+            if len(words) < 9 and _CARRIED.search(text_of(line)):
+                return True
+            # Anywhere on the page before will not do for a title: a summary there may name every account.
+            is_head = line[0].key in self._heads or _CONTINUED.search(text_of(line))
+            return set(wording) <= (set().union(*self._known) if is_head else self._title) and (
+                not self._is_changed(line)
             )
-            for line in levels(words)
-        )
+
+        return all(map(is_known, levels(words)))
 
 
 def _with_last_rows(parts: list[Part], page: Page) -> list[Part]:

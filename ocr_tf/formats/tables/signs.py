@@ -1,21 +1,33 @@
 """Giving an amount back the signs that are set apart from it, as an accountant's minus is."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
 
-from ocr_tf.formats.amounts import CURRENCY, MINUS, is_amount, readings
-from ocr_tf.formats.spans import height_of, text_of
+from ocr_tf.formats.amounts import CURRENCY, MINUS, SIDE, is_amount, readings
+from ocr_tf.formats.spans import Span, height_of, text_of
 from ocr_tf.formats.tables.cells import Entry
 
 _LEAD = re.compile(rf"(?<!\S)(?:[{MINUS}+(] ?{CURRENCY}?|{CURRENCY}(?: ?[{MINUS}(])?)$")
-_TAIL = re.compile(rf"[{MINUS}+)%SH]|(?i:dr|cr|db)\.?|OD")
+_TAIL = re.compile(rf"[{MINUS}+)%SH]|{SIDE}|{CURRENCY}")
 _SIGN_APART = re.compile(rf"(?<=^[{MINUS}+(]) ")
 _SPACE, _FAR = 0.7, 1.6
-"""In heights of the type. A gap between the two may be a typewriter's space or the edges of two cells."""
+"""In heights of the type. Between the two, a gap does not tell whose a sign is."""
 
 Column = dict[int, Entry]
 """By the row in which each begins."""
+
+
+class _Lead(NamedTuple):
+    """A sign at the end of a cell, and the cell without it."""
+
+    row: int
+    sign: str
+    words: tuple[Span, ...]
+    rest: Entry
 
 
 def with_signs(cells: Sequence[Entry], header_rows: int) -> list[Entry]:
@@ -26,12 +38,29 @@ def with_signs(cells: Sequence[Entry], header_rows: int) -> list[Entry]:
     # A head that was not known for one is still no sign and no amount.
     first = header_rows or int(not any(c.text[-1:].isdigit() for c in cells if not c.row))
     gone: list[int] = []
-    for index in range(len(columns)):
-        own, after = columns[index], columns[index + 1] if index + 1 < len(columns) else {}
-        before = columns[index - 1] if index else {}
+    # A typewriter's space is as wide as a letter, and a table that has one minus in front has all in front.
+    space, far = (
+        (_FAR, 2 * _FAR) if _is_typewritten([c for c in cells[:200] if c.row >= first]) else (_SPACE, _FAR)
+    )
+    for index, own in enumerate(columns):
+        before, after = (
+            columns[index - 1] if index else {},
+            columns[index + 1] if columns[index + 1 :] else {},
+        )
         if not any(cell.text for row, cell in own.items() if row >= first):
             continue
-        _move_leads(before, own, after, first)
+        leads, gap = _leads(before, own, after, first)
+        # Without a head, a dash on every line may as well part a name from its price.
+        is_list = not first and len(leads) == len(own) > 1 and all(lead.sign in "-–" for lead in leads)
+        if leads and gap >= far and not is_list:
+            far = _SPACE / 2 if any(lead.sign[0] in MINUS for lead in leads) else far
+            for lead in leads:
+                _move(lead, own, after)
+        elif leads and gap >= space:
+            for lead, column in product(leads, (own, after, before if not leads[0].rest.text else {})):
+                if lead.row in column and is_amount(column[lead.row].text):
+                    column[lead.row] = replace(column[lead.row], is_unsettled=True)
+            continue
         if _move_tails(before, own, first) or _hand_over_head(own, after, first):
             gone.append(index)
     return sorted(
@@ -40,84 +69,67 @@ def with_signs(cells: Sequence[Entry], header_rows: int) -> list[Entry]:
     )
 
 
-def _move_leads(before: Column, own: Column, after: Column, first: int) -> None:
-    """From the ends of the cells of one column to the amounts in the next."""
-    body = {row: cell for row, cell in own.items() if row >= first and cell.text}
-    leads = {row: match for row, cell in body.items() if (match := _LEAD.search(cell.text))}
-    movable = {
-        row: match for row, match in leads.items() if row in after and _takes(match[0], after[row].text)
-    }
-    if not movable:
-        return
-    words = {row: _parted(body[row], match[0]) for row, match in leads.items()}
-    height = height_of(word for row in movable for word in after[row].words)
-    is_bare = len(leads) == len(body) and not any(match.start() for match in leads.values())
-    is_nameless = not _has_head(own, first) or not _has_head(after, first)
-    edge = max(
-        (
-            word.right
-            for row, cell in own.items()
-            if cell.column_span == 1
-            for word in (cell.words[: words[row]] if row in leads else cell.words)
-        ),
-        default=-1.0,
+def _is_typewritten(cells: Sequence[Entry]) -> bool:
+    words = [word for cell in cells for word in cell.words if len(word.text) > 3 and word.text[-1].isalnum()]
+    pitches = [(word.right - word.left) / (len(word.text) - 0.2) for word in words]
+    return len({word.text for word in words if word.text.isalpha()}) > 2 and max(pitches) < 1.12 * min(
+        pitches
     )
 
-    def neighbour(row: int) -> Entry | None:
-        """What the sign would belong to if it stayed."""
-        if leads[row].start():
-            return replace(
-                body[row], text=body[row].text[: leads[row].start()], words=body[row].words[: words[row]]
-            )
-        return before.get(row) if is_bare else None
 
-    def gap(row: int) -> float:
-        other, sign = neighbour(row), body[row].words[words[row] :]
-        if not sign:
-            return 0.0
-        return (sign[0].left - other.words[-1].right) / max(height, 1e-6) if other and other.words else _FAR
+def _leads(before: Column, own: Column, after: Column, first: int) -> tuple[list[_Lead], float]:
+    """The signs that may be the next column's, and how far they stand from what they could else belong to."""
+    body = [cell for row, cell in own.items() if row >= first and cell.text]
+    every = {cell.row: _lead(cell, match) for cell in body if (match := _LEAD.search(cell.text))}
+    leads = [lead for row, lead in every.items() if row in after and _takes(lead.sign, after[row].text)]
+    if not leads:
+        return [], 0.0
+    height = max(height_of(word for lead in leads for word in after[lead.row].words), 1e-6)
+    is_bare = len(every) == len(body) and not any(lead.rest.text for lead in every.values())
+    # Where some of the signs have no amount after them, they may all be those of the amounts before.
+    are_all_followed = len(leads) == len(every)
 
-    if is_bare and is_nameless:
-        rows = list(movable)
-    else:  # Under its column's other words, a dash stands for nothing; after one, it is part of the text.
-        starts = {row: body[row].words[words[row]].left for row in movable if body[row].words[words[row] :]}
-        rows = [row for row, x in starts.items() if x > edge or (leads[row].start() and gap(row) > 2 * _FAR)]
-        if is_bare and len(body) == sum(row >= first for row in own):
-            return
-    # Where some of the signs have no amount after them, those that follow one closely are its own.
-    are_tails = len(movable) < len(leads)
-    follows = {row for row in rows if (other := neighbour(row)) and is_amount(other.text)}
-    widest = max((gap(row) if follows or not is_bare else _FAR for row in rows), default=0.0)
-    if widest < (_FAR if are_tails or not follows else _SPACE):
-        return
-    # Without a head, a dash on every line may as well part a name from its price.
-    is_list = is_bare and not first and len(body) == len(own) > 1
-    for row in rows:
-        cell, amount, sign = own[row], after[row], leads[row][0]
-        is_open = widest < _FAR or (is_list and sign in "-–")
-        if widest < _FAR and not is_bare:
-            own[row], after[row] = replace(cell, is_unsettled=True), replace(amount, is_unsettled=True)
-            continue
-        if widest < _FAR and row in before:
-            before[row] = replace(before[row], is_unsettled=True)
-        own[row] = replace(
-            cell, text=cell.text[: leads[row].start()].rstrip(), words=cell.words[: words[row]]
+    def gap(lead: _Lead) -> float:
+        other = before.get(lead.row) if is_bare else lead.rest
+        if not other or not other.words or not lead.words or (is_bare and not is_amount(other.text)):
+            return math.inf
+        return (lead.words[0].left - other.words[-1].right) / height
+
+    if not is_bare or (_has_head(own, first) and _has_head(after, first)):
+        # Under its column's other words a dash stands for nothing, and close after one it is text.
+        rests = (
+            every[row].rest if row in every else cell for row, cell in own.items() if cell.column_span == 1
         )
-        confidence = min([amount.confidence, *(word.confidence for word in cell.words[words[row] :])])
-        text = sign + " " * sign[-1].isalpha() + amount.text
-        after[row] = replace(amount, text=text, confidence=confidence, is_unsettled=is_open)
+        edge = max((word.right for cell in rests for word in cell.words), default=-1.0)
+        leads = [
+            lead
+            for lead in leads
+            if lead.words and (lead.words[0].left > edge or (lead.rest.text and gap(lead) > 2 * _FAR))
+        ]
+        if is_bare and len(body) == sum(row >= first for row in own):
+            return [], 0.0
+    widest = max(map(gap, leads), default=0.0)
+    may_trail = any(is_amount((before.get(a.row, a.rest) if is_bare else a.rest).text) for a in leads)
+    return (leads, widest) if widest >= _FAR or (may_trail and are_all_followed) else ([], 0.0)
+
+
+def _lead(cell: Entry, match: re.Match[str]) -> _Lead:
+    counts, letters = range(max(len(cell.words) - 3, 0), len(cell.words)), match[0].replace(" ", "")
+    count = next((n for n in counts if text_of(cell.words[n:]).replace(" ", "") == letters), len(cell.words))
+    rest = replace(cell, text=cell.text[: match.start()].rstrip(), words=cell.words[:count])
+    return _Lead(cell.row, match[0], cell.words[count:], rest)
+
+
+def _move(lead: _Lead, own: Column, after: Column) -> None:
+    amount = after[lead.row]
+    text = lead.sign + " " * lead.sign[-1].isalpha() + amount.text
+    confidence = min([amount.confidence, *(word.confidence for word in lead.words)])
+    own[lead.row], after[lead.row] = lead.rest, replace(amount, text=text, confidence=confidence)
 
 
 def _takes(sign: str, text: str) -> bool:
     is_nil = text in (*MINUS, "—") and re.fullmatch(CURRENCY, sign)
     return bool(is_nil) or (bool(text) and bool(readings(f"{sign} {text}")))
-
-
-def _parted(cell: Entry, sign: str) -> int:
-    """How many of the cell's words come before the sign."""
-    counts = range(max(len(cell.words) - 3, 0), len(cell.words))
-    letters = sign.replace(" ", "")
-    return next((n for n in counts if text_of(cell.words[n:]).replace(" ", "") == letters), len(cell.words))
 
 
 def _move_tails(before: Column, own: Column, first: int) -> bool:

@@ -16,10 +16,8 @@ Places = dict[tuple[int, int], Readings]
 _CODE = re.compile(r"0\d[\d., ]*|\+\d{7,}|\d{10,}|\+\d{1,3}(?: \d{3}){2,}")
 _LIKE_A_CODE = re.compile(r"\d{7,}|\d{2,3}([ .])\d{3}(?:\1\d{3})+|\d(?:\.\d{3}){3}")
 """A telephone number or an IP address, or else millions."""
-_HEAD_OF_CODES = re.compile(
-    r"(?i)(?:\w+ )?(?:(?:tele?)?(?:phone|fon|fono)|t[eé]l|mobile?|m[oó]vil|handy|fax|ip|ip address|zip|plz"
-    r"|postcode|code|id|date|datum|fecha|version|(?:foot)?notes?|ref|reference)(?: no| number)?\.?"
-)
+_HEAD_OF_DATES = re.compile(r"(?i)(?!to )(?:\w+ )?(?:date|datum|fecha|version)")
+_HEAD_OF_CODES = re.compile(r"(?i)(?:\w+ )?(?:zip|plz|postcode|code|id|(?:foot)?notes?|ref|reference)\.?")
 
 
 def values(table: Table) -> dict[tuple[int, int], Value]:
@@ -51,11 +49,11 @@ def _amounts(cells: Sequence[Cell], head: str, doubts: dict[tuple[int, int], Val
     is_numeric = 2 * sum(map(bool, read)) >= sum(any(map(str.isalnum, cell.text)) for cell in cells)
     code_shapes = {_shape(cell.text) for cell in cells if _CODE.fullmatch(cell.text)}
     has_padding = any(cell.text.isdigit() and _CODE.fullmatch(cell.text) for cell in cells)
-    is_of_codes = _HEAD_OF_CODES.fullmatch(head)
     own, others = [], []
     for cell, each in zip(cells, read, strict=True):
         amount = next(iter(each.values()), None)
-        if not amount or _shape(cell.text) in code_shapes or (has_padding and cell.text.isdigit()) or (is_of_codes and not (amount.unit or (amount.is_money and (amount.is_grouped or amount.sign)))):
+        is_code = _shape(cell.text) in code_shapes or (has_padding and cell.text.isdigit())
+        if not amount or is_code or _is_named_otherwise(amount, head):
             others.append(cell)
         elif is_numeric or amount.is_money:
             own.append((cell, each, amount))
@@ -77,6 +75,13 @@ def _amounts(cells: Sequence[Cell], head: str, doubts: dict[tuple[int, int], Val
     if len(found) >= len(others):  # A sum would pass over these in silence.
         doubts |= {(c.row, c.column): "unsettled" for c in others if c.row and any(map(str.isdigit, c.text))}
     return found
+
+
+def _is_named_otherwise(amount: Amount, head: str) -> bool:
+    """`13.10` under `Date` is no amount, though `13.10` under `Credit note` is."""
+    if amount.unit or amount.is_grouped:
+        return False
+    return bool(_HEAD_OF_DATES.fullmatch(head) or (not amount.is_money and _HEAD_OF_CODES.fullmatch(head)))
 
 
 def _shape(text: str) -> str:
