@@ -24,7 +24,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 import ocr_tf
 from ocr_tf import Cell, Line, Table, Word
-from ocr_tf.layout.structure import find_structure
+from ocr_tf.images.pyramid import Pyramid
+from ocr_tf.layout.arranging import arrange
 from ocr_tf.metrics.words import plain
 from ocr_tf.results import Quad
 
@@ -180,16 +181,16 @@ def main() -> None:
     parser.add_argument("--errors", action="store_true", help="print the texts that differ")
     arguments = parser.parse_args()
 
-    reader = None if arguments.true_words else ocr_tf.Reader(arguments.model, threads=1)
+    reader = ocr_tf.Reader(arguments.model, threads=1)
     right = total = whole = 0
     for seed in range(arguments.seed, arguments.seed + arguments.count):
         sample = clean_table(seed)
         if arguments.save:
             _save(sample, arguments.save, f"table-{seed:03}")
-        if reader:
-            tables = reader.read(sample.pixels, structure=True).pages[0].tables
+        if arguments.true_words:
+            tables = arrange(sample.lines, 0.0, reader.layout_network, Pyramid(sample.pixels)).tables
         else:
-            tables = find_structure(sample.lines, 0.0, sample.pixels)[1]
+            tables = reader.read(sample.pixels, structure=True).pages[0].tables
         true, found = relations([sample.table]), relations(tables)
         right += (true & found).total()
         total += true.total() + found.total()

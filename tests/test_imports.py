@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PACKAGES = ("crnn", "yolo_text", "chargrid", "ocr_tf", "evaluation")
+PACKAGES = ("crnn", "yolo_text", "chargrid", "word_graph", "ocr_tf", "evaluation")
 LAYERS = [
-    "crnn yolo_text chargrid",
+    "crnn yolo_text chargrid word_graph",
     "cores errors files geometry installation metering resources results scripts",
     "text_files images layout models",
     "alphabets source_files samples formats regions",

@@ -15,6 +15,7 @@ Predict = Callable[[Sequence[np.ndarray]], Sequence[np.ndarray]]
 """The network of `build_word_graph`, in any runtime."""
 _SAME_LEVEL = 0.45
 """In ems."""
+_MOST_PASSES = 4
 
 
 class FoundBlock(NamedTuple):
@@ -80,15 +81,26 @@ def _table_parts(graph: Graph, grid: Grid, lines: np.ndarray) -> list[np.ndarray
 
 
 def _reading_order(graph: Graph, blocks: list[np.ndarray], roles: np.ndarray, predict: Predict) -> list[int]:
-    """Each block's place is the number of those that are expected before it."""
     boxes, order = block_boxes(graph, blocks), []
     for part in _parts(boxes, np.arange(len(blocks))):
         if len(part) > 1:
             own, pairs = block_features(graph, [blocks[n] for n in part], roles[part])
             no_words = graph.words[:1], np.zeros_like(graph.neighbours[:1]), graph.edges[:1]
-            before = np.tanh(predict([*no_words, own[None], pairs[None]])[2][0] / 2)
-            part = part[np.argsort(before.sum(0), kind="stable")]
+            part = part[_likeliest_order(predict([*no_words, own[None], pairs[None]])[2][0])]
         order += part.tolist()
+    return order
+
+
+def _likeliest_order(odds: np.ndarray) -> list[int]:
+    """Each block in turn takes the place in which most odds agree with it, until none moves."""
+    order = np.argsort(np.tanh(odds / 2).sum(0), kind="stable").tolist()
+    for _ in range(_MOST_PASSES):
+        before = list(order)
+        for block in before:
+            order.remove(block)
+            order.insert(int(np.append(0, odds[order, block].cumsum()).argmax()), block)
+        if order == before:
+            break
     return order
 
 

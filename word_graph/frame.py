@@ -1,12 +1,14 @@
 """Flattening a skewed, foreshortened or bent page, so that its lines are level and its margins upright."""
 
+from functools import cache
+
 import numpy as np
 
 from word_graph.raster import ACROSS, DOWN, Raster, Rays
 
 _KNOTS = {DOWN: (10, 7), ACROSS: (3, 5)}
 """Across and down, for the field that moves points along each axis."""
-_BENDING, _STEEPNESS = 1.0, 0.004
+_BENDING, _STEEPNESS = {DOWN: 1.0, ACROSS: 12.0}, {DOWN: 0.004, ACROSS: 0.02}
 """What a field's curvature and slope cost, against a squared em of misalignment."""
 _TILT_WEIGHT = 0.5
 
@@ -19,7 +21,7 @@ class Frame:
         self.em, ends, heights = em, ends / em, heights / em
         self._low = ends.min((0, 1)) - 1
         self._size = ends.max((0, 1)) + 1 - self._low
-        self._fields = {axis: np.zeros(knots) for axis, knots in _KNOTS.items()}
+        self._fields = {axis: np.zeros(np.prod(knots)) for axis, knots in _KNOTS.items()}
         # A short word's tilt says little, and a very long one's is not as exact as its length.
         lengths = np.maximum(ends[:, 1, 0] - ends[:, 0, 0], 1e-3) / heights
         tilts = ends, _TILT_WEIGHT * np.clip(lengths - 1, 0, 1) / np.maximum(heights**2, 1)
@@ -29,20 +31,21 @@ class Frame:
         self._fit(ACROSS, margins, np.ones(len(margins)), (0.6, 0.3, 0.2))
 
     def flat(self, points: np.ndarray) -> np.ndarray:
-        return (ems := points / self.em) - self._shift(ems)
+        ems = points / self.em
+        return ems - self._shift(ems) if ems.size else ems
 
     def pixels(self, points: np.ndarray) -> np.ndarray:
         ems = points
-        for _ in range(6):
+        for _ in range(4):
             ems = points + self._shift(ems)
         return ems * self.em
 
     def _shift(self, points: np.ndarray) -> np.ndarray:
         """Each field is bilinear between its knots."""
         shares, shifts = (points - self._low) / self._size, []
-        for field in (self._fields[ACROSS], self._fields[DOWN]):
-            x, y = _hats(shares[..., 0], len(field)), _hats(shares[..., 1], field.shape[1])
-            shifts.append(np.einsum("...i,...i", x @ field, y))
+        for axis in (ACROSS, DOWN):
+            numbers, weights = _knots(shares, _KNOTS[axis])
+            shifts.append(np.einsum("...i,...i", self._fields[axis][numbers], weights))
         return np.stack(shifts, -1)
 
     def _fit(self, axis: int, pairs: np.ndarray, weights: np.ndarray, outliers: tuple[float, ...]) -> None:
@@ -50,17 +53,17 @@ class Frame:
 
         In each round, a pair that is off by more than that round's ems in `outliers` has little say.
         """
-        across, down = _KNOTS[axis]
-        shares = (pairs - self._low) / self._size
-        basis = _hats(shares[..., 0], across)[..., None] * _hats(shares[..., 1], down)[..., None, :]
-        terms = (basis[:, 1] - basis[:, 0]).reshape(-1, across * down)
-        offsets, field = pairs[:, 1, axis] - pairs[:, 0, axis], self._fields[axis].ravel()
-        stiffness = _stiffness(across, down, self._size, axis)
+        offsets, field = pairs[:, 1, axis] - pairs[:, 0, axis], self._fields[axis]
+        numbers, shares = _knots((pairs - self._low) / self._size, _KNOTS[axis])
+        terms, rows = np.zeros((len(pairs), len(field))), np.arange(len(pairs))[:, None]
+        terms[rows, numbers[:, 1]] = shares[:, 1]
+        terms[rows, numbers[:, 0]] -= shares[:, 0]
+        stiffness = _stiffness(axis, self._size)
         for outlier in outliers:
             trust = weights / (1 + ((terms @ field - offsets) / outlier) ** 2) ** 2
             weighed = terms.T * trust
             field = np.linalg.solve(weighed @ terms + stiffness, weighed @ offsets)
-        self._fields[axis] = field.reshape(across, down)
+        self._fields[axis] = field
 
     def _alignments(self, ends: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Pairs of points that are probably in one row, and pairs that are probably on one margin."""
@@ -82,27 +85,28 @@ class Frame:
         return np.stack([centres[linked], centres[after[linked] - 1]], 1), pairs[is_steep]
 
 
-def _hats(shares: np.ndarray, count: int) -> np.ndarray:
-    """The weight of each knot. Beyond the last, a field goes straight on."""
-    places = shares[..., None] * (count - 1)
-    inside = np.minimum(np.maximum(places, 0), count - 1)
-    hats = np.maximum(1 - abs(inside - np.arange(count)), 0)
-    for beyond, (outer, inner) in ((np.minimum(places[..., 0], 0), (0, 1)), (np.minimum(count - 1 - places[..., 0], 0), (-1, -2))):
-        hats[..., outer] -= beyond
-        hats[..., inner] += beyond
-    return hats
+def _knots(shares: np.ndarray, counts: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    """For each point [..., 4] knots round it, and their weights. Beyond the last, a field goes straight on."""
+    places = shares * (counts[0] - 1, counts[1] - 1)
+    first = np.minimum(np.maximum(places, 0), (counts[0] - 2, counts[1] - 2)).astype(np.intp)
+    x, y = (places - first)[..., :1], (places - first)[..., 1:]
+    numbers = first[..., :1] * counts[1] + first[..., 1:] + (0, 1, counts[1], counts[1] + 1)
+    return numbers, (x * (-1, -1, 1, 1) + (1, 1, 0, 0)) * (y * (-1, 1, -1, 1) + (1, 0, 1, 0))
 
 
-def _stiffness(across: int, down: int, size: np.ndarray, axis: int) -> np.ndarray:
+def _stiffness(axis: int, size: np.ndarray) -> np.ndarray:
     """The cost of a field as a quadratic form, which does not depend on the knots' spacing."""
-    counts, steps = (across, down), size / (across - 1, down - 1)
-
-    def squared(orders: tuple[int, int]) -> np.ndarray:
-        x, y = (np.diff(np.eye(n), k, axis=0) / s**k for n, k, s in zip(counts, orders, steps, strict=True))
-        return np.kron(x.T @ x, y.T @ y) * steps.prod()
-
-    bending = squared((2, 0)) + 2 * squared((1, 1)) + squared((0, 2))
+    steps = size / np.subtract(_KNOTS[axis], 1)
     # No pair tells how far lines lie apart, so the field is not to change that.
-    stretching = squared((0, 1) if axis == DOWN else (1, 0))
-    slope = squared((1, 0) if axis == DOWN else (0, 1))
-    return _BENDING * bending + _STEEPNESS * (stretching + slope / 2) + 1e-6 * np.eye(across * down)
+    stretching, slope = ((0, 1), (1, 0)) if axis == DOWN else ((1, 0), (0, 1))
+    bending, steepness = _BENDING[axis], _STEEPNESS[axis]
+    costs = {(2, 0): bending, (1, 1): 2 * bending, (0, 2): bending, stretching: steepness, slope: steepness / 2}
+    terms = (_squared(axis, orders) * (cost * steps.prod() / (steps**orders).prod() ** 2) for orders, cost in costs.items())
+    return sum(terms, 1e-6 * _squared(axis, (0, 0)))
+
+
+@cache
+def _squared(axis: int, orders: tuple[int, int]) -> np.ndarray:
+    """The sum of a field's squared differences of these orders, across and down."""
+    x, y = (np.diff(np.eye(count), order, axis=0) for count, order in zip(_KNOTS[axis], orders, strict=True))
+    return np.kron(x.T @ x, y.T @ y)

@@ -30,11 +30,15 @@ def summed(graph: Graph, groups: np.ndarray, odds: np.ndarray, counted: np.ndarr
     return dict(zip(zip(*(each.tolist() for each in np.divmod(keys, len(groups))), strict=True), sums.tolist(), strict=True))
 
 
-def merged(graph: Graph, groups: np.ndarray, odds: np.ndarray, counted: np.ndarray) -> np.ndarray:
+def merged(graph: Graph, groups: np.ndarray, odds: np.ndarray, counted: np.ndarray, rivals: np.ndarray | None = None) -> np.ndarray:
     """Again and again, the two groups whose links sum highest become one, while that sum is positive.
 
     Connected components would let one wrong link join two columns. A group's number is one of its words'.
+    Groups whose words have mostly the same numbers in `rivals` stay apart, as two columns do that share rows.
     """
+    held: dict[int, set[int]] = defaultdict(set)
+    for group, rival in () if rivals is None else zip(groups.tolist(), rivals.tolist(), strict=True):
+        held[group].add(rival)
     between: dict[int, dict[int, float]] = defaultdict(dict)
     queue = []
     for (first, second), total in summed(graph, groups, odds, counted).items():
@@ -47,8 +51,11 @@ def merged(graph: Graph, groups: np.ndarray, odds: np.ndarray, counted: np.ndarr
         total, kept, gone = heapq.heappop(queue)
         if between[kept].get(gone) != -total:
             continue
+        if 2 * len(held[kept] & held[gone]) > min(len(held[kept]), len(held[gone])):
+            continue
         if len(between[kept]) < len(between[gone]):
             kept, gone = gone, kept
+        held[kept] |= held.pop(gone)
         parents[gone] = kept
         del between[kept][gone], between[gone][kept]
         for other, more in between.pop(gone).items():

@@ -46,11 +46,12 @@ class TableFinder:
         runs = chains(graph, np.where(inside, links[..., CELL], 0))
         self._cells = cells = merged(graph, runs, links[..., CELL], inside)
         self._flags = np.stack([np.bincount(cells, odds)[cells] for odds in flags.T], 1)
-        self._lanes, self._is_wide = {}, {}
+        self._lanes: dict[int, np.ndarray] = {}
+        self._is_wide: dict[int, np.ndarray] = {}
         self._partners: dict[int, dict[int, list[int]]] = {}
-        for axis, link, flag in ((ACROSS, COLUMN, SPANS_COLUMNS), (DOWN, ROW, SPANS_ROWS)):
+        for axis, link, flag in ((DOWN, ROW, SPANS_ROWS), (ACROSS, COLUMN, SPANS_COLUMNS)):
             self._is_wide[axis] = is_wide = self._flags[:, flag] > 0
-            self._lanes[axis] = merged(graph, cells, links[..., link], inside & ~is_wide[:, None] & ~is_wide[others])
+            self._lanes[axis] = merged(graph, cells, links[..., link], inside & ~is_wide[:, None] & ~is_wide[others], self._lanes.get(DOWN))
             partners = self._partners[axis] = defaultdict(list)
             for (a, b), total in summed(graph, cells, links[..., link], inside & (is_wide[:, None] != is_wide[others])).items():
                 if total > 0:

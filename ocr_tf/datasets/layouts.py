@@ -14,6 +14,8 @@ from ocr_tf.geometry import box_quads
 from ocr_tf.samples import Passage, Region, Sample
 
 _SUFFIX = ".jsonl.xz"
+_HEAD_LINES = 3
+"""These files give each line of a wrapped head a cell of its own, so the first rows' cells are not used."""
 
 
 def load_layouts(path: Path) -> list[Sample]:
@@ -70,7 +72,7 @@ def _cells(lines: list[list[Region]], cells: dict[str, Any], block: int) -> Iter
         for owner in set(owners):
             held.setdefault(owner, []).append([w for w, o in zip(line, owners, strict=True) if o == owner])
     for owner, own in held.items():
-        yield Passage(own, block, "table", tuple(places[owner]) if owner >= 0 else None)
+        yield Passage(own, block, "table", tuple(places[owner]) if owner >= 0 and places[owner][0] >= _HEAD_LINES else None)
 
 
 def _lanes(extents: np.ndarray, before: list[list[int]], after: list[list[int]]) -> np.ndarray:

@@ -2,18 +2,32 @@
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 from lxml import etree
 
 from ocr_tf.datasets.quads import fitted_quad, points_of, rectangle
-from ocr_tf.samples import Region, Sample
+from ocr_tf.samples import Passage, Region, Sample
 from ocr_tf.source_files import ImageIndex, SourceFile, sample_name
 
 Element: TypeAlias = etree._Element
+_ROLES = {
+    "header": "page_header",
+    "page-number": "page_header",
+    "footer": "page_footer",
+    "catch-word": "page_footer",
+    "signature-mark": "page_footer",
+    "marginalia": "margin_note",
+    "footnote-continued": "footnote",
+    "TableRegion": "table",
+    "MathsRegion": "formula",
+    **dict.fromkeys(("ImageRegion", "GraphicRegion", "ChartRegion", "LineDrawingRegion"), "figure"),
+}
+"""PAGE's types and regions, where they differ from our roles."""
 
 
 def read_xml_files(files: Sequence[SourceFile], images: ImageIndex) -> list[Sample]:
@@ -68,23 +82,51 @@ def _read_page_xml(file: SourceFile, root: Element, images: ImageIndex) -> list[
         raise file.error("<PcGts> holds no <Page>", root.sourceline)
     image_name = page.get("imageFilename") or file.relative.name
     sample = Sample(sample_name(image_name), images.named_in(file, image_name))
-    blocks = []
+    sample.size = _size(page, "imageWidth", "imageHeight")
+    blocks, places = [], dict[Element, int]()
     for block in _blocks_in_reading_order(file, page):
-        lines = block.findall("{*}TextLine")
+        lines, rows = block.findall("{*}TextLine"), []
         for line in lines:
             drawn = line.find("{*}Baseline")
             baseline = None if drawn is None else _page_points(file, drawn)
             sample.lines.append(_page_region(file, line, baseline, is_line=True))
-            sample.words += [_page_region(file, word, baseline) for word in line.iter("{*}Word")]
+            sample.words += (words := [_page_region(file, word, baseline) for word in line.iter("{*}Word")])
+            rows.append(words or sample.lines[-1:])
             sample.characters += [_page_region(file, glyph, baseline) for glyph in line.iter("{*}Glyph")]
         blocks.append("\n".join(filter(None, map(_page_text, lines))) or _page_text(block))
+        holder = next(block.iterancestors(*(f"{{*}}{name}" for name in _ROLES if name.endswith("Region"))), block)
+        kind = block.get("type") if holder is block else etree.QName(holder).localname
+        cell, in_head = _page_cell(file, block)
+        _add_passage(sample, Passage(rows, places.setdefault(holder, len(places)), _ROLES.get(kind, kind), cell, in_head))
     sample.text = "\n\n".join(filter(None, blocks))
     return [sample]
 
 
+def _size(page: Element, *names: str) -> tuple[int, int] | None:
+    width, height = (page.get(name, "").partition(".")[0] for name in names)
+    return (int(width), int(height)) if width.isdecimal() and height.isdecimal() and int(width) * int(height) else None
+
+
+def _add_passage(sample: Sample, passage: Passage) -> None:
+    lines = [words for line in passage.lines if (words := [word for word in line if not word.ignore])]
+    sample.passages += [replace(passage, lines=lines)] * bool(lines)
+
+
+def _page_cell(file: SourceFile, block: Element) -> tuple[tuple[int, ...] | None, bool | None]:
+    """Its place and whether it is a head, as the schema of 2019 or Transkribus writes them."""
+    role = block.find("{*}Roles/{*}TableCellRole")
+    names = ("row", "col") if role is None else ("rowIndex", "columnIndex")
+    cell = block if role is None else role
+    if any(cell.get(name) is None for name in names):
+        return None, None
+    row, column, rows, columns = (_whole_number(file, cell, name) for name in (*names, "rowSpan", "colSpan"))
+    place = row, column, row + max(rows, 1) - 1, column + max(columns, 1) - 1
+    return place, {"true": True, "false": False}.get(cell.get("header"))
+
+
 def _blocks_in_reading_order(file: SourceFile, page: Element) -> list[Element]:
     def references(group: Element) -> Iterator[str]:
-        for member in sorted(group.iterchildren("{*}*"), key=lambda member: _index(file, member)):
+        for member in sorted(group.iterchildren("{*}*"), key=lambda member: _whole_number(file, member, "index")):
             if reference := member.get("regionRef"):
                 yield reference
             yield from references(member)
@@ -103,11 +145,11 @@ def _blocks_in_reading_order(file: SourceFile, page: Element) -> list[Element]:
     return sorted(leaves, key=rank)
 
 
-def _index(file: SourceFile, element: Element) -> int:
+def _whole_number(file: SourceFile, element: Element, name: str) -> int:
     try:
-        return int(element.get("index", 0))
+        return int(element.get(name, 0))
     except ValueError:
-        raise file.error(f"the index {element.get('index')!r} is not a number", element.sourceline) from None
+        raise file.error(f"the {name} {element.get(name)!r} is not a number", element.sourceline) from None
 
 
 def _page_region(
@@ -170,6 +212,7 @@ def _add_alto_regions(file: SourceFile, page: Element, sample: Sample) -> None:
     # Line transcription tools put a whole line in one String.
     several_strings = any(len(line.findall("{*}String")) > 1 for line in lines)
     strings_are_words = several_strings or not any(" " in _alto_text(line) for line in lines)
+    sample.size, rows = _size(page, "WIDTH", "HEIGHT"), defaultdict(list)
     for line in lines:
         # Before version 4.2 the baseline was a height alone.
         drawn = len(line.get("BASELINE", "").replace(",", " ").split()) >= 4
@@ -178,9 +221,16 @@ def _add_alto_regions(file: SourceFile, page: Element, sample: Sample) -> None:
         sample.lines.append(
             Region(_alto_quad(file, line, baseline), text, ignore=not text, baseline=baseline)
         )
-        if strings_are_words:
-            sample.words += [_alto_region(file, word, baseline) for word in line.iter("{*}String")]
+        words = [_alto_region(file, word, baseline) for word in line.iter("{*}String") if strings_are_words]
+        sample.words += words
         sample.characters += [_alto_region(file, glyph, baseline) for glyph in line.iter("{*}Glyph")]
+        rows[line.getparent()].append(words or sample.lines[-1:])
+    labels = {tag.get("ID"): tag.get("LABEL") for tag in page.getroottree().iterfind(".//{*}Tags/*")}
+    places: dict[Element, int] = {}
+    for block, own in rows.items():
+        holder = next((b for b in block.iterancestors("{*}ComposedBlock") if b.get("TYPE") in ("table", "figure")), block)
+        kind = holder.get("TYPE") or next(map(labels.get, block.get("TAGREFS", "").split()), None)
+        _add_passage(sample, Passage(own, places.setdefault(holder, len(places)), _ROLES.get(kind or "", kind)))
 
 
 def _alto_region(file: SourceFile, element: Element, baseline: np.ndarray | None) -> Region:

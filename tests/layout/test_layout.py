@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ocr_tf.layout import aligned_text, arrange, rows
+from ocr_tf.layout import arranging
+from ocr_tf.layout.aligned import aligned_text
 from ocr_tf.results import Line, Page, Word
 
-from .typesetting import PITCH, VOCABULARY, blocks_of, column, read, run, scanned, table, texts, turned
+from .typesetting import NETWORK, PITCH, VOCABULARY, arrange, blocks_of, column, read, run, scanned, table, texts, turned
 
 
 def test_nothing_gives_no_blocks():
@@ -115,17 +116,19 @@ def test_text_that_runs_another_way_comes_last():
     assert read(stamp + body) == [*texts(body), "Filed 1998"]
 
 
-def test_comparisons_grow_in_step_with_the_page(monkeypatch):
-    calls = []
-    continues = rows._continues
-    monkeypatch.setattr(rows, "_continues", lambda *runs: calls.append(1) or continues(*runs))
+def test_the_networks_work_grows_in_step_with_the_page():
+    def work(count):
+        sizes = []
 
-    def comparisons(count):
-        calls.clear()
-        read(column(0, 0, count) + column(340, 0, count))
-        return len(calls)
+        def counting(inputs):
+            sizes.append(sum(each.size for each in inputs))
+            return NETWORK(inputs)
 
-    assert comparisons(250) < 15 * comparisons(25)
+        lines = [line for y in range(count) for x in (0, 340) for line in column(x, 4 * PITCH * y, 2)]
+        arranging.arrange(lines, 0, counting)
+        return sum(sizes)
+
+    assert work(1500) < 15 * work(150)
 
 
 boxes = st.tuples(

@@ -4,11 +4,18 @@ import math
 import random
 from dataclasses import replace
 
-from ocr_tf.layout import arrange
+from ocr_tf.families import open_layout
+from ocr_tf.layout import arranging
+from ocr_tf.models.folder import open_shipped
 from ocr_tf.results import Line, Word
 
 VOCABULARY = "the river and its old bridge were quiet when morning came over every field near our town"
 PITCH = 28
+NETWORK = open_layout(open_shipped("latin"))
+
+
+def arrange(lines, angle):
+    return arranging.arrange(lines, angle, NETWORK).plain().blocks
 
 
 def run(text, x, y, height=20):

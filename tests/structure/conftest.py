@@ -11,8 +11,12 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 from ocr_tf import Line, Page, Word
-from ocr_tf.layout.structure import find_structure
+from ocr_tf.families import open_layout
+from ocr_tf.models.folder import open_shipped
+from ocr_tf.images.pyramid import Pyramid
+from ocr_tf.layout.arranging import arrange
 
+NETWORK = open_layout(open_shipped("latin"))
 FONTS = {"serif": "DejaVuSerif", "bold": "DejaVuSerif-Bold", "mono": "DejaVuSansMono"}
 
 
@@ -54,7 +58,7 @@ class Paper:
             self.draw.line((xs[0], y, xs[-1], y), "gray")
 
     def page(self, recognise=None):
-        blocks, tables = find_structure(self.lines, 0.0, np.asarray(self.image), recognise)
+        blocks, tables = arrange(self.lines, 0.0, NETWORK, Pyramid(np.asarray(self.image)), recognise)
         return Page("scan.pdf", self.number, *self.image.size, blocks, tables=tables)
 
     def turned_page(self, degrees):
@@ -66,8 +70,13 @@ class Paper:
             return replace(word, quad=tuple(map(tuple, (points + np.divide(image.size, 2)).tolist())))
 
         lines = [Line(tuple(map(turned, line.words))) for line in self.lines]
-        blocks, tables = find_structure(lines, degrees, np.asarray(image))
+        blocks, tables = arrange(lines, degrees, NETWORK, Pyramid(np.asarray(image)))
         return Page("scan.pdf", self.number, *image.size, blocks, degrees, tables=tables)
+
+
+@pytest.fixture
+def layout_network():
+    return NETWORK
 
 
 @pytest.fixture

@@ -10,7 +10,10 @@ from lxml import etree, html
 
 from ocr_tf import InputError, Line, Page, Word
 from ocr_tf.formats import load_json, write
-from ocr_tf.layout.structure import find_structure
+from ocr_tf.families import open_layout
+from ocr_tf.models.folder import open_shipped
+from ocr_tf.images.pyramid import Pyramid
+from ocr_tf.layout.arranging import arrange
 
 
 def written(page, format):
@@ -121,7 +124,7 @@ def test_any_page_keeps_its_words_and_can_be_written(places, rules):
             words.append(Word(word, 0.9, ((x, y), (right, y), (right, y + height), (x, y + height))))
             x = right + 4
         lines.append(Line(tuple(words)))
-    blocks, tables = find_structure(lines, 0.0, pixels)
+    blocks, tables = arrange(lines, 0.0, open_layout(open_shipped("latin")), Pyramid(pixels))
     page = Page("scan.png", 1, 500, 400, blocks, tables=tables)
     assert Counter("".join(page.text.split())) == Counter(
         "".join(w.text for line in lines for w in line.words)

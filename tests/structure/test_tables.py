@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 
 from ocr_tf import Line, Word
+from ocr_tf.images.pyramid import Pyramid
+from ocr_tf.layout.arranging import arrange
 from ocr_tf.formats.tables import cell_blocks, rows_of
 
 COLUMNS = [100, 380, 520]
@@ -141,12 +143,12 @@ def test_code_with_aligned_comments_is_not_a_table(paper):
 
 
 @pytest.mark.slow
-def test_generated_tables_come_out_whole_from_their_true_words(monkeypatch):
+def test_generated_tables_come_out_whole_from_their_true_words(monkeypatch, layout_network):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "evaluation")
-    from clean_tables import clean_table, find_structure, relations
+    from clean_tables import clean_table, relations
 
     for seed in range(500, 512):
         sample = clean_table(seed)
-        (table,) = find_structure(sample.lines, 0.0, sample.pixels)[1]
+        (table,) = arrange(sample.lines, 0.0, layout_network, Pyramid(sample.pixels)).tables
         assert (rows_of(table), table.header_rows) == (rows_of(sample.table), sample.table.header_rows), seed
     assert relations([table]).total() == 9 * table.row_count - 5

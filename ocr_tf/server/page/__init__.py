@@ -61,7 +61,7 @@ def routes(options: ReadOptions, workers: Workers) -> APIRouter:
 
     @router.post("/page/layout")
     async def layout(request: Request, file: UploadFile, results: UploadFile) -> Response:
-        return await workers.run(request, editing.layout, await proof_of(file, results))
+        return await workers.run(request, editing.layout, await proof_of(file, results), options)
 
     @router.post("/page/result")
     async def result(
@@ -72,7 +72,7 @@ def routes(options: ReadOptions, workers: Workers) -> APIRouter:
         corrections: UploadFile | None = None,
     ) -> Response:
         changed = await corrections.read() if corrections else b""
-        return await workers.run(request, downloads.result, await proof_of(file, results), format, changed)
+        return await workers.run(request, downloads.result, await proof_of(file, results), format, changed, options)
 
     @router.post("/page/training-data")
     async def training_zip(request: Request, file: UploadFile, results: UploadFile) -> Response:

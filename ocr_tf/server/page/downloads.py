@@ -10,13 +10,14 @@ from fastapi import Response
 from ocr_tf.errors import InputError
 from ocr_tf.formats import Format, write
 from ocr_tf.metering import begin_page
+from ocr_tf.options import ReadOptions
 from ocr_tf.results import Page
 from ocr_tf.server.page.corrections import Proof, with_true_scripts, without_empty_words
 from ocr_tf.server.page.editing import with_structure
 from ocr_tf.server.uploads import Upload, attachment, result_file, with_warnings
 
 
-def result(proof: Proof, format: Format, corrections: bytes) -> Response:
+def result(proof: Proof, format: Format, corrections: bytes, options: ReadOptions) -> Response:
     """`corrections` is like the results, but has only the words that were changed or deleted."""
     upload, pages = proof.upload, [with_true_scripts(without_empty_words(page)) for page in proof.pages()]
     if format is Format.PDF:
@@ -26,7 +27,7 @@ def result(proof: Proof, format: Format, corrections: bytes) -> Response:
     if format.is_structured:
         # A page that brings its tables keeps them, as they are the ones that the person saw.
         plain = [page for page in pages if any(block.role is None for block in page.blocks)]
-        found = {page.number: with_structure(page, pixels) for page, pixels in proof.with_pixels(plain)}
+        found = {page.number: with_structure(page, pixels, options) for page, pixels in proof.with_pixels(plain)}
         pages = [found.get(page.number, page) for page in pages]
         if format is not Format.MARKDOWN and not any(page.tables for page in pages):
             raise InputError(f"{upload.name}: no table was found")

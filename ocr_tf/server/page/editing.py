@@ -2,25 +2,19 @@
 
 import io
 import json
-import math
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 from fastapi import Response
 from fastapi.responses import JSONResponse
 
 from ocr_tf.formats import Format, write
-from ocr_tf.layout.rows import word_height
-from ocr_tf.layout.structure import find_structure
+from ocr_tf.images.pyramid import Pyramid
+from ocr_tf.layout.arranging import arrange
 from ocr_tf.options import ReadOptions
 from ocr_tf.results import Block, Line, Page
 from ocr_tf.server.page.corrections import Proof, without_empty_words
 from ocr_tf.workers.readers import reader_for
-
-_WIDEST_SPACE = 1.5
-"""In text heights."""
 
 
 def read_boxes(proof: Proof, options: ReadOptions) -> Response:
@@ -39,29 +33,17 @@ def read_boxes(proof: Proof, options: ReadOptions) -> Response:
     )
 
 
-def layout(proof: Proof) -> Response:
+def layout(proof: Proof, options: ReadOptions) -> Response:
     ((page, pixels),) = proof.with_pixels(proof.pages()[:1])
     return Response(
-        _as_json(with_structure(without_empty_words(page), pixels)), media_type="application/json"
+        _as_json(with_structure(without_empty_words(page), pixels, options)), media_type="application/json"
     )
 
 
-def with_structure(page: Page, pixels: np.ndarray) -> Page:
+def with_structure(page: Page, pixels: np.ndarray, options: ReadOptions) -> Page:
     """Found from the corrected words, so that the cells hold the corrections."""
-    runs = [run for line in page.lines for run in _runs(line)]
-    blocks, tables = find_structure(runs, page.angle, pixels)
+    blocks, tables = arrange(page.lines, page.angle, reader_for(options).layout_network, Pyramid(pixels))
     return replace(page, blocks=blocks, tables=tables)
-
-
-def _runs(line: Line) -> Iterator[Line]:
-    """Layout starts from words that stand close, and a finished line may cross a whole table."""
-    start = 0
-    for index, (word, following) in enumerate(pairwise(line.words), 1):
-        space = math.dist(word.quad[1], following.quad[0])
-        if space > _WIDEST_SPACE * max(word_height(word), word_height(following)):
-            yield Line(line.words[start:index])
-            start = index
-    yield Line(line.words[start:])
 
 
 def _as_json(page: Page) -> bytes:

@@ -11,9 +11,9 @@ KINDS = {
     "report": (articles.report, 16),
     "book": (articles.book, 6),
     "spread": (articles.spread, 2),
-    "magazine": (articles.magazine, 7),
-    "newspaper": (articles.newspaper, 3),
-    "excerpt": (articles.excerpt, 20),
+    "magazine": (articles.magazine, 9),
+    "newspaper": (articles.newspaper, 4),
+    "excerpt": (articles.excerpt, 26),
     "table": (everyday.lone_table, 20),
     "letter": (everyday.letter, 10),
     "form": (everyday.form, 7),
@@ -36,4 +36,5 @@ def make_layout(seed: int, kind: str | None = None) -> tuple[WordPage, Labels]:
     canvas = Canvas(rng)
     while not canvas.words:
         make(canvas := Canvas(rng))
-    return as_read(*drawn(canvas), rng)
+    # With neither capitals nor pixels, the boxes' places must tell all.
+    return as_read(*drawn(canvas), rng, blindness=0.55 if canvas.wording.manner == "bare" else 0.08)

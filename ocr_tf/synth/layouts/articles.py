@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ocr_tf.synth import tokens
 from ocr_tf.synth.layouts.canvas import Canvas, Span, columns
-from ocr_tf.synth.layouts.figures import chart
+from ocr_tf.synth.layouts.figures import chart, figure
 from ocr_tf.synth.layouts.flow import EVERYTHING, PROSE, Flow, Hole
 
 
@@ -47,10 +47,15 @@ def with_foot(canvas: Canvas, span: Span, bottom: float) -> None:
     rng = canvas.rng
     if rng.chance(0.6):
         running_line(canvas, "page_footer", span, bottom + rng.uniform(1.3, 3.5))
-    if rng.chance(0.05):
-        x, top = rng.choice((span[0] - 2.8, span[1] + 1.8)), rng.uniform(0.1, 0.6) * bottom
+    if rng.chance(0.06):
+        x, top = rng.choice((span[0] - 2.8, span[1] + 1.8)), rng.uniform(0.05, 0.5) * bottom
         canvas.begin("margin_note")
-        canvas.write_turned(canvas.wording.title(2, 6), (x, top, x + 1, top + rng.uniform(5, 22)), turn=rng.choice((-1, 1)))
+        turn = rng.choice((-1, 1))
+        for _ in range(rng.choice((1, 1, 3, 6))):  # A long one is read in pieces.
+            end = top + rng.log_uniform(1.5, 20)
+            if end < bottom:
+                canvas.write_turned(canvas.wording.title(1, 4), (x, top, x + 1, end), turn=turn)
+            top = end + rng.uniform(0.3, 2)
 
 
 def title(canvas: Canvas, span: Span, y: float, largest: float = 2.6) -> float:
@@ -104,19 +109,23 @@ def _in_columns(canvas: Canvas, flow: Flow, parts: list[Span], y: float, bottom:
     return max(ends)
 
 
+def _most_of(canvas: Canvas, span: Span) -> Span:
+    return span[0], span[0] + (span[1] - span[0]) * canvas.rng.choice((1, 1, 1, canvas.rng.uniform(0.68, 0.9)))
+
+
 def _bands(canvas: Canvas, span: Span, y: float, bottom: float, count: int, mix: Mapping[str, float]) -> None:
     """Columns, between things that span them."""
     rng, flow, parts = canvas.rng, Flow(canvas, mix), columns(span, count, gutter(canvas))
     while bottom - y > 4:
         if count > 1 and bottom - y > 14 and rng.chance(0.3):
             with canvas.attempt() as undo:
-                after = rng.choice((flow.table, flow.figure))(span, y, min(bottom - y, rng.uniform(14, 40)))
+                after = rng.choice((flow.table, flow.figure))(_most_of(canvas, span), y, min(bottom - y, rng.uniform(14, 40)))
                 y = after if after < bottom + 2 else undo() or y
         end = bottom if count == 1 or rng.chance(0.65) else min(y + rng.uniform(7, 35), bottom)
         y = _in_columns(canvas, flow, parts, y, end, 0.2 * (end == bottom)) + rng.uniform(0.8, 2.5)
         if bottom - y > 6:
             with canvas.attempt() as undo:
-                after = rng.choice((flow.table, flow.figure, flow.heading, flow.heading))(span, y, bottom - y)
+                after = rng.choice((flow.table, flow.figure, flow.heading, flow.heading))(_most_of(canvas, span), y, bottom - y)
                 y = after if after < bottom + 2 else undo() or bottom
 
 
@@ -182,39 +191,59 @@ def spread(canvas: Canvas) -> None:
 
 
 def _story(canvas: Canvas, parts: list[Span], y: float, bottom: float, holed: float) -> None:
-    """A headline, columns that flow round a picture or a quotation, and then that one's words."""
+    """A headline, columns that flow round pictures and quotations, and then those ones' words."""
     rng, flow, span = canvas.rng, Flow(canvas), (parts[0][0], parts[-1][1])
     holes: list[Hole] = []
-    if bottom - y > 14 and len(parts) > 2 and rng.chance(0.12):  # The first column begins beside the headline.
-        holes.append((parts[1][0] - 0.1, y - 1, span[1] + 1, title(canvas, (parts[1][0], span[1]), y, 4) + rng.choice((0, 0, 8))))
+    free = y
+    if bottom - y > 20 and len(parts) > 2 and rng.chance(0.3):  # The first column begins beside the headline.
+        free = title(canvas, (parts[1][0], span[1]), y, 4)
+        free += max(bottom - free - 14, 0) * rng.choice((0, rng.uniform(0, 0.6)))
+        holes.append((parts[1][0] - 0.1, y - 1, span[1] + 1, free))
     elif bottom - y > 9 and rng.chance(0.75):
-        y = title(canvas, span, y, 5)
-    inset = None
-    if bottom - y > 16 and not holes and rng.chance(holed):
-        first, height = rng.randrange(len(parts)), rng.uniform(7, min(bottom - y - 6, 28))
-        last, top = min(first + rng.choice((0, 0, 1, 1, 2)), len(parts) - 1), rng.choice((y, bottom - height, rng.uniform(y, bottom - height)))
-        width = parts[0][1] - parts[0][0]
-        left, right = parts[first][0], parts[last][1]
-        if width > 14 and rng.chance(0.5):
-            left, right = left + width * rng.uniform(0.5, 0.65) * (first < last or rng.chance(0.5)), right
-            right -= width * rng.uniform(0.5, 0.65) * (first < last or left == parts[first][0])
-        if (last - first + 1 < len(parts) or right - left < span[1] - span[0] - 1) and right - left > 5:
-            inset = left, top, right, top + height
-            holes.append((left - 0.8, top - 0.8, right + 0.8, top + height + 0.8))
+        free = y = title(canvas, span, y, 5)
+    insets = []
+    for _ in range(2 if bottom - free > 13 else 0):
+        inset = _inset(canvas, parts[len(holes) - len(insets) :], free, bottom) if rng.chance(holed / (1 + len(insets))) else None
+        if inset and not any(inset[0] < other[2] and other[0] < inset[2] for other in insets):
+            insets.append(inset)
+            holes.append((inset[0] - 0.4, inset[1] - 0.8, inset[2] + 0.4, inset[3] + 0.8))
     is_walled = parts[1:] and rng.chance(0.6 if parts[1][0] - parts[0][1] < 0.9 else 0.15)
     for number, part in enumerate(parts):
         flow.fill(part, y, bottom - rng.choice((0, 0, rng.uniform(0, 5))) * (number == len(parts) - 1), holes)
         if is_walled and number and not holes:
             canvas.wall((parts[number - 1][1] + part[0]) / 2, y, bottom)
-    if inset:
-        left, top, right, foot = inset
-        is_quotation = rng.chance(0.3)
-        type = canvas.variant((1.2, 1.9), bold=0.5) if is_quotation else canvas.variant((0.75, 1), bold=0.3)
-        lines = type.wrapped(canvas.wording.sentence(3, 28), right - left)[: int((foot - top) / type.pitch / (1 if is_quotation else 2.5))]
-        start = top if is_quotation else foot - len(lines) * type.pitch
-        if not is_quotation:
-            canvas.picture(left, top, right, start - 0.4)
-        canvas.lines("paragraph" if is_quotation else "caption", lines, (left, right), start, type, rng.choice(("left", "left", "centre")))
+    for inset in sorted(insets):
+        _fill_inset(canvas, flow, inset)
+
+
+def _inset(canvas: Canvas, parts: list[Span], y: float, bottom: float) -> Hole | None:
+    """Whole columns wide, or cutting into one or two."""
+    rng, width = canvas.rng, parts[0][1] - parts[0][0]
+    first, height = rng.randrange(len(parts)), rng.uniform(6, min(bottom - y - 5, 28))
+    last = min(first + rng.choice((0, 0, 1, 1, 2)), len(parts) - 1)
+    left, right, top = parts[first][0], parts[last][1], rng.choice((y, bottom - height, rng.uniform(y, bottom - height)))
+    if width > 14 and rng.chance(0.5):
+        on_left, on_right = (True, True) if first < last else rng.choice(((True, False), (False, True)))
+        left, right = left + width * rng.uniform(0.5, 0.72) * on_left, right - width * rng.uniform(0.5, 0.72) * on_right
+    return (left, top, right, top + height) if 5 < right - left < parts[-1][1] - parts[0][0] - 1 else None
+
+
+def _fill_inset(canvas: Canvas, flow: Flow, inset: Hole) -> None:
+    rng, (left, top, right, foot) = canvas.rng, inset
+    kind = rng.weighted({"picture": 5, "quotation": 2, "box": 2 * (right - left > 13 and foot - top > 9), "nothing": 1})
+    type = canvas.variant((1.2, 1.9), bold=0.5) if kind == "quotation" else canvas.variant((0.75, 1), bold=0.3)
+    lines = type.wrapped(canvas.wording.sentence(3, 28), right - left)[: int((foot - top) / type.pitch / (1 if kind == "quotation" else 2.5))]
+    align = rng.choice(("left", "left", "centre"))
+    if kind == "quotation":
+        canvas.lines("paragraph", lines, (left, right), top, type, align)
+    elif kind == "box":
+        flow.box((left, right), top - 0.5, foot - top, fills=True)
+    elif kind == "picture":
+        start = foot - len(lines) * type.pitch
+        figure(canvas, (left, right), top, start - 0.4 - top) if rng.chance(0.3) else canvas.picture(left, top, right, start - 0.4)
+        canvas.lines("caption", lines, (left, right), start, type, align)
+    else:
+        canvas.picture(*inset)
 
 
 def _stories(canvas: Canvas, parts: list[Span], y: float, bottom: float, is_ruled: bool) -> None:
@@ -272,14 +301,14 @@ def excerpt(canvas: Canvas) -> None:
     if rng.chance(0.2):
         running_line(canvas, "page_header", span, -rng.uniform(2.5, 7))
     y = title(canvas, span, y) if rng.chance(0.2) else y
-    if roll < 0.12:
-        flow, has_items, type = Flow(canvas), rng.chance(0.5), canvas.variant((1, 1.5), bold=0.6)
-        align, gap = rng.choice(("left", "left", "centre")), rng.uniform(0.2, 2.5)
+    if roll < 0.14:
+        flow, has_items, type = Flow(canvas), rng.chance(0.5), rng.choice((canvas.body, canvas.variant((1, 1.5), bold=0.6)))
+        align, gap = rng.choice(("left", "left", "centre")), rng.log_uniform(0.1, 2.5)
         for part in parts:
             top = canvas.text("heading", canvas.wording.title(1, 3), part, y, type, align) + gap
-            flow.items(part, top, height, "•") if has_items else flow.one_paragraph(part, top, top + height + 3, is_new=True)
+            flow.items(part, top, rng.uniform(2, 12), "•") if has_items else flow.one_paragraph(part, top, top + height + 3, is_new=True)
         return
-    if roll < 0.18:
+    if roll < 0.2:
         flow = Flow(canvas)
         for _ in range(rng.randint(1, 2)):
             y = flow.one_paragraph((0, 34), y, y + 6, is_new=True) + rng.uniform(1, 3) if rng.chance(0.6) else y
@@ -287,18 +316,24 @@ def excerpt(canvas: Canvas) -> None:
             y += tall + rng.uniform(1, 12)
         flow.one_paragraph((0, 34), y, y + rng.choice((0, 6)), is_new=True)
         return
-    if roll < 0.3 and count > 1:
+    if roll < 0.34 and count > 1:
         _story(canvas, parts, y, y + height + 16, holed=0.9)
         return
     flow = Flow(canvas, some_mix(canvas, items=rng.choice((0, 2, 30))) if rng.chance(0.6) else PROSE)
     if rng.chance(0.35):
         flow.begin_in_mid_paragraph()
-    y = _in_columns(canvas, flow, parts, y, y + height) + rng.uniform(0.5, 2.5)
+    if rng.chance(0.08):  # Each column ends in a short paragraph.
+        for part in parts:
+            end = flow.fill(part, y, y + height)
+            canvas.text("paragraph", canvas.wording.title(2, 5), part, y + height + 1.2, canvas.body)
+        y = end + 4
+    else:
+        y = _in_columns(canvas, flow, parts, y, y + height) + rng.uniform(0.5, 2.5)
     if rng.chance(0.25):
         y = rng.choice((flow.table, flow.fields, flow.figure, flow.quotation))(span, y, 12)
         y = _in_columns(canvas, flow, parts, y, y + height) if rng.chance(0.4) else y
     if rng.chance(0.15):
-        running_line(canvas, "page_footer", span, y + rng.uniform(1, 4))
+        running_line(canvas, "page_footer", span, y + rng.uniform(0, 4))
     if rng.chance(0.04):
         x, top = rng.choice((-rng.uniform(2, 8), span[1] + rng.uniform(1, 8))), rng.uniform(-2, y / 2)
         canvas.begin("margin_note")

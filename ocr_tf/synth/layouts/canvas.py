@@ -74,7 +74,7 @@ class Canvas:
         self.body = Type(1, leading, 0, rng.log_uniform(0.82, 1.2), rng.uniform(0.22, 0.36))
         if self.wording.manner == "square":
             self.body = self.body._replace(width=1, space=0.0, leading=max(leading, 1.3))
-        elif rng.chance(0.1):
+        elif rng.chance(0.4 if self.wording.manner == "bare" else 0.08):
             self.body = self.body.fixed()
 
     def begin(self, role: str) -> None:

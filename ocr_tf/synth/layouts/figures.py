@@ -22,13 +22,13 @@ def figure(canvas: Canvas, span: Span, y: float, height: float) -> None:
 
 def _scattered(canvas: Canvas, span: Span, y: float, height: float, count: int, is_boxed: bool) -> None:
     rng, type = canvas.rng, canvas.variant((0.6, 1.3), bold=0.25)
-    across, down = max(int((span[1] - span[0]) / 8), 1), max(int(height / 3.8), 1)
+    across, down = max(int((span[1] - span[0]) / rng.choice((8, 8, 14))), 1), max(int(height / (3.8 + 1.5 * is_boxed)), 1)
     slots, straying = columns(span, across, 1), rng.choice((0, 1, 1))
     for place in sorted(rng.sample(range(across * down), min(count, across * down))):
         (left, right), top = slots[place % across], y + height * (place // across) / down + straying * rng.random()
-        words = canvas.wording.title(1, 3, canvas.wording.case()) if rng.chance(0.7) else canvas.wording.value()
+        words = canvas.wording.title(1, 3 + 5 * is_boxed, canvas.wording.case()) if rng.chance(0.7) else canvas.wording.value()
         shift = straying * rng.uniform(-1, 1)
-        lines = type.wrapped(words, right - left)[:2]
+        lines = type.wrapped(words, right - left)[: 2 + is_boxed]
         bottom = canvas.lines("figure", lines, (left + shift, right + shift), top, type, "centre")
         if is_boxed:
             canvas.frame(left + shift, top - 0.4, right + shift, bottom + 0.2)
@@ -40,10 +40,11 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
     (left, right), bottom, has_legend = span, y + height, rng.chance(0.4)
     if rng.chance(0.55):
         y = canvas.lines("figure", [wording.title(1, 4)], span, y, type._replace(weight=rng.choice((0, 0.4))), "centre") + rng.uniform(0.3, 1.5)
-    slant = rng.choice((0, 0, 0, 0.7, 1)) if height > 12 else 0
+    slant = rng.choice((0, 0, 0.6, 1)) if height > 12 else 0
     turn = rng.choice((-1, -1, 1))
     has_name = rng.chance(0.5)
-    floor = bottom - (4.5 if slant else 1.5) - 2 * has_name - 1.5 * has_legend
+    drop = rng.uniform(0, 1.2)
+    floor = bottom - drop - (rng.uniform(4.5, 6) if slant else 1.5) - 2 * has_name - 1.5 * has_legend
     if rng.chance(0.55):
         name, middle = wording.title(1, 2), (y + floor) / 2
         half = min(type.length(name), floor - y) / 2
@@ -67,6 +68,7 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
             canvas.lines("figure", [[f"{rng.uniform(0, 99):.1f}"]], slot, level, type, "centre")
         for a in (slot[0] + 0.5 for _, slot in values):
             canvas.wall(a, rng.uniform(y, floor), floor)
+    floor += drop
     are_years = rng.chance(0.6) or slots[0][1] - slots[0][0] < 5
     canvas.begin("figure")
     for number, slot in enumerate(slots):

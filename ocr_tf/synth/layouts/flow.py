@@ -24,9 +24,9 @@ class Flow:
         self._gap = rng.choice((0, 0, 0, rng.uniform(0.2, 1))) if self._indent else rng.uniform(0.35, 1.5)
         self._gap *= self._type.pitch
         self._longest, self._hyphens = rng.choice((4, 8, 12, 25)), rng.choice((0, 0.1, 0.25))
-        self._headings = [(canvas.variant(sizes, bold), canvas.wording.case()) for sizes, bold in (((1.15, 1.8), 0.75), ((0.98, 1.25), 0.9))]
+        self._headings = [(canvas.variant(sizes, bold), canvas.wording.case()) for sizes, bold in (((1.15, 1.8), 0.75), ((0.92, 1.25), 0.92))]
         self._heading_align = rng.choice(("left",) * 4 + ("centre",))
-        self._numbers, self._heading_gap = rng.choice((0, 0, 1, 2)), rng.uniform(0.1, 1.1) * self._type.pitch
+        self._numbers, self._heading_gap = rng.choice((0, 0, 1, 2)), rng.choice((0, 1, 1)) * rng.uniform(0.1, 1.1) * self._type.pitch
         self._small, self._marker_gap = canvas.variant((0.72, 0.98)), rng.uniform(0.6, 2.2)
         self._drop_caps, self._run_in = rng.choice((0,) * 6 + (0.5,)), rng.choice((0,) * 5 + (0.4,))
         self._runs_on, self._last = False, ""
@@ -138,10 +138,10 @@ class Flow:
             if number > 2 and y + len(lines) * type.pitch > end:
                 break
             canvas.begin("list_item")
-            if marker == "unread":
+            if marker == "unread" or (marker == "•" and rng.chance(0.05)):
                 canvas.pictures.append((x, y + 0.3, x + 0.5, y + 0.8, 1))
             else:
-                canvas.write([marker], (x, text), y, type)
+                canvas.write([rng.choice("eo·*.") if marker == "•" and rng.chance(0.05) else marker], (x, text), y, type)
             for count, line in enumerate(lines):
                 canvas.write(line, (text if hangs or not count else x, span[1]), y, type, self._align if count < len(lines) - 1 else "left")
                 y += type.pitch
@@ -300,11 +300,11 @@ class Flow:
             y += type.pitch + gap
         return y + self._gap + 0.5
 
-    def box(self, span: Span, y: float, room: float) -> float:
+    def box(self, span: Span, y: float, room: float, fills: bool = False) -> float:
         inner = Flow(self._canvas, {"paragraph": 3, "items": 1}, self._small._replace(shade=self._rng.choice((0, -0.1))))
         inside = span[0] + 0.8, span[1] - 0.8
         top = inner.heading(inside, y + 1.3, room) if self._rng.chance(0.7) else y + 1.3
-        bottom = inner.fill(inside, top, top + min(self._rng.uniform(4, 18), max(room - 6, 3)))
+        bottom = inner.fill(inside, top, y + room - 1 if fills else top + min(self._rng.uniform(4, 18), max(room - 6, 3)))
         self._canvas.frame(span[0], y + 0.5, span[1], bottom + 0.3)
         return bottom + 1.5
 

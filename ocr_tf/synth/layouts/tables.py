@@ -31,6 +31,7 @@ class _Cell:
     columns: int = 1
     indent: float = 0.0
     is_turned: bool = False
+    is_section: bool = False
     lines: list[list[str]] = field(default_factory=list)
 
 
@@ -45,11 +46,12 @@ class _Table:
         self._canvas, self._span, self._type = canvas, span, type
         self._ruling, self._is_wordy = rng.weighted(_RULINGS), rng.chance(0.17)
         self._is_statement = not self._is_wordy and rng.chance(0.17)
-        self._pad = type.size * rng.log_uniform(0.22 if self._ruling in ("grid", "walls") else 0.42, 1.3)
+        self._pad = type.size * rng.log_uniform(0.22 if self._ruling in ("grid", "walls") else 0.33, 1.3)
         self._lead = type.size * rng.log_uniform(0.2 if self._ruling in ("grid", "rows", "stripes") else 0.03, 1.1)
         most = max(int((span[1] - span[0]) / type.size / (9 if self._is_wordy else 4.2)), 2)
         self._columns = self._plan(min(int(rng.log_uniform(2.3, 5.5 if self._is_wordy else 13)), most))
         self._bold = type._replace(weight=rng.uniform(0.25, 0.55))
+        self._has_signs = rng.chance(0.05)
         self._cells: list[_Cell] = []
         self._totals: list[int] = []
         self._heads = rng.weighted({0: 2, 1: 9, 2: 3.5, 3: 1}) if len(self._columns) > 2 else int(rng.chance(0.8))
@@ -119,7 +121,9 @@ class _Table:
             groups = inner
         for number, column in enumerate(self._columns):
             if number or rng.chance(0.75):
-                words = [str(2000 + number)] if are_years and number else wording.title(1, longest, case)
+                words = wording.title(1, longest, case)
+                if are_years and number:
+                    words = rng.choice(([str(2000 + number)],) * 3 + ([f"{number}0,000-", f"{number}9,999"], [f"1.{number}"]))
                 words += [rng.choice(("(%)", "(n)", "(mm)", "$"))] * rng.chance(0.08)
                 align = "centre" if is_centred and number else column.align if rng.chance(0.9) else "left"
                 self._cells.append(_Cell(tops[number], number, words, type, align, self._heads - tops[number], is_turned=is_turned and number > 0))
@@ -134,7 +138,7 @@ class _Table:
             left = self._heads + rows - row
             if row >= group_end and left > 2 and (rng.chance(sections) or (sections and row == self._heads)):
                 wide = count if section[1] == "centre" or (self._ruling == "grid" and indent) else 1
-                self._cells.append(_Cell(row, 0, wording.title(1, 4), *section, columns=wide))
+                self._cells.append(_Cell(row, 0, wording.title(1, 4), *section, columns=wide, is_section=True))
                 continue
             is_total = row >= group_end and (rng.chance(totals) or (left == 1 and rng.chance(0.25)))
             self._totals += [row] * is_total
@@ -159,7 +163,7 @@ class _Table:
         """Columns give up their room in turn: heads wrap first, then text, and then the last are left out."""
         rng, room, count = self._rng, self._span[1] - self._span[0], len(self._columns)
         least, wanted = [self._type.size] * count, [self._type.size] * count
-        are_heads_whole = rng.chance(0.5)
+        are_heads_whole = rng.chance(0.4)
         for cell in (cell for cell in self._cells if cell.columns == 1 and not cell.is_turned):
             whole, is_head = cell.type.length(cell.words) + cell.indent, cell.row < self._heads
             may_wrap = is_head or self._columns[cell.column].kind in ("text", "name")
@@ -194,6 +198,9 @@ class _Table:
         gaps = [self._lead] * len(heights)
         if self._heads:
             gaps[self._heads - 1] += rng.choice((0, 0.3, 0.8))
+        apart = rng.choice((0, 0, 0.6, 1.2))
+        for cell in (cell for cell in cells if cell.is_section and cell.row):
+            gaps[cell.row - 1] += apart
         for row in self._totals if rng.chance(0.5) else ():
             gaps[min(row, len(gaps) - 1)] += 0.8
         ys = list(accumulate(map(sum, zip(heights, gaps, strict=True)), initial=y))
@@ -229,6 +236,9 @@ class _Table:
                 continue
             type = cell.type._replace(shade=-0.07) if self._ruling == "stripes" and cell.row % 2 else cell.type
             for number, words in enumerate(cell.lines):
+                if self._has_signs and len(cell.lines) == 1 and cell.align == "left" and not is_head and rng.chance(0.5):
+                    sign = [rng.choice(("-", "•", "=", "☐", "_", "*", "|"))]
+                    words = rng.choice((sign + words, words + sign)) if type.length(words + sign) < right - left else words
                 if is_sign_apart and cell.align == "right" and len(words) == 2 and words[0] in "$-" and right - left < 12:
                     canvas.write(words[:1], (left, right), y, type, "left", label)
                     words = words[1:]

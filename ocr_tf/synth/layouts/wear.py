@@ -69,8 +69,8 @@ def _generator(rng: Rng) -> np.random.Generator:
     return np.random.default_rng(rng.getrandbits(32))
 
 
-def as_read(page: WordPage, labels: Labels, rng: Rng) -> tuple[WordPage, Labels]:
-    """A large page is cut down to a part."""
+def as_read(page: WordPage, labels: Labels, rng: Rng, blindness: float = 0.3) -> tuple[WordPage, Labels]:
+    """`blindness` is the chance that it comes without its image. A large page is cut down to a part."""
     noise, harshness = _generator(rng), rng.choice((0, 0.3, 0.6, 1, 1, 1.4, 2))
     em = float(np.median(page.quads[:, 3, 1] - page.quads[:, 0, 1]).clip(1)) / 0.8
     page, labels = _merged(*_kept(page, labels, _window(page, rng) & (noise.random(len(page.texts)) >= 0.012 * harshness**2 * rng.random())), rng, harshness)
@@ -85,7 +85,7 @@ def as_read(page: WordPage, labels: Labels, rng: Rng) -> tuple[WordPage, Labels]
     for number in np.flatnonzero(noise.random(len(texts)) < 0.03 * harshness):
         texts[number] = rng.choice((str.swapcase, lambda text: text[:-1] or text, lambda text: text + "."))(texts[number])
     page = replace(page, texts=texts, quads=quads)
-    page = _as_seen(page, labels, rng, em, harshness) if rng.chance(0.85) else WordPage(texts, quads, page.turned)
+    page = _as_seen(page, labels, rng, em, harshness) if rng.random() > blindness else WordPage(texts, quads, page.turned)
     return (_warped(page, rng, em) if harshness else page), labels
 
 

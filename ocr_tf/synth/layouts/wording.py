@@ -8,7 +8,7 @@ from ocr_tf.synth import notation, tokens
 from ocr_tf.synth.computer_text import KINDS, computer_line
 from ocr_tf.synth.rng import Rng
 
-MANNERS = {"plain": 50, "learned": 20, "german": 10, "bare": 7, "capitals": 3, "square": 7, "uncased": 3}
+MANNERS = {"plain": 50, "learned": 20, "german": 10, "bare": 13, "capitals": 3, "square": 7, "uncased": 3}
 """Bare text has neither capitals nor stops. Square characters are set without spaces."""
 _LETTERS = "eeeeeeeeeeeetttttttttaaaaaaaaoooooooiiiiiiinnnnnnnsssssshhhhhrrrrrrddddllllcccuuummwwffggyyppbvk"
 _LENGTHS = list(accumulate((3, 17, 20, 15, 11, 9, 8, 6, 4, 3, 2, 1, 1)))
