@@ -1,6 +1,6 @@
 """How to read. Commands, routes and workers pass this one value on whole."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Self
 
@@ -23,6 +23,8 @@ class ReadOptions:
     """For rendering a PDF."""
     pdf_text: Literal["use", "ignore"] | None = None
     """Whether a PDF's own text is taken where it is sound; None leaves it to the format."""
+    password: str | None = field(default=None, repr=False)
+    """For the PDFs that need one."""
     region: tuple[int, int, int, int] | None = None
     """Read only this: left, top, right and bottom, in the page's pixels."""
     crop: bool = False

@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple
 
 import cv2
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from ocr_tf.images.pdf_text import PdfText, PdfWord
 
 _MEANINGLESS = re.compile("[\x00-\x1f\x7f-\x9f\ue000-\uf8ff\ufffd-\uffff\U000f0000-\U0010ffff]")
-_LEAST_CONTRAST = 12
 _SAMPLES_OF_A_FONT = 4
 _MOST_FONTS = 24
 _LEAST_AGREEMENT = 0.5
@@ -40,19 +40,19 @@ class OwnText(NamedTuple):
 
 
 def own_text(text: "PdfText", pixels: np.ndarray, recognise: Recognise, alphabet: Alphabet) -> OwnText:
-    shown = [(word, box) for word in text.words if _shows(box := _bounds(word), pixels)]
-    words, boxes = [word for word, _ in shown], np.reshape([box for _, box in shown], (-1, 4))
-    garbled, overprinted = _garbled_fonts(words, recognise, alphabet), _overprinted(words, boxes)
-    is_sound = [
-        word.font not in garbled and index not in overprinted and _is_text(word.text)
-        for index, word in enumerate(words)
-    ]
+    height, width = pixels.shape[:2]
+    boxes = np.reshape([_bounds(word) for word in text.words], (-1, 4))
+    middles = (boxes[:, :2] + boxes[:, 2:]) / 2
+    inside = ((middles >= 0) & (middles < (width, height))).all(1)  # The pixels may be those of a region.
+    words, boxes = list(compress(text.words, inside)), boxes[inside]
+    garbled = _garbled_fonts([w for w in words if w.is_legible and not w.in_doubt], recognise, alphabet)
+    is_sound = [word.font not in garbled and not word.in_doubt and _is_text(word.text) for word in words]
     sound = [word for word, good in zip(words, is_sound, strict=True) if good]
     angles: Counter[float] = Counter()
     for word in sound:
         angles[word.angle] += len(word.text)
     return OwnText(
-        list(_lines(sound, *pixels.shape[1::-1])),
+        list(_lines(sound, width, height)),
         max(angles, key=angles.__getitem__, default=0.0),
         [*map(np.array, text.pictures), *boxes[~np.array(is_sound, bool)]],
     )
@@ -99,41 +99,9 @@ def _bounds(word: "PdfWord") -> list[float]:
     return [min(lefts), min(tops), max(rights), max(bottoms)]
 
 
-def _shows(box: list[float], pixels: np.ndarray) -> bool:
-    """Text that is off the page, painted over or in the colour of its ground does not."""
-    left, top, right, bottom = box
-    height, width = pixels.shape[:2]
-    if not (0 <= (left + right) / 2 < width and 0 <= (top + bottom) / 2 < height):
-        return False
-    # A dash or a stop may fill its own box.
-    rim = 1 if min(right - left, bottom - top) < 12 else 0
-    window = pixels[
-        max(int(top) - rim, 0) : math.ceil(bottom) + rim, max(int(left) - rim, 0) : math.ceil(right) + rim
-    ]
-    return (
-        any(np.ptp(window[..., channel]) > _LEAST_CONTRAST for channel in (1, 0, 2)) if window.size else False
-    )
-
-
 def _is_text(text: str) -> bool:
     """A glyph of unknown meaning comes as a control code, a private one or the replacement character."""
     return _MEANINGLESS.search(text) is None
-
-
-def _overprinted(words: Sequence["PdfWord"], boxes: np.ndarray) -> set[int]:
-    """Words in one place, of which only one may show, as where a figure was covered and typed anew."""
-    shapes = shapely.box(*boxes.T)
-    first, second = shapely.STRtree(shapes).query(shapes)
-    shared = np.minimum(boxes[first, 2:], boxes[second, 2:]) - np.maximum(boxes[first, :2], boxes[second, :2])
-    areas = (boxes[:, 2:] - boxes[:, :2]).prod(1)
-    close = (first != second) & (shared.prod(1) > 0.5 * np.minimum(areas[first], areas[second]))
-    return {
-        a
-        for a, b in zip(first[close].tolist(), second[close].tolist(), strict=True)
-        if words[a].angle == words[b].angle
-        and 0.6 < words[a].em / words[b].em < 1 / 0.6
-        and all(any(map(str.isalnum, words[index].text)) for index in (a, b))
-    }
 
 
 def _garbled_fonts(words: Sequence["PdfWord"], recognise: Recognise, alphabet: Alphabet) -> set[int]:
@@ -194,7 +162,8 @@ def _lines(words: Sequence["PdfWord"], width: int, height: int) -> Iterator[Line
         if line and not _follows(line[-1].quad, quad, words[index - 1], word):
             yield _with_scripts(line)
             line = []
-        line.append(Word(word.text, 1.0, quad, tuple([Character(c, 1.0, next(boxes)) for c in word.text])))
+        characters = tuple([Character(c, 1.0, next(boxes)) for c in word.text])
+        line.append(Word(word.text, 1.0, quad, characters, struck_out=word.struck_out))
     yield _with_scripts(line)
 
 

@@ -80,12 +80,14 @@ class Reader:
         dpi: float | None = None,
         structure: bool = False,
         pdf_text: PdfTextUse = "ignore",
+        password: str | None = None,
     ) -> Document:
         """Read a path, bytes, file object, PIL image or RGB array.
 
         `crop` takes each page as one word or line, `lexicon` corrects words, `allow` restricts the
         alphabet, `pages` selects pages (such as "1-3,7"), and `dpi` is the resolution for rendering a PDF.
         `structure` finds tables and roles, and `pdf_text="use"` takes a PDF's own text where it is sound.
+        `password` opens an encrypted PDF.
         """
         options = ReadOptions(
             crop=crop,
@@ -96,7 +98,7 @@ class Reader:
             structure=structure,
             pdf_text=pdf_text,
         )
-        images = open_pages(source, pages=pages, dpi=dpi, pdf_text=pdf_text)
+        images = open_pages(source, pages=pages, dpi=dpi, pdf_text=pdf_text, password=password)
         return Document(tuple(self.read_with(image, options) for image in images))
 
     def read_page(
@@ -255,6 +257,7 @@ def read(
     dpi: float | None = None,
     structure: bool = False,
     pdf_text: PdfTextUse = "ignore",
+    password: str | None = None,
 ) -> Document:
     """`Reader(model).read(source)`, with the default model and `latin` kept loaded between calls."""
     reader = _kept_reader(model) if model in (None, DEFAULT_MODEL) else Reader(model)
@@ -267,6 +270,7 @@ def read(
         dpi=dpi,
         structure=structure,
         pdf_text=pdf_text,
+        password=password,
     )
 
 

@@ -99,9 +99,12 @@ class WholeFile:
     content: bytes
     dpi: float | None
     pdf_text: PdfTextUse | None = None
+    password: str | None = None
 
     def unpack(self) -> PageImage:
-        with PageFile(self.content, dpi=self.dpi, name=self.name, pdf_text=self.pdf_text) as file:
+        with PageFile(
+            self.content, dpi=self.dpi, name=self.name, pdf_text=self.pdf_text, password=self.password
+        ) as file:
             return file.load(1)
 
 
@@ -183,7 +186,8 @@ class ClusterReader:
         name, path = task.input.name, task.input.path
         with task.unchanged():
             if task.page_count == 1 and path.stat().st_size <= _MAX_WHOLE_FILE_BYTES:
-                return WholeFile(name, path.read_bytes(), self._options.dpi, self._options.pdf_text)
+                options = self._options
+                return WholeFile(name, path.read_bytes(), options.dpi, options.pdf_text, options.password)
         return self.call_here(task, _pixels)
 
     def _call(self, function: Callable[..., T], *arguments: object) -> T:

@@ -209,7 +209,7 @@ def make_plan(
             f"a {'PDF' if format is Format.PDF else 'workbook'} is not for the terminal; give --output"
         )
 
-    style = Style(format, layout, characters, redo_ocr)
+    style = Style(format, layout, characters, redo_ocr, options.password, options.pages or "1-")
 
     def planned(inputs: Sequence[Input]) -> Plan:
         apart = path and to_folder and Targets.in_folder(path, inputs, format.suffix, format is Format.PAGE)

@@ -3,13 +3,13 @@
 import io
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from ocr_tf.batch.tasks import Task, load_page
 from ocr_tf.formats import Format, write
-from ocr_tf.images import PageImage, Source
+from ocr_tf.images import PageImage, PageSelection, Source
 from ocr_tf.options import ReadOptions
 from ocr_tf.results import Line, Page
 from ocr_tf.workers.readers import reader_for
@@ -24,6 +24,9 @@ class Style:
     layout: bool = False
     characters: bool = False
     redo_ocr: bool = False
+    password: str | None = field(default=None, repr=False)
+    keep: PageSelection | None = None
+    """A searchable PDF keeps these pages, even one that fails."""
 
     def write(
         self,
@@ -40,6 +43,8 @@ class Style:
             layout=self.layout,
             characters=self.characters,
             redo_ocr=self.redo_ocr,
+            password=self.password,
+            keep=self.keep,
             warn=warn,
         )
 

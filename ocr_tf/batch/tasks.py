@@ -95,7 +95,13 @@ def load_page(task: Task, options: ReadOptions) -> PageImage:
     with task.unchanged():
         if (key := (item.name, task.stamp, options.dpi, options.pdf_text)) != _last.key or not _last.file:
             _last.close()
-            _last.file = PageFile(item.path, dpi=options.dpi, name=item.name, pdf_text=options.pdf_text)
+            _last.file = PageFile(
+                item.path,
+                dpi=options.dpi,
+                name=item.name,
+                pdf_text=options.pdf_text,
+                password=options.password,
+            )
             _last.key = key
         try:
             return _last.file.load(task.number)
@@ -105,7 +111,7 @@ def load_page(task: Task, options: ReadOptions) -> PageImage:
 
 
 def _pages(item: Input, options: ReadOptions) -> tuple[int, list[int]]:
-    with PageFile(item.path, pages=options.pages, name=item.name) as file:
+    with PageFile(item.path, pages=options.pages, name=item.name, password=options.password) as file:
         return file.page_count, file.numbers
 
 

@@ -44,7 +44,9 @@ def label(
         for item in files:
             try:
                 own = options.for_image(item.name, lexicons)
-                with PageFile(item.path, pages=options.pages, dpi=options.dpi, name=item.name) as file:
+                with PageFile(
+                    item.path, pages=options.pages, dpi=options.dpi, name=item.name, password=options.password
+                ) as file:
                     for image in map(file.load, file.numbers):
                         if reader:
                             words = pseudo_labels.words_read(reader.read_with(image, own))

@@ -80,6 +80,12 @@ _FLAGS = {
         Literal["use", "ignore"] | None,
         "Take a PDF's own text where it is sound. By default only for markdown, csv and xlsx.",
     ),
+    "password": _flag(
+        "--password",
+        str | None,
+        "Opens encrypted PDFs. Set the variable instead to keep it out of the process list.",
+        envvar="OCR_TF_PASSWORD",
+    ),
     "region": _flag(
         "--region",
         Any,
@@ -127,6 +133,8 @@ def with_read_options(
 ) -> Callable[[Command], Command]:
     """Gives a command the flags in place of its `options`, but for those that could not take effect."""
     names = [name for name in _FLAGS if name not in without and (detector or name not in DETECTOR_OPTIONS)]
+    if "pages" in without:  # Such a command is given no documents.
+        names.remove("password")
 
     def decorate(command: Command) -> Command:
         @wraps(command)
@@ -154,7 +162,7 @@ def with_read_options(
 def refuse_read_options(options: ReadOptions, rival: str, *, but: Container[str] = ()) -> None:
     """For a call in which the flag `rival` takes the place of reading."""
     for name, (flag, _) in _FLAGS.items():
-        if name not in but and getattr(options, name) != getattr(ReadOptions, name):
+        if name not in but and name != "password" and getattr(options, name) != getattr(ReadOptions, name):
             raise typer.BadParameter(f"{flag} is for reading images, and cannot go with {rival}")
 
 

@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING
 from ocr_tf.results import Document, Page
 
 if TYPE_CHECKING:
-    from ocr_tf.images import Source
+    from ocr_tf.images import PageSelection, Source
 
 
 class Format(StrEnum):
@@ -64,6 +64,8 @@ def write(
     layout: bool = False,
     characters: bool = False,
     redo_ocr: bool = False,
+    password: str | None = None,
+    keep: "PageSelection | None" = None,
     warn: Callable[[str], object] = warnings.warn,
 ) -> None:
     """Write results to a binary stream, taking one page at a time from `pages`.
@@ -73,6 +75,8 @@ def write(
     confidence to JSON, hOCR, ALTO and PAGE. `redo_ocr` replaces a PDF's earlier invisible text, and `warn`
     is told of pages that are left alone, of what a PDF loses, and of sources without a table. CSV and xlsx
     need pages that were read with `structure`.
+
+    An `original` PDF is opened with `password`. Of its pages that are not given, only those in `keep` stay.
     """
     if isinstance(pages, Document):
         pages = pages.pages
@@ -120,4 +124,4 @@ def write(
 
             if original is None:
                 raise ValueError("a searchable PDF needs `original`, the image or PDF that was read")
-            write_pdf(pages, stream, original, redo_ocr, warn)
+            write_pdf(pages, stream, original, redo_ocr, warn, password=password, keep=keep)

@@ -16,7 +16,7 @@ from ocr_tf.images.kinds import HEAD_BYTES, kind_of
 from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, MAX_PAGES, MAX_PIXELS, MIN_DPI, Unreadable
 from ocr_tf.images.pixels import array_pixels, image_pixels
 from ocr_tf.images.pyramid import Pyramid
-from ocr_tf.images.raster import RasterDecoder, recorded_dpi
+from ocr_tf.images.raster import RasterDecoder, recorded_aspect, recorded_dpi
 from ocr_tf.images.sources import Source, open_seekable, printable, source_name
 from ocr_tf.metering import begin_page
 
@@ -40,7 +40,7 @@ class PageImage:
     """The page's place in its file, from 1."""
     dpi: float | None = None
     text: "PdfText | None" = None
-    """A PDF page's own, if it was asked for. A reader then takes it in place of reading."""
+    """A PDF page's own, if it was asked for or cannot be drawn. A reader takes it in place of reading."""
 
     @property
     def pyramid(self) -> Pyramid:
@@ -78,9 +78,10 @@ def open_pages(
     pages: PageSelection | None = None,
     dpi: float | None = None,
     pdf_text: PdfTextUse = "ignore",
+    password: str | None = None,
 ) -> Iterator[PageImage]:
     """Decode the selected pages one at a time. `dpi` renders a PDF, and overrides what an image records."""
-    with PageFile(source, pages=pages, dpi=dpi, pdf_text=pdf_text) as file:
+    with PageFile(source, pages=pages, dpi=dpi, pdf_text=pdf_text, password=password) as file:
         for number in file.numbers:
             yield file.load(number)
 
@@ -96,6 +97,7 @@ class PageFile:
         dpi: float | None = None,
         name: str | None = None,
         pdf_text: PdfTextUse | None = None,
+        password: str | None = None,
     ) -> None:
         if pdf_text not in (None, "use", "ignore"):
             raise InputError(f"pdf_text: expected 'use' or 'ignore', not {pdf_text!r}")
@@ -106,7 +108,7 @@ class PageFile:
         self._dpi, self._with_text = dpi, pdf_text == "use"
         self._lock = threading.Lock()
         with ExitStack() as resources:
-            self._decoder = resources.enter_context(closing(self._open(source, resources)))
+            self._decoder = resources.enter_context(closing(self._open(source, resources, password)))
             self.page_count = self._decoder.page_count
             self.numbers = page_numbers(pages, self.page_count)
             if not self.numbers:
@@ -118,11 +120,21 @@ class PageFile:
         with self._lock, self._explained(f"{self.name}, page {number}" if self.page_count > 1 else self.name):
             if not 1 <= number <= self.page_count:
                 raise Unreadable(f"no such page; the last is page {self.page_count}")
-            if self._with_text and self.kind == "PDF":
-                pixels, dpi, text = cast("PdfDecoder", self._decoder).decode_with_text(number, self._dpi)
-                return PageImage(pixels, self.name, number, dpi, text)
-            pyramid, dpi = self._decoder.decode(number, self._dpi)
-        return PageImage(cast(np.ndarray, pyramid), self.name, number, dpi)
+            if self.kind == "PDF":
+                pdf = cast("PdfDecoder", self._decoder)
+                pyramid, dpi, text = pdf.decode_with_text(number, self._dpi, self._with_text)
+            else:
+                (pyramid, dpi), text = self._decoder.decode(number, self._dpi), None
+        return PageImage(cast(np.ndarray, pyramid), self.name, number, dpi, text)
+
+    def pixel_aspect(self, number: int) -> float:
+        """How many times as high as wide a page's pixels are: about 2 in a fax."""
+        with self._lock, self._explained(self.name):
+            return (
+                self._decoder.pixel_aspect(number)
+                if isinstance(self._decoder, RasterDecoder | _Decoded)
+                else 1
+            )
 
     def close(self) -> None:
         with self._lock:
@@ -134,7 +146,7 @@ class PageFile:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _open(self, source: Source, resources: ExitStack) -> "_Decoder":
+    def _open(self, source: Source, resources: ExitStack, password: str | None) -> "_Decoder":
         if isinstance(source, Image.Image | np.ndarray):
             return _Decoded(source)
         with self._explained(self.name):
@@ -147,7 +159,7 @@ class PageFile:
                 return RasterDecoder(stream, kind)
             from ocr_tf.images.pdf import PdfDecoder
 
-            return PdfDecoder(stream)
+            return PdfDecoder(stream, password)
 
     @contextmanager
     def _explained(self, place: str) -> Iterator[None]:
@@ -195,6 +207,9 @@ class _Decoded:
         if isinstance(self.image, np.ndarray):
             return Pyramid(array_pixels(self.image)), dpi
         return Pyramid(image_pixels(self.image)), dpi or recorded_dpi(self.image)
+
+    def pixel_aspect(self, number: int) -> float:
+        return 1 if isinstance(self.image, np.ndarray) else recorded_aspect(self.image)
 
     def close(self) -> None:
         """The image is the caller's."""

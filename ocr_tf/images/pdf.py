@@ -5,7 +5,8 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import IO, Any, NamedTuple
+from functools import partial
+from typing import IO, Any
 
 import numpy as np
 import pypdfium2 as pdfium
@@ -14,15 +15,23 @@ import pypdfium2.raw as pdfium_c
 from ocr_tf.images import limits
 from ocr_tf.images.kinds import check_pdf_is_whole
 from ocr_tf.images.limits import Unreadable, check_embedded_pixels, check_pages, check_pixels
+from ocr_tf.images.pdf_characters import (
+    DEEPEST_FORM,
+    is_set_invisible,
+    may_lack_glyphs,
+    page_characters,
+    text_objects,
+    to_page,
+)
 from ocr_tf.images.pdf_parts import DAMAGED_CONTENT, DAMAGED_IMAGE, PageParts, PartsFinder, Size
-from ocr_tf.images.pdf_text import DEEPEST_FORM, PdfText, page_text
+from ocr_tf.images.pdf_text import PdfText, page_text
+from ocr_tf.images.pdf_visibility import Sight, look
 from ocr_tf.images.pyramid import Pyramid
 
 POINTS_PER_INCH = 72
 DEFAULT_DPI = 300.0
 _FINEST_SCAN_DPI = 400
 _LEGIBLE_DPI = 150
-_WHITE_SPACE = frozenset(b" \t\r\n\xa0")
 # PDFium keeps every stream it has parsed until the document is closed, but opening one takes the longer
 # the more pages it has. So it is opened anew once the pages have read far more than that did.
 _BYTES_BETWEEN_REOPENINGS, _TIMES_THE_OPENING = 2 * 2**20, 4
@@ -30,22 +39,22 @@ _BYTES_BETWEEN_REOPENINGS, _TIMES_THE_OPENING = 2 * 2**20, 4
 _PDFIUM_LOCK = threading.RLock()
 
 
-class Glyph(NamedTuple):
-    """A character of a page's own text, in the page's coordinates."""
-
-    centre: tuple[float, float]
-    size: float
-    invisible: bool
+class _Document(pdfium.PdfDocument):
+    def get_formtype(self) -> int:
+        """Fields are drawn only in a form. PDFium also finds those of static XFA, and those of no form."""
+        return pdfium_c.FORMTYPE_ACRO_FORM
 
 
 class PdfDecoder:
-    def __init__(self, stream: IO[bytes]) -> None:
+    def __init__(self, stream: IO[bytes], password: str | None = None) -> None:
         check_pdf_is_whole(stream)
-        self._stream, self._parts = _Counted(stream), PartsFinder(stream)
+        self._stream = _Counted(stream)
+        self.password: str | None = None
+        """None unless the file needs it."""
         self._reopen_at: int | None = None
         with _PDFIUM_LOCK:
-            self._document = self._open()
-            self.page_count = len(self._document)
+            self._document = self._open(password)
+            self._parts, self.page_count = PartsFinder(stream, self.password), len(self._document)
             try:
                 check_pages(self.page_count)
             except Unreadable:
@@ -53,28 +62,28 @@ class PdfDecoder:
                 raise
 
     def decode(self, number: int, dpi: float | None) -> tuple[Pyramid, float | None]:
+        return self.decode_with_text(number, dpi, is_wanted=False)[:2]
+
+    def decode_with_text(
+        self, number: int, dpi: float | None, is_wanted: bool = True
+    ) -> tuple[Pyramid, float | None, PdfText | None]:
+        """Text that is not wanted is still given if some of it cannot be drawn, and would be lost."""
         with self._page(number) as page:
             pixels, dpi = self._rendered(page, number, dpi)
-        return Pyramid(pixels), dpi
+            objects, size, text = text_objects(page), pixels.shape[1::-1], None
+            if is_wanted or may_lack_glyphs(objects):
+                characters = page_characters(page, objects, to_pixels := _page_to_pixels(page, *size))
+                if is_wanted or characters["lacks_glyph"].any():
+                    sight = look(objects, characters, to_pixels, size, partial(_render, page))
+                    text = page_text(page, characters, sight, to_pixels)
+        return Pyramid(pixels), dpi, text
 
-    def decode_with_text(self, number: int, dpi: float | None) -> tuple[np.ndarray, float | None, PdfText]:
+    def characters(self, number: int, width: int, height: int) -> tuple[np.ndarray, Sight]:
+        """All of a page's own text, in a rendering of this size, and what shows of it."""
         with self._page(number) as page:
-            pixels, dpi = self._rendered(page, number, dpi)
-            to_page = np.reshape(_pixels_to_page(page, *pixels.shape[1::-1]), (3, 2)).T
-            return pixels, dpi, page_text(page, np.linalg.inv(np.vstack([to_page, (0, 0, 1)]))[:2])
-
-    def glyphs(self, number: int) -> list[Glyph]:
-        glyphs = []
-        with self._page(number) as page, closing(page.get_textpage()) as text:
-            for index in range(text.count_chars()):
-                if pdfium_c.FPDFText_GetUnicode(text, index) not in _WHITE_SPACE:
-                    left, bottom, right, top = text.get_charbox(index, loose=True)
-                    mode = pdfium_c.FPDFTextObj_GetTextRenderMode(
-                        pdfium_c.FPDFText_GetTextObject(text, index)
-                    )
-                    centre, size = ((left + right) / 2, (bottom + top) / 2), max(right - left, top - bottom)
-                    glyphs.append(Glyph(centre, size, mode == pdfium_c.FPDF_TEXTRENDERMODE_INVISIBLE))
-        return glyphs
+            objects, to_pixels = text_objects(page), _page_to_pixels(page, width, height)
+            characters = page_characters(page, objects, to_pixels)
+            return characters, look(objects, characters, to_pixels, (width, height), partial(_render, page))
 
     def pixels_to_page(self, number: int, width: int, height: int) -> tuple[float, ...]:
         """The PDF matrix that undoes a rendering of this size, with its rotation and crop box."""
@@ -87,8 +96,13 @@ class PdfDecoder:
             width, height = image.get_px_size()
             check_embedded_pixels(width, height, scales_down=dpi is not None)
         parts = self._parts.checked_parts(number, is_drawn and not images, scales_down=dpi is not None)
-        dpi = dpi or (DEFAULT_DPI if is_drawn or not images else _own_dpi(page, images, parts))
-        width, height = _size_in_pixels(page, dpi)
+        if self.page_count == 1 and _is_placeholder(page):
+            raise Unreadable("the PDF is a dynamic XFA form; print it to a new PDF from Adobe Reader")
+        sides = page.get_width() * parts.unit, page.get_height() * parts.unit
+        if not dpi:
+            finest = _own_dpi(images, parts) if images and not is_drawn else DEFAULT_DPI
+            dpi = _within_pixel_limit(sides, finest, _LEGIBLE_DPI / max(parts.unit, 1))
+        width, height = _size_in_pixels(sides, dpi)
         check_pixels(width, height, "choose a lower --dpi")
         pixels = _render(page, width, height)
         if (images or parts.is_one_missing) and _is_blank(pixels):
@@ -105,7 +119,7 @@ class PdfDecoder:
             if self._reopen_at is not None and self._stream.bytes_read > self._reopen_at:
                 self.close()
                 self._stream.bytes_read, self._reopen_at = 0, None
-                self._document = self._open()
+                self._document = self._open(self.password)
             if self._reopen_at is None:
                 # Finding the first page wanted is part of the opening, and parsing it is not.
                 self._document.get_page_size(number - 1)
@@ -119,15 +133,20 @@ class PdfDecoder:
             self._parts.close()
             self._document.close()
 
-    def _open(self) -> pdfium.PdfDocument:
+    def _open(self, password: str | None) -> pdfium.PdfDocument:
         try:
-            document = pdfium.PdfDocument(self._stream)
+            document = _Document(self._stream, password=self.password)
         except pdfium.PdfiumError as error:
-            if error.err_code in (pdfium_c.FPDF_ERR_PASSWORD, pdfium_c.FPDF_ERR_SECURITY):
-                raise Unreadable("the PDF is encrypted; save a copy without the password") from None
-            raise Unreadable("the PDF is damaged or has no pages") from None
-        if document.get_formtype() == pdfium_c.FORMTYPE_ACRO_FORM:
-            document.init_forms()  # Otherwise filled-in fields are not drawn.
+            if error.err_code == pdfium_c.FPDF_ERR_SECURITY:
+                raise Unreadable("the PDF is encrypted in a way that no password opens") from None
+            if error.err_code != pdfium_c.FPDF_ERR_PASSWORD:
+                raise Unreadable("the PDF is damaged or has no pages") from None
+            if self.password or not password:
+                remedy = "the password is wrong" if password else "give its password with --password"
+                raise Unreadable(f"the PDF is encrypted; {remedy}") from None
+            self.password = password  # Only now, as a file that needs none would refuse another file's.
+            return self._open(password)
+        document.init_forms()
         return document
 
 
@@ -157,6 +176,17 @@ def _pixels_to_page(page: pdfium.PdfPage, width: int, height: int) -> tuple[floa
         x,
         y,
     )
+
+
+def _page_to_pixels(page: pdfium.PdfPage, width: int, height: int) -> np.ndarray:
+    inverse = np.reshape(_pixels_to_page(page, width, height), (3, 2)).T
+    return np.linalg.inv(np.vstack([inverse, (0, 0, 1)]))[:2]
+
+
+def _is_placeholder(page: pdfium.PdfPage) -> bool:
+    """Such a form keeps its content as XML, and its one page only asks for another viewer."""
+    is_dynamic = pdfium_c.FPDF_GetFormType(page.pdf) == pdfium_c.FORMTYPE_XFA_FULL
+    return is_dynamic and not pdfium_c.FPDFPage_GetAnnotCount(page)
 
 
 def _render(page: pdfium.PdfPage, width: int, height: int) -> np.ndarray:
@@ -189,46 +219,43 @@ def _can_be_decoded(image: pdfium.PdfImage) -> bool:
 
 def _contents(page: pdfium.PdfPage) -> tuple[list[pdfium.PdfImage], bool]:
     """Its images, and whether it shows anything else."""
-    images, drawn = [], page.formenv is not None or pdfium_c.FPDFPage_GetAnnotCount(page) > 0
+    images, drawn = [], pdfium_c.FPDFPage_GetAnnotCount(page) > 0
     for item in page.get_objects(max_depth=DEEPEST_FORM):
         if isinstance(item, pdfium.PdfImage):
             images.append(item)
         elif item.type == pdfium_c.FPDF_PAGEOBJ_TEXT:
-            drawn |= pdfium_c.FPDFTextObj_GetTextRenderMode(item) != pdfium_c.FPDF_TEXTRENDERMODE_INVISIBLE
+            drawn |= not is_set_invisible(item)
         elif item.type != pdfium_c.FPDF_PAGEOBJ_FORM:
             drawn = True
     return images, drawn
 
 
-def _own_dpi(page: pdfium.PdfPage, images: list[pdfium.PdfImage], parts: PageParts) -> float:
+def _own_dpi(images: list[pdfium.PdfImage], parts: PageParts) -> float:
     """A scan's own resolution, since resampling adds nothing to it."""
     finest = 0.0 if parts.all_known else DEFAULT_DPI
     for image in images:
         size = image.get_px_size()
         for width, height in (size, *parts.mask_sizes.get(size, ())):
-            finest = max(finest, _layer_dpi(image, width, height))
-    return _within_pixel_limit(page, finest if 0 < finest <= _FINEST_SCAN_DPI else DEFAULT_DPI)
+            finest = max(finest, _layer_dpi(image, width, height) / parts.unit)
+    return finest if 0 < finest <= _FINEST_SCAN_DPI else DEFAULT_DPI
 
 
 def _layer_dpi(image: pdfium.PdfImage, width: int, height: int) -> float:
     """Of so many pixels in the image's place, along the finer of its two sides."""
-    matrix, container = image.get_matrix(), image.container
-    while container is not None:
-        matrix, container = matrix.multiply(container.get_matrix()), container.container
+    matrix = image.get_matrix().multiply(to_page(image))
     sides = (width, math.hypot(matrix.a, matrix.b)), (height, math.hypot(matrix.c, matrix.d))
     across, down = (POINTS_PER_INCH * pixels / points if points > 0 else 0.0 for pixels, points in sides)
     # A page size that was rounded makes the two differ a little.
     return down if down > 1.05 * across else across
 
 
-def _within_pixel_limit(page: pdfium.PdfPage, dpi: float) -> float:
-    """A fine layer on part of a large sheet gives way to the limit, while the text stays legible."""
-    width, height = page.get_size()
-    highest = math.floor(POINTS_PER_INCH * math.sqrt(limits.MAX_PIXELS / max(width * height, 1))) - 1
-    is_over = math.prod(_size_in_pixels(page, dpi)) > limits.MAX_PIXELS
-    return highest if is_over and highest >= _LEGIBLE_DPI else dpi
+def _within_pixel_limit(sides: tuple[float, float], dpi: float, lowest: float) -> float:
+    """A large sheet gives way to the limit, while its text stays legible. `sides` are in points."""
+    highest = math.floor(POINTS_PER_INCH * math.sqrt(limits.MAX_PIXELS / max(math.prod(sides), 1))) - 1
+    is_over = math.prod(_size_in_pixels(sides, dpi)) > limits.MAX_PIXELS
+    return highest if is_over and highest >= lowest else dpi
 
 
-def _size_in_pixels(page: pdfium.PdfPage, dpi: float) -> Size:
-    width, height = (max(round(side * dpi / POINTS_PER_INCH), 1) for side in page.get_size())
+def _size_in_pixels(sides: tuple[float, float], dpi: float) -> Size:
+    width, height = (max(round(side * dpi / POINTS_PER_INCH), 1) for side in sides)
     return width, height

@@ -35,15 +35,18 @@ class _Inflated(NamedTuple):
 
 
 def is_plainly_sound(stream: IO[bytes]) -> bool:
-    """True of most small files without images or forms, which spares a short run pikepdf's import."""
+    """True of most small files without images, forms or a unit, which spares a short run pikepdf's import."""
     content, allowance = read_at(stream, 0, _SMALL_FILE_BYTES + 1), _SMALL_FILE_INFLATED_BYTES
-    if len(content) > _SMALL_FILE_BYTES or re.search(rb"/Image\b|/XObject\s*(<<\s*/|\d)", content):
+    if len(content) > _SMALL_FILE_BYTES or re.search(rb"/UserUnit|/Image\b|/XObject\s*(<<\s*/|\d)", content):
         return False
     for start in re.finditer(rb"/FlateDecode[\s\S]{0,1000}?stream\r?\n|/FlateDecode", content):
         inflated = _inflated(memoryview(content)[start.end() :], allowance)
         if not inflated.has_ended:
             return False
         allowance -= inflated.size
+        holds_objects = b"/ObjStm" in content[max(start.start() - 200, 0) : start.end()]
+        if holds_objects and b"/UserUnit" in zlib.decompressobj().decompress(content[start.end() :]):
+            return False
     return True
 
 

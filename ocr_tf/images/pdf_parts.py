@@ -1,9 +1,10 @@
-"""What a PDF's page is drawn from, as pikepdf finds it. PDFium tells neither of masks nor of damage."""
+"""What a PDF's page is drawn from, as pikepdf finds it. PDFium tells of no mask, damage or unit."""
 
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any, BinaryIO, cast
 
@@ -31,11 +32,13 @@ class PageParts:
     """Whether those are all the masks."""
     is_one_missing: bool = False
     """Whether the page draws an image or form that its resources do not list."""
+    unit: float = 1
+    """The points in one of the page's units."""
 
 
 class PartsFinder:
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
+    def __init__(self, stream: IO[bytes], password: str | None) -> None:
+        self._stream, self._password = stream, password or ""
         self._is_plainly_sound: bool | None = None
         self._document: pikepdf.Pdf | None = None
         self._page_ids: list[tuple[int, int]] | None = None
@@ -86,7 +89,9 @@ class PartsFinder:
 
         if self._document is None:
             self._stream.seek(0)
-            self._document = pikepdf.open(cast(BinaryIO, self._stream), inherit_page_attributes=False)
+            self._document = pikepdf.open(
+                cast(BinaryIO, self._stream), password=self._password, inherit_page_attributes=False
+            )
         return self._document
 
 
@@ -109,6 +114,8 @@ class _Walk:
     def page(self, page: Any, is_blank: Callable[[Any], bool]) -> None:
         import pikepdf
 
+        if isinstance(unit := page.get("/UserUnit"), int | Decimal) and unit > 0:
+            self._parts.unit = float(unit)
         contents = _listed(page).get("/Contents", [])
         for stream in contents if isinstance(contents, pikepdf.Array | list) else [contents]:
             is_lost = stream is None and not is_blank(page)

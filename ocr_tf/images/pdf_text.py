@@ -1,27 +1,30 @@
-"""The words that a PDF page draws as text, placed in the pixels of its rendering."""
+"""The words that a PDF page shows as text, placed in the pixels of its rendering."""
 
-import ctypes
-import math
 import re
 import unicodedata
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as pdfium_c
 
+from ocr_tf.images.pdf_characters import DEEPEST_FORM, JOINED, SPACE, bounds, placed
+from ocr_tf.images.pdf_rules import find_rules
+from ocr_tf.images.pdf_spacing import gaps, join_spaced_letters, raise_exponents, turn_columns
+from ocr_tf.images.pdf_visibility import HIDDEN, IN_DOUBT, Sight, lie_on_ink
+
 _Box = tuple[float, float, float, float]
 
-DEEPEST_FORM = 64
 _SMALLEST_PICTURE = 6
 """In points, each way. Anything smaller is a rule or an icon."""
-_LINE_END_HYPHEN = "\x02"
-"""PDFium's stand-in."""
+_WIDEST_KERN = 0.15
+"""In ems."""
+_JOINERS = "\u200c\u200d"
 _RESPELT = str.maketrans(
-    {_LINE_END_HYPHEN: "-", "\xad": "-", "‐": "-", "‑": "-"}
+    {"\xad": "-", "‐": "-", "‑": "-"}
     | {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 )
 _SYMBOL_BULLETS = frozenset("\uf0b7\uf0a7\uf076\uf0d8\uf0fc\uf06c\uf06e")
@@ -33,9 +36,6 @@ _COMBINING = dict(
         strict=True,
     )
 )
-_AFTER_A_DIGIT = re.compile(r"(?<=[0-9])(?:\r\n)?([-−+]?[0-9])")
-"""PDFium may take a change of baseline for a new line."""
-_SUPERSCRIPTS = dict(zip("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻", strict=True))
 _UNUSUAL = re.compile(f"[{''.join(_COMBINING)}\u0300-\u036f\ud800-\udfff\ufb00-\ufb06]")
 
 
@@ -48,12 +48,17 @@ class PdfWord(NamedTuple):
     em: float
     font: int
     """Alike for the words of one font on a page."""
+    in_doubt: bool = False
+    """Whether it may show in part, or with something else in its place."""
+    struck_out: bool = False
+    is_legible: bool = True
+    """False where a model cannot read it back: in a column, or in a font that the machine lacks."""
 
 
 @dataclass(frozen=True)
 class PdfText:
     words: list[PdfWord]
-    """In the order in which they are drawn; without those that are invisible or lie under a picture."""
+    """In the order in which they are drawn; without the characters that do not show."""
     pictures: list[_Box]
     """Images, annotations and form fields: what may show words that are not among them."""
 
@@ -66,110 +71,71 @@ class PdfText:
         )
 
 
-class _Setting(NamedTuple):
-    """Of one text object."""
-
-    is_visible: bool
-    angle: float
-    em: float
-    font: int
-    order: int
-
-
-def page_text(page: pdfium.PdfPage, to_pixels: np.ndarray) -> PdfText:
+def page_text(page: pdfium.PdfPage, characters: np.ndarray, sight: Sight, to_pixels: np.ndarray) -> PdfText:
     """`to_pixels` is a 2 by 3 matrix from the page's coordinates."""
-    order, images = {}, []
-    for number, item in enumerate(page.get_objects(max_depth=DEEPEST_FORM)):
-        if item.type == pdfium_c.FPDF_PAGEOBJ_TEXT:
-            order[_address(item.raw)] = number
-        elif item.type == pdfium_c.FPDF_PAGEOBJ_IMAGE and _is_picture(box := _bounds(item)):
-            images.append((number, _placed(np.array([box]), to_pixels)[0].tolist()))
-    words = []
-    with closing(page.get_textpage()) as text:
-        for word, drawn in _words(text.raw, to_pixels, order):
-            x, y = (word.boxes[0, :2] + word.boxes[-1, 2:]).tolist() if images else (0, 0)
-            if not any(n > drawn and b[0] < x / 2 < b[2] and b[1] < y / 2 < b[3] for n, b in images):
-                words.append(word)
-    annotations = _placed(np.reshape(list(_annotations(page)), (-1, 4)), to_pixels).tolist()
-    return PdfText(words, [tuple(box) for box in (*(box for _, box in images), *annotations)])
+    images = map(bounds, page.get_objects([pdfium_c.FPDF_PAGEOBJ_IMAGE], DEEPEST_FORM))
+    pictures = placed(np.reshape([*filter(_is_picture, images), *_annotations(page)], (-1, 4)), to_pixels)
+    words = list(_words(_showing(characters, sight))) if sight.states.any() else []
+    return PdfText(words, list(map(tuple, pictures.tolist())))
 
 
-def _words(text: Any, to_pixels: np.ndarray, order: dict[int, int]) -> Iterator[tuple[PdfWord, int]]:
-    """Each with its place in the order of drawing."""
-    count = max(pdfium_c.FPDFText_CountChars(text), 0)
-    letters = "".join(chr(min(pdfium_c.FPDFText_GetUnicode(text, n), 0x10FFFF)) for n in range(count))
-    letters = _with_superscripts(letters, text)
-    left, right, bottom, top = (ctypes.c_double() for _ in range(4))
-    places = []
-    for index in range(count):
-        pdfium_c.FPDFText_GetCharBox(text, index, left, right, bottom, top)
-        places.append((left.value, bottom.value, right.value, top.value))
-    boxes = _placed(np.reshape(places, (-1, 4)), to_pixels)
-    gaps = np.maximum(boxes[1:, :2] - boxes[:-1, 2:], boxes[:-1, :2] - boxes[1:, 2:]).max(1).tolist()
-    settings: dict[int, _Setting] = {}
-    for match in re.finditer(f"[^\\s\u200b\ufeff{_LINE_END_HYPHEN}]+{_LINE_END_HYPHEN}?", letters):
-        start = match.start()
-        while start < match.end():
-            item = pdfium_c.FPDFText_GetTextObject(text, start)
-            if (key := _address(item)) not in settings:
-                settings[key] = _setting(text, start, item, to_pixels, order.get(key, len(order)))
-            is_visible, angle, em, font, drawn = settings[key]
-            stop = next((n for n in range(start + 1, match.end()) if gaps[n - 1] > em), match.end())
-            if is_visible:
-                yield PdfWord(*_spelt(letters[start:stop], boxes[start:stop]), angle, em, font), drawn
-            start = stop
+def _showing(characters: np.ndarray, sight: Sight) -> np.ndarray:
+    """Without those that are hidden, and with what drawn lines add."""
+    rules = find_rules(characters, sight)
+    kept = (sight.states != HIDDEN) | rules.merged
+    in_doubt = (sight.states == IN_DOUBT) & ~rules.merged
+    in_doubt[sight.retyped] = True
+    # Something else may have been drawn in a hidden character's place.
+    in_doubt[~kept] |= lie_on_ink(characters["box"][~kept], sight)
+    for index in np.flatnonzero((~kept | in_doubt)[1:]) + 1:
+        letter = chr(characters["code"][index])
+        if letter in _JOINERS or unicodedata.category(letter)[0] == "M":  # It may have no ink of its own.
+            kept[index], in_doubt[index] = kept[index - 1], in_doubt[index - 1]
+    kept |= in_doubt
+    characters["in_doubt"], characters["struck_out"] = in_doubt, rules.struck
+    if rules.underscores:
+        indices, marks, joins = map(np.array, zip(*rules.underscores, strict=True))
+        characters["parting"][indices[joins]] = JOINED
+        characters, kept = np.insert(characters, indices, marks), np.insert(kept, indices, True)
+    characters, after_hidden = characters[kept], np.diff(np.flatnonzero(kept)) > 1
+    characters["parting"][1:][after_hidden] = np.where(gaps(characters) > _WIDEST_KERN, SPACE, JOINED)[
+        after_hidden
+    ]
+    return characters
 
 
-def _with_superscripts(letters: str, text: Any) -> str:
-    """An exponent or a note's mark would otherwise become one more digit of the number before it."""
-
-    def owner(index: int) -> int:
-        return _address(pdfium_c.FPDFText_GetTextObject(text, index))
-
-    spelt = list(letters)
-    for match in _AFTER_A_DIGIT.finditer(letters):
-        base, start = match.start() - 1, match.start(1)
-        if owner(base) != owner(start) and _is_raised(text, start, base):
-            index = start
-            while letters[index : index + 1] in _SUPERSCRIPTS and _is_raised(text, index, base):
-                spelt[index] = _SUPERSCRIPTS[letters[index]]
-                index += 1
-    return "".join(spelt)
-
-
-def _is_raised(text: Any, index: int, base: int) -> bool:
-    """Whether a character is smaller than that at `base`, and stands close by, above its baseline."""
-
-    def origin_and_upward(n: int) -> tuple[complex, complex]:
-        x, y, matrix = ctypes.c_double(), ctypes.c_double(), pdfium_c.FS_MATRIX()
-        pdfium_c.FPDFText_GetCharOrigin(text, n, x, y)
-        pdfium_c.FPDFText_GetMatrix(text, n, matrix)
-        return complex(x.value, y.value), pdfium_c.FPDFText_GetFontSize(text, n) * complex(matrix.c, matrix.d)
-
-    (origin, upward), (base_origin, em) = origin_and_upward(index), origin_and_upward(base)
-    if abs(upward) >= 0.9 * abs(em):
-        return False
-    offset = (origin - base_origin) / em
-    return 0.2 < offset.real < 0.7 and abs(offset.imag) < 1 + 0.6 * (index - base)
-
-
-def _setting(text: Any, index: int, item: Any, to_pixels: np.ndarray, order: int) -> _Setting:
-    matrix = pdfium_c.FS_MATRIX()
-    pdfium_c.FPDFText_GetMatrix(text, index, matrix)
-    size = pdfium_c.FPDFText_GetFontSize(text, index)
-    (a, c, _), (b, d, _) = to_pixels.tolist()
-    x, y = size * (a * matrix.a + c * matrix.b), size * (b * matrix.a + d * matrix.b)
-    # The size of a Type 3 font says nothing, so the room that a character is given has to serve.
-    room = pdfium_c.FS_RECTF()
-    pdfium_c.FPDFText_GetLooseCharBox(text, index, room)
-    least = 0.7 * max(room.right - room.left, room.top - room.bottom) * math.hypot(a, b)
-    return _Setting(
-        pdfium_c.FPDFTextObj_GetTextRenderMode(item) != pdfium_c.FPDF_TEXTRENDERMODE_INVISIBLE,
-        round(math.degrees(math.atan2(y, x)), 2) + 0.0,
-        max(math.hypot(x, y), least),
-        _address(pdfium_c.FPDFTextObj_GetFont(item)),
-        order,
+def _words(characters: np.ndarray) -> Iterator[PdfWord]:
+    turn_columns(characters)
+    join_spaced_letters(characters)
+    raise_exponents(characters)
+    letters, boxes = "".join(map(chr, characters["code"].tolist())), characters["box"]
+    apart = np.maximum(boxes[1:, :2] - boxes[:-1, 2:], boxes[:-1, :2] - boxes[1:, 2:]).max(1)
+    breaks = (characters["parting"][1:] != JOINED) | (
+        apart > characters["em"][:-1] * (1 + characters["is_stacked"][1:])
     )
+    settings = characters[["angle", "em", "font"]].tolist()
+    in_doubt, struck = characters["in_doubt"].tolist(), characters["struck_out"].tolist()
+    illegible = (characters["is_stacked"] | characters["lacks_glyph"]).tolist()
+    for start, stop in pairwise([0, *(np.flatnonzero(breaks) + 1).tolist(), len(letters)]):
+        doubt, is_legible = any(in_doubt[start:stop]), not any(illegible[start:stop])
+        for part, is_struck in _by_strike(letters, struck, start, stop):
+            yield PdfWord(
+                *_spelt(letters[part], boxes[part]), *settings[part.start], doubt, is_struck, is_legible
+            )
+
+
+def _by_strike(letters: str, struck: list[bool], start: int, stop: int) -> Iterator[tuple[slice, bool]]:
+    """A word is parted where a strike ends, as between an old price and a new, but keeps its stop."""
+    if not any(struck[start:stop]):
+        yield slice(start, stop), False
+        return
+    firm = [n for n in range(start, stop) if letters[n].isalnum()] or [start]
+    for before, after in pairwise(firm):
+        if struck[before] != struck[after]:
+            cut = next(n for n in range(before, after + 1) if struck[n] == struck[after])
+            yield slice(start, cut), struck[before]
+            start = cut
+    yield slice(start, stop), struck[firm[-1]]
 
 
 def _spelt(letters: str, boxes: np.ndarray) -> tuple[str, np.ndarray]:
@@ -201,21 +167,5 @@ def _annotations(page: pdfium.PdfPage) -> Iterator[_Box]:
         pdfium_c.FPDFPage_CloseAnnot(annotation)
 
 
-def _bounds(item: pdfium.PdfObject) -> _Box:
-    box, container = item.get_bounds(), item.container
-    while container is not None:
-        box, container = container.get_matrix().on_rect(*box), container.container
-    return box
-
-
 def _is_picture(box: _Box) -> bool:
     return min(box[2] - box[0], box[3] - box[1]) >= _SMALLEST_PICTURE
-
-
-def _placed(boxes: np.ndarray, to_pixels: np.ndarray) -> np.ndarray:
-    corners = boxes.reshape(-1, 2, 2) @ to_pixels[:, :2].T + to_pixels[:, 2]
-    return np.concatenate([corners.min(1), corners.max(1)], axis=1)
-
-
-def _address(pointer: Any) -> int:
-    return ctypes.addressof(pointer.contents) if pointer else 0

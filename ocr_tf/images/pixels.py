@@ -20,7 +20,7 @@ _TRANSPOSES = {
     7: Image.Transpose.TRANSVERSE,
     8: Image.Transpose.ROTATE_90,
 }
-_ON_ITS_SIDE = (5, 6, 7, 8)
+ON_ITS_SIDE = (5, 6, 7, 8)
 
 
 def image_pixels(image: Image.Image) -> np.ndarray:
@@ -58,7 +58,7 @@ def array_pixels(array: np.ndarray) -> np.ndarray:
 
 
 def shown_size(image: Image.Image) -> tuple[int, int]:
-    return (image.height, image.width) if exif_orientation(image) in _ON_ITS_SIDE else image.size
+    return (image.height, image.width) if exif_orientation(image) in ON_ITS_SIDE else image.size
 
 
 def exif_orientation(image: Image.Image) -> int:

@@ -9,7 +9,7 @@ from PIL import Image, ImageFile
 from ocr_tf.images import jpeg_damage, tiff_damage
 from ocr_tf.images.kinds import check_png_is_whole, check_webp_is_whole, tiff_page_frames
 from ocr_tf.images.limits import CUT_SHORT, MAX_DPI, Unreadable, check_pixels
-from ocr_tf.images.pixels import image_pixels, shown_size
+from ocr_tf.images.pixels import ON_ITS_SIDE, exif_orientation, image_pixels, shown_size
 from ocr_tf.images.pyramid import LARGE_PIXELS, Pyramid
 from ocr_tf.images.sources import read_at
 from ocr_tf.installation import install_extra
@@ -44,10 +44,13 @@ class RasterDecoder:
         self.page_count = len(self._frames)
 
     def decode(self, number: int, dpi: float | None) -> tuple[Pyramid, float | None]:
-        image = self._tiff_page(number) if self._kind == "TIFF" else open_image(self._stream, self._kind)
+        image = self._page(number)
         check_pixels(*image.size)
         pyramid = self._jpeg(image) if self._kind == "JPEG" else self._whole(image)
         return pyramid, dpi or recorded_dpi(image)
+
+    def pixel_aspect(self, number: int) -> float:
+        return recorded_aspect(self._page(number))
 
     def close(self) -> None:
         self._tiff = None
@@ -74,7 +77,9 @@ class RasterDecoder:
             return Pyramid(pixels)
         return Pyramid.from_half(pixels, size, lambda: image_pixels(open_image(io.BytesIO(content), "JPEG")))
 
-    def _tiff_page(self, number: int) -> ImageFile.ImageFile:
+    def _page(self, number: int) -> ImageFile.ImageFile:
+        if self._kind != "TIFF":
+            return open_image(self._stream, self._kind)
         if (frame := self._frames[number - 1]) is None:
             raise Unreadable(CUT_SHORT)
         # An open file knows where its frames start, but also holds the last one's pixels.
@@ -93,9 +98,16 @@ def open_image(stream: IO[bytes], kind: str) -> ImageFile.ImageFile:
     return _plugin(kind)(stream)
 
 
-def recorded_dpi(image: Image.Image) -> float | None:
+def recorded_aspect(image: Image.Image) -> float:
+    across, down = recorded_dpi(image), recorded_dpi(image, down=True)
+    return across / down if across and down else 1
+
+
+def recorded_dpi(image: Image.Image, down: bool = False) -> float | None:
+    """Across the image as it is shown, or `down` it."""
     try:
-        dpi = float(image.info["dpi"][0])
+        sides = image.info["dpi"]
+        dpi = float(sides[down != (sides[0] != sides[1] and exif_orientation(image) in ON_ITS_SIDE)])
     except (KeyError, IndexError, TypeError, ValueError, ZeroDivisionError):
         return None
     # Rounding undoes the error of formats that count dots a metre.

@@ -7,9 +7,9 @@ import pikepdf
 import pypdfium2 as pdfium
 import pytest
 from pikepdf import Dictionary, Name, pdfa
-from PIL import ExifTags, Image
+from PIL import ExifTags, Image, ImageCms
 
-from ocr_tf import Block, Line, Page, Word
+from ocr_tf import Block, InputError, Line, Page, Word
 from ocr_tf.formats.pdf import write_text_only_pdf
 from ocr_tf.images import load_image, open_pages
 
@@ -97,7 +97,7 @@ def test_a_jpeg_is_not_encoded_again(orientation, make_page, written):
     jpeg = saved(image, "JPEG", exif=image.getexif())
     pixels = load_image(jpeg)
     data = written([make_page("", size=pixels.shape[1::-1])], "pdf", original=jpeg)
-    assert jpeg in data
+    assert jpeg[jpeg.index(b"\xff\xdb") :] in data
     (shown,) = open_pages(data, dpi=300)
     assert np.abs(shown.pixels.astype(int) - pixels).mean() < 2
 
@@ -122,9 +122,11 @@ def test_a_pdf_keeps_its_rotation_and_crop_box(rotation, make_page, written):
 
 def test_pages_with_text_and_pages_not_read_are_left_alone(make_page, written):
     scan = saved(WHITE, "PDF", save_all=True, append_images=[WHITE.copy(), WHITE.copy()])
-    once = written([make_page("first")], "pdf", original=scan)
+    once = written([make_page("first")], "pdf", original=scan, keep="1-")
     with pytest.warns(UserWarning, match="page 1: warning: left alone"):
-        twice = written([make_page("again"), make_page("third", number=3)], "pdf", original=io.BytesIO(once))
+        twice = written(
+            [make_page("again"), make_page("third", number=3)], "pdf", original=io.BytesIO(once), keep=2
+        )
     assert page_texts(twice) == [["first"], [], ["third"]]
 
 
@@ -215,7 +217,7 @@ def test_redo_reaches_into_a_form_and_spares_the_pages_that_share_it(make_page, 
             page.contents_add(b"/Layer Do")
 
     original = edited(saved(WHITE, "PDF", save_all=True, append_images=[WHITE.copy()] * 2), add_layer)
-    data, warnings = searchable([make_page("new"), make_page("", number=3)], original, redo_ocr=True)
+    data, warnings = searchable([make_page("new"), make_page("", number=3)], original, redo_ocr=True, keep=2)
     assert page_texts(data) == [["new"], ["old"], ["old"]]
     assert "page 3: warning: no word was read" in warnings
 
@@ -242,7 +244,7 @@ def form(value, **options):
 
 def test_joining_keeps_fields_links_bookmarks_labels_and_attachments(make_page, searchable):
     pages = [make_page("Ann\nsigned", "a"), make_page("Bob\nsigned", "b")]
-    data, warnings = searchable(pages, {"a": form("Ann"), "b": form("Bob")})
+    data, warnings = searchable(pages, {"a": form("Ann"), "b": form("Bob")}, keep="1-")
     assert page_texts(data) == [["signed"], [], ["signed"], []]
     with pikepdf.open(io.BytesIO(data)) as pdf, pdf.open_outline() as outline:
         assert [field.value_as_string for field in pdf.acroform.fields] == ["Ann", "Bob"]
@@ -272,7 +274,7 @@ def test_malformed_extras_do_not_cost_the_pages(make_page, searchable):
 def test_joining_keeps_the_restrictions_of_every_input(order, make_page, searchable):
     locked = pikepdf.Encryption(owner="secret", allow=pikepdf.Permissions(print_highres=False))
     originals = {"a": SCAN, "b": form("Bob", encryption=locked)}
-    data, warnings = searchable([make_page("word", name) for name in order], originals)
+    data, warnings = searchable([make_page("word", name) for name in order], originals, keep="1-")
     with pikepdf.open(io.BytesIO(data)) as pdf:
         assert (pdf.allow.print_highres, pdf.allow.extract, pdf.owner_password_matched) == (
             False,
@@ -330,3 +332,100 @@ def test_a_text_only_pdf_has_no_picture(make_page):
             [0, 0, 300, 300],
             False,
         )
+
+
+@pytest.mark.parametrize("progressive", [False, True])
+def test_of_a_jpeg_only_the_picture_and_its_profile_are_kept(progressive, make_page, written):
+    image = Image.fromarray(np.random.default_rng(0).integers(0, 256, (64, 96, 3), np.uint8))
+    image.getexif()[ExifTags.Base.Artist] = "private owner"
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    extras = {
+        "exif": image.getexif(),
+        "comment": b"private \xff\xd9",
+        "xmp": b"private",
+        "icc_profile": profile,
+    }
+    jpeg = saved(image, "JPEG", progressive=progressive, restart_marker_rows=1, **extras) + b"private tail"
+    with pikepdf.open(io.BytesIO(written([make_page("", size=image.size)], "pdf", original=jpeg))) as pdf:
+        picture = pdf.pages[0].Resources.XObject.Scan
+        assert b"private" not in picture.read_raw_bytes()
+        assert np.array_equal(load_image(picture.read_raw_bytes()), load_image(jpeg))
+        assert picture.ColorSpace[1].read_bytes() == profile
+
+
+def test_a_fax_keeps_its_shape(make_page, written):
+    fax, page = saved(WHITE.convert("1"), "TIFF", dpi=(200, 100)), make_page(TEXT, dpi=200)
+    data = written([page], "pdf", original=fax)
+    assert pdfium.PdfDocument(data).get_page_size(0) == (216, 432)
+    assert np.allclose(place_of("today", data, WHITE.size), bounds(page.words[-1].quad), atol=1)
+
+
+def test_nothing_is_written_of_the_pages_that_were_not_asked_for(make_page, searchable):
+    def fill(pdf):
+        shared, parent = Dictionary(XObject={}), pdf.make_indirect(Dictionary(T="form", Kids=[]))
+        for page, word in zip(pdf.pages, ("private", "public"), strict=True):
+            drawing = pdf.make_stream(f"% {word} drawing".encode(), Subtype=Name.Form, BBox=[0, 0, 9, 9])
+            shared.XObject[f"/{word[:2]}"] = drawing
+            page.Contents = pdf.make_stream(f"/{word[:2]} Do % {word} content".encode())
+            widget = Dictionary(Subtype=Name.Widget, FT=Name.Tx, T=word, V=f"{word} value", Rect=[0, 0, 9, 9])
+            widget.Parent, widget.P = parent, page.obj
+            parent.Kids.append(pdf.make_indirect(widget))
+            page.Annots = [parent.Kids[-1]]
+        pdf.pages[1].Annots.append(
+            Dictionary(Subtype=Name.Link, Rect=[0, 0, 9, 9], Dest=[pdf.pages[0].obj, Name.Fit])
+        )
+        pdf.pages[0].Resources = pdf.pages[1].Resources = pdf.make_indirect(shared)
+        pdf.Root.AcroForm, pdf.docinfo.Title = Dictionary(Fields=[parent]), "Kept"
+
+    data, warnings = searchable([make_page("word", number=2)], edited(form("private"), fill))
+    plain = edited(data, lambda pdf: None, qdf=True)
+    assert page_texts(data) == [["word"]]
+    assert all(part in plain for part in (b"public drawing", b"public value", b"Kept"))
+    assert not any(part in plain for part in (b"private drawing", b"private content", b"private value"))
+    assert "without its attachments" in warnings
+
+
+@pytest.mark.parametrize("names", ["a", "ab", "ba", "c"])
+def test_what_needed_a_password_still_does(names, make_page, searchable):
+    lock = pikepdf.Encryption(user="sésame", owner="other")
+    originals = {
+        "a": edited(SCAN, lambda pdf: None, encryption=lock),
+        "b": SCAN,
+        "c": form("x", encryption=lock),
+    }
+    pages = [make_page("word", name) for name in names]
+    data, _ = searchable(pages, originals, password="sésame")
+    assert len(list(open_pages(data, password="sésame"))) == len(names)
+    for password, cause in ((None, "--password"), ("wrong", "the password is wrong")):
+        with pytest.raises(InputError, match=cause):
+            next(open_pages(data, password=password))
+
+
+def hidden_by(way, text):
+    def add(pdf):
+        layer, page = pdf.make_indirect(Dictionary(Type=Name.OCG, Name="notes")), pdf.pages[0]
+        pdf.Root.OCProperties = Dictionary(OCGs=[layer], D=Dictionary(OFF=[layer]))
+        page.add_resource(layer, Name.Properties, Name.L)
+        page.add_resource(Dictionary(ca=0), Name.ExtGState, Name.Clear)
+        start, end = {"layer": ("/OC /L BDC", "EMC"), "alpha": ("q /Clear gs", "Q"), "scan": ("", "")}[way]
+        page.contents_add(
+            f"{start} BT /F 20 Tf 100 384 Td ({text}) Tj ET {end}".encode(), prepend=way == "scan"
+        )
+
+    return edited(with_text(b""), add)
+
+
+@pytest.mark.parametrize("way", ["layer", "alpha", "scan"])
+def test_hidden_text_that_spells_the_page_is_an_earlier_layer(way, make_page, searchable):
+    original, pages = hidden_by(way, "lnvoice number"), [make_page("Invoice number")]
+    data, warnings = searchable(pages, original)
+    assert data == original and "--redo-ocr" in warnings
+    assert page_texts(searchable(pages, original, redo_ocr=True)[0]) == [["Invoice", "number"]]
+
+
+@pytest.mark.parametrize("redo_ocr", [False, True])
+def test_a_layer_that_says_something_else_stays_and_stands_for_no_word(redo_ocr, make_page, searchable):
+    data, _ = searchable(
+        [make_page("Invoice number")], hidden_by("layer", "La facture payee"), redo_ocr=redo_ocr
+    )
+    assert all(word in "".join(page_texts(data)[0]) for word in ("Invoice", "number", "facture"))

@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import pikepdf
 import pypdfium2 as pdfium
-import pytest
 from pikepdf import Dictionary, Name
 from PIL import Image
 
@@ -32,10 +31,15 @@ def test_a_correction_that_agrees_with_the_visible_text_needs_nothing(make_page)
     assert corrected(page, page.words, STAMP) == ("COPY", [])
 
 
-@pytest.mark.parametrize("under_the_scan", [False, True])
-def test_a_correction_on_the_pdfs_own_text_is_added_with_a_warning(make_page, under_the_scan):
+def test_a_correction_replaces_text_under_the_scan(make_page):
     page = make_page("Kept letter")
-    text, warnings = corrected(page, page.words, STAMP, under_the_scan)
+    text, warnings = corrected(page, page.words, STAMP, under_the_scan=True)
+    assert (text.split(), warnings) == (["Kept", "letter"], [])
+
+
+def test_a_correction_on_the_pdfs_own_text_is_added_with_a_warning(make_page):
+    page = make_page("Kept letter")
+    text, warnings = corrected(page, page.words, STAMP)
     assert sorted(text.split()) == ["COPY", "Kept", "letter"]
     assert warnings == [f"{CLASH}“Kept”"]
 

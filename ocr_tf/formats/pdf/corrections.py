@@ -16,9 +16,10 @@ def contradicting(corrections: Sequence[Word], page: Page, viewer: PdfDecoder) -
     if not corrections:
         return []
     pixels, _, text = viewer.decode_with_text(page.number, page.dpi)
-    letters = np.array([letter for word in text.words for letter in word.text], str)
-    boxes = np.concatenate([np.empty((0, 4)), *(word.boxes for word in text.words)])
-    centres = (boxes[:, :2] + boxes[:, 2:]) / 2 * (page.width, page.height) / pixels.shape[1::-1]
+    words = text.words if text else []
+    letters = np.array([letter for word in words for letter in word.text], str)
+    boxes = np.concatenate([np.empty((0, 4)), *(word.boxes for word in words)])
+    centres = (boxes[:, :2] + boxes[:, 2:]) / 2 * (page.width, page.height) / pixels.size
 
     def is_spelt(word: Word) -> bool:
         under = letters[shapely.intersects_xy(shapely.Polygon(word.quad), centres)]

@@ -8,19 +8,23 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
-from typing import IO, BinaryIO, cast
+from typing import IO, BinaryIO, NamedTuple, cast
 
 import pikepdf
 
 from ocr_tf.errors import InputError
 from ocr_tf.formats.pdf.claims import pdfa_level, remove_signatures, save_with_true_claims
 from ocr_tf.formats.pdf.corrections import contradicting, remark_on, still_standing
-from ocr_tf.formats.pdf.existing_text import lacking_words, remove_invisible_text, words_on_text
+from ocr_tf.formats.pdf.excerpts import copy_pages
+from ocr_tf.formats.pdf.existing_text import is_reading_of, lacking_words, words_on_text
+from ocr_tf.formats.pdf.hidden_text import remove_hidden_text
 from ocr_tf.formats.pdf.joining import append, joint_encryption
 from ocr_tf.formats.pdf.pictures import add_picture_page, jpeg_picture, lossless_picture
 from ocr_tf.formats.pdf.text_layer import InvisibleFont, add_text_layer
-from ocr_tf.images import PageFile, Source
+from ocr_tf.images import PageFile, PageSelection, Source
+from ocr_tf.images.pages import page_numbers
 from ocr_tf.images.pdf import PdfDecoder
+from ocr_tf.images.pdf_visibility import HIDDEN
 from ocr_tf.images.sources import EncodedSource, open_seekable, printable
 from ocr_tf.results import Block, Line, Page, Word
 
@@ -31,6 +35,14 @@ _HAS_ITS_WORDS = "left alone, as the words are already there as text"
 _HAS_A_LAYER = "left alone, as there is an earlier invisible text layer; --redo-ocr replaces it"
 _HAS_SOME_INVISIBLE = "words are added beside earlier invisible text; --redo-ocr replaces that"
 _NOTHING_TO_REDO = "no word was read, so the earlier invisible text is kept"
+_CANNOT_REDO = "the earlier invisible text is kept, as the page's content is malformed"
+
+
+class _Job(NamedTuple):
+    redo_ocr: bool
+    corrections: _Corrections | None
+    password: str | None
+    keep: PageSelection | None
 
 
 @dataclass
@@ -43,6 +55,10 @@ class _Part:
     """The source's own file, as long as nothing was added to it."""
     remarks: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     """With the pages that each is about, if any."""
+    allow: pikepdf.Permissions | None = None
+    """None unless the source is encrypted."""
+    password: str | None = None
+    """None unless the source needs it."""
 
     def remark(self, remarks: Iterable[str]) -> None:
         self.remarks.update({remark: [] for remark in remarks})
@@ -64,12 +80,17 @@ def write_pdf(
     redo_ocr: bool,
     warn: Callable[[str], object],
     corrections: _Corrections | None = None,
+    *,
+    password: str | None = None,
+    keep: PageSelection | None = None,
 ) -> None:
     """Later sources are appended to the first, which keeps its metadata.
 
     `corrections` is for one source: by page number, the words that a person changed, and as empty words
     those that were deleted. They are written even on the PDF's own text, with a warning.
+    Of a PDF, only `pages` and those in `keep` are written.
     """
+    job, needed = _Job(redo_ocr, corrections, password, keep), None
     with ExitStack() as resources:
         whole, restrictions = None, []
         warnings: list[str] = []
@@ -78,8 +99,9 @@ def write_pdf(
                 raise ValueError("pages of several sources need `original` to map each name to its source")
             source = original[name] if isinstance(original, Mapping) else original
             with ExitStack() as own:
-                part = own.enter_context(_searchable(source, name, its_pages, redo_ocr, corrections))
-                restrictions.append(part.pdf.allow if part.pdf.is_encrypted else None)
+                part = own.enter_context(_searchable(source, name, its_pages, job))
+                restrictions.append(part.allow)
+                needed = needed or part.password
                 if whole is None:
                     whole = part
                     resources.push(own.pop_all())
@@ -88,7 +110,8 @@ def write_pdf(
                     warnings += part.warnings()
         if whole is None:
             raise ValueError(_NO_PAGE)
-        _save(whole, stream, joint_encryption(restrictions))
+        can_serve = whole.pdf.is_encrypted and whole.password == needed
+        _save(whole, stream, joint_encryption(restrictions, needed, can_serve))
     for warning in (*whole.warnings(), *warnings):
         warn(warning)
 
@@ -124,22 +147,18 @@ def _save(whole: _Part, stream: IO[bytes], encryption: pikepdf.Encryption | bool
             whole.unsign()
             whole.remark(save_with_true_claims(whole.pdf, cast(BinaryIO, saved), encryption=encryption))
         if isinstance(encryption, pikepdf.Encryption):
-            whole.remark(["the joined file forbids what any input forbids, and no owner password lifts that"])
+            whole.remark(["the new file forbids what any input forbids, and no owner password lifts that"])
         saved.seek(0)
         shutil.copyfileobj(saved, stream)
 
 
 @contextmanager
-def _searchable(
-    source: Source, name: str, pages: Iterable[Page], redo_ocr: bool, corrections: _Corrections | None
-) -> Iterator[_Part]:
+def _searchable(source: Source, name: str, pages: Iterable[Page], job: _Job) -> Iterator[_Part]:
     try:
         with ExitStack() as resources:
-            with PageFile(source, name=name) as file:
+            with PageFile(source, name=name, password=job.password) as file:
                 if file.kind == "PDF":
-                    part = _overlay(
-                        cast(EncodedSource, source), name, pages, redo_ocr, corrections, resources
-                    )
+                    part = _overlay(cast(EncodedSource, source), name, pages, job, resources)
                 else:
                     part = _Part(name, resources.enter_context(pikepdf.new()))
                     _add_pictures(part.pdf, file, source, pages)
@@ -152,38 +171,38 @@ def _add_pictures(pdf: pikepdf.Pdf, file: PageFile, source: Source, pages: Itera
     font = InvisibleFont(pdf)
     for page in pages:
         jpeg = jpeg_picture(pdf, source) if file.kind == "JPEG" else None
-        sheet, place = add_picture_page(
-            pdf, page, jpeg or lossless_picture(pdf, file.load(page.number).pixels)
-        )
+        picture = jpeg or lossless_picture(pdf, file.load(page.number).pixels)
+        sheet, place = add_picture_page(pdf, page, picture, file.pixel_aspect(page.number))
         add_text_layer(pdf, sheet, page, font, place)
     font.embed()
 
 
 def _overlay(
-    source: EncodedSource,
-    name: str,
-    pages: Iterable[Page],
-    redo_ocr: bool,
-    corrections: _Corrections | None,
-    resources: ExitStack,
+    source: EncodedSource, name: str, pages: Iterable[Page], job: _Job, resources: ExitStack
 ) -> _Part:
     # Both libraries read lazily, so each needs a position in the file of its own.
     copy = Path(resources.enter_context(tempfile.TemporaryDirectory()), "original.pdf")
     with open_seekable(source) as stream, copy.open("wb") as target:
         shutil.copyfileobj(stream, target)
-    part = _Part(name, resources.enter_context(pikepdf.open(copy)), copy)
-    font = InvisibleFont(part.pdf)
-    with copy.open("rb") as stream, closing(PdfDecoder(stream)) as viewer:
-        if viewer.page_count != len(part.pdf.pages):
+    with copy.open("rb") as stream, closing(PdfDecoder(stream, job.password)) as viewer:
+        pdf = resources.enter_context(pikepdf.open(copy, password=viewer.password or ""))
+        part = _Part(name, pdf, copy, allow=pdf.allow if pdf.is_encrypted else None, password=viewer.password)
+        if viewer.page_count != len(pdf.pages):
             raise pikepdf.PdfError("the page tree is inconsistent")
+        font, kept = InvisibleFont(pdf), set(page_numbers(job.keep, viewer.page_count) if job.keep else ())
         for page in pages:
-            corrected = (corrections or {}).get(page.number, ())
-            if remark := _add_lacking_words(part, page, viewer, font, redo_ocr, corrected):
+            kept.add(page.number)
+            corrected = (job.corrections or {}).get(page.number, ())
+            if remark := _add_lacking_words(part, page, viewer, font, job.redo_ocr, corrected):
                 part.remarks[remark].append(page.number)
-    if corrections is not None:
+    if job.corrections is not None:
         # To a proofreader this is no news, and it would bury the warnings that are.
         part.remarks.pop(_HAS_ITS_WORDS, None)
     font.embed()
+    if len(kept) < len(pdf.pages):
+        part.unsign()
+        part.pdf, part.unchanged = resources.enter_context(pikepdf.new()), None
+        part.remark(copy_pages(pdf, sorted(kept), part.pdf))
     return part
 
 
@@ -196,23 +215,28 @@ def _add_lacking_words(
     corrected: Sequence[Word],
 ) -> str | None:
     """Returns what the user should know of the page."""
-    sheet, glyphs = part.pdf.pages[page.number - 1], viewer.glyphs(page.number)
-    invisible = sum(glyph.invisible for glyph in glyphs)
+    sheet = part.pdf.pages[page.number - 1]
+    characters, sight = viewer.characters(page.number, page.width, page.height)
+    is_hidden, invisible = sight.states == HIDDEN, int(characters["is_invisible"].sum())
     if not page.words and not corrected:
         return _NOTHING_TO_REDO if invisible and redo_ocr else None
-    if invisible and redo_ocr:
-        remove_invisible_text(part.pdf, sheet)
-        glyphs, invisible, part.unchanged = [glyph for glyph in glyphs if not glyph.invisible], 0, None
+    glyphs = characters[~is_hidden | characters["is_invisible"]]
+    # Text that is hidden in another way stands for the page's words only if it spells them.
+    is_layer = is_reading_of(characters[is_hidden & ~characters["is_invisible"]], page)
+    if redo_ocr and sight.is_blank.any():
+        if not remove_hidden_text(part.pdf, sheet, sight.is_blank.tolist(), is_layer or invisible > 0):
+            part.remarks[_CANNOT_REDO].append(page.number)
+        glyphs, invisible, part.unchanged = characters[~is_hidden], 0, None
     # Another program's layer may lie a little off its words, and filling its gaps would double them.
-    if invisible and 2 * invisible >= sum(len(word.text) for word in page.words):
+    elif (invisible and 2 * invisible >= sum(len(word.text) for word in page.words)) or (
+        is_layer and not redo_ocr
+    ):
         return _HAS_A_LAYER
     place = pikepdf.Matrix(*viewer.pixels_to_page(page.number, page.width, page.height))
     lacking = lacking_words(page, sheet, glyphs, place)
     standing = still_standing(corrected, page) if corrected else []
     left_out = [word for word in standing if word.text and word not in lacking.words]
-    clashes = contradicting(
-        list(dict.fromkeys([*left_out, *words_on_text(standing, glyphs, place)])), page, viewer
-    )
+    clashes = contradicting(list(dict.fromkeys([*left_out, *words_on_text(standing, glyphs)])), page, viewer)
     # Without the space, a 7 on a visible 1 is extracted as 17.
     forced = tuple(Line((replace(word, text=f" {word.text}"),)) for word in clashes if word in left_out)
     lacking = replace(lacking, blocks=(*lacking.blocks, Block(forced)))

@@ -1,4 +1,4 @@
-"""The text that a PDF page already has: which words it lacks, and taking out an earlier invisible layer."""
+"""The text that a PDF page already has, and the words that it lacks."""
 
 import math
 from collections.abc import Sequence
@@ -6,28 +6,38 @@ from dataclasses import replace
 
 import numpy as np
 import pikepdf
-from pikepdf import ContentStreamInstruction, Dictionary, Matrix, Name, Operator
+from pikepdf import Dictionary, Matrix, Name
+from rapidfuzz import fuzz, process
 
 from ocr_tf.formats.geometry import direction
-from ocr_tf.formats.pdf.text_layer import INVISIBLE
-from ocr_tf.images.pdf import DEEPEST_FORM, Glyph
 from ocr_tf.results import Block, Line, Page, Word
 
 _LARGEST_GLYPH = 3
 """In line heights. A larger one belongs to a watermark across the line, and stands for none of its words."""
-_SHOWING = ("Tj", "TJ", "'", '"')
-_POSITIONING = ("Td", "TD", "Tm", "T*", "'", '"', "BT", "ET")
-
-_Instructions = list[ContentStreamInstruction | pikepdf.ContentStreamInlineImage]
+_LEAST_LIKENESS = 75
 
 
-def lacking_words(page: Page, sheet: pikepdf.Page, glyphs: Sequence[Glyph], place: Matrix) -> Page:
+def is_reading_of(characters: np.ndarray, page: Page) -> bool:
+    """Whether hidden characters spell most of the page's words, more or less, as an OCR layer does."""
+    text = "".join(
+        " " * bool(parting) + chr(code) for code, parting in characters[["code", "parting"]].tolist()
+    )
+    claimed = set(text.split())
+    found = (
+        w.text
+        for w in page.words
+        if process.extractOne(w.text, claimed, scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS)
+    )
+    return 2 * sum(map(len, found)) > sum(len(word.text) for word in page.words)
+
+
+def lacking_words(page: Page, sheet: pikepdf.Page, glyphs: np.ndarray, place: Matrix) -> Page:
     """`page` without the words that `sheet` has as text, or as a field's value, which may yet be changed.
 
     Places are compared and not spellings, since a misread word would otherwise be added to the true one.
     """
     to_pixels = place.inverse()
-    centres, sizes = _in_pixels(glyphs, to_pixels)
+    centres, sizes = _centres_and_sizes(glyphs)
     fields = [(to_pixels.transform(box), value) for box, value in _filled_fields(sheet)]
 
     def lacking(line: Line) -> Line:
@@ -39,11 +49,11 @@ def lacking_words(page: Page, sheet: pikepdf.Page, glyphs: Sequence[Glyph], plac
     return replace(page, blocks=(Block(lines),) if lines else ())
 
 
-def words_on_text(words: Sequence[Word], glyphs: Sequence[Glyph], place: Matrix) -> list[Word]:
+def words_on_text(words: Sequence[Word], glyphs: np.ndarray) -> list[Word]:
     """Those that lie on so much as one glyph."""
     if not words:
         return []
-    centres, sizes = _in_pixels(glyphs, place.inverse())
+    centres, sizes = _centres_and_sizes(glyphs)
 
     def is_on_text(word: Word) -> bool:
         height = math.dist(word.quad[0], word.quad[3])
@@ -52,9 +62,9 @@ def words_on_text(words: Sequence[Word], glyphs: Sequence[Glyph], place: Matrix)
     return list(filter(is_on_text, words))
 
 
-def _in_pixels(glyphs: Sequence[Glyph], to_pixels: Matrix) -> tuple[np.ndarray, np.ndarray]:
-    centres = np.reshape([to_pixels.transform(glyph.centre) for glyph in glyphs], (-1, 2))
-    return centres, np.array([glyph.size for glyph in glyphs]) * math.hypot(to_pixels.a, to_pixels.b)
+def _centres_and_sizes(glyphs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    lows, highs = glyphs["room"][:, :2], glyphs["room"][:, 2:]
+    return (lows + highs) / 2, (highs - lows).max(1)
 
 
 def _is_set(word: Word, centres: np.ndarray, height: float) -> bool:
@@ -86,75 +96,3 @@ def _filled_fields(sheet: pikepdf.Page) -> list[tuple[pikepdf.Rectangle, str]]:
             if isinstance(value, pikepdf.String):
                 fields.append((pikepdf.Annotation(widget).rect, str(value)))
     return fields
-
-
-def remove_invisible_text(pdf: pikepdf.Pdf, sheet: pikepdf.Page) -> None:
-    """From the page and the forms that it draws. Other pages may share those, so they are copied."""
-    copies: dict[tuple[tuple[int, int], bool], pikepdf.Stream | None] = {}
-
-    def cleaned(
-        content: pikepdf.Object, resources: pikepdf.Object, invisible: bool, depth: int
-    ) -> tuple[bytes, Dictionary] | None:
-        """New content and its resources, or None if there is nothing to remove."""
-        old = pikepdf.parse_content_stream(content)
-        modes = _invisibility(old, invisible)
-        forms = Dictionary(dict(resources.get("/XObject", Dictionary()).items()))
-        redrawn = list(old)
-        for index, instruction in enumerate(old):
-            if str(instruction.operator) == "Do" and instruction.operands and depth < DEEPEST_FORM:
-                form = forms.get(str(instruction.operands[0]))
-                if (copy := cleaned_form(form, resources, modes[index], depth)) is not None:
-                    name = Name(f"/OcrTfForm{copy.objgen[0]}")
-                    forms[name], redrawn[index] = copy, ContentStreamInstruction([name], Operator("Do"))
-        new = _without_invisible_strings(redrawn, modes)
-        if len(new) == len(old) and all(a is b for a, b in zip(new, old, strict=True)):
-            return None
-        return pikepdf.unparse_content_stream(new), Dictionary({**dict(resources.items()), "/XObject": forms})
-
-    def cleaned_form(
-        form: pikepdf.Object | None, outer: pikepdf.Object, invisible: bool, depth: int
-    ) -> pikepdf.Stream | None:
-        if not isinstance(form, pikepdf.Stream) or form.get("/Subtype") != Name.Form:
-            return None
-        if (key := (form.objgen, invisible)) not in copies:
-            copies[key] = None  # A form may draw itself.
-            if result := cleaned(form, form.get("/Resources", outer), invisible, depth + 1):
-                entries = {k: v for k, v in form.items() if k not in ("/Length", "/Filter", "/DecodeParms")}
-                copies[key] = pdf.make_stream(result[0], {**entries, "/Resources": result[1]})
-        return copies[key]
-
-    if result := cleaned(sheet.obj, sheet.resources, False, 0):
-        sheet.obj.Contents, sheet.obj.Resources = pdf.make_stream(result[0]), result[1]
-        sheet.remove_unreferenced_resources()
-
-
-def _invisibility(instructions: _Instructions, invisible: bool) -> list[bool]:
-    """Whether text is invisible at each instruction."""
-    saved, modes = [], []
-    for instruction in instructions:
-        match str(instruction.operator):
-            case "q":
-                saved.append(invisible)
-            case "Q" if saved:
-                invisible = saved.pop()
-            case "Tr":
-                invisible = list(instruction.operands) == [INVISIBLE]
-        modes.append(invisible)
-    return modes
-
-
-def _without_invisible_strings(instructions: _Instructions, modes: list[bool]) -> _Instructions:
-    """A string stays if visible text runs on from its end, as that would otherwise move."""
-    backwards: _Instructions = []
-    leads_to_visible = False
-    for instruction, invisible in zip(reversed(instructions), reversed(modes), strict=True):
-        operator = str(instruction.operator)
-        if operator in _SHOWING and invisible and not leads_to_visible:
-            if operator in _POSITIONING:  # These two also move to the next line.
-                operands = [*list(instruction.operands)[:-1], pikepdf.String("")]
-                backwards.append(ContentStreamInstruction(operands, instruction.operator))
-        else:
-            backwards.append(instruction)
-            leads_to_visible |= operator in _SHOWING
-        leads_to_visible &= operator not in _POSITIONING
-    return backwards[::-1]

@@ -40,7 +40,7 @@ def _pdf(upload: Upload, pages: Sequence[Page], corrections: Sequence[Page]) -> 
     stream = io.BytesIO()
     warnings: list[str] = []
     corrected = {page.number: page.words for page in corrections}
-    write_pdf(pages, stream, upload.content, redo_ocr=True, warn=warnings.append, corrections=corrected)
+    write_pdf(pages, stream, upload.content, True, warnings.append, corrected, keep="1-")
     response = attachment(stream.getvalue(), upload.stem + Format.PDF.suffix, Format.PDF.media_type)
     return with_warnings(response, warnings)
 
