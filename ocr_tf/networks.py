@@ -52,6 +52,10 @@ def dataset(
 
     For `validation` there are a few batches, which are the same each time.
     """
+    if part == "layout":
+        raise ValueError(
+            "the layout network takes no images; train it by a recipe, or see word_graph.targets"
+        )
     folder, spec = _held(like, part)
     recipe = Recipe(
         format_version=1,
@@ -141,7 +145,10 @@ def _describing(network: keras.Model, spec: Spec, usual: keras.Model, place: Pat
     probe = probe_batch(usual)
     shapes = [network.input_shape, usual.input_shape]
     if shapes[0] == shapes[1]:
-        shapes = [keras.tree.map_structure(lambda out: str(tuple(out.shape)), each(probe)) for each in (network, usual)]
+        shapes = [
+            keras.tree.map_structure(lambda out: str(tuple(out.shape)), each(probe))
+            for each in (network, usual)
+        ]
     if shapes[0] != shapes[1]:
         side = "output" if network.input_shape == usual.input_shape else "input"
         raise ModelError(

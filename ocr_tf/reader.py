@@ -16,7 +16,6 @@ from ocr_tf.families import open_layout, open_predictor
 from ocr_tf.images import PageImage, PageSelection, Source, open_pages
 from ocr_tf.images.pages import PdfTextUse, first_page
 from ocr_tf.images.pyramid import Pyramid
-
 from ocr_tf.layout.arranging import arrange
 from ocr_tf.models.folder import AUTO, DEFAULT_MODEL, is_auto, is_shipped, open_model, open_shipped
 from ocr_tf.options import Engine, ReadOptions

@@ -14,8 +14,18 @@ Point = tuple[float, float]
 Quad = tuple[Point, Point, Point, Point]
 """Clockwise from the text's top left, in pixels of the image as a viewer shows it."""
 Role = Literal[
-    "heading", "paragraph", "list_item", "code", "caption", "footnote", "page_header", "page_footer", "table",
-    "figure", "formula", "margin_note",
+    "heading",
+    "paragraph",
+    "list_item",
+    "code",
+    "caption",
+    "footnote",
+    "page_header",
+    "page_footer",
+    "table",
+    "figure",
+    "formula",
+    "margin_note",
 ]
 
 

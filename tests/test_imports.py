@@ -10,7 +10,8 @@ PACKAGES = ("crnn", "yolo_text", "chargrid", "word_graph", "ocr_tf", "evaluation
 LAYERS = [
     "crnn yolo_text chargrid word_graph",
     "cores errors files geometry installation metering resources results scripts",
-    "text_files images layout models",
+    "text_files images models",
+    "layout",
     "alphabets source_files samples formats regions",
     "lexicons datasets synth",
     "metrics options",

@@ -10,7 +10,7 @@ import pytest
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).resolve().parents[1]
-SOURCES = ("ocr_tf", "crnn", "yolo_text", "chargrid", "data", "saved_models", "evaluation")
+SOURCES = ("ocr_tf", "crnn", "yolo_text", "chargrid", "word_graph", "data", "saved_models", "evaluation")
 
 
 def test_a_wheel_reads_an_image_from_another_folder(tmp_path):
@@ -28,6 +28,7 @@ def test_a_wheel_reads_an_image_from_another_folder(tmp_path):
         "crnn",
         "yolo_text",
         "chargrid",
+        "word_graph",
     }
 
     def run(*arguments):

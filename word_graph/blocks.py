@@ -17,8 +17,10 @@ def block_boxes(graph: Graph, blocks: Sequence[np.ndarray]) -> np.ndarray:
     return np.hstack([np.minimum.reduceat(boxes[:, :2], starts), np.maximum.reduceat(boxes[:, 2:], starts)])
 
 
-def block_features(graph: Graph, blocks: Sequence[np.ndarray], roles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """[blocks, BLOCK_FEATURES] and [blocks, blocks, PAIR_FEATURES]. A block is its words' numbers, in order."""
+def block_features(
+    graph: Graph, blocks: Sequence[np.ndarray], roles: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """[blocks, BLOCK_FEATURES] and [blocks, blocks, PAIR_FEATURES]. A block is its words' numbers."""
     counts, words = np.array(list(map(len, blocks))), np.concatenate(blocks)
     starts, boxes = counts.cumsum() - counts, block_boxes(graph, blocks)
     first, last = words[starts], words[starts + counts - 1]
@@ -40,5 +42,11 @@ def block_features(graph: Graph, blocks: Sequence[np.ndarray], roles: np.ndarray
     touching[owners[words, None], owners[graph.neighbours[words, :10]]] = 1
     ruled = graph.across.lie_between(x, y, y.T), graph.down.lie_between(y, x, x.T)
     directed = *map(squashed, gaps), *(np.tanh(2 * gap) for gap in gaps), *overlaps, *ruled
-    pairs = np.ones_like(x), touching[:-1, :-1], *map(squashed, offsets), *directed, *(each.T for each in directed)
+    pairs = (
+        np.ones_like(x),
+        touching[:-1, :-1],
+        *map(squashed, offsets),
+        *directed,
+        *(each.T for each in directed),
+    )
     return np.hstack(own, dtype=np.float32), np.stack(pairs, 2, dtype=np.float32)

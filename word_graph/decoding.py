@@ -37,15 +37,28 @@ def decode_page(graph: Graph, predict: Predict) -> list[FoundBlock]:
     shares /= shares.sum(1, keepdims=True)
     blocks = members(groups, np.argsort(graph.boxes[:, 0] + graph.boxes[:, 2], kind="stable"))
     roles = np.array([shares[words].sum(0).argmax() for words in blocks])
-    finder = TableFinder(graph, links, odds[:, len(ROLES) :], groups, [b for b, r in zip(blocks, roles, strict=True) if r == TABLE])
+    finder = TableFinder(
+        graph,
+        links,
+        odds[:, len(ROLES) :],
+        groups,
+        [b for b, r in zip(blocks, roles, strict=True) if r == TABLE],
+    )
     found = []
     for number, words in enumerate(blocks):
         grid = finder.grid(words) if roles[number] == TABLE else None
         if roles[number] == TABLE and not grid:
             roles[number] = 0
         parts = _table_parts(graph, grid, lines) if grid else [words]
-        found.append(FoundBlock(ROLES[roles[number]], [line for part in parts for line in lines_of(graph, part, lines)], grid))
-    return [found[n] for n in _reading_order(graph, [np.concatenate(block.lines) for block in found], roles, predict)]
+        found.append(
+            FoundBlock(
+                ROLES[roles[number]], [line for part in parts for line in lines_of(graph, part, lines)], grid
+            )
+        )
+    return [
+        found[n]
+        for n in _reading_order(graph, [np.concatenate(block.lines) for block in found], roles, predict)
+    ]
 
 
 def lines_of(graph: Graph, words: np.ndarray, lines: np.ndarray) -> list[np.ndarray]:
@@ -58,7 +71,9 @@ def lines_of(graph: Graph, words: np.ndarray, lines: np.ndarray) -> list[np.ndar
     found: list[np.ndarray] = []
     last = -np.inf
     for level, piece in sorted(zip(levels, pieces, strict=True), key=lambda pair: pair[0]):
-        if level - last < _SAME_LEVEL * min(graph.sizes[piece].max(), graph.sizes[found[-1]].max() if found else 0):
+        if level - last < _SAME_LEVEL * min(
+            graph.sizes[piece].max(), graph.sizes[found[-1]].max() if found else 0
+        ):
             both = np.concatenate([found[-1], piece])
             found[-1] = both[np.argsort(graph.boxes[both, ::2].sum(1), kind="stable")]
         else:

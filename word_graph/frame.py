@@ -36,7 +36,7 @@ class Frame:
 
     def pixels(self, points: np.ndarray) -> np.ndarray:
         ems = points
-        for _ in range(4):
+        for _ in range(6):
             ems = points + self._shift(ems)
         return ems * self.em
 
@@ -72,7 +72,10 @@ class Frame:
         raster = Raster(boxes := np.stack([left, y - 0.4 * heights, right, y + 0.4 * heights], 1))
         grid = raster.painted(spans := raster.spans(boxes))
         across, down, row = Rays(grid, ACROSS), Rays(grid, DOWN), raster.cells(y, DOWN)
-        (_, room_before), (after, room_after) = across.cast(spans[:, 0] - 1, row, -1), across.cast(spans[:, 2], row, 1)
+        (_, room_before), (after, room_after) = (
+            across.cast(spans[:, 0] - 1, row, -1),
+            across.cast(spans[:, 2], row, 1),
+        )
         linked = np.flatnonzero((after > 0) & (abs(np.log(heights[after - 1] / heights)) < 0.4))
         centres, margins = ends.mean(1), []
         for end, room, x in ((0, room_before, left + 0.4), (1, room_after, right - 0.4)):
@@ -86,7 +89,7 @@ class Frame:
 
 
 def _knots(shares: np.ndarray, counts: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
-    """For each point [..., 4] knots round it, and their weights. Beyond the last, a field goes straight on."""
+    """For each point [..., 4] knots round it, and their weights. Beyond them, a field goes straight on."""
     places = shares * (counts[0] - 1, counts[1] - 1)
     first = np.minimum(np.maximum(places, 0), (counts[0] - 2, counts[1] - 2)).astype(np.intp)
     x, y = (places - first)[..., :1], (places - first)[..., 1:]
@@ -100,8 +103,17 @@ def _stiffness(axis: int, size: np.ndarray) -> np.ndarray:
     # No pair tells how far lines lie apart, so the field is not to change that.
     stretching, slope = ((0, 1), (1, 0)) if axis == DOWN else ((1, 0), (0, 1))
     bending, steepness = _BENDING[axis], _STEEPNESS[axis]
-    costs = {(2, 0): bending, (1, 1): 2 * bending, (0, 2): bending, stretching: steepness, slope: steepness / 2}
-    terms = (_squared(axis, orders) * (cost * steps.prod() / (steps**orders).prod() ** 2) for orders, cost in costs.items())
+    costs = {
+        (2, 0): bending,
+        (1, 1): 2 * bending,
+        (0, 2): bending,
+        stretching: steepness,
+        slope: steepness / 2,
+    }
+    terms = (
+        _squared(axis, orders) * (cost * steps.prod() / (steps**orders).prod() ** 2)
+        for orders, cost in costs.items()
+    )
     return sum(terms, 1e-6 * _squared(axis, (0, 0)))
 
 

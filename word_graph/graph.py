@@ -50,7 +50,7 @@ class Graph:
         sizes = _sizes(page, known)
         em = usual_size(page, sizes)
         sizes = np.where(page.turned, em, sizes)
-        # From the box's middle toward that of its small letters; not all the way, as some boxes are the font's.
+        # Toward the middle of the small letters; not all the way, as some boxes are the font's.
         drop = np.where(page.turned, 0, 0.8 * ((rise - 0.25) / (rise + hang) - 0.5))[:, None, None]
         tops, bottoms = page.quads[:, :2], page.quads[:, [3, 2]]
         ends = (tops + bottoms) / 2 + drop * (bottoms - tops)
@@ -66,7 +66,9 @@ class Graph:
         self.down = Rules(self.raster, self.frame.flat(page.down), DOWN)
 
         self._centres = np.stack([self.boxes[:, ::2].mean(1), self.levels], 1)
-        self._pitches = np.log((self.boxes[:, 2] - self.boxes[:, 0] + 0.12) / [len(t) or 1 for t in page.texts])
+        self._pitches = np.log(
+            (self.boxes[:, 2] - self.boxes[:, 0] + 0.12) / [len(t) or 1 for t in page.texts]
+        )
         tones = np.zeros((len(sizes), 2)) if page.tones is None else page.tones - np.median(page.tones, 0)
         self._tones = np.tanh(tones * (2, 15))
         found, gutters = self._neighbours(page.turned != 0)
@@ -86,7 +88,9 @@ class Graph:
         across, down = Rays(grid, ACROSS), Rays(grid, DOWN)
         shifts = np.array([0, -0.22, 0.22, -0.75, 0.75])[:, None] * np.maximum(self.sizes, 0.8)
         # A tall word, such as a drop cap, looks along its first line too.
-        shifts[3:] = np.clip(shifts[3:], (top - self.levels).clip(None, -0.75) + 0.1, (bottom - self.levels).clip(0.75) - 0.1)
+        shifts[3:] = np.clip(
+            shifts[3:], (top - self.levels).clip(None, -0.75) + 0.1, (bottom - self.levels).clip(0.75) - 0.1
+        )
         rows = raster.cells(self.levels + shifts, DOWN)
         beside, aslant, gutters = [], [], []
         for way, start in ((-1, spans[:, 0] - 1), (1, spans[:, 2])):
@@ -95,7 +99,10 @@ class Graph:
             beside.append(hits[nearest, own] - 1)
             aslant += [hits[3] - 1, hits[4] - 1]
             gap = (start + way * np.minimum(steps[nearest, own] // 2, 2)).clip(0, raster.size[ACROSS] - 1)
-            gutters += [np.log1p(np.minimum(down.cast(gap, rows[0], w)[1] / raster.scale[DOWN], 30)) / 2 for w in (-1, 1)]
+            gutters += [
+                np.log1p(np.minimum(down.cast(gap, rows[0], w)[1] / raster.scale[DOWN], 30)) / 2
+                for w in (-1, 1)
+            ]
 
         # Spaces are closed, or a ray would slip through the next line.
         closed = Rays(np.where(grid, grid, _spread(grid, 2)), DOWN)
@@ -132,7 +139,17 @@ class Graph:
 
     def _edges(self) -> np.ndarray:
         x, y = self._centres.T
-        own = np.stack([*self.boxes.T[[0, 2]], x, y, *self.boxes.T[[1, 3]], np.log(self.sizes), self._pitches, *self._tones.T])
+        own = np.stack(
+            [
+                *self.boxes.T[[0, 2]],
+                x,
+                y,
+                *self.boxes.T[[1, 3]],
+                np.log(self.sizes),
+                self._pitches,
+                *self._tones.T,
+            ]
+        )
         own = own.astype(np.float32)
         other, own = own[:, self.neighbours], own[..., None]
         offsets = other - own
@@ -143,7 +160,8 @@ class Graph:
             *np.exp(-5 * abs(offsets[:4])),
             *offsets[6:8].clip(-2, 2) * 2,
             abs(offsets[8:]).sum(0),
-            self.across.lie_between(along, level, other[3]) / 2 + self.across.lie_between(other[2], level, other[3]) / 2,
+            self.across.lie_between(along, level, other[3]) / 2
+            + self.across.lie_between(other[2], level, other[3]) / 2,
             self.down.lie_between(level, along, other[2]),
             self.is_linked,
         ]
@@ -156,8 +174,12 @@ class Graph:
         margins = np.log1p(np.hstack([self.boxes[:, :2] - low, high - self.boxes[:, 2:]])) / 2
         on_page = np.zeros_like(shares)
         if page.bounds is not None:
-            on_page = ((page.quads.mean(1) - page.bounds[:2]) / (page.bounds[2:] - page.bounds[:2]) * 2 - 1).clip(-1, 1)
-        height = 0.0 if page.bounds is None else np.log1p((page.bounds[3] - page.bounds[1]) / self.frame.em) / 3
+            on_page = (
+                (page.quads.mean(1) - page.bounds[:2]) / (page.bounds[2:] - page.bounds[:2]) * 2 - 1
+            ).clip(-1, 1)
+        height = (
+            0.0 if page.bounds is None else np.log1p((page.bounds[3] - page.bounds[1]) / self.frame.em) / 3
+        )
         whole = (height, *np.log1p(high - low) / 3, np.log(len(shares)) / 4)
         return [*shares.T, *margins.T, *on_page.T, *(np.full(len(shares), value) for value in whole)]
 
@@ -166,7 +188,14 @@ class Graph:
         found = []
         for first, second, distances in (
             (6, 8, abs(self.levels[self.neighbours] - self.levels[:, None])),
-            (LEFT, RIGHT, np.maximum(self.boxes[self.neighbours, 0] - self.boxes[:, 2:3], self.boxes[:, :1] - self.boxes[self.neighbours, 2])),
+            (
+                LEFT,
+                RIGHT,
+                np.maximum(
+                    self.boxes[self.neighbours, 0] - self.boxes[:, 2:3],
+                    self.boxes[:, :1] - self.boxes[self.neighbours, 2],
+                ),
+            ),
         ):
             logs = np.log(np.where(self.is_linked, distances.clip(0) + 0.15, _FAR)[:, [first, second]])
             found += [*np.tanh(1.5 * (logs - np.quantile(logs, 0.35))).T]
@@ -182,7 +211,20 @@ class Graph:
         sums = cv2.integral(self.raster.marked(self.frame.flat(page.ink)))
         line = np.stack([self.boxes[:, 0], self.levels, self.boxes[:, 2], self.levels], 1)
         before = line[:, [0, 1, 0, 3]] + (-2.5, -0.5, -0.2, 0.5)
-        windows = before, *(line + margins for margins in ((-2, -2, 2, 2), (-8, -8, 8, 8), (0, -7, 1, 0), (0, 0, 1, 7), (0, -0.5, 3, 0.5), (-30, -20, 30, 20)))
+        windows = (
+            before,
+            *(
+                line + margins
+                for margins in (
+                    (-2, -2, 2, 2),
+                    (-8, -8, 8, 8),
+                    (0, -7, 1, 0),
+                    (0, 0, 1, 7),
+                    (0, -0.5, 3, 0.5),
+                    (-30, -20, 30, 20),
+                )
+            ),
+        )
         left, top, right, bottom = self.raster.spans(np.concatenate(windows)).T
         counts = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
         return [*found, *np.log1p(counts).reshape(len(windows), -1) / 3]

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,16 +22,28 @@ def chains(graph: Graph, odds: np.ndarray) -> np.ndarray:
     return end
 
 
-def summed(graph: Graph, groups: np.ndarray, odds: np.ndarray, counted: np.ndarray) -> dict[tuple[int, int], float]:
+def summed(
+    graph: Graph, groups: np.ndarray, odds: np.ndarray, counted: np.ndarray
+) -> dict[tuple[int, int], float]:
     """For each two linked groups, the lower first, the sum over the `counted` edges between them."""
     words, slots = np.nonzero(counted & graph.is_linked & (groups[:, None] != groups[graph.neighbours]))
     first, second = groups[words], groups[graph.neighbours[words, slots]]
-    keys, places = np.unique(np.minimum(first, second) * len(groups) + np.maximum(first, second), return_inverse=True)
+    keys, places = np.unique(
+        np.minimum(first, second) * len(groups) + np.maximum(first, second), return_inverse=True
+    )
     sums = np.bincount(places, odds[words, slots].clip(-_SUREST, _SUREST))
-    return dict(zip(zip(*(each.tolist() for each in np.divmod(keys, len(groups))), strict=True), sums.tolist(), strict=True))
+    return dict(
+        zip(
+            zip(*(each.tolist() for each in np.divmod(keys, len(groups))), strict=True),
+            sums.tolist(),
+            strict=True,
+        )
+    )
 
 
-def merged(graph: Graph, groups: np.ndarray, odds: np.ndarray, counted: np.ndarray, rivals: np.ndarray | None = None) -> np.ndarray:
+def merged(
+    graph: Graph, groups: np.ndarray, odds: np.ndarray, counted: np.ndarray, rivals: np.ndarray | None = None
+) -> np.ndarray:
     """Again and again, the two groups whose links sum highest become one, while that sum is positive.
 
     Connected components would let one wrong link join two columns. A group's number is one of its words'.
@@ -72,4 +85,4 @@ def members(groups: np.ndarray, words: np.ndarray) -> list[np.ndarray]:
     """`words` by their groups, each in the given order."""
     ordered = words[np.argsort(groups[words], kind="stable")]
     cuts = [0, *(np.flatnonzero(np.diff(groups[ordered])) + 1).tolist(), len(words)]
-    return [ordered[start:stop] for start, stop in zip(cuts, cuts[1:], strict=False) if stop]
+    return [ordered[start:stop] for start, stop in pairwise(cuts) if stop]

@@ -38,7 +38,9 @@ class Raster:
         """Each cell's box, counting from 1. The small ones lie on top."""
         grid = np.zeros(self.size[::-1], np.int32)
         order = np.argsort((spans[:, :2] - spans[:, 2:]).prod(1), kind="stable")[::-1]
-        for number, (left, top, right, bottom) in zip((order + 1).tolist(), spans[order].tolist(), strict=True):
+        for number, (left, top, right, bottom) in zip(
+            (order + 1).tolist(), spans[order].tolist(), strict=True
+        ):
             grid[top:bottom, left:right] = number
         return grid
 
@@ -53,7 +55,7 @@ class Raster:
 
 
 class Rays:
-    """The nearest filled cell of a grid along one axis. Only the starts of its filled stretches are searched."""
+    """The nearest filled cell of a grid along one axis. Only the ends of filled stretches are searched."""
 
     def __init__(self, grid: np.ndarray, axis: int) -> None:
         self._axis, lanes = axis, cv2.transpose(grid) if axis == DOWN else grid
@@ -85,7 +87,10 @@ class Rules:
 
     def lie_between(self, at: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Whether one crosses the way from `first` to `second`, which is `at` this place along the rules."""
-        along, a, b = (self._raster.cells(v, x) for v, x in ((at, self._axis), (first, 1 - self._axis), (second, 1 - self._axis)))
+        along, a, b = (
+            self._raster.cells(v, x)
+            for v, x in ((at, self._axis), (first, 1 - self._axis), (second, 1 - self._axis))
+        )
         sums = self._sums.T if self._axis == DOWN else self._sums
         return sums[a, along + 1] - sums[a, along] != sums[b, along + 1] - sums[b, along]
 

@@ -37,12 +37,21 @@ class Grid(NamedTuple):
 class TableFinder:
     """A lane is a column or a row: what lies at one place along an axis."""
 
-    def __init__(self, graph: Graph, links: np.ndarray, flags: np.ndarray, blocks: np.ndarray, tables: Sequence[np.ndarray]) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        links: np.ndarray,
+        flags: np.ndarray,
+        blocks: np.ndarray,
+        tables: Sequence[np.ndarray],
+    ) -> None:
         """`blocks` has each word's block, and `tables` the words of those that are tables."""
         if not tables:
             return
         self._graph, others = graph, graph.neighbours
-        inside = np.isin(blocks, [blocks[words[0]] for words in tables])[:, None] & (blocks[:, None] == blocks[others])
+        inside = np.isin(blocks, [blocks[words[0]] for words in tables])[:, None] & (
+            blocks[:, None] == blocks[others]
+        )
         runs = chains(graph, np.where(inside, links[..., CELL], 0))
         self._cells = cells = merged(graph, runs, links[..., CELL], inside)
         self._flags = np.stack([np.bincount(cells, odds)[cells] for odds in flags.T], 1)
@@ -51,9 +60,17 @@ class TableFinder:
         self._partners: dict[int, dict[int, list[int]]] = {}
         for axis, link, flag in ((DOWN, ROW, SPANS_ROWS), (ACROSS, COLUMN, SPANS_COLUMNS)):
             self._is_wide[axis] = is_wide = self._flags[:, flag] > 0
-            self._lanes[axis] = merged(graph, cells, links[..., link], inside & ~is_wide[:, None] & ~is_wide[others], self._lanes.get(DOWN))
+            self._lanes[axis] = merged(
+                graph,
+                cells,
+                links[..., link],
+                inside & ~is_wide[:, None] & ~is_wide[others],
+                self._lanes.get(DOWN),
+            )
             partners = self._partners[axis] = defaultdict(list)
-            for (a, b), total in summed(graph, cells, links[..., link], inside & (is_wide[:, None] != is_wide[others])).items():
+            for (a, b), total in summed(
+                graph, cells, links[..., link], inside & (is_wide[:, None] != is_wide[others])
+            ).items():
                 if total > 0:
                     partners[a if is_wide[a] else b].append(b if is_wide[a] else a)
 
@@ -69,7 +86,9 @@ class TableFinder:
 
         # Narrow cells take their places first, so a span yields to them. Two cells in one place become one.
         owners, spans = np.full((len(ys) - 1, len(xs) - 1), -1), np.stack([columns, rows], 1)
-        homes = np.stack([np.searchsorted(borders[1:-1], boxes[:, a::2].mean(1)) for a, borders in enumerate((xs, ys))], 1)
+        homes = np.stack(
+            [np.searchsorted(borders[1:-1], boxes[:, a::2].mean(1)) for a, borders in enumerate((xs, ys))], 1
+        )
         homes = homes.clip(spans[..., 0], spans[..., 1] - 1)
         held: dict[int, list[np.ndarray]] = defaultdict(list)
         for number in np.argsort(np.diff(spans).prod((1, 2)), kind="stable").tolist():
@@ -84,7 +103,12 @@ class TableFinder:
         for axis, borders in ((ACROSS, xs), (DOWN, ys)):
             for number in held:
                 if self._is_wide[axis][names[number]]:
-                    _grow(owners, places[number], axis, *self._unruled(axis, boxes[number], borders, (ys, xs)[axis], places[number, axis]))
+                    _grow(
+                        owners,
+                        places[number],
+                        axis,
+                        *self._unruled(axis, boxes[number], borders, (ys, xs)[axis], places[number, axis]),
+                    )
         for number in (number for number in held if places[number, DOWN, 1] <= header_rows):
             _grow(owners, places[number], DOWN, 0, header_rows)
 
@@ -94,7 +118,11 @@ class TableFinder:
                 found.append(GridCell(range(row, row + 1), range(column, column + 1), words[:0]))
             elif places[number, :, 0].tolist() == [column, row]:
                 own = np.concatenate(held[number])
-                own = own[np.argsort(self._graph.boxes[own, 0], kind="stable")] if len(held[number]) > 1 else own
+                own = (
+                    own[np.argsort(self._graph.boxes[own, 0], kind="stable")]
+                    if len(held[number]) > 1
+                    else own
+                )
                 found.append(GridCell(range(*places[number, DOWN]), range(*places[number, ACROSS]), own))
         return Grid(found, xs, ys, header_rows)
 
@@ -106,8 +134,12 @@ class TableFinder:
         # No link reaches past a spanning cell or a long gap, so a lane may come in pieces.
         joined: list[np.ndarray] = []
         typical: list[np.ndarray] = []
-        for lane, (low, high) in sorted(((lane, _typical(extents[lane])) for lane in lanes), key=lambda pair: pair[1].sum()):
-            if joined and min(high, typical[-1][1]) - max(low, typical[-1][0]) > 0.5 * min(high - low, np.ptp(typical[-1])):
+        for lane, (low, high) in sorted(
+            ((lane, _typical(extents[lane])) for lane in lanes), key=lambda pair: pair[1].sum()
+        ):
+            if joined and min(high, typical[-1][1]) - max(low, typical[-1][0]) > 0.5 * min(
+                high - low, np.ptp(typical[-1])
+            ):
                 lane = np.concatenate([joined.pop(), lane])
                 typical.pop()
             joined.append(lane)
@@ -116,17 +148,24 @@ class TableFinder:
         for number, lane in enumerate(joined):
             spans[lane] = number, number + 1
         lane_of = dict(zip(names[~is_wide].tolist(), spans[~is_wide, 0].tolist(), strict=True))
-        for number in np.flatnonzero(is_wide):
+        for number in np.flatnonzero(is_wide).tolist():
             low, high = extents[number]
             met = np.flatnonzero((lows < high) & (low < highs)).tolist()
-            met += [lane_of[other] for other in self._partners[axis].get(names[number], ()) if other in lane_of]
+            met += [
+                lane_of[other] for other in self._partners[axis].get(names[number], ()) if other in lane_of
+            ]
             met = met or [int(abs(lows + highs - low - high).argmin())]
             spans[number] = min(met), max(met) + 1
 
         reaches = [(extents[lane, 0].min(), extents[lane, 1].max()) for lane in joined]
-        gaps = [(a[1], b[0]) if a[1] < b[0] else (high, low) for (a, b), high, low in zip(pairwise(reaches), highs, lows[1:], strict=False)]
+        gaps = [
+            (a[1], b[0]) if a[1] < b[0] else (high, low)
+            for (a, b), high, low in zip(pairwise(reaches), highs, lows[1:], strict=False)
+        ]
         first, last, other = extents.min(), extents.max(), boxes[:, 1 - axis :: 2]
-        is_ruled, places = self._ruled_places(axis, other.min(), other.max(), first - _FRAME_REACH[axis], last + _FRAME_REACH[axis])
+        is_ruled, places = self._ruled_places(
+            axis, other.min(), other.max(), first - _FRAME_REACH[axis], last + _FRAME_REACH[axis]
+        )
         borders = [max(places[is_ruled & (places < first)], default=first - _PADDING)]
         for low, high in gaps:
             between = places[is_ruled & (low < places) & (places < high)]
@@ -134,16 +173,26 @@ class TableFinder:
         borders.append(min(places[is_ruled & (places > last)], default=last + _PADDING))
         return spans, np.maximum.accumulate(borders).tolist()
 
-    def _ruled_places(self, axis: int, start: float, end: float, low: float, high: float) -> tuple[np.ndarray, np.ndarray]:
-        """Between `low` and `high` along `axis`: whether a rule runs most of the way from `start` to `end`."""
+    def _ruled_places(
+        self, axis: int, start: float, end: float, low: float, high: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Whether a rule runs most of the way from `start` to `end`, at each place from `low` to `high`."""
         raster = self._graph.raster
         grid = self._graph.down.grid if axis == ACROSS else self._graph.across.grid.T
-        (a, b), (c, d) = raster.cells(np.array([start, end]), 1 - axis), raster.cells(np.array([low, high]), axis)
+        (a, b), (c, d) = (
+            raster.cells(np.array([start, end]), 1 - axis),
+            raster.cells(np.array([low, high]), axis),
+        )
         return grid[a : b + 1, c : d + 1].mean(0) > 0.45, raster.ems(np.arange(c, d + 1), axis)
 
-    def _unruled(self, axis: int, box: np.ndarray, borders: list[float], others: list[float], span: np.ndarray) -> tuple[int, int]:
+    def _unruled(
+        self, axis: int, box: np.ndarray, borders: list[float], others: list[float], span: np.ndarray
+    ) -> tuple[int, int]:
         """The lanes that a cell reaches past rules that stop short of it."""
-        rules, middles = self._graph.down if axis == ACROSS else self._graph.across, np.convolve(borders, (0.5, 0.5), "valid")
+        rules, middles = (
+            self._graph.down if axis == ACROSS else self._graph.across,
+            np.convolve(borders, (0.5, 0.5), "valid"),
+        )
         at = np.append(box[1 - axis :: 2].mean(), np.convolve(others, (0.5, 0.5), "valid"))[:, None]
         crossed = rules.lie_between(at, middles[:-1], middles[1:])
         is_open, (start, stop) = ~crossed[0] & crossed[1:].any(0), span

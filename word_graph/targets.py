@@ -24,7 +24,10 @@ class Example(NamedTuple):
 def encode_page(graph: Graph, labels: Labels, rng: Random) -> Example:
     blocks, ranks = _ordered_blocks(graph, labels, rng)
     roles = [labels.roles[block[0]] for block in blocks]
-    roles = [rng.choice((0, 0, rng.randrange(len(ROLES)))) if r < 0 or rng.random() < _WRONG_ROLE else r for r in roles]
+    roles = [
+        rng.choice((0, 0, rng.randrange(len(ROLES)))) if r < 0 or rng.random() < _WRONG_ROLE else r
+        for r in roles
+    ]
     inputs = graph.words, graph.neighbours, graph.edges, *block_features(graph, blocks, np.array(roles))
     spans = labels.cells[:, 2:] > labels.cells[:, :2]
     flags = np.column_stack([labels.in_head, np.where(labels.cells[:, :1] < 0, UNKNOWN, spans)])
@@ -34,7 +37,9 @@ def encode_page(graph: Graph, labels: Labels, rng: Random) -> Example:
 
 def batched(for_words: Sequence[Example], for_blocks: Sequence[Example]) -> Example:
     """The words of some pages as one graph, and the blocks of the same or other pages, padded."""
-    words, neighbours, edges, links, roles, flags = zip(*(e.inputs[:3] + e.targets[:3] for e in for_words), strict=True)
+    words, neighbours, edges, links, roles, flags = zip(
+        *(e.inputs[:3] + e.targets[:3] for e in for_words), strict=True
+    )
     blocks, pairs, ranks = zip(*(e.inputs[3:] + e.targets[3:] for e in for_blocks), strict=True)
     starts, most = np.cumsum([0, *map(len, words)]).tolist(), max(map(len, blocks))
 
@@ -55,7 +60,9 @@ def _links(graph: Graph, labels: Labels) -> np.ndarray:
     other = graph.neighbours
 
     def shared(groups: np.ndarray) -> np.ndarray:
-        return np.where((groups[:, None] < 0) | (groups[other] < 0), UNKNOWN, groups[:, None] == groups[other])
+        return np.where(
+            (groups[:, None] < 0) | (groups[other] < 0), UNKNOWN, groups[:, None] == groups[other]
+        )
 
     block, cells = shared(labels.blocks), labels.cells
     # Some data sets label only their tables, and then all other words are known to lie outside them.
@@ -75,7 +82,9 @@ def _ordered_blocks(graph: Graph, labels: Labels, rng: Random) -> tuple[list[np.
         return [np.zeros(1, int)], np.array([UNKNOWN])
     words = known[np.lexsort((graph.boxes[known, 0], labels.lines[known], labels.blocks[known]))]
     is_new_block, is_new_line = (np.diff(groups[words]) != 0 for groups in (labels.blocks, labels.lines))
-    cuts = [n + 1 for n in np.flatnonzero(is_new_block | is_new_line) if is_new_block[n] or rng.random() < _SPLIT]
+    cuts = [
+        n + 1 for n in np.flatnonzero(is_new_block | is_new_line) if is_new_block[n] or rng.random() < _SPLIT
+    ]
     blocks = np.split(words, cuts)[: MOST_BLOCKS // 2]
     strays = list(np.flatnonzero(labels.blocks < 0)[:5, None])
     return blocks + strays, np.array([*range(len(blocks)), *[UNKNOWN] * len(strays)])

@@ -1,4 +1,4 @@
-"""Pages whose blocks, roles, cells and order are known: PAGE, ALTO, or JSON Lines of boxes without pictures."""
+"""Pages whose blocks, roles, cells and order are known: PAGE, ALTO, or JSON Lines of boxes alone."""
 
 import json
 import lzma
@@ -61,18 +61,26 @@ def _cells(lines: list[list[Region]], cells: dict[str, Any], block: int) -> Iter
     for number, cell in enumerate(cells.values()):
         for name, _, side in (each.partition(":") for each in cell["neighbours"].split()):
             beside[side][number] += [numbers[name]] if name in numbers else []
-    rows, columns = _lanes(boxes[:, 1::2], beside["L"], beside["R"]), _lanes(boxes[:, ::2], beside["T"], beside["B"])
+    rows, columns = (
+        _lanes(boxes[:, 1::2], beside["L"], beside["R"]),
+        _lanes(boxes[:, ::2], beside["T"], beside["B"]),
+    )
     places = np.stack([rows[:, 0], columns[:, 0], rows[:, 1], columns[:, 1]], 1).tolist()
     is_sound = len({tuple(place) for place in places}) == len(places)
     held: dict[int, list[list[Region]]] = {}
     for line in lines:
         centres = np.array([word.quad.mean(0) for word in line])[:, None]
-        inside = ((boxes[:, :2] <= centres) & (centres <= boxes[:, 2:])).all(2)
+        inside = np.all((boxes[:, :2] <= centres) & (centres <= boxes[:, 2:]), axis=2)
         owners = np.where(inside.any(1) & is_sound, inside.argmax(1), -1).tolist()
         for owner in set(owners):
             held.setdefault(owner, []).append([w for w, o in zip(line, owners, strict=True) if o == owner])
     for owner, own in held.items():
-        yield Passage(own, block, "table", tuple(places[owner]) if owner >= 0 and places[owner][0] >= _HEAD_LINES else None)
+        yield Passage(
+            own,
+            block,
+            "table",
+            tuple(places[owner]) if owner >= 0 and places[owner][0] >= _HEAD_LINES else None,
+        )
 
 
 def _lanes(extents: np.ndarray, before: list[list[int]], after: list[list[int]]) -> np.ndarray:
@@ -90,7 +98,9 @@ def _lanes(extents: np.ndarray, before: list[list[int]], after: list[list[int]])
         lanes[groups == group] = count
     narrow = np.flatnonzero(~is_wide)
     for cell in np.flatnonzero(is_wide):
-        met = narrow[(extents[narrow].mean(1) > extents[cell, 0]) & (extents[narrow].mean(1) < extents[cell, 1])]
+        met = narrow[
+            (extents[narrow].mean(1) > extents[cell, 0]) & (extents[narrow].mean(1) < extents[cell, 1])
+        ]
         spanned = lanes[[*met, *(other for other in before[cell] + after[cell] if not is_wide[other])], 0]
         lanes[cell] = (spanned.min(), spanned.max()) if len(spanned) else (0, count)
     return lanes

@@ -94,17 +94,26 @@ def _read_page_xml(file: SourceFile, root: Element, images: ImageIndex) -> list[
             rows.append(words or sample.lines[-1:])
             sample.characters += [_page_region(file, glyph, baseline) for glyph in line.iter("{*}Glyph")]
         blocks.append("\n".join(filter(None, map(_page_text, lines))) or _page_text(block))
-        holder = next(block.iterancestors(*(f"{{*}}{name}" for name in _ROLES if name.endswith("Region"))), block)
+        holder = next(
+            block.iterancestors(*(f"{{*}}{name}" for name in _ROLES if name.endswith("Region"))), block
+        )
         kind = block.get("type") if holder is block else etree.QName(holder).localname
         cell, in_head = _page_cell(file, block)
-        _add_passage(sample, Passage(rows, places.setdefault(holder, len(places)), _ROLES.get(kind, kind), cell, in_head))
+        _add_passage(
+            sample,
+            Passage(rows, places.setdefault(holder, len(places)), _ROLES.get(kind, kind), cell, in_head),
+        )
     sample.text = "\n\n".join(filter(None, blocks))
     return [sample]
 
 
 def _size(page: Element, *names: str) -> tuple[int, int] | None:
     width, height = (page.get(name, "").partition(".")[0] for name in names)
-    return (int(width), int(height)) if width.isdecimal() and height.isdecimal() and int(width) * int(height) else None
+    return (
+        (int(width), int(height))
+        if width.isdecimal() and height.isdecimal() and int(width) * int(height)
+        else None
+    )
 
 
 def _add_passage(sample: Sample, passage: Passage) -> None:
@@ -126,7 +135,9 @@ def _page_cell(file: SourceFile, block: Element) -> tuple[tuple[int, ...] | None
 
 def _blocks_in_reading_order(file: SourceFile, page: Element) -> list[Element]:
     def references(group: Element) -> Iterator[str]:
-        for member in sorted(group.iterchildren("{*}*"), key=lambda member: _whole_number(file, member, "index")):
+        for member in sorted(
+            group.iterchildren("{*}*"), key=lambda member: _whole_number(file, member, "index")
+        ):
             if reference := member.get("regionRef"):
                 yield reference
             yield from references(member)
@@ -228,9 +239,14 @@ def _add_alto_regions(file: SourceFile, page: Element, sample: Sample) -> None:
     labels = {tag.get("ID"): tag.get("LABEL") for tag in page.getroottree().iterfind(".//{*}Tags/*")}
     places: dict[Element, int] = {}
     for block, own in rows.items():
-        holder = next((b for b in block.iterancestors("{*}ComposedBlock") if b.get("TYPE") in ("table", "figure")), block)
+        holder = next(
+            (b for b in block.iterancestors("{*}ComposedBlock") if b.get("TYPE") in ("table", "figure")),
+            block,
+        )
         kind = holder.get("TYPE") or next(map(labels.get, block.get("TAGREFS", "").split()), None)
-        _add_passage(sample, Passage(own, places.setdefault(holder, len(places)), _ROLES.get(kind or "", kind)))
+        _add_passage(
+            sample, Passage(own, places.setdefault(holder, len(places)), _ROLES.get(kind or "", kind))
+        )
 
 
 def _alto_region(file: SourceFile, element: Element, baseline: np.ndarray | None) -> Region:

@@ -30,9 +30,11 @@ class Layout(NamedTuple):
     tables: tuple[Table, ...] = ()
 
     def plain(self) -> "Layout":
-        """In the same order, without roles. A list is one block."""
+        """In the same order, without roles and tables. A list is one block."""
         lists = groupby(self.blocks, lambda block: block.role == "list_item" or id(block))
-        return Layout(tuple(Block(tuple(line for block in group for line in block.lines)) for _, group in lists))
+        return Layout(
+            tuple(Block(tuple(line for block in group for line in block.lines)) for _, group in lists)
+        )
 
 
 class _Node(NamedTuple):
@@ -44,7 +46,11 @@ class _Node(NamedTuple):
 
 
 def arrange(
-    lines: Sequence[Line], angle: float, network: Predict, image: Pyramid | None = None, recognise: Recognise | None = None
+    lines: Sequence[Line],
+    angle: float,
+    network: Predict,
+    image: Pyramid | None = None,
+    recognise: Recognise | None = None,
 ) -> Layout:
     """`lines` are runs of words in any order, and `angle` the degrees by which most are turned clockwise.
 
@@ -66,15 +72,25 @@ def arrange(
 
 
 def _turned_nodes(
-    lines: list[Line], direction: float, angle: float, network: Predict, image: Pyramid | None, recognise: Recognise | None
+    lines: list[Line],
+    direction: float,
+    angle: float,
+    network: Predict,
+    image: Pyramid | None,
+    recognise: Recognise | None,
 ) -> list[_Node]:
     """Labels join the page's own figures and tables. A table or prose set sideways is arranged by itself."""
     turn = 1 if math.sin(math.radians(direction - angle)) > 0 else -1
     words = tuple(word for line in lines for word in line.words)
     if len(words) >= _LEAST_SIDEWAYS_WORDS and len(lines) > 1:
         part = arrange(lines, direction, network, image, recognise)
-        is_text = any(len(block.lines) > 1 and len(block.words) > 4 * len(block.lines) for block in part.blocks)
-        if is_text or any(table.column_count > 2 or any(c.isdigit() for cell in table.cells for c in cell.text) for table in part.tables):
+        is_text = any(
+            len(block.lines) > 1 and len(block.words) > 4 * len(block.lines) for block in part.blocks
+        )
+        if is_text or any(
+            table.column_count > 2 or any(c.isdigit() for cell in table.cells for c in cell.text)
+            for table in part.tables
+        ):
             return [_Node(words, turn, part)]
     return [_Node(line.words, turn) for line in lines]
 

@@ -17,12 +17,17 @@ _WALL = re.compile(r"^\|\s*|\s*\|$")
 
 
 def as_table(
-    grid: Grid, contents: Sequence[Sequence[Word]], in_image: Callable[[np.ndarray], np.ndarray], illegible: np.ndarray
+    grid: Grid,
+    contents: Sequence[Sequence[Word]],
+    in_image: Callable[[np.ndarray], np.ndarray],
+    illegible: np.ndarray,
 ) -> Table:
     """`contents` has each cell's words. A cell with an `illegible` point in it has no confidence."""
     xs, ys = grid.xs, grid.ys
-    boxes = np.array([(xs[c.columns.start], ys[c.rows.start], xs[c.columns.stop], ys[c.rows.stop]) for c in grid.cells])
-    is_spoilt = ((boxes[:, None, :2] < illegible) & (illegible < boxes[:, None, 2:])).all(2).any(1)
+    boxes = np.array(
+        [(xs[c.columns.start], ys[c.rows.start], xs[c.columns.stop], ys[c.rows.stop]) for c in grid.cells]
+    )
+    is_spoilt = np.all((boxes[:, None, :2] < illegible) & (illegible < boxes[:, None, 2:]), axis=2).sum(1)
     corners = in_image(box_quads(np.vstack([(xs[0], ys[0], xs[-1], ys[-1]), boxes]))).round(1).reshape(-1, 8)
     quads: list[Quad] = [((a, b), (c, d), (e, f), (g, h)) for a, b, c, d, e, f, g, h in corners.tolist()]
     cells = (

@@ -30,7 +30,9 @@ def levels(blocks: Sequence[FoundBlock], page: WordPage, graph: Graph) -> Iterat
         above = top
         if block.role == "list_item":
             # Bullets are often not read, so an item's indent is that of its text.
-            has_marker = len(first) > 1 and not page.texts[first[0]][-1].isalnum() and len(page.texts[first[0]]) < 6
+            has_marker = (
+                len(first) > 1 and not page.texts[first[0]][-1].isalnum() and len(page.texts[first[0]]) < 6
+            )
             yield _nesting(graph.boxes[first[int(has_marker)], 0], indents)
         elif block.role == "heading":
             words = np.concatenate(block.lines)

@@ -28,10 +28,15 @@ def seen(page: WordPage, image: Pyramid, axes: np.ndarray) -> WordPage:
         em / 2 ** (halvings + 1) >= _LEAST_EM or image.width * image.height >> 2 * halvings > _MOST_PIXELS
     ):
         halvings += 1
-    across, down, ink = (points * 2**halvings for points in _marks(as_grey(image.level(halvings)), page.quads / 2**halvings, axes, em / 2**halvings))
+    across, down, ink = (
+        points * 2**halvings
+        for points in _marks(as_grey(image.level(halvings)), page.quads / 2**halvings, axes, em / 2**halvings)
+    )
     finer = max(halvings - 1, image.is_large, 0) if halvings else 0
     tones = _tones(image.level(finer), page.quads @ axes / 2**finer, sizes / 2**finer)
-    return replace(page, bounds=np.append(corners.min(0), corners.max(0)), tones=tones, across=across, down=down, ink=ink)
+    return replace(
+        page, bounds=np.append(corners.min(0), corners.max(0)), tones=tones, across=across, down=down, ink=ink
+    )
 
 
 def _marks(grey: np.ndarray, quads: np.ndarray, axes: np.ndarray, em: float) -> list[np.ndarray]:
@@ -63,11 +68,13 @@ def _marks(grey: np.ndarray, quads: np.ndarray, axes: np.ndarray, em: float) -> 
         return np.zeros((0, 2)) if found is None else ((found.reshape(-1, 2) + 0.5) * (x, y) + low + 1) @ back
 
     rules = []
-    for change, shape in zip(changes, ((1, round(_SHORTEST_ACROSS * em) | 1), (round(_SHORTEST_DOWN * em) | 1, 1)), strict=True):
-        edges = cv2.threshold(change, _RULE_CONTRAST, 255, cv2.THRESH_BINARY)[1] & outside
+    for change, shape in zip(
+        changes, ((1, round(_SHORTEST_ACROSS * em) | 1), (round(_SHORTEST_DOWN * em) | 1, 1)), strict=True
+    ):
+        edges = cv2.min(cv2.threshold(change, _RULE_CONTRAST, 255, cv2.THRESH_BINARY)[1], outside)
         rules.append(cv2.morphologyEx(edges, cv2.MORPH_OPEN, np.ones(shape, np.uint8)))
-    known = cv2.dilate(rules[0] | rules[1] | ~outside, np.ones((3, 3), np.uint8))
-    ink = cv2.threshold(cv2.max(*changes), _INK_CONTRAST, 255, cv2.THRESH_BINARY)[1] & ~known
+    known = cv2.dilate(cv2.max(cv2.max(*rules), ~outside), np.ones((3, 3), np.uint8))
+    ink = cv2.subtract(cv2.threshold(cv2.max(*changes), _INK_CONTRAST, 255, cv2.THRESH_BINARY)[1], known)
     return [points(rules[0], (1 / 3, 0.2)), points(rules[1], (0.2, 1 / 3)), points(ink, (0.5, 0.5))]
 
 
@@ -78,7 +85,12 @@ def _tones(pixels: np.ndarray, quads: np.ndarray, sizes: np.ndarray) -> np.ndarr
     lengths, step = np.hypot(*along.T).clip(1), np.maximum(sizes / 22, 1).astype(np.float32)
     places = np.minimum(steps * (step / lengths)[:, None], 1)
     starts = quads[:, None, 0] + shares[:, None] * (quads[:, None, 3] - quads[:, None, 0])
-    x, y = ((starts[..., a, None] + (places * along[:, a, None])[:, None] + 0.5).astype(np.intp).clip(0, pixels.shape[1 - a] - 1) for a in (0, 1))
+    x, y = (
+        (starts[..., a, None] + (places * along[:, a, None])[:, None] + 0.5)
+        .astype(np.intp)
+        .clip(0, pixels.shape[1 - a] - 1)
+        for a in (0, 1)
+    )
     grey = (pixels[y, x] if pixels.ndim == 2 else pixels[y, x, 1]).astype(np.float32)
     is_inside = (places < 1)[:, None]
     darkest, lightest = grey.min((1, 2)), grey.max((1, 2))

@@ -61,7 +61,9 @@ def probe_batch(network: keras.Model) -> Any:
 
 def input_specs(network: keras.Model) -> list[tf.TensorSpec]:
     several = len(network.inputs) > 1
-    return [tf.TensorSpec(each.shape, each.dtype, each.name if several else "input") for each in network.inputs]
+    return [
+        tf.TensorSpec(each.shape, each.dtype, each.name if several else "input") for each in network.inputs
+    ]
 
 
 def output_layers(network: keras.Model) -> list[keras.Layer]:

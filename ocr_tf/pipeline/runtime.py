@@ -94,5 +94,7 @@ def _keras_network(folder: ModelFolder, part: str) -> Network:
     network = load_network(folder.file(part, ".keras"))
     import tensorflow as tf
 
-    run = tf.function(network).get_concrete_function(tf.nest.pack_sequence_as(network.input, input_specs(network)))
+    run = tf.function(network).get_concrete_function(
+        tf.nest.pack_sequence_as(network.input, input_specs(network))
+    )
     return lambda batch: tf.nest.map_structure(np.asarray, run(tf.nest.map_structure(tf.constant, batch)))

@@ -64,6 +64,8 @@ def train(
     """Train the recipe's part into the model folder `output`."""
     if not (recipe.schedule.minutes or recipe.schedule.cpu_minutes or recipe.schedule.steps):
         raise InputError(f"{recipe.path}: schedule: give the run a budget in minutes or steps")
+    if recipe.compact and recipe.part == "layout":
+        raise InputError(f"{recipe.path}: compact: a layout network is stored in floats")
     check_writable(output, recipe.part)
     resumed = stored_identity(checkpoint_path(output, recipe.part))
     recipe = recipe.in_edition(resumed.get("edition", EDITION))
@@ -161,7 +163,10 @@ class _Run:
                     )
                 self._losses.append(loss)
                 progress.step, progress.position = progress.step + 1, positions[-1]
-                progress.samples += round(self._cluster.mean(len(keras.tree.flatten(batches[0].images)[-1])) * self._cluster.replicas)
+                progress.samples += round(
+                    self._cluster.mean(len(keras.tree.flatten(batches[0].images)[-1]))
+                    * self._cluster.replicas
+                )
                 progress.seconds = self._cluster.mean(time.monotonic() - wall)
                 progress.cpu_seconds = self._cluster.mean(time.process_time() - cpu)
                 if progress.seconds - validated_at > 60 * schedule.validate_minutes:

@@ -17,7 +17,7 @@ from setuptools import build_meta
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-FOLDERS = ("ocr_tf", "crnn", "yolo_text", "chargrid", "data", "saved_models")
+FOLDERS = ("ocr_tf", "crnn", "yolo_text", "chargrid", "word_graph", "data", "saved_models")
 FILES = ("setup.py", "MANIFEST.in", "README.md")
 
 

@@ -9,7 +9,20 @@ from ocr_tf.layout import arranging
 from ocr_tf.layout.aligned import aligned_text
 from ocr_tf.results import Line, Page, Word
 
-from .typesetting import NETWORK, PITCH, VOCABULARY, arrange, blocks_of, column, read, run, scanned, table, texts, turned
+from .typesetting import (
+    NETWORK,
+    PITCH,
+    VOCABULARY,
+    arrange,
+    blocks_of,
+    column,
+    read,
+    run,
+    scanned,
+    table,
+    texts,
+    turned,
+)
 
 
 def test_nothing_gives_no_blocks():

@@ -12,9 +12,9 @@ from PIL import Image, ImageDraw, ImageFont
 
 from ocr_tf import Line, Page, Word
 from ocr_tf.families import open_layout
-from ocr_tf.models.folder import open_shipped
 from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.layout.arranging import arrange
+from ocr_tf.models.folder import open_shipped
 
 NETWORK = open_layout(open_shipped("latin"))
 FONTS = {"serif": "DejaVuSerif", "bold": "DejaVuSerif-Bold", "mono": "DejaVuSansMono"}

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from lxml import etree, html
 
 from ocr_tf import InputError, Line, Page, Word
-from ocr_tf.formats import load_json, write
 from ocr_tf.families import open_layout
-from ocr_tf.models.folder import open_shipped
+from ocr_tf.formats import load_json, write
 from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.layout.arranging import arrange
+from ocr_tf.models.folder import open_shipped
 
 
 def written(page, format):

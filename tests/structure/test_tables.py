@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 
 from ocr_tf import Line, Word
+from ocr_tf.formats.tables import cell_blocks, rows_of
 from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.layout.arranging import arrange
-from ocr_tf.formats.tables import cell_blocks, rows_of
 
 COLUMNS = [100, 380, 520]
 SALES = [

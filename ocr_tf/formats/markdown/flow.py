@@ -83,6 +83,10 @@ def _passage(block: Block, page: Page) -> Passage:
         and not row[0].text[0].islower()
         and (is_listed or ends[index - 1] + row[0].right - row[0].left + 3 * height < right)
     }
+    # A line with a wide gap is a label and its value, or an entry and its page: no part of a sentence.
+    for index, row in enumerate(rows):
+        if any(after.left - word.right > 3 * height for word, after in pairwise(row)):
+            breaks |= {index, index + 1} - {0, len(rows)}
     return Passage(
         "paragraph" if block.role in (None, "table") else block.role,
         page.number,

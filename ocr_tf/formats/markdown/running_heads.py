@@ -1,4 +1,4 @@
-"""The only text that Markdown leaves out of a page's margins: its number, and what the page before had."""
+"""The only text that Markdown leaves out of the margins: numbers of pages and lines, and running heads."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -30,6 +30,7 @@ def without_running_heads(pages: Iterable[Parts]) -> Iterator[Parts]:
         dropped = {key for number in numbers if number.step in steps for key in number.keys}
         # Left and right pages may have heads of their own.
         known = heads[0] | (heads[1] if heads[0] and heads[0] <= heads[2] else set())
+        dropped |= _line_numbers(page)
         seen, kept = set(), []
         for part in parts:
             words = (
@@ -45,6 +46,15 @@ def without_running_heads(pages: Iterable[Parts]) -> Iterator[Parts]:
                 kept.append(Part(block, page, grid=part.grid))
         steps_before, heads = {number.step for number in numbers}, [seen, *heads[:2]]
         yield page, kept
+
+
+def _line_numbers(page: Page) -> set[int]:
+    """The keys of margin notes that are all numbers, and count up by ones, fives or tens."""
+    notes = [word for block in page.blocks if block.role == "margin_note" for word in block.words]
+    if len(notes) < 3 or not all(word.text.isdecimal() and len(word.text) < 4 for word in notes):
+        return set()
+    steps = {int(second.text) - int(first.text) for first, second in pairwise(notes)}
+    return set(map(id, notes)) if steps in ({1}, {5}, {10}) else set()
 
 
 def _outer(own: Parts) -> list[Part]:

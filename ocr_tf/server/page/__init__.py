@@ -72,7 +72,9 @@ def routes(options: ReadOptions, workers: Workers) -> APIRouter:
         corrections: UploadFile | None = None,
     ) -> Response:
         changed = await corrections.read() if corrections else b""
-        return await workers.run(request, downloads.result, await proof_of(file, results), format, changed, options)
+        return await workers.run(
+            request, downloads.result, await proof_of(file, results), format, changed, options
+        )
 
     @router.post("/page/training-data")
     async def training_zip(request: Request, file: UploadFile, results: UploadFile) -> Response:

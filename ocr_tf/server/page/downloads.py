@@ -27,7 +27,9 @@ def result(proof: Proof, format: Format, corrections: bytes, options: ReadOption
     if format.is_structured:
         # A page that brings its tables keeps them, as they are the ones that the person saw.
         plain = [page for page in pages if any(block.role is None for block in page.blocks)]
-        found = {page.number: with_structure(page, pixels, options) for page, pixels in proof.with_pixels(plain)}
+        found = {
+            page.number: with_structure(page, pixels, options) for page, pixels in proof.with_pixels(plain)
+        }
         pages = [found.get(page.number, page) for page in pages]
         if format is not Format.MARKDOWN and not any(page.tables for page in pages):
             raise InputError(f"{upload.name}: no table was found")

@@ -12,7 +12,7 @@ from ocr_tf.formats import Format, write
 from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.layout.arranging import arrange
 from ocr_tf.options import ReadOptions
-from ocr_tf.results import Block, Line, Page
+from ocr_tf.results import Block, Page
 from ocr_tf.server.page.corrections import Proof, without_empty_words
 from ocr_tf.workers.readers import reader_for
 

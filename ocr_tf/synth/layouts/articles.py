@@ -10,7 +10,9 @@ from ocr_tf.synth.layouts.flow import EVERYTHING, PROSE, Flow, Hole
 
 def some_mix(canvas: Canvas, **more: float) -> dict[str, float]:
     """A document has much of a few things, and none of most."""
-    return PROSE | {kind: weight * canvas.rng.choice((0, 0, 1, 3)) for kind, weight in EVERYTHING.items()} | more
+    return (
+        PROSE | {kind: weight * canvas.rng.choice((0, 0, 1, 3)) for kind, weight in EVERYTHING.items()} | more
+    )
 
 
 def gutter(canvas: Canvas) -> float:
@@ -19,15 +21,45 @@ def gutter(canvas: Canvas) -> float:
 
 def running_line(canvas: Canvas, role: str, span: Span, y: float) -> None:
     rng, wording, type = canvas.rng, canvas.wording, canvas.variant((0.65, 1.05), bold=0.15)
-    page = rng.choice(("{}", "{}", "{}", "{}", "- {} -", "Page {}", "Page {} of 12", "{} / 9")).format(int(rng.log_uniform(1, 900))).split()
-    title = type.wrapped(wording.title(1, 9, wording.case()) + tokens.date(rng).split() * rng.chance(0.3), (span[1] - span[0]) * 0.55)[0]
+    page = (
+        rng.choice(("{}", "{}", "{}", "{}", "- {} -", "Page {}", "Page {} of 12", "{} / 9"))
+        .format(int(rng.log_uniform(1, 900)))
+        .split()
+    )
+    title = type.wrapped(
+        wording.title(1, 9, wording.case()) + tokens.date(rng).split() * rng.chance(0.3),
+        (span[1] - span[0]) * 0.55,
+    )[0]
     short = wording.title(1, 2, wording.case()) if span[1] - span[0] > 26 else []
-    parts = rng.choice(((page, [], []), ([], page, []), ([], page, []), ([], [], page), (title, [], page), (page, [], title), (page, title, []), ([], title, page), (title, [], []), ([], title, []), ([], [], title), (title, [], short), (page + title, [], []), (short, page, short)))
+    parts = rng.choice(
+        (
+            (page, [], []),
+            ([], page, []),
+            ([], page, []),
+            ([], [], page),
+            (title, [], page),
+            (page, [], title),
+            (page, title, []),
+            ([], title, page),
+            (title, [], []),
+            ([], title, []),
+            ([], [], title),
+            (title, [], short),
+            (page + title, [], []),
+            (short, page, short),
+        )
+    )
     canvas.begin(role)
     for words, align in zip(parts, ("left", "centre", "right"), strict=True):
         canvas.write(words, span, y, type, align)
     if len(title) > 2 and rng.chance(0.12):
-        canvas.write(wording.title(2, 5), span, y + type.pitch, type, "left" if parts[0] else "centre" if parts[1] else "right")
+        canvas.write(
+            wording.title(2, 5),
+            span,
+            y + type.pitch,
+            type,
+            "left" if parts[0] else "centre" if parts[1] else "right",
+        )
     elif rng.chance(0.25):
         canvas.rule(span, y + 1.4 if role == "page_header" else y - 0.5)
 
@@ -63,10 +95,21 @@ def title(canvas: Canvas, span: Span, y: float, largest: float = 2.6) -> float:
     align = rng.choice(("left", "centre"))
     type = canvas.variant((1.3, max(min(largest, (span[1] - span[0]) / 7), 1.4)), bold=0.7)
     if rng.chance(0.2):
-        y = canvas.text("heading", wording.title(1, 3, "upper"), span, y, canvas.variant((0.9, 1.3), bold=0.6), align) + rng.uniform(0.4, 1.5)
-    y = canvas.lines("heading", type.wrapped(wording.title(2, 13, wording.case()), span[1] - span[0])[:3], span, y, type, align) + rng.uniform(0.3, 1.6)
+        y = canvas.text(
+            "heading", wording.title(1, 3, "upper"), span, y, canvas.variant((0.9, 1.3), bold=0.6), align
+        ) + rng.uniform(0.4, 1.5)
+    y = canvas.lines(
+        "heading",
+        type.wrapped(wording.title(2, 13, wording.case()), span[1] - span[0])[:3],
+        span,
+        y,
+        type,
+        align,
+    ) + rng.uniform(0.3, 1.6)
     if rng.chance(0.35):
-        y = canvas.text("paragraph", wording.sentence(5, 25), span, y, canvas.variant((1, 1.4)), align) + rng.uniform(0.5, 1.5)
+        y = canvas.text(
+            "paragraph", wording.sentence(5, 25), span, y, canvas.variant((1, 1.4)), align
+        ) + rng.uniform(0.5, 1.5)
     return y
 
 
@@ -75,11 +118,17 @@ def _front_matter(canvas: Canvas, span: Span, y: float) -> float:
     y, type = title(canvas, span, y), canvas.variant((0.85, 1.1))
     if rng.chance(0.25) and span[1] - span[0] > 36:
         parts = columns(span, rng.randint(2, 3), 1)
-        y = max([canvas.lines("paragraph", wording.address()[:4], part, y, type, "centre") for part in parts]) + 1.5
+        y = (
+            max([canvas.lines("paragraph", wording.address()[:4], part, y, type, "centre") for part in parts])
+            + 1.5
+        )
     elif rng.chance(0.7):
         align = rng.choice(("left", "centre"))
         y = canvas.text("paragraph", wording.title(2, 14, "each"), span, y, type, align) + 0.6
-        y = canvas.text("paragraph", wording.title(4, 25, "each"), span, y, canvas.variant((0.7, 0.9)), align) + 1.5
+        y = (
+            canvas.text("paragraph", wording.title(4, 25, "each"), span, y, canvas.variant((0.7, 0.9)), align)
+            + 1.5
+        )
     if rng.chance(0.6):
         inset = rng.choice((0, 3))
         inner, bottom = (span[0] + inset, span[1] - inset), y
@@ -87,20 +136,49 @@ def _front_matter(canvas: Canvas, span: Span, y: float) -> float:
             inner, side = (span[0] + 16, span[1]), (span[0], span[0] + 14)
             bottom = canvas.text("heading", wording.title(1, 2, "upper"), side, y, type) + 0.8
             for _ in range(2):
-                bottom = canvas.lines("paragraph", [wording.title(1, 2) for _ in range(rng.randint(2, 5))], side, bottom, canvas.variant((0.75, 0.9))) + 0.8
-        y = canvas.text("heading", wording.title(1, 1, wording.case()), inner, y, canvas.variant((1, 1.2), bold=0.9), rng.choice(("left", "centre"))) + 0.5
-        y = max(canvas.text("paragraph", wording.sentence(40, 130), inner, y, type, "justify"), bottom) + rng.uniform(1, 2.5)
+                bottom = (
+                    canvas.lines(
+                        "paragraph",
+                        [wording.title(1, 2) for _ in range(rng.randint(2, 5))],
+                        side,
+                        bottom,
+                        canvas.variant((0.75, 0.9)),
+                    )
+                    + 0.8
+                )
+        y = (
+            canvas.text(
+                "heading",
+                wording.title(1, 1, wording.case()),
+                inner,
+                y,
+                canvas.variant((1, 1.2), bold=0.9),
+                rng.choice(("left", "centre")),
+            )
+            + 0.5
+        )
+        y = max(
+            canvas.text("paragraph", wording.sentence(40, 130), inner, y, type, "justify"), bottom
+        ) + rng.uniform(1, 2.5)
     return y
 
 
-def _in_columns(canvas: Canvas, flow: Flow, parts: list[Span], y: float, bottom: float, notes: float = 0.0) -> float:
+def _in_columns(
+    canvas: Canvas, flow: Flow, parts: list[Span], y: float, bottom: float, notes: float = 0.0
+) -> float:
     rng, ends = canvas.rng, []
     is_walled = rng.chance(0.5 if len(parts) > 1 and parts[1][0] - parts[0][1] < 0.9 else 0.08)
     for number, part in enumerate(parts):
         foot = rng.uniform(2.5, 9) if rng.chance(notes) and bottom - y > 18 else 0
         is_short = number and number == len(parts) - 1 and rng.chance(0.25)
         top = y + rng.choice((0, 0, rng.uniform(0, 1))) * bool(number)
-        ends.append(flow.fill(part, top, y + (bottom - foot - y) * (rng.uniform(0.2, 1) if is_short else 1) - 0.7 * bool(foot)))
+        ends.append(
+            flow.fill(
+                part,
+                top,
+                y + (bottom - foot - y) * (rng.uniform(0.2, 1) if is_short else 1) - 0.7 * bool(foot),
+            )
+        )
         if foot:
             flow.footnotes(part, bottom - foot, bottom)
             ends.append(bottom)
@@ -110,7 +188,9 @@ def _in_columns(canvas: Canvas, flow: Flow, parts: list[Span], y: float, bottom:
 
 
 def _most_of(canvas: Canvas, span: Span) -> Span:
-    return span[0], span[0] + (span[1] - span[0]) * canvas.rng.choice((1, 1, 1, canvas.rng.uniform(0.68, 0.9)))
+    return span[0], span[0] + (span[1] - span[0]) * canvas.rng.choice(
+        (1, 1, 1, canvas.rng.uniform(0.68, 0.9))
+    )
 
 
 def _bands(canvas: Canvas, span: Span, y: float, bottom: float, count: int, mix: Mapping[str, float]) -> None:
@@ -119,27 +199,37 @@ def _bands(canvas: Canvas, span: Span, y: float, bottom: float, count: int, mix:
     while bottom - y > 4:
         if count > 1 and bottom - y > 14 and rng.chance(0.3):
             with canvas.attempt() as undo:
-                after = rng.choice((flow.table, flow.figure))(_most_of(canvas, span), y, min(bottom - y, rng.uniform(14, 40)))
+                after = rng.choice((flow.table, flow.figure))(
+                    _most_of(canvas, span), y, min(bottom - y, rng.uniform(14, 40))
+                )
                 y = after if after < bottom + 2 else undo() or y
         end = bottom if count == 1 or rng.chance(0.65) else min(y + rng.uniform(7, 35), bottom)
         y = _in_columns(canvas, flow, parts, y, end, 0.2 * (end == bottom)) + rng.uniform(0.8, 2.5)
         if bottom - y > 6:
             with canvas.attempt() as undo:
-                after = rng.choice((flow.table, flow.figure, flow.heading, flow.heading))(_most_of(canvas, span), y, bottom - y)
+                after = rng.choice((flow.table, flow.figure, flow.heading, flow.heading))(
+                    _most_of(canvas, span), y, bottom - y
+                )
                 y = after if after < bottom + 2 else undo() or bottom
 
 
 def article(canvas: Canvas) -> None:
     rng = canvas.rng
     count = rng.weighted({1: 3, 2: 6, 3: 2, 4: 0.4})
-    span, y, bottom = on_paper(canvas, rng.uniform(*{1: (28, 48), 2: (36, 58)}.get(count, (48, 66))), rng.uniform(40, 72))
+    span, y, bottom = on_paper(
+        canvas, rng.uniform(*{1: (28, 48), 2: (36, 58)}.get(count, (48, 66))), rng.uniform(40, 72)
+    )
     y = _front_matter(canvas, span, y) if rng.chance(0.25) else y
     if count == 2 and rng.chance(0.15):  # A narrow column beside a wide one.
         share = rng.choice((0.28, 0.72))
         cut, half = span[0] + share * (span[1] - span[0]), gutter(canvas) / 2 + 0.3
         for part in ((span[0], cut - half), (cut + half, span[1])):
             is_narrow = part[1] - part[0] < (span[1] - span[0]) / 2
-            flow = Flow(canvas, PROSE | {"items": 3, "box": 2}, canvas.variant((0.75, 1))) if is_narrow else Flow(canvas, some_mix(canvas))
+            flow = (
+                Flow(canvas, PROSE | {"items": 3, "box": 2}, canvas.variant((0.75, 1)))
+                if is_narrow
+                else Flow(canvas, some_mix(canvas))
+            )
             flow.fill(part, y, y + (bottom - y) * (rng.uniform(0.3, 1) if is_narrow else 1))
     else:
         _bands(canvas, span, y, bottom, count, some_mix(canvas))
@@ -150,7 +240,9 @@ def report(canvas: Canvas) -> None:
     rng = canvas.rng
     span, y, bottom = on_paper(canvas, rng.uniform(32, 62), rng.uniform(40, 68))
     y = title(canvas, span, y) if rng.chance(0.25) else y
-    mix = some_mix(canvas, table=rng.choice((0, 5, 10, 25)), heading=rng.choice((2, 5)), items=rng.choice((1, 4)))
+    mix = some_mix(
+        canvas, table=rng.choice((0, 5, 10, 25)), heading=rng.choice((2, 5)), items=rng.choice((1, 4))
+    )
     _bands(canvas, span, y, y + (bottom - y) * rng.choice((1, 1, rng.uniform(0.1, 1))), 1, mix)
     with_foot(canvas, span, bottom)
 
@@ -158,27 +250,48 @@ def report(canvas: Canvas) -> None:
 def book(canvas: Canvas, left: float = 0.0) -> None:
     """Perhaps with notes in the margin, or numbered lines."""
     rng, aside = canvas.rng, canvas.rng.weighted({"none": 6, "notes": 2.5, "numbers": 2})
-    span, y, bottom = on_paper(canvas, rng.uniform(22, 36) + 9 * (aside == "notes"), rng.uniform(30, 50), left)
+    span, y, bottom = on_paper(
+        canvas, rng.uniform(22, 36) + 9 * (aside == "notes"), rng.uniform(30, 50), left
+    )
     y = title(canvas, span, y + rng.uniform(0, 8)) if rng.chance(0.2) else y
-    flow, type = Flow(canvas, PROSE | {"heading": 0.4, "verse": rng.choice((0, 0, 3)), "quotation": 0.5}), canvas.body
+    flow, type = (
+        Flow(canvas, PROSE | {"heading": 0.4, "verse": rng.choice((0, 0, 3)), "quotation": 0.5}),
+        canvas.body,
+    )
     if aside == "notes":
         is_left, small, space = rng.chance(0.55), canvas.variant((0.7, 1), bold=0.3), rng.uniform(0.7, 2)
-        margin, text = ((span[0], span[0] + 9 - space), (span[0] + 9, span[1])) if is_left else ((span[1] - 9 + space, span[1]), (span[0], span[1] - 9))
+        margin, text = (
+            ((span[0], span[0] + 9 - space), (span[0] + 9, span[1]))
+            if is_left
+            else ((span[1] - 9 + space, span[1]), (span[0], span[1] - 9))
+        )
         align, free = rng.choice(("left", "right")) if is_left else "left", y
         while y < bottom - 2:
             if y >= free and rng.chance(0.7):
                 free = canvas.text("margin_note", canvas.wording.title(1, 9), margin, y, small, align) + 1
             y = flow.one_paragraph(text, y, bottom)
     elif aside == "numbers":
-        every, first, x = rng.choice((1, 1, 1, 5)), rng.choice((1, 1, rng.randint(2, 400))), span[0] - rng.uniform(0.8, 3)
+        every, first, x = (
+            rng.choice((1, 1, 1, 5)),
+            rng.choice((1, 1, rng.randint(2, 400))),
+            span[0] - rng.uniform(0.8, 3),
+        )
         canvas.begin("margin_note")
         size = rng.uniform(0.7, 1)
         for number in range(every - 1, int((bottom - y) / type.pitch), every):
-            canvas.write([str(first + number)], (x, x), y + number * type.pitch + 0.8 * (1 - size), type._replace(size=size), "right")
+            canvas.write(
+                [str(first + number)],
+                (x, x),
+                y + number * type.pitch + 0.8 * (1 - size),
+                type._replace(size=size),
+                "right",
+            )
         flow.keep_to_grid()
         flow.fill(span, y, bottom)
     else:
-        _in_columns(canvas, flow, [span], y, y + (bottom - y) * rng.choice((1, 1, 1, rng.uniform(0.2, 1))), notes=0.25)
+        _in_columns(
+            canvas, flow, [span], y, y + (bottom - y) * rng.choice((1, 1, 1, rng.uniform(0.2, 1))), notes=0.25
+        )
     with_foot(canvas, span, bottom)
 
 
@@ -201,9 +314,13 @@ def _story(canvas: Canvas, parts: list[Span], y: float, bottom: float, holed: fl
         holes.append((parts[1][0] - 0.1, y - 1, span[1] + 1, free))
     elif bottom - y > 9 and rng.chance(0.75):
         free = y = title(canvas, span, y, 5)
-    insets = []
+    insets: list[Hole] = []
     for _ in range(2 if bottom - free > 13 else 0):
-        inset = _inset(canvas, parts[len(holes) - len(insets) :], free, bottom) if rng.chance(holed / (1 + len(insets))) else None
+        inset = (
+            _inset(canvas, parts[len(holes) - len(insets) :], free, bottom)
+            if rng.chance(holed / (1 + len(insets)))
+            else None
+        )
         if inset and not any(inset[0] < other[2] and other[0] < inset[2] for other in insets):
             insets.append(inset)
             holes.append((inset[0] - 0.4, inset[1] - 0.8, inset[2] + 0.4, inset[3] + 0.8))
@@ -221,18 +338,31 @@ def _inset(canvas: Canvas, parts: list[Span], y: float, bottom: float) -> Hole |
     rng, width = canvas.rng, parts[0][1] - parts[0][0]
     first, height = rng.randrange(len(parts)), rng.uniform(6, min(bottom - y - 5, 28))
     last = min(first + rng.choice((0, 0, 1, 1, 2)), len(parts) - 1)
-    left, right, top = parts[first][0], parts[last][1], rng.choice((y, bottom - height, rng.uniform(y, bottom - height)))
+    left, right, top = (
+        parts[first][0],
+        parts[last][1],
+        rng.choice((y, bottom - height, rng.uniform(y, bottom - height))),
+    )
     if width > 14 and rng.chance(0.5):
         on_left, on_right = (True, True) if first < last else rng.choice(((True, False), (False, True)))
-        left, right = left + width * rng.uniform(0.5, 0.72) * on_left, right - width * rng.uniform(0.5, 0.72) * on_right
+        left, right = (
+            left + width * rng.uniform(0.5, 0.72) * on_left,
+            right - width * rng.uniform(0.5, 0.72) * on_right,
+        )
     return (left, top, right, top + height) if 5 < right - left < parts[-1][1] - parts[0][0] - 1 else None
 
 
 def _fill_inset(canvas: Canvas, flow: Flow, inset: Hole) -> None:
     rng, (left, top, right, foot) = canvas.rng, inset
-    kind = rng.weighted({"picture": 5, "quotation": 2, "box": 2 * (right - left > 13 and foot - top > 9), "nothing": 1})
-    type = canvas.variant((1.2, 1.9), bold=0.5) if kind == "quotation" else canvas.variant((0.75, 1), bold=0.3)
-    lines = type.wrapped(canvas.wording.sentence(3, 28), right - left)[: int((foot - top) / type.pitch / (1 if kind == "quotation" else 2.5))]
+    kind = rng.weighted(
+        {"picture": 5, "quotation": 2, "box": 2 * (right - left > 13 and foot - top > 9), "nothing": 1}
+    )
+    type = (
+        canvas.variant((1.2, 1.9), bold=0.5) if kind == "quotation" else canvas.variant((0.75, 1), bold=0.3)
+    )
+    lines = type.wrapped(canvas.wording.sentence(3, 28), right - left)[
+        : int((foot - top) / type.pitch / (1 if kind == "quotation" else 2.5))
+    ]
     align = rng.choice(("left", "left", "centre"))
     if kind == "quotation":
         canvas.lines("paragraph", lines, (left, right), top, type, align)
@@ -240,7 +370,9 @@ def _fill_inset(canvas: Canvas, flow: Flow, inset: Hole) -> None:
         flow.box((left, right), top - 0.5, foot - top, fills=True)
     elif kind == "picture":
         start = foot - len(lines) * type.pitch
-        figure(canvas, (left, right), top, start - 0.4 - top) if rng.chance(0.3) else canvas.picture(left, top, right, start - 0.4)
+        figure(canvas, (left, right), top, start - 0.4 - top) if rng.chance(0.3) else canvas.picture(
+            left, top, right, start - 0.4
+        )
         canvas.lines("caption", lines, (left, right), start, type, align)
     else:
         canvas.picture(*inset)
@@ -282,10 +414,17 @@ def newspaper(canvas: Canvas) -> None:
     canvas.body = canvas.body._replace(leading=rng.uniform(1, 1.25))
     span, y, bottom = on_paper(canvas, count * rng.uniform(12, 24 if count < 5 else 17), rng.uniform(45, 85))
     if rng.chance(0.5):
-        y = canvas.lines("heading", [canvas.wording.title(2, 2, "each")], span, y, canvas.variant((3, 6), bold=1), "centre")
+        y = canvas.lines(
+            "heading", [canvas.wording.title(2, 2, "each")], span, y, canvas.variant((3, 6), bold=1), "centre"
+        )
         if rng.chance(0.5):
             small = canvas.variant((0.7, 0.9))
-            y = max([canvas.text("paragraph", canvas.wording.sentence(8, 40), part, y, small, "justify") for part in columns(span, rng.randint(2, 3), 6)])
+            y = max(
+                [
+                    canvas.text("paragraph", canvas.wording.sentence(8, 40), part, y, small, "justify")
+                    for part in columns(span, rng.randint(2, 3), 6)
+                ]
+            )
         canvas.rule(span, y + 0.5)
         y += 1.5
     _stories(canvas, columns(span, count, rng.log_uniform(0.45, 1.6)), y, bottom, rng.chance(0.75))
@@ -297,21 +436,38 @@ def excerpt(canvas: Canvas) -> None:
     rng = canvas.rng
     count, height = rng.weighted({1: 5, 2: 4, 3: 1.5}), rng.log_uniform(2, 32)
     span, y = (0, count * rng.uniform(12, 24) + rng.uniform(0, 22) * (count == 1)), 0.0
-    parts, roll = columns(span, count, rng.choice((gutter(canvas), rng.uniform(2, 10))) if count * 20 < span[1] else gutter(canvas)), rng.random()
+    parts, roll = (
+        columns(
+            span,
+            count,
+            rng.choice((gutter(canvas), rng.uniform(2, 10))) if count * 20 < span[1] else gutter(canvas),
+        ),
+        rng.random(),
+    )
     if rng.chance(0.2):
         running_line(canvas, "page_header", span, -rng.uniform(2.5, 7))
     y = title(canvas, span, y) if rng.chance(0.2) else y
     if roll < 0.14:
-        flow, has_items, type = Flow(canvas), rng.chance(0.5), rng.choice((canvas.body, canvas.variant((1, 1.5), bold=0.6)))
+        flow, has_items, type = (
+            Flow(canvas),
+            rng.chance(0.5),
+            rng.choice((canvas.body, canvas.variant((1, 1.5), bold=0.6))),
+        )
         align, gap = rng.choice(("left", "left", "centre")), rng.log_uniform(0.1, 2.5)
         for part in parts:
             top = canvas.text("heading", canvas.wording.title(1, 3), part, y, type, align) + gap
-            flow.items(part, top, rng.uniform(2, 12), "•") if has_items else flow.one_paragraph(part, top, top + height + 3, is_new=True)
+            flow.items(part, top, rng.uniform(2, 12), "•") if has_items else flow.one_paragraph(
+                part, top, top + height + 3, is_new=True
+            )
         return
     if roll < 0.2:
         flow = Flow(canvas)
         for _ in range(rng.randint(1, 2)):
-            y = flow.one_paragraph((0, 34), y, y + 6, is_new=True) + rng.uniform(1, 3) if rng.chance(0.6) else y
+            y = (
+                flow.one_paragraph((0, 34), y, y + 6, is_new=True) + rng.uniform(1, 3)
+                if rng.chance(0.6)
+                else y
+            )
             chart(canvas, (0, rng.uniform(22, 40)), y, tall := rng.uniform(12, 34))
             y += tall + rng.uniform(1, 12)
         flow.one_paragraph((0, 34), y, y + rng.choice((0, 6)), is_new=True)
@@ -337,4 +493,6 @@ def excerpt(canvas: Canvas) -> None:
     if rng.chance(0.04):
         x, top = rng.choice((-rng.uniform(2, 8), span[1] + rng.uniform(1, 8))), rng.uniform(-2, y / 2)
         canvas.begin("margin_note")
-        canvas.write_turned(canvas.wording.value(), (x, top, x + 1, top + rng.uniform(3, 12)), turn=rng.choice((-1, 1)))
+        canvas.write_turned(
+            canvas.wording.value(), (x, top, x + 1, top + rng.uniform(3, 12)), turn=rng.choice((-1, 1))
+        )

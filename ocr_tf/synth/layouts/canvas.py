@@ -10,7 +10,9 @@ from ocr_tf.synth.rng import Rng
 from word_graph.page import ROLES, UNKNOWN
 
 NO_CELL = (UNKNOWN,) * 5
-_WIDTHS = dict.fromkeys("iljtfI.,:;!'|()[]-", 0.29) | dict.fromkeys("r•*\"/", 0.38) | dict.fromkeys("mwMW%@—", 0.83)
+_WIDTHS = (
+    dict.fromkeys("iljtfI.,:;!'|()[]-", 0.29) | dict.fromkeys('r•*"/', 0.38) | dict.fromkeys("mwMW%@—", 0.83)
+)
 Span = tuple[float, float]
 
 
@@ -34,7 +36,11 @@ class Type(NamedTuple):
 
     def advances(self, words: Sequence[str]) -> list[float]:
         scale = self.size * self.width
-        return [0.6 * scale * len(text) for text in words] if self.is_fixed else [scale * _width(text) for text in words]
+        return (
+            [0.6 * scale * len(text) for text in words]
+            if self.is_fixed
+            else [scale * _width(text) for text in words]
+        )
 
     def fixed(self) -> "Type":
         return self._replace(is_fixed=True, space=0.6 * self.width)
@@ -63,14 +69,16 @@ class Canvas:
         self.rng, self.wording = rng, Wording(rng)
         self.texts: list[str] = []
         self.words: list[tuple[float, ...]] = []
-        """Left, right, baseline, size, weight, shade, turned height, line, block, role, and five of its cell."""
+        """Left, right, baseline, size, weight, shade, turned height, line, block, role and cell."""
         self.rules: list[tuple[float, float, float, float]] = []
         self.pictures: list[tuple[float, float, float, float, float]] = []
         """Each a box, and the share of it that is inked."""
         self.size: tuple[float, float] | None = None
         """Of the paper, if it is a whole page."""
         self._block, self._role, self._lines = UNKNOWN, 0, dict[tuple[int, int], int]()
-        leading = rng.weighted({rng.uniform(1.02, 1.3): 6, rng.uniform(1.3, 1.65): 3, rng.uniform(1.65, 2.6): 0.6})
+        leading = rng.weighted(
+            {rng.uniform(1.02, 1.3): 6, rng.uniform(1.3, 1.65): 3, rng.uniform(1.65, 2.6): 0.6}
+        )
         self.body = Type(1, leading, 0, rng.log_uniform(0.82, 1.2), rng.uniform(0.22, 0.36))
         if self.wording.manner == "square":
             self.body = self.body._replace(width=1, space=0.0, leading=max(leading, 1.3))
@@ -82,7 +90,14 @@ class Canvas:
         self._block, self._role = self._block + 1, ROLES.index(role)
 
     def write(
-        self, words: Sequence[str], span: Span, y: float, type: Type, align: str = "left", cell: tuple[int, ...] = NO_CELL, line_y: float | None = None
+        self,
+        words: Sequence[str],
+        span: Span,
+        y: float,
+        type: Type,
+        align: str = "left",
+        cell: tuple[int, ...] = NO_CELL,
+        line_y: float | None = None,
     ) -> float:
         """One line whose top is at `y`; returns where it ends. `align` is left, right, centre or justify."""
         advances, space = type.advances(words), type.space * type.size
@@ -93,29 +108,54 @@ class Canvas:
             x += spare if align == "right" else spare / 2
         baseline = y + 0.8 * type.size
         key = self._block, round(8 * (baseline if line_y is None else line_y))
-        rest = baseline, type.size, type.weight, type.shade, 0, self._lines.setdefault(key, len(self._lines)), self._block, self._role, *cell
+        rest = (
+            baseline,
+            type.size,
+            type.weight,
+            type.shade,
+            0,
+            self._lines.setdefault(key, len(self._lines)),
+            self._block,
+            self._role,
+            *cell,
+        )
         for advance in advances:
             self.words.append((x, x + advance, *rest))
             x += advance + space
         self.texts += words
         return x - space
 
-    def write_turned(self, words: Sequence[str], box: Sequence[float], cell: tuple[int, ...] = NO_CELL, line_y: float | None = None, turn: int = -1) -> None:
+    def write_turned(
+        self,
+        words: Sequence[str],
+        box: Sequence[float],
+        cell: tuple[int, ...] = NO_CELL,
+        line_y: float | None = None,
+        turn: int = -1,
+    ) -> None:
         """A line that runs up the page, or with a `turn` of 1 down, and so is known by its upright box."""
         left, top, right, bottom = box
         line = self._lines.setdefault((self._block, round(8 * (line_y or bottom))), len(self._lines))
-        self.words.append((left, right, bottom, 1, 0, 0, turn * (bottom - top), line, self._block, self._role, *cell))
+        self.words.append(
+            (left, right, bottom, 1, 0, 0, turn * (bottom - top), line, self._block, self._role, *cell)
+        )
         self.texts.append(" ".join(words))
 
-    def lines(self, role: str, lines: Sequence[Sequence[str]], span: Span, y: float, type: Type, align: str = "left") -> float:
+    def lines(
+        self, role: str, lines: Sequence[Sequence[str]], span: Span, y: float, type: Type, align: str = "left"
+    ) -> float:
         """A block of these lines; returns its bottom."""
         self.begin(role)
         for number, words in enumerate(lines):
-            self.write(words, span, y, type, "left" if align == "justify" and number == len(lines) - 1 else align)
+            self.write(
+                words, span, y, type, "left" if align == "justify" and number == len(lines) - 1 else align
+            )
             y += type.pitch
         return y
 
-    def text(self, role: str, words: Sequence[str], span: Span, y: float, type: Type, align: str = "left") -> float:
+    def text(
+        self, role: str, words: Sequence[str], span: Span, y: float, type: Type, align: str = "left"
+    ) -> float:
         return self.lines(role, type.wrapped(words, span[1] - span[0]), span, y, type, align)
 
     def rule(self, span: Span, y: float) -> None:
@@ -125,7 +165,12 @@ class Canvas:
         self.rules.append((x, top, x, bottom))
 
     def frame(self, left: float, top: float, right: float, bottom: float) -> None:
-        self.rules += [(left, top, right, top), (left, bottom, right, bottom), (left, top, left, bottom), (right, top, right, bottom)]
+        self.rules += [
+            (left, top, right, top),
+            (left, bottom, right, bottom),
+            (left, top, left, bottom),
+            (right, top, right, bottom),
+        ]
 
     def picture(self, left: float, top: float, right: float, bottom: float) -> None:
         self.pictures.append((left, top, right, bottom, self.rng.log_uniform(0.04, 0.9)))
@@ -146,7 +191,7 @@ class Canvas:
     @contextmanager
     def attempt(self) -> Iterator[Callable[[], None]]:
         """Gives a function that takes back all that has been set since."""
-        lists = self.texts, self.words, self.rules, self.pictures
+        lists: tuple[list, ...] = self.texts, self.words, self.rules, self.pictures
         counts = list(map(len, lists))
 
         def undo() -> None:

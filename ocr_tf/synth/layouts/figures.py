@@ -7,7 +7,9 @@ def figure(canvas: Canvas, span: Span, y: float, height: float) -> None:
     roll = canvas.rng.random()
     if roll < 0.04:  # A table that is set sideways comes to the network as one turned word.
         canvas.begin("table")
-        canvas.write_turned(canvas.wording.title(8, 8), (span[0], y, span[1], y + height), turn=canvas.rng.choice((-1, 1)))
+        canvas.write_turned(
+            canvas.wording.title(8, 8), (span[0], y, span[1], y + height), turn=canvas.rng.choice((-1, 1))
+        )
     elif roll < 0.3 or span[1] - span[0] < 14 or height < 8:
         canvas.picture(span[0], y, span[1], y + height)
         if canvas.rng.chance(0.3):
@@ -22,11 +24,21 @@ def figure(canvas: Canvas, span: Span, y: float, height: float) -> None:
 
 def _scattered(canvas: Canvas, span: Span, y: float, height: float, count: int, is_boxed: bool) -> None:
     rng, type = canvas.rng, canvas.variant((0.6, 1.3), bold=0.25)
-    across, down = max(int((span[1] - span[0]) / rng.choice((8, 8, 14))), 1), max(int(height / (3.8 + 1.5 * is_boxed)), 1)
+    across, down = (
+        max(int((span[1] - span[0]) / rng.choice((8, 8, 14))), 1),
+        max(int(height / (3.8 + 1.5 * is_boxed)), 1),
+    )
     slots, straying = columns(span, across, 1), rng.choice((0, 1, 1))
     for place in sorted(rng.sample(range(across * down), min(count, across * down))):
-        (left, right), top = slots[place % across], y + height * (place // across) / down + straying * rng.random()
-        words = canvas.wording.title(1, 3 + 5 * is_boxed, canvas.wording.case()) if rng.chance(0.7) else canvas.wording.value()
+        (left, right), top = (
+            slots[place % across],
+            y + height * (place // across) / down + straying * rng.random(),
+        )
+        words = (
+            canvas.wording.title(1, 3 + 5 * is_boxed, canvas.wording.case())
+            if rng.chance(0.7)
+            else canvas.wording.value()
+        )
         shift = straying * rng.uniform(-1, 1)
         lines = type.wrapped(words, right - left)[: 2 + is_boxed]
         bottom = canvas.lines("figure", lines, (left + shift, right + shift), top, type, "centre")
@@ -39,7 +51,9 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
     rng, wording, type = canvas.rng, canvas.wording, canvas.variant((0.6, 1.05))
     (left, right), bottom, has_legend = span, y + height, rng.chance(0.4)
     if rng.chance(0.55):
-        y = canvas.lines("figure", [wording.title(1, 4)], span, y, type._replace(weight=rng.choice((0, 0.4))), "centre") + rng.uniform(0.3, 1.5)
+        y = canvas.lines(
+            "figure", [wording.title(1, 4)], span, y, type._replace(weight=rng.choice((0, 0.4))), "centre"
+        ) + rng.uniform(0.3, 1.5)
     slant = rng.choice((0, 0, 0.6, 1)) if height > 12 else 0
     turn = rng.choice((-1, -1, 1))
     has_name = rng.chance(0.5)
@@ -57,7 +71,13 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
     canvas.begin("figure")
     for tick in range(ticks):
         level = y + (floor - 1 - y) * tick / (ticks - 1)
-        canvas.write(wording.title(1, 1) if is_named else [f"{(ticks - 1 - tick) * step:g}"], (left, axis - 0.4), level, type, align)
+        canvas.write(
+            wording.title(1, 1) if is_named else [f"{(ticks - 1 - tick) * step:g}"],
+            (left, axis - 0.4),
+            level,
+            type,
+            align,
+        )
         canvas.rules += [(axis, level + 0.5, right, level + 0.5)] * (is_gridded or tick == ticks - 1)
     canvas.wall(axis, y, floor)
     canvas.pictures.append((axis, y, right, floor, rng.log_uniform(0.02, 0.4)))
@@ -75,11 +95,20 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
         if slant:
             name, middle = wording.title(1, 1), sum(slot) / 2
             reach = min(type.length(name), 4)
-            canvas.write_turned(name, (middle - 0.5 - reach * (slant < 1) * 0.7, floor, middle + 0.5, floor + reach * slant + 0.3), line_y=floor, turn=turn)
+            canvas.write_turned(
+                name,
+                (middle - 0.5 - reach * (slant < 1) * 0.7, floor, middle + 0.5, floor + reach * slant + 0.3),
+                line_y=floor,
+                turn=turn,
+            )
         else:
-            canvas.write([str(2001 + number)] if are_years else wording.title(1, 1), slot, floor, type, "centre")
+            canvas.write(
+                [str(2001 + number)] if are_years else wording.title(1, 1), slot, floor, type, "centre"
+            )
     if has_name:
-        canvas.lines("figure", [wording.title(1, 3)], (axis, right), bottom - 1.5 - 1.5 * has_legend, type, "centre")
+        canvas.lines(
+            "figure", [wording.title(1, 3)], (axis, right), bottom - 1.5 - 1.5 * has_legend, type, "centre"
+        )
     if has_legend:
         canvas.begin("figure")
         for slot in columns((axis, right), min(rng.randint(2, 4), len(slots) // 2 + 1), 1):

@@ -9,7 +9,12 @@ from ocr_tf.synth.layouts.flow import Flow
 def _cards(canvas: Canvas, span: Span, y: float, rows: int) -> float:
     rng, wording = canvas.rng, canvas.wording
     parts = columns(span, rng.randint(2, max(int((span[1] - span[0]) / 11), 2)), rng.uniform(2, 4))
-    type, align, picture, is_framed = canvas.variant((1, 1.4), bold=0.8), rng.choice(("left", "centre")), rng.choice((0, 3, 7)), rng.chance(0.5)
+    type, align, picture, is_framed = (
+        canvas.variant((1, 1.4), bold=0.8),
+        rng.choice(("left", "centre")),
+        rng.choice((0, 3, 7)),
+        rng.chance(0.5),
+    )
     for _ in range(rows):
         bottoms = []
         for part in parts:
@@ -35,9 +40,16 @@ def slide(canvas: Canvas) -> None:
         for part in columns(span, rng.choice((1, 2, 2)), rng.uniform(1.5, 4)):
             flow = Flow(canvas)
             top = flow.heading(part, y, 3) if rng.chance(0.3) else y
-            rng.choice((flow.items, flow.items, flow.items, flow.figure, flow.table, flow.code))(part, top, max(bottom - top, 5))
+            rng.choice((flow.items, flow.items, flow.items, flow.figure, flow.table, flow.code))(
+                part, top, max(bottom - top, 5)
+            )
     if rng.chance(0.5):
-        running_line(canvas, "page_footer", span, max(word[2] for word in canvas.words) + 1.5 if bottom < 18 else bottom + 1)
+        running_line(
+            canvas,
+            "page_footer",
+            span,
+            max(word[2] for word in canvas.words) + 1.5 if bottom < 18 else bottom + 1,
+        )
 
 
 def chat(canvas: Canvas) -> None:
@@ -70,7 +82,14 @@ def bubbles(canvas: Canvas) -> None:
             top = y + 1
             for part in columns((left + 1, right - 1), rng.randint(1, 2 if right - left > 19 else 1), 2):
                 x = rng.uniform(part[0], max(part[1] - 10, part[0]))
-                canvas.text("paragraph", [w.upper() for w in canvas.wording.sentence(1, 14)], (x, min(x + 10, part[1])), top, canvas.variant(), "centre")
+                canvas.text(
+                    "paragraph",
+                    [w.upper() for w in canvas.wording.sentence(1, 14)],
+                    (x, min(x + 10, part[1])),
+                    top,
+                    canvas.variant(),
+                    "centre",
+                )
                 top += rng.uniform(0, 4)
         y += height + 1
 
@@ -87,7 +106,8 @@ def terminal(canvas: Canvas) -> None:
     canvas.begin("code")
     for number in range(count):
         level = rng.choice(("INFO", "INFO", "WARN", "ERROR", "DEBUG", tokens.digits(rng, 1, 5)))
-        text = f"{date} 12:{number:02}:07 {level.ljust(7 * is_padded)} {wording.code() if rng.chance(0.5) else ' '.join(wording.title(1, 8))}"
+        message = wording.code() if rng.chance(0.5) else " ".join(wording.title(1, 8))
+        text = f"{date} 12:{number:02}:07 {level.ljust(7 * is_padded)} {message}"
         at = 0
         for part in (text if rng.chance(0.85) else wording.code("terminal"))[: int(span[1] / 0.6)].split(" "):
             canvas.write([part] * bool(part), (0.6 * at, 0), number * type.pitch, type)
@@ -110,7 +130,9 @@ def web_page(canvas: Canvas) -> None:
         type, has_icons = canvas.body._replace(leading=rng.uniform(1.4, 2.8)), rng.chance(0.4)
         items = [type.wrapped(wording.title(1, 2), 8)[0] for _ in range(rng.randint(3, 12))]
         canvas.lines("paragraph", items, span, y, type)
-        canvas.pictures += [(-1.8, y + n * type.pitch, -0.8, y + n * type.pitch + 1, 1) for n in range(len(items))] * has_icons
+        canvas.pictures += [
+            (-1.8, y + n * type.pitch, -0.8, y + n * type.pitch + 1, 1) for n in range(len(items))
+        ] * has_icons
         span = rng.uniform(10, 14), span[1]
         if rng.chance(0.15):
             return
@@ -129,6 +151,13 @@ def sign(canvas: Canvas) -> None:
         type = canvas.variant((0.7, 2.5), bold=0.5)
         left = rng.uniform(0, 40) * is_scattered
         lines = [wording.value() for _ in range(rng.choice((1, 1, 2, 3)))]
-        y = canvas.lines("heading" if type.size > 1.8 and not is_scattered else "paragraph", lines, (left, left + width), y, type, align) + rng.uniform(0.5, 3)
+        y = canvas.lines(
+            "heading" if type.size > 1.8 and not is_scattered else "paragraph",
+            lines,
+            (left, left + width),
+            y,
+            type,
+            align,
+        ) + rng.uniform(0.5, 3)
     if is_scattered:
         canvas.pictures.append((0, 0, 60, y, rng.uniform(0.05, 0.6)))

@@ -37,12 +37,18 @@ def _stream(manner: str) -> tuple[list[str], list[int], list[str]]:
         for number in range(rng.randint(5, 32)):
             text = term()
             if manner != "bare":
-                text = text.capitalize() if not number or rng.chance(0.25 if manner == "german" else 0.06) else text
+                text = (
+                    text.capitalize()
+                    if not number or rng.chance(0.25 if manner == "german" else 0.06)
+                    else text
+                )
                 if rng.chance(0.12 if manner == "learned" else 0.015):
-                    text = rng.choice((tokens.figure(rng), tokens.number(rng), f"({text})", notation.bound(rng), "-"))
+                    text = rng.choice(
+                        (tokens.figure(rng), tokens.number(rng), f"({text})", notation.bound(rng), "-")
+                    )
                 text += rng.choice(",,,,,,;:") if rng.chance(0.07) else ""
             sentence += (text.upper() if manner == "capitals" else text).split()
-        sentence[-1] = sentence[-1].rstrip(",;:") + ("" if manner == "bare" else rng.choice('........?!'))
+        sentence[-1] = sentence[-1].rstrip(",;:") + ("" if manner == "bare" else rng.choice("........?!"))
         words += sentence
     terms = [term(rng.choice((2, 4, 4, 5))) for _ in range(1500)]
     return words, starts[:-60], [t.upper() for t in terms] if manner == "capitals" else terms
@@ -90,12 +96,28 @@ class Wording:
 
     def formula(self) -> list[str]:
         rng = self._rng
-        pieces = (notation.algebra(rng), notation.bound(rng), rng.choice(string.ascii_letters), "=", "(", ")", "∑", "f(x)")
+        pieces = (
+            notation.algebra(rng),
+            notation.bound(rng),
+            rng.choice(string.ascii_letters),
+            "=",
+            "(",
+            ")",
+            "∑",
+            "f(x)",
+        )
         return [part for piece in rng.choices(pieces, k=rng.randint(2, 7)) for part in piece.split()]
 
     def address(self) -> list[list[str]]:
         rng = self._rng
         lines = [self.title(2, 3, "each") for _ in range(rng.randint(1, 2))]
-        lines += [[tokens.digits(rng, 1, 3), *self.title(1, 3, "each")], [*self.title(1, 2, "each"), tokens.digits(rng, 4, 5)]]
-        extras = ["Tel:", *tokens.telephone(rng).split()], [tokens.address(rng, lambda: word(rng, 4))], self.title(1, 1)
+        lines += [
+            [tokens.digits(rng, 1, 3), *self.title(1, 3, "each")],
+            [*self.title(1, 2, "each"), tokens.digits(rng, 4, 5)],
+        ]
+        extras = (
+            ["Tel:", *tokens.telephone(rng).split()],
+            [tokens.address(rng, lambda: word(rng, 4))],
+            self.title(1, 1),
+        )
         return lines + rng.sample(extras, rng.choice((0, 0, 1, 2)))

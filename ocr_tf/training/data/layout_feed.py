@@ -30,10 +30,15 @@ class LayoutFeed:
 
     def round(self, number: int) -> list[Batch]:
         recipe, examples, words = self._data.recipe, [], 0
-        rng, weights = Rng(f"{recipe.seed} {number}"), [recipe.synthetic.weight, *(d.weight for d in recipe.datasets)]
+        rng, weights = (
+            Rng(f"{recipe.seed} {number}"),
+            [recipe.synthetic.weight, *(d.weight for d in recipe.datasets)],
+        )
         while words < _BATCHES_PER_ROUND * self._words:
             (pool,) = rng.choices([None, *self._data.datasets], weights)
-            page, labels = as_read(*self._real(rng.choice(pool)), rng) if pool else make_layout(rng.getrandbits(60))
+            page, labels = (
+                as_read(*self._real(rng.choice(pool)), rng) if pool else make_layout(rng.getrandbits(60))
+            )
             examples.append(encode_page(Graph(page), labels, rng))
             words += len(page.texts)
         batches = list(self._batches(examples, rng))
@@ -59,7 +64,9 @@ class LayoutFeed:
         cuts = costs.searchsorted(np.linspace(0, costs[-1], count + 1)[:-1]).tolist()
         for number, start, stop in zip(range(count), cuts, [*cuts[1:], len(examples)], strict=True):
             blocks = by_blocks[start : max(stop, start + 1)]
-            blocks = rng.sample(blocks, max(min(_MOST_PAIRS // len(blocks[-1].inputs[3]) ** 2, len(blocks)), 1))
+            blocks = rng.sample(
+                blocks, max(min(_MOST_PAIRS // len(blocks[-1].inputs[3]) ** 2, len(blocks)), 1)
+            )
             yield Batch(*batched(by_words[number % len(examples) :: count], blocks))
 
     def _labelled(self, sample: Sample) -> tuple[WordPage, Labels]:
@@ -77,7 +84,12 @@ class LayoutFeed:
                 words += own
         lines, blocks, roles, in_head, *cells = np.array(rows).T
         bounds = np.array([0, 0, *sample.size], float) if sample.size else None
-        page = WordPage([w.text for w in words], np.array([w.quad for w in words], float), np.zeros(len(words), bool), bounds)
+        page = WordPage(
+            [w.text for w in words],
+            np.array([w.quad for w in words], float),
+            np.zeros(len(words), bool),
+            bounds,
+        )
         if sample.image is not None and self._data.readable(sample):
             page = seen(page, Pyramid(self._data.pixels(sample)), np.eye(2))
         return page, Labels(lines, blocks, roles, np.stack(cells, 1), in_head, sample.is_ordered)
@@ -91,7 +103,10 @@ def _words_of(region: Region) -> list[Region]:
     widths = np.array(type.advances(texts))
     ends = np.cumsum(widths + type.space) - type.space
     rise, hang = extents(facts(texts))
-    along, down = np.stack([ends - widths, ends], 1) / ends[-1], np.stack([0.78 - rise, 0.78 + hang], 1) / 1.05
+    along, down = (
+        np.stack([ends - widths, ends], 1) / ends[-1],
+        np.stack([0.78 - rise, 0.78 + hang], 1) / 1.05,
+    )
     a, b, c, d = region.quad
     x, y = along[:, [0, 1, 1, 0], None], down[:, [0, 0, 1, 1], None]
     quads = (a + (b - a) * x) * (1 - y) + (d + (c - d) * x) * y

@@ -93,7 +93,11 @@ class TrainingData:
     @property
     def face_count(self) -> int:
         """Of the fonts that have been drawn from."""
-        return self.synthesiser.face_count if self.recipe.synthetic.weight and self.recipe.part != "layout" else 0
+        return (
+            self.synthesiser.face_count
+            if self.recipe.synthetic.weight and self.recipe.part != "layout"
+            else 0
+        )
 
     @cached_property
     def synthesiser(self) -> Synthesiser:

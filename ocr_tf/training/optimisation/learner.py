@@ -25,7 +25,9 @@ class Learner:
         """`example` is a batch, which shows the types that every batch will have."""
         self._loss, self._strategy = loss, cluster.strategy
         # Only convolutions gain more from it than its casts cost.
-        bfloat16 = has_quick_bfloat16() and any(isinstance(layer, keras.layers.Conv2D) for layer in network.layers)
+        bfloat16 = has_quick_bfloat16() and any(
+            isinstance(layer, keras.layers.Conv2D) for layer in network.layers
+        )
         with self._strategy.scope():
             self._network = training_twin(network, bfloat16, schedule.fuse_lstm)
             self._optimizer = _optimizer(schedule, [layer.name for layer in output_layers(network)], bfloat16)
@@ -36,9 +38,7 @@ class Learner:
         images = tf.nest.pack_sequence_as(example.images, specs)
         batches = [Batch(images, tensor_specs(example.targets))] * cluster.local_replicas
         self._step = tf.function(self._replicated_step, input_signature=[batches])
-        self._predict = tf.function(
-            lambda batch: self._network(self._typed(batch)), input_signature=[images]
-        )
+        self._predict = tf.function(lambda batch: self._network(self._typed(batch)), input_signature=[images])
 
     @property
     def variables(self) -> list[keras.Variable]:

@@ -9,9 +9,9 @@ from PIL import Image, ImageDraw, ImageFont
 from ocr_tf import Line, Page, Word
 from ocr_tf.errors import InputError
 from ocr_tf.families import open_layout
-from ocr_tf.models.folder import open_shipped
 from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.layout.arranging import arrange
+from ocr_tf.models.folder import open_shipped
 from ocr_tf.results import PageWarning
 
 FONT = ImageFont.load_default(28)
@@ -78,7 +78,9 @@ class SheetReader:
         if not (inks := self._inks(image.pixels)):
             raise InputError(f"{image.source}, page {image.number}: the page is damaged")
         words = [ink.word(ink.read, 0.5 if ink.read else 0.95) for ink in inks if ink.read != ""]
-        blocks, tables = arrange([Line(tuple(words))], 0, open_layout(open_shipped("latin")), Pyramid(image.pixels))
+        blocks, tables = arrange(
+            [Line(tuple(words))], 0, open_layout(open_shipped("latin")), Pyramid(image.pixels)
+        )
         warnings = tuple(PageWarning("unread_ink", "ink was not read", i.quad) for i in inks if i.warned)
         return Page(image.source, image.number, width, height, blocks, 0, image.dpi, warnings, tables)
 
