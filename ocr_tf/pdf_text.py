@@ -45,7 +45,9 @@ def own_text(text: "PdfText", pixels: np.ndarray, recognise: Recognise, alphabet
     middles = (boxes[:, :2] + boxes[:, 2:]) / 2
     inside = ((middles >= 0) & (middles < (width, height))).all(1)  # The pixels may be those of a region.
     words, boxes = list(compress(text.words, inside)), boxes[inside]
-    garbled = _garbled_fonts([w for w in words if w.is_legible and not w.in_doubt], recognise, alphabet)
+    garbled = _garbled_fonts(
+        [w for w in words if w.is_legible and not (w.in_doubt or w.struck_out)], recognise, alphabet
+    )
     is_sound = [word.font not in garbled and not word.in_doubt and _is_text(word.text) for word in words]
     sound = [word for word, good in zip(words, is_sound, strict=True) if good]
     angles: Counter[float] = Counter()

@@ -87,7 +87,8 @@ class Plan:
     def _form(self) -> str:
         lexicon = self.options.lexicon_path
         reading = (getattr(self.options, name) for name in _DECIDING_OPTIONS)
-        return checksum(*astuple(self.style), *reading, lexicon and file_checksum(lexicon))
+        style = replace(self.style, password=None, keep=None)  # A stored checksum must not test a password.
+        return checksum(*astuple(style), *reading, lexicon and file_checksum(lexicon))
 
     def inputs_to_read(self, report: Report) -> list[Input]:
         """Less those that are done, and those whose output would replace a file that has to be kept."""

@@ -66,7 +66,9 @@ class Task:
 def tasks_of(item: Input, options: ReadOptions, pool: Pool) -> list[Task]:
     stamp, kind = _stamp(item.path), kind_of_file(item.path)
     if kind == "PDF":  # Even opening one may take any time and memory.
-        count, numbers = pool.call(printable(item.name), _pages, item, ReadOptions(pages=options.pages))
+        count, numbers = pool.call(
+            printable(item.name), _pages, item, ReadOptions(pages=options.pages, password=options.password)
+        )
     elif kind in (None, "TIFF") or options.pages is not None:
         count, numbers = _pages(item, options)
     else:

@@ -16,6 +16,7 @@ JOINED, GAP, SPACE, NEW_LINE = range(4)
 CHARACTER = np.dtype(
     [
         ("code", int),
+        ("index", int),  # In PDFium's text.
         ("parting", int),
         ("box", float, 4),  # Of its ink: left, top, right and bottom.
         ("room", float, 4),  # As wide as its advance.
@@ -54,14 +55,19 @@ def page_characters(
         _give_width(objects[number])
     with closing(page.get_textpage()) as text:
         characters = _extracted(text.raw, owners, to_pixels)
+        flat = level(characters["box"], characters["angle"])
+        lacking = (flat[:, 3] - flat[:, 1] < 0.005 * characters["em"]) & np.isin(characters["owner"], foreign)
+        lacking[lacking] = [
+            unicodedata.category(chr(code))[0] != "C"
+            and not pdfium_c.FPDFText_HasUnicodeMapError(text, index)
+            for code, index in characters[lacking][["code", "index"]].tolist()
+        ]
     for owner, box in clusters.items():  # PDFium only guesses at their places.
         own = characters["owner"] == owner
         characters["box"][own] = characters["room"][own] = placed(np.array([box]), to_pixels)
     characters["is_invisible"] = np.array(list(map(is_set_invisible, objects)), bool)[characters["owner"]]
-    flat = level(characters["box"], characters["angle"])
-    lacking = (flat[:, 3] - flat[:, 1] < 0.005 * characters["em"]) & np.isin(characters["owner"], foreign)
-    lacking[lacking] = [unicodedata.category(chr(code))[0] != "C" for code in characters["code"][lacking]]
-    characters["lacks_glyph"], characters["box"][lacking] = lacking, characters["room"][lacking]
+    characters["lacks_glyph"] = lacking
+    characters["box"][lacking] = characters["room"][lacking] = _squares(characters[lacking])
     return characters
 
 
@@ -113,7 +119,7 @@ def _extracted(text: Any, owners: dict[int, int], to_pixels: np.ndarray) -> np.n
     indices = np.flatnonzero(~is_blank)
     characters = np.zeros(len(indices), CHARACTER)
     characters["code"] = np.where(codes == _LINE_END_HYPHEN, ord("-"), codes)[indices]
-    characters["parting"] = partings[indices]
+    characters["index"], characters["parting"] = indices, partings[indices]
 
     left, right, bottom, top, x, y = (ctypes.c_double() for _ in range(6))
     room, matrix = pdfium_c.FS_RECTF(), pdfium_c.FS_MATRIX()
@@ -140,6 +146,14 @@ def _extracted(text: Any, owners: dict[int, int], to_pixels: np.ndarray) -> np.n
     np.maximum.at(largest, faces, (characters["room"][:, 2:] - characters["room"][:, :2]).max(1))
     characters["em"] = np.maximum(abs(forward), 0.7 * largest[faces]).clip(1e-3)
     return characters
+
+
+def _squares(characters: np.ndarray) -> np.ndarray:
+    """What an ideograph would fill of each one's room."""
+    forward = characters["size"] * np.exp(1j * np.radians(characters["angle"]))
+    corners = characters["origin"] + np.outer((-0.88j, 1 + 0.12j), forward)
+    points, rooms = np.stack([corners.real, corners.imag], 2), characters["room"]
+    return np.hstack([np.maximum(points.min(0), rooms[:, :2]), np.minimum(points.max(0), rooms[:, 2:])])
 
 
 def _keep_only_clusters(objects: list[pdfium.PdfObject]) -> dict[int, np.ndarray]:

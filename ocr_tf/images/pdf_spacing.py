@@ -1,4 +1,4 @@
-"""What the places of a PDF's characters tell, and PDFium does not: columns, spaced letters and exponents."""
+"""What the places of a PDF's characters tell, and PDFium does not: direction, spacing and exponents."""
 
 import unicodedata
 from itertools import pairwise
@@ -8,10 +8,10 @@ import numpy as np
 from ocr_tf.images.pdf_characters import GAP, JOINED, NEW_LINE, SPACE, level, level_origins
 
 _SUPERSCRIPTS = dict(zip(map(ord, "0123456789+-−"), map(ord, "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻"), strict=True))
-_FIRST_WIDE = 0x1100
+_FIRST_LEFTWARD, _FIRST_WIDE = 0x590, 0x1100
 # In ems.
 _LEAST_SPACING, _LEAST_SPACE, _THIN_SPACE, _WIDEST_SPACING = 0.02, 0.15, 0.19, 0.5
-_WIDEST_PITCH = 0.66
+_NARROWEST_PITCH, _WIDEST_PITCH = 0.55, 0.66
 """A listing gives a character 0.6. Digits with true spaces between them take more."""
 _SHORTEST_SPACED_WORD = 4
 
@@ -43,6 +43,23 @@ def turn_columns(characters: np.ndarray) -> None:
     characters["is_stacked"] = in_column
 
 
+def order_leftward(characters: np.ndarray) -> None:
+    """Spells Arabic and Hebrew from the right. PDFium reverses a browser's words once too often."""
+    if characters["code"].max() < _FIRST_LEFTWARD:
+        return
+    classes = [unicodedata.bidirectional(chr(code)) for code in characters["code"].tolist()]
+    is_mark = np.equal(classes, "NSM")
+    is_leftward = np.isin(classes, ("R", "AL")) | is_mark
+    goes_on = is_leftward & np.append(False, is_leftward[:-1]) & (characters["parting"] == JOINED)
+    starts = np.flatnonzero(~goes_on)
+    bases = np.maximum.accumulate(np.where(is_mark & goes_on, 0, np.arange(len(characters))))
+    rights = level(characters["box"], characters["angle"])[bases][:, ::2].sum(1)
+    partings = characters["parting"][starts]
+    characters[:] = characters[np.lexsort((-rights, np.cumsum(~goes_on)))]
+    characters["parting"] = JOINED
+    characters["parting"][starts] = partings
+
+
 def join_spaced_letters(characters: np.ndarray) -> None:
     """Takes back the spaces that PDFium infers between letters that are all set a little apart."""
     partings, between = characters["parting"][1:], gaps(characters)
@@ -58,8 +75,10 @@ def join_spaced_letters(characters: np.ndarray) -> None:
         is_word = sum(map(str.isalpha, text)) >= max(_SHORTEST_SPACED_WORD, 0.7 * len(text))
         is_word &= bool((between[inside] > _LEAST_SPACING).all())
         joins = is_even[inside] & (is_word | (pitches < _WIDEST_PITCH) | (between[inside] < _THIN_SPACE))
-        if joins.any():  # A listing's narrow signs stand further off than its letters.
-            joins |= [before in "([" or after in "[]),;" for before, after in pairwise(text)]
+        is_listing = joins.any() and pitches.mean() > _NARROWEST_PITCH
+        joins &= [(before + after).isalnum() for before, after in pairwise(text)]
+        if is_listing:  # Its narrow signs stand further off than its letters.
+            joins |= [before in "([_" or after in "[]),;_" for before, after in pairwise(text)]
         partings[inside][joins] = JOINED
 
 

@@ -13,7 +13,7 @@ import pypdfium2.raw as pdfium_c
 
 from ocr_tf.images.pdf_characters import DEEPEST_FORM, JOINED, SPACE, bounds, placed
 from ocr_tf.images.pdf_rules import find_rules
-from ocr_tf.images.pdf_spacing import gaps, join_spaced_letters, raise_exponents, turn_columns
+from ocr_tf.images.pdf_spacing import gaps, join_spaced_letters, order_leftward, raise_exponents, turn_columns
 from ocr_tf.images.pdf_visibility import HIDDEN, IN_DOUBT, Sight, lie_on_ink
 
 _Box = tuple[float, float, float, float]
@@ -106,6 +106,7 @@ def _showing(characters: np.ndarray, sight: Sight) -> np.ndarray:
 
 def _words(characters: np.ndarray) -> Iterator[PdfWord]:
     turn_columns(characters)
+    order_leftward(characters)
     join_spaced_letters(characters)
     raise_exponents(characters)
     letters, boxes = "".join(map(chr, characters["code"].tolist())), characters["box"]

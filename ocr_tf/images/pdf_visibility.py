@@ -25,7 +25,7 @@ EM = 24
 _MOST_PIXELS, _MOST_PIXELS_A_POINT = 24_000_000, 5
 _SMALLEST_EM = 4
 _MOST_ROUNDS = 6
-_SLICES = 8
+_SLICES, _THIN = 8, 3
 _LEAST_SPAN, _LEAST_SPAN_ASLANT, _LEAST_FILL = 0.75, 0.35, 0.35
 """Shares of a box's width and height. A colon spans its box, but does not fill it."""
 _TWIN_REACH = 6
@@ -98,13 +98,15 @@ def lie_on_ink(boxes: np.ndarray, sight: Sight) -> np.ndarray:
 
 def _changes(whole: np.ndarray, rest: np.ndarray) -> np.ndarray:
     """The integral image of the pixels that differ."""
-    is_alike = cv2.inRange(cv2.absdiff(whole, rest), (0,) * 3, (LEAST_CONTRAST,) * 3)
-    return cv2.integral(np.equal(is_alike, 0).view(np.uint8))
+    differs = cv2.absdiff(whole, rest)
+    cv2.threshold(differs, LEAST_CONTRAST, 255, cv2.THRESH_BINARY, differs)
+    return cv2.integral(cv2.threshold(cv2.cvtColor(differs, cv2.COLOR_RGB2GRAY), 0, 1, cv2.THRESH_BINARY)[1])
 
 
 def _states(changes: np.ndarray, boxes: np.ndarray, is_aslant: np.ndarray) -> np.ndarray:
     """A character shows if its ink reaches across its box both ways. The rim may hold a neighbour's."""
-    cuts = np.linspace(boxes[:, :2], boxes[:, 2:], _SLICES + 1, axis=2)
+    is_thin = boxes[:, 2:] - boxes[:, :2] < _THIN  # A dash is drawn on whole pixels, and so may miss its box.
+    cuts = np.linspace(boxes[:, :2] - 0.7 * is_thin, boxes[:, 2:] + 0.7 * is_thin, _SLICES + 1, axis=2)
     limits = np.subtract(changes.shape[::-1], 1)[:, None]
     lows, highs = (edge(cuts).clip(0, limits).astype(int) for edge in (np.floor, np.ceil))
 
@@ -119,6 +121,7 @@ def _states(changes: np.ndarray, boxes: np.ndarray, is_aslant: np.ndarray) -> np
     is_whole = (span >= np.where(is_aslant, _LEAST_SPAN_ASLANT, _LEAST_SPAN)) & (
         slices.mean(2) >= _LEAST_FILL
     )
+    is_whole |= is_thin.T & slices.any(2)
     return np.select([is_whole.all(0), columns[:, 2:-2].any(1)], [SHOWN, IN_DOUBT], HIDDEN)
 
 

@@ -378,9 +378,9 @@ def test_nothing_is_written_of_the_pages_that_were_not_asked_for(make_page, sear
         pdf.Root.AcroForm, pdf.docinfo.Title = Dictionary(Fields=[parent]), "Kept"
 
     data, warnings = searchable([make_page("word", number=2)], edited(form("private"), fill))
-    plain = edited(data, lambda pdf: None, qdf=True)
+    plain = edited(data, lambda pdf: None, qdf=True, compress_streams=False)
     assert page_texts(data) == [["word"]]
-    assert all(part in plain for part in (b"public drawing", b"public value", b"Kept"))
+    assert [part for part in (b"public drawing", b"public value", b"Kept") if part not in plain] == []
     assert not any(part in plain for part in (b"private drawing", b"private content", b"private value"))
     assert "without its attachments" in warnings
 

@@ -270,7 +270,7 @@ def test_a_long_pdf_is_not_opened_again_and_again(allowance, expected, monkeypat
             document.add_blank_page(page_size=(72, 72)).Contents = document.make_stream(b" " * 8000)
         document.save(stream := io.BytesIO(), compress_streams=False)
     openings, open_document = [], pdf.PdfDecoder._open
-    monkeypatch.setattr(pdf.PdfDecoder, "_open", lambda self: openings.append(1) or open_document(self))
+    monkeypatch.setattr(pdf.PdfDecoder, "_open", lambda *given: openings.append(1) or open_document(*given))
     if allowance:
         monkeypatch.setattr(pdf, "_BYTES_BETWEEN_REOPENINGS", allowance)
     assert len(list(open_pages(stream, dpi=10))) == 200

@@ -1,5 +1,8 @@
 import io
+import os
 import pickle
+import subprocess
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -11,7 +14,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from ocr_tf import InputError
-from ocr_tf.formats import write
+from ocr_tf.formats import load_json, write
 from ocr_tf.formats.tables import rows_of, whole_tables
 from ocr_tf.images import open_pages
 from ocr_tf.options import ReadOptions
@@ -101,6 +104,28 @@ def test_a_picture_in_an_unread_script_is_warned_of(reader, printed):
     (page,) = reader.read(pdf(shown(OWN) + "q 280 0 0 70 10 40 cm /P Do Q", picture), pdf_text="use").pages
     assert page.text.split() == f"{OWN} Closed during winter".split()
     assert [warning.kind for warning in page.warnings] == ["unreadable_line"]
+
+
+def test_a_partly_covered_figure_is_read_from_its_pixels(reader):
+    content = pdf(shown(OWN) + shown("Total 91250", 100) + "1 g 55 95 6 20 re f")
+    words = reader.read(content, pdf_text="use").pages[0].words
+    assert words[-1].text.endswith("1250") and words[-1].text != "91250"
+
+
+def test_struck_out_words_are_marked_and_load_back(reader):
+    document = reader.read(pdf(shown(OWN) + shown("4800 2350", 100) + "20 104 31 .8 re f"), pdf_text="use")
+    write(document, stream := io.BytesIO(), "json")
+    (page,) = load_json(io.BytesIO(stream.getvalue())).pages
+    assert [word.text for word in page.words if word.struck_out] == ["4800"]
+
+
+@pytest.mark.parametrize("output", ["out.md", "out.pdf"])
+def test_the_command_takes_a_password_from_the_environment(tmp_path, output):
+    with pikepdf.open(io.BytesIO(pdf(shown(OWN)))) as document:
+        document.save(tmp_path / "a.pdf", encryption=pikepdf.Encryption(user="open", owner="other"))
+    command = [sys.executable, "-m", "ocr_tf", "read", "a.pdf", "--output", output]
+    subprocess.run(command, cwd=tmp_path, env={**os.environ, "OCR_TF_PASSWORD": "open"}, check=True)
+    assert (OWN.encode() if output == "out.md" else b"/Encrypt") in (tmp_path / output).read_bytes()
 
 
 def test_a_region_keeps_only_its_own_words(reader):
