@@ -1,6 +1,7 @@
 """`ReadOptions` as flags, for every command that reads, and the reading of a data set by them."""
 
 import inspect
+import os
 from collections.abc import Callable, Container
 from functools import wraps
 from pathlib import Path
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ocr_tf.samples import Sample
 
 PANEL = "Reading"
+_PASSWORD_VARIABLE = "OCR_TF_PASSWORD"
 Command = Callable[..., None]
 
 
@@ -84,7 +86,7 @@ _FLAGS = {
         "--password",
         str | None,
         "Opens encrypted PDFs. Set the variable instead to keep it out of the process list.",
-        envvar="OCR_TF_PASSWORD",
+        envvar=_PASSWORD_VARIABLE,
     ),
     "region": _flag(
         "--region",
@@ -139,6 +141,8 @@ def with_read_options(
     def decorate(command: Command) -> Command:
         @wraps(command)
         def run(*arguments: Any, **keywords: Any) -> None:
+            if "password" in names:  # A plain `read` comes here without Typer.
+                keywords.setdefault("password", os.environ.get(_PASSWORD_VARIABLE))
             options = ReadOptions(**{name: keywords.pop(name) for name in names if name in keywords})
             command(*arguments, **keywords, options=options)
 

@@ -170,7 +170,7 @@ def _keep_only_clusters(objects: list[pdfium.PdfObject]) -> dict[int, np.ndarray
         )
         is_short = len(text) == 1 or (text.isalpha() and len(text) <= _LONGEST_LIGATURE)
         if (shaped or is_short) and text.isprintable() and " " not in text and max(text) < "\ufffd":
-            boxes = np.array([bounds(objects[span[0]]) for span in ((owner,), *others)])
+            boxes = np.array([bounds(objects[owner]), *(bounds(objects[span[0]]) for span in others)])
             clusters[owner] = np.append(boxes.min(0)[:2], boxes.max(0)[2:])
         else:
             pdfium_c.FPDFPageObjMark_RemoveParam(objects[owner], mark, _ACTUAL_TEXT)

@@ -120,9 +120,8 @@ def _words(characters: np.ndarray) -> Iterator[PdfWord]:
     for start, stop in pairwise([0, *(np.flatnonzero(breaks) + 1).tolist(), len(letters)]):
         doubt, is_legible = any(in_doubt[start:stop]), not any(illegible[start:stop])
         for part, is_struck in _by_strike(letters, struck, start, stop):
-            yield PdfWord(
-                *_spelt(letters[part], boxes[part]), *settings[part.start], doubt, is_struck, is_legible
-            )
+            angle, em, font = settings[part.start]
+            yield PdfWord(*_spelt(letters[part], boxes[part]), angle, em, font, doubt, is_struck, is_legible)
 
 
 def _by_strike(letters: str, struck: list[bool], start: int, stop: int) -> Iterator[tuple[slice, bool]]:

@@ -378,7 +378,8 @@ def test_nothing_is_written_of_the_pages_that_were_not_asked_for(make_page, sear
         pdf.Root.AcroForm, pdf.docinfo.Title = Dictionary(Fields=[parent]), "Kept"
 
     data, warnings = searchable([make_page("word", number=2)], edited(form("private"), fill))
-    plain = edited(data, lambda pdf: None, qdf=True, compress_streams=False)
+    with pikepdf.open(io.BytesIO(data)) as pdf:
+        plain = data + b"".join(item.read_bytes() for item in pdf.objects if isinstance(item, pikepdf.Stream))
     assert page_texts(data) == [["word"]]
     assert [part for part in (b"public drawing", b"public value", b"Kept") if part not in plain] == []
     assert not any(part in plain for part in (b"private drawing", b"private content", b"private value"))

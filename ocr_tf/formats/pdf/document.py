@@ -223,7 +223,7 @@ def _add_lacking_words(
     glyphs = characters[~is_hidden | characters["is_invisible"]]
     # Text that is hidden in another way stands for the page's words only if it spells them.
     is_layer = is_reading_of(characters[is_hidden & ~characters["is_invisible"]], page)
-    if redo_ocr and sight.is_blank.any():
+    if is_redone := redo_ocr and sight.is_blank.any():
         if not remove_hidden_text(part.pdf, sheet, sight.is_blank.tolist(), is_layer or invisible > 0):
             part.remarks[_CANNOT_REDO].append(page.number)
         glyphs, invisible, part.unchanged = characters[~is_hidden], 0, None
@@ -245,7 +245,7 @@ def _add_lacking_words(
         part.unchanged = None
     if clashes:
         return remark_on(clashes)
-    if not lacking.words:
+    if not lacking.words and not is_redone:
         return _HAS_ITS_WORDS
     return _HAS_SOME_INVISIBLE if invisible else None
 

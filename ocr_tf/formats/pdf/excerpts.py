@@ -26,7 +26,7 @@ def copy_pages(source: Pdf, numbers: Sequence[int], excerpt: Pdf) -> Iterator[st
     for key in ("/Metadata", "/OutputIntents", "/Lang"):
         if isinstance(item := source.Root.get(key), pikepdf.Object):
             excerpt.Root[key] = excerpt.copy_foreign(indirect(source, item))
-    excerpt.docinfo = excerpt.copy_foreign(indirect(source, source.docinfo))
+    excerpt.trailer.Info = excerpt.copy_foreign(indirect(source, source.docinfo))
     lost = {
         "its page labels": not succeeds(lambda: _copy_labels(source, numbers, excerpt)),
         "its attachments": "/EmbeddedFiles" in entry(source, "/Names"),
