@@ -13,7 +13,7 @@ import pypdfium2.raw as pdfium_c
 
 from ocr_tf.images.pdf_characters import DEEPEST_FORM, JOINED, SPACE, bounds, placed
 from ocr_tf.images.pdf_rules import find_rules
-from ocr_tf.images.pdf_spacing import gaps, join_spaced_letters, raise_exponents, turn_columns
+from ocr_tf.images.pdf_spacing import gaps, join_spaced_letters, order_leftward, raise_exponents, turn_columns
 from ocr_tf.images.pdf_visibility import HIDDEN, IN_DOUBT, Sight, lie_on_ink
 
 _Box = tuple[float, float, float, float]
@@ -106,6 +106,7 @@ def _showing(characters: np.ndarray, sight: Sight) -> np.ndarray:
 
 def _words(characters: np.ndarray) -> Iterator[PdfWord]:
     turn_columns(characters)
+    order_leftward(characters)
     join_spaced_letters(characters)
     raise_exponents(characters)
     letters, boxes = "".join(map(chr, characters["code"].tolist())), characters["box"]
@@ -119,9 +120,8 @@ def _words(characters: np.ndarray) -> Iterator[PdfWord]:
     for start, stop in pairwise([0, *(np.flatnonzero(breaks) + 1).tolist(), len(letters)]):
         doubt, is_legible = any(in_doubt[start:stop]), not any(illegible[start:stop])
         for part, is_struck in _by_strike(letters, struck, start, stop):
-            yield PdfWord(
-                *_spelt(letters[part], boxes[part]), *settings[part.start], doubt, is_struck, is_legible
-            )
+            angle, em, font = settings[part.start]
+            yield PdfWord(*_spelt(letters[part], boxes[part]), angle, em, font, doubt, is_struck, is_legible)
 
 
 def _by_strike(letters: str, struck: list[bool], start: int, stop: int) -> Iterator[tuple[slice, bool]]:
