@@ -13,7 +13,7 @@ from word_graph.tables import Grid, TableFinder
 
 Predict = Callable[[Sequence[np.ndarray]], Sequence[np.ndarray]]
 """The network of `build_word_graph`, in any runtime."""
-_SAME_LEVEL = 0.45
+_SAME_LEVEL = 0.5
 """In ems."""
 _MOST_PASSES = 4
 

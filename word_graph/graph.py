@@ -84,6 +84,7 @@ class Graph:
         raster, (left, top, right, bottom), own = self.raster, self.boxes.T, np.arange(len(self.boxes))
         reach = np.maximum(0.36 * self.sizes, 0.3)
         band = np.where(turned, (top, bottom), (self.levels - reach, self.levels + reach))
+        band[0] = np.where(self.sizes > 2, np.minimum(band[0], top + 0.2), band[0])  # A drop cap, for one.
         grid = raster.painted(spans := raster.spans(np.stack([left, band[0], right, band[1]], 1)))
         across, down = Rays(grid, ACROSS), Rays(grid, DOWN)
         shifts = np.array([0, -0.22, 0.22, -0.75, 0.75])[:, None] * np.maximum(self.sizes, 0.8)

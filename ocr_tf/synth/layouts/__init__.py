@@ -1,6 +1,6 @@
 """Pages as boxes alone, with their true lines, blocks, roles, cells and order, for the layout network."""
 
-from ocr_tf.synth.layouts import articles, everyday, screens
+from ocr_tf.synth.layouts import articles, everyday, excerpts, screens, stories
 from ocr_tf.synth.layouts.canvas import Canvas
 from ocr_tf.synth.layouts.wear import as_read, drawn
 from ocr_tf.synth.rng import Rng
@@ -11,10 +11,11 @@ KINDS = {
     "report": (articles.report, 16),
     "book": (articles.book, 6),
     "spread": (articles.spread, 2),
-    "magazine": (articles.magazine, 9),
-    "newspaper": (articles.newspaper, 4),
-    "excerpt": (articles.excerpt, 26),
-    "table": (everyday.lone_table, 20),
+    "magazine": (stories.magazine, 12),
+    "newspaper": (stories.newspaper, 4),
+    "excerpt": (excerpts.excerpt, 28),
+    "charts": (excerpts.charts, 6),
+    "table": (everyday.lone_table, 24),
     "letter": (everyday.letter, 10),
     "form": (everyday.form, 7),
     "receipt": (everyday.receipt, 7),

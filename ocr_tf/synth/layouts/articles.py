@@ -1,11 +1,10 @@
-"""Pages of running text: papers, reports, books, magazines and newspapers."""
+"""Pages of running text: papers, reports and books."""
 
 from collections.abc import Mapping
 
 from ocr_tf.synth import tokens
 from ocr_tf.synth.layouts.canvas import Canvas, Span, columns
-from ocr_tf.synth.layouts.figures import chart, figure
-from ocr_tf.synth.layouts.flow import EVERYTHING, PROSE, Flow, Hole
+from ocr_tf.synth.layouts.flow import EVERYTHING, PROSE, Flow
 
 
 def some_mix(canvas: Canvas, **more: float) -> dict[str, float]:
@@ -163,7 +162,7 @@ def _front_matter(canvas: Canvas, span: Span, y: float) -> float:
     return y
 
 
-def _in_columns(
+def in_columns(
     canvas: Canvas, flow: Flow, parts: list[Span], y: float, bottom: float, notes: float = 0.0
 ) -> float:
     rng, ends = canvas.rng, []
@@ -204,7 +203,7 @@ def _bands(canvas: Canvas, span: Span, y: float, bottom: float, count: int, mix:
                 )
                 y = after if after < bottom + 2 else undo() or y
         end = bottom if count == 1 or rng.chance(0.65) else min(y + rng.uniform(7, 35), bottom)
-        y = _in_columns(canvas, flow, parts, y, end, 0.2 * (end == bottom)) + rng.uniform(0.8, 2.5)
+        y = in_columns(canvas, flow, parts, y, end, 0.2 * (end == bottom)) + rng.uniform(0.8, 2.5)
         if bottom - y > 6:
             with canvas.attempt() as undo:
                 after = rng.choice((flow.table, flow.figure, flow.heading, flow.heading))(
@@ -289,7 +288,7 @@ def book(canvas: Canvas, left: float = 0.0) -> None:
         flow.keep_to_grid()
         flow.fill(span, y, bottom)
     else:
-        _in_columns(
+        in_columns(
             canvas, flow, [span], y, y + (bottom - y) * rng.choice((1, 1, 1, rng.uniform(0.2, 1))), notes=0.25
         )
     with_foot(canvas, span, bottom)
@@ -301,198 +300,3 @@ def spread(canvas: Canvas) -> None:
     width, height = canvas.size
     book(canvas, width - canvas.rng.uniform(0, 3))
     canvas.size = canvas.size[0], max(canvas.size[1], height)
-
-
-def _story(canvas: Canvas, parts: list[Span], y: float, bottom: float, holed: float) -> None:
-    """A headline, columns that flow round pictures and quotations, and then those ones' words."""
-    rng, flow, span = canvas.rng, Flow(canvas), (parts[0][0], parts[-1][1])
-    holes: list[Hole] = []
-    free = y
-    if bottom - y > 20 and len(parts) > 2 and rng.chance(0.3):  # The first column begins beside the headline.
-        free = title(canvas, (parts[1][0], span[1]), y, 4)
-        free += max(bottom - free - 14, 0) * rng.choice((0, rng.uniform(0, 0.6)))
-        holes.append((parts[1][0] - 0.1, y - 1, span[1] + 1, free))
-    elif bottom - y > 9 and rng.chance(0.75):
-        free = y = title(canvas, span, y, 5)
-    insets: list[Hole] = []
-    for _ in range(2 if bottom - free > 13 else 0):
-        inset = (
-            _inset(canvas, parts[len(holes) - len(insets) :], free, bottom)
-            if rng.chance(holed / (1 + len(insets)))
-            else None
-        )
-        if inset and not any(inset[0] < other[2] and other[0] < inset[2] for other in insets):
-            insets.append(inset)
-            holes.append((inset[0] - 0.4, inset[1] - 0.8, inset[2] + 0.4, inset[3] + 0.8))
-    is_walled = parts[1:] and rng.chance(0.6 if parts[1][0] - parts[0][1] < 0.9 else 0.15)
-    for number, part in enumerate(parts):
-        flow.fill(part, y, bottom - rng.choice((0, 0, rng.uniform(0, 5))) * (number == len(parts) - 1), holes)
-        if is_walled and number and not holes:
-            canvas.wall((parts[number - 1][1] + part[0]) / 2, y, bottom)
-    for inset in sorted(insets):
-        _fill_inset(canvas, flow, inset)
-
-
-def _inset(canvas: Canvas, parts: list[Span], y: float, bottom: float) -> Hole | None:
-    """Whole columns wide, or cutting into one or two."""
-    rng, width = canvas.rng, parts[0][1] - parts[0][0]
-    first, height = rng.randrange(len(parts)), rng.uniform(6, min(bottom - y - 5, 28))
-    last = min(first + rng.choice((0, 0, 1, 1, 2)), len(parts) - 1)
-    left, right, top = (
-        parts[first][0],
-        parts[last][1],
-        rng.choice((y, bottom - height, rng.uniform(y, bottom - height))),
-    )
-    if width > 14 and rng.chance(0.5):
-        on_left, on_right = (True, True) if first < last else rng.choice(((True, False), (False, True)))
-        left, right = (
-            left + width * rng.uniform(0.5, 0.72) * on_left,
-            right - width * rng.uniform(0.5, 0.72) * on_right,
-        )
-    return (left, top, right, top + height) if 5 < right - left < parts[-1][1] - parts[0][0] - 1 else None
-
-
-def _fill_inset(canvas: Canvas, flow: Flow, inset: Hole) -> None:
-    rng, (left, top, right, foot) = canvas.rng, inset
-    kind = rng.weighted(
-        {"picture": 5, "quotation": 2, "box": 2 * (right - left > 13 and foot - top > 9), "nothing": 1}
-    )
-    type = (
-        canvas.variant((1.2, 1.9), bold=0.5) if kind == "quotation" else canvas.variant((0.75, 1), bold=0.3)
-    )
-    lines = type.wrapped(canvas.wording.sentence(3, 28), right - left)[
-        : int((foot - top) / type.pitch / (1 if kind == "quotation" else 2.5))
-    ]
-    align = rng.choice(("left", "left", "centre"))
-    if kind == "quotation":
-        canvas.lines("paragraph", lines, (left, right), top, type, align)
-    elif kind == "box":
-        flow.box((left, right), top - 0.5, foot - top, fills=True)
-    elif kind == "picture":
-        start = foot - len(lines) * type.pitch
-        figure(canvas, (left, right), top, start - 0.4 - top) if rng.chance(0.3) else canvas.picture(
-            left, top, right, start - 0.4
-        )
-        canvas.lines("caption", lines, (left, right), start, type, align)
-    else:
-        canvas.picture(*inset)
-
-
-def _stories(canvas: Canvas, parts: list[Span], y: float, bottom: float, is_ruled: bool) -> None:
-    rng, span = canvas.rng, (parts[0][0], parts[-1][1])
-    roll = rng.random()
-    if roll < 0.4 and bottom - y > 26:
-        cut = rng.uniform(y + 11, bottom - 11)
-        _stories(canvas, parts, y, cut - rng.uniform(0.5, 1.2), is_ruled)
-        canvas.rules += [(span[0], cut, span[1], cut)] * is_ruled
-        if is_ruled and rng.chance(0.35):  # A serial under the rule runs on with no headline over it all.
-            _in_columns(canvas, Flow(canvas), parts, cut + rng.uniform(0.5, 1.5), bottom)
-        else:
-            _stories(canvas, parts, cut + rng.uniform(0.5, 1.5), bottom, is_ruled)
-    elif roll < 0.7 and len(parts) > 2:
-        cut = rng.randint(1, len(parts) - 1)
-        _stories(canvas, parts[:cut], y, bottom, is_ruled)
-        if is_ruled:
-            canvas.wall((parts[cut - 1][1] + parts[cut][0]) / 2, y, bottom)
-        _stories(canvas, parts[cut:], y, bottom, is_ruled)
-    else:
-        _story(canvas, parts, y, bottom, holed=0.4)
-
-
-def magazine(canvas: Canvas) -> None:
-    rng = canvas.rng
-    count = rng.weighted({1: 1, 2: 4, 3: 4, 4: 1})
-    span, y, bottom = on_paper(canvas, count * rng.uniform(13, 22) + 10 * (count < 3), rng.uniform(35, 70))
-    if rng.chance(0.2):
-        y = Flow(canvas).figure(span, y, 25)
-    _story(canvas, columns(span, count, gutter(canvas)), y, bottom, holed=0.85)
-    with_foot(canvas, span, bottom)
-
-
-def newspaper(canvas: Canvas) -> None:
-    rng, count = canvas.rng, canvas.rng.randint(3, 6)
-    canvas.body = canvas.body._replace(leading=rng.uniform(1, 1.25))
-    span, y, bottom = on_paper(canvas, count * rng.uniform(12, 24 if count < 5 else 17), rng.uniform(45, 85))
-    if rng.chance(0.5):
-        y = canvas.lines(
-            "heading", [canvas.wording.title(2, 2, "each")], span, y, canvas.variant((3, 6), bold=1), "centre"
-        )
-        if rng.chance(0.5):
-            small = canvas.variant((0.7, 0.9))
-            y = max(
-                [
-                    canvas.text("paragraph", canvas.wording.sentence(8, 40), part, y, small, "justify")
-                    for part in columns(span, rng.randint(2, 3), 6)
-                ]
-            )
-        canvas.rule(span, y + 0.5)
-        y += 1.5
-    _stories(canvas, columns(span, count, rng.log_uniform(0.45, 1.6)), y, bottom, rng.chance(0.75))
-    with_foot(canvas, span, bottom)
-
-
-def excerpt(canvas: Canvas) -> None:
-    """A few lines or columns, as a screenshot or a cutting has them."""
-    rng = canvas.rng
-    count, height = rng.weighted({1: 5, 2: 4, 3: 1.5}), rng.log_uniform(2, 32)
-    span, y = (0, count * rng.uniform(12, 24) + rng.uniform(0, 22) * (count == 1)), 0.0
-    parts, roll = (
-        columns(
-            span,
-            count,
-            rng.choice((gutter(canvas), rng.uniform(2, 10))) if count * 20 < span[1] else gutter(canvas),
-        ),
-        rng.random(),
-    )
-    if rng.chance(0.2):
-        running_line(canvas, "page_header", span, -rng.uniform(2.5, 7))
-    y = title(canvas, span, y) if rng.chance(0.2) else y
-    if roll < 0.14:
-        flow, has_items, type = (
-            Flow(canvas),
-            rng.chance(0.5),
-            rng.choice((canvas.body, canvas.variant((1, 1.5), bold=0.6))),
-        )
-        align, gap = rng.choice(("left", "left", "centre")), rng.log_uniform(0.1, 2.5)
-        for part in parts:
-            top = canvas.text("heading", canvas.wording.title(1, 3), part, y, type, align) + gap
-            flow.items(part, top, rng.uniform(2, 12), "•") if has_items else flow.one_paragraph(
-                part, top, top + height + 3, is_new=True
-            )
-        return
-    if roll < 0.2:
-        flow = Flow(canvas)
-        for _ in range(rng.randint(1, 2)):
-            y = (
-                flow.one_paragraph((0, 34), y, y + 6, is_new=True) + rng.uniform(1, 3)
-                if rng.chance(0.6)
-                else y
-            )
-            chart(canvas, (0, rng.uniform(22, 40)), y, tall := rng.uniform(12, 34))
-            y += tall + rng.uniform(1, 12)
-        flow.one_paragraph((0, 34), y, y + rng.choice((0, 6)), is_new=True)
-        return
-    if roll < 0.34 and count > 1:
-        _story(canvas, parts, y, y + height + 16, holed=0.9)
-        return
-    flow = Flow(canvas, some_mix(canvas, items=rng.choice((0, 2, 30))) if rng.chance(0.6) else PROSE)
-    if rng.chance(0.35):
-        flow.begin_in_mid_paragraph()
-    if rng.chance(0.08):  # Each column ends in a short paragraph.
-        for part in parts:
-            end = flow.fill(part, y, y + height)
-            canvas.text("paragraph", canvas.wording.title(2, 5), part, y + height + 1.2, canvas.body)
-        y = end + 4
-    else:
-        y = _in_columns(canvas, flow, parts, y, y + height) + rng.uniform(0.5, 2.5)
-    if rng.chance(0.25):
-        y = rng.choice((flow.table, flow.fields, flow.figure, flow.quotation))(span, y, 12)
-        y = _in_columns(canvas, flow, parts, y, y + height) if rng.chance(0.4) else y
-    if rng.chance(0.15):
-        running_line(canvas, "page_footer", span, y + rng.uniform(0, 4))
-    if rng.chance(0.04):
-        x, top = rng.choice((-rng.uniform(2, 8), span[1] + rng.uniform(1, 8))), rng.uniform(-2, y / 2)
-        canvas.begin("margin_note")
-        canvas.write_turned(
-            canvas.wording.value(), (x, top, x + 1, top + rng.uniform(3, 12)), turn=rng.choice((-1, 1))
-        )

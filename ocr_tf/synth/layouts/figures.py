@@ -65,24 +65,25 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
         canvas.begin("figure")
         canvas.write_turned(name, (left, middle - half, left + type.size, middle + half))
         left += rng.uniform(1.5, 3)
-    is_named, step = rng.chance(0.2), rng.choice((1, 5, 10, 20, 0.1, 1000))
-    axis, ticks = left + (7 if is_named else 2.5), max(min(rng.randint(3, 10), int((floor - y) / 1.3)), 2)
+    is_named, step = rng.chance(0.3), rng.choice((1, 5, 10, 20, 0.1, 1000))
+    axis = left + (7 if is_named else 2.5)
+    ticks = max(min(rng.randint(3, 16 if is_named else 10), int((floor - y) / 1.3)), 2)
     is_gridded, align = rng.chance(0.5), rng.choice(("right", "right", "left"))
     canvas.begin("figure")
     for tick in range(ticks):
         level = y + (floor - 1 - y) * tick / (ticks - 1)
-        canvas.write(
-            wording.title(1, 1) if is_named else [f"{(ticks - 1 - tick) * step:g}"],
-            (left, axis - 0.4),
-            level,
-            type,
-            align,
-        )
-        canvas.rules += [(axis, level + 0.5, right, level + 0.5)] * (is_gridded or tick == ticks - 1)
+        label = wording.title(1, 1) if is_named else [f"{(ticks - 1 - tick) * step:g}"]
+        canvas.write(label, (left, axis - 0.4), level, type, align)
+        if is_named:  # A bar, and its value.
+            end = rng.uniform(axis + 1, max(right - 3, axis + 2))
+            canvas.frame(axis, level, end, level + 0.9)
+            canvas.write([f"{rng.uniform(0, 99):.1f}"] * is_gridded, (end + 0.4, right), level, type)
+        elif is_gridded or tick == ticks - 1:
+            canvas.rule((axis, right), level + 0.5)
     canvas.wall(axis, y, floor)
     canvas.pictures.append((axis, y, right, floor, rng.log_uniform(0.02, 0.4)))
     slots = columns((axis, right), max(min(rng.randint(3, 12), int((right - axis) / 3.3)), 2), 0)
-    if rng.chance(0.3):
+    if not is_named and rng.chance(0.3):
         values = sorted((rng.uniform(y, floor - 2), slot) for slot in slots)
         for level, slot in values:
             canvas.lines("figure", [[f"{rng.uniform(0, 99):.1f}"]], slot, level, type, "centre")

@@ -87,6 +87,9 @@ class Flow:
         """Only paragraphs, whole lines apart, as where lines are numbered."""
         self._mix, self._gap = {"paragraph": 1}, self._type.pitch * (not self._indent)
 
+    def begin_with_initial(self) -> None:
+        self._drop_caps = 1
+
     def begin_in_mid_paragraph(self) -> None:
         self._runs_on, self._longest = True, 60
 
@@ -98,23 +101,13 @@ class Flow:
         indent = 0 if self._runs_on or (self._last == "heading" and self._gap) else self._indent
         initial, depth, at = 0.0, 0, 0
         canvas.begin("paragraph")
-        if (
-            not self._runs_on
-            and count > 3
-            and not self._holes
-            and self._last != "paragraph"
-            and rng.chance(self._drop_caps)
-        ):
-            depth, indent = rng.randint(2, min(count, 5)), 0
-            size = ((depth - 1) * type.pitch + 0.7 * type.size) / 0.72
-            initial = canvas.write(
-                [rng.choice("ATWMISO")],
-                span,
-                y + 0.8 * type.size + (depth - 1) * type.pitch - 0.8 * size,
-                type._replace(size=size),
-                line_y=y + 0.8 * type.size,
-            ) + rng.uniform(0.1, 0.6)
-            words[0] = rng.choice((words[0].lower(), words[0].lower(), words[0].upper()))
+        if not (self._runs_on or self._holes or self._last == "paragraph") and rng.chance(self._drop_caps):
+            count = max(count, 5)
+            words = self._wording.prose(int(count * (span[1] - span[0]) / type.size) + 9)
+            advances, depth, indent = type.advances(words), rng.randint(2, 5), rng.choice((0, 0, -0.3, 0.3))
+            initial = self._initial(span, y, depth)
+            words[0] = rng.choice((words[0].lower(), words[0].lower(), words[0].upper(), words[0]))
+            depth = count if rng.chance(0.15) else depth  # Beside a logo, the text does not wrap under it.
         bold = rng.randint(1, 3) if not self._runs_on and rng.chance(self._run_in) else 0
         for number in range(count):
             free, y = self._free(span, y)
@@ -122,7 +115,7 @@ class Flow:
                 self._runs_on = number > 0 or self._runs_on
                 return y
             left, is_last = (
-                max(free[0] + indent * (not number), initial if number < depth else free[0]),
+                (initial if number < depth else free[0]) + indent * (not number),
                 number == count - 1,
             )
             room, start, used = (free[1] - left) * (rng.uniform(0.1, 1) if is_last else 1), at, -space
@@ -147,6 +140,16 @@ class Flow:
             y += type.pitch
         self._runs_on = False
         return y + self._gap
+
+    def _initial(self, span: Span, y: float, depth: int) -> float:
+        """A drop cap; returns where the text beside it begins."""
+        rng, type = self._rng, self._type
+        letter = rng.choice((*"ATWMISOL7", "“W", "s"))
+        size = ((depth - 1) * type.pitch + 0.7 * type.size) / (0.5 if letter.islower() else 0.72)
+        baseline, width = y + 0.8 * type.size, rng.uniform(0.7, 1.3) * (0.7 if letter.islower() else 1)
+        large = type._replace(size=size, width=min(width, 7 / size / len(letter)))
+        top = baseline + (depth - 1) * type.pitch - 0.8 * size
+        return self._canvas.write([letter], span, top, large, line_y=baseline) + rng.uniform(0.1, 0.6)
 
     def _free(self, span: Span, y: float) -> tuple[Span, float]:
         """The room for a line at `y`, or lower down where a hole takes the whole column."""
@@ -446,12 +449,15 @@ class Flow:
             rng.choice((2, 3, 5)),
         )
         count = max(min(rng.randint(2, 9), int(room / (type.pitch + gap))), 1)
+        is_wordy = rng.chance(0.25)
         is_table = count > 1 and len(parts) == 1 and style != "close" and not colon
         canvas.begin("table" if is_table else "paragraph")
         for row in range(count):
             cells = [(row, column, row, column, 0) if is_table else NO_CELL for column in (0, 1)]
             for left, right in parts:
-                label = label_type.wrapped(self._wording.title(1, longest, case), tab - 1)[0]
+                label = label_type.wrapped(
+                    self._wording.title(1 + 2 * is_wordy, longest + is_wordy, case), tab - 1
+                )[0]
                 end = canvas.write(
                     [*label[:-1], label[-1] + colon],
                     (left, left + tab - 0.7),
@@ -462,7 +468,10 @@ class Flow:
                 )
                 start = end + rng.uniform(0.3, 1) if style == "close" else max(left + tab, end + 0.5)
                 if rng.chance(0.92):
-                    value = value_type.wrapped(self._wording.value(), right - start)[0]
+                    value = value_type.wrapped(
+                        self._wording.prose(rng.randint(2, 6), True) if is_wordy else self._wording.value(),
+                        right - start,
+                    )[0]
                     shift = rng.uniform(-0.35, 0.1) if value_type is not type else 0
                     canvas.write(
                         value,

@@ -58,12 +58,13 @@ class _Table:
         self._is_statement = not self._is_wordy and rng.chance(0.17)
         self._pad = type.size * rng.log_uniform(0.22 if self._ruling in ("grid", "walls") else 0.33, 1.3)
         self._lead = type.size * rng.log_uniform(
-            0.2 if self._ruling in ("grid", "rows", "stripes") else 0.03, 1.1
+            0.2 if self._ruling in ("grid", "rows", "stripes") else 0.015, 1.1
         )
         most = max(int((span[1] - span[0]) / type.size / (9 if self._is_wordy else 4.2)), 2)
         self._columns = self._plan(min(int(rng.log_uniform(2.3, 5.5 if self._is_wordy else 13)), most))
         self._bold = type._replace(weight=rng.uniform(0.25, 0.55))
-        self._has_signs = rng.chance(0.05)
+        self._has_signs = rng.chance(0.07)
+        self._pad += rng.uniform(1, 3) * self._has_signs
         self._cells: list[_Cell] = []
         self._totals: list[int] = []
         self._heads = (
@@ -261,11 +262,14 @@ class _Table:
         )
         xs = self._borders()
         cells = [cell for cell in self._cells if cell.column < len(xs) - 1]
+        further = rng.choice((0, 0.3, 0.7))  # The chance that an entry's details have a line more.
         heights = [self._type.pitch] * max(cell.row + cell.rows for cell in cells)
         for cell in sorted(cells, key=lambda cell: cell.rows):
             cell.columns = min(cell.columns, len(xs) - 1 - cell.column)
             width = xs[cell.column + cell.columns] - xs[cell.column] - 2 * self._pad - cell.indent
             cell.lines = [cell.words] if cell.is_turned else cell.type.wrapped(cell.words, width)
+            if self._is_statement and cell.column == 1 and cell.row >= self._heads and rng.chance(further):
+                cell.lines += cell.type.wrapped(self._canvas.wording.title(1, 3, "each"), width)[:1]
             needed = cell.type.length(cell.words) if cell.is_turned else len(cell.lines) * cell.type.pitch
             heights[cell.row + cell.rows - 1] += max(
                 needed - sum(heights[cell.row : cell.row + cell.rows]), 0
@@ -293,7 +297,7 @@ class _Table:
         canvas.begin("table")
         in_body, in_head = rng.choice((0, 0, 0, 0.5, 0.5, 1)), rng.choice((0, 0.5, 1, 1))
         hang, has_leaders = rng.choice((0, 0, 0, 0.8)), self._ruling in ("none", "book") and rng.chance(0.1)
-        is_sign_apart = rng.chance(0.5)
+        is_sign_apart, is_justified = rng.chance(0.5), rng.chance(0.12)
         for cell in cells:
             last, is_head = cell.row + cell.rows - 1, cell.row < self._heads
             spare = ys[last] + heights[last] - ys[cell.row] - len(cell.lines) * cell.type.pitch
@@ -326,19 +330,8 @@ class _Table:
                 cell.type._replace(shade=-0.07) if self._ruling == "stripes" and cell.row % 2 else cell.type
             )
             for number, words in enumerate(cell.lines):
-                if (
-                    self._has_signs
-                    and len(cell.lines) == 1
-                    and cell.align == "left"
-                    and not is_head
-                    and rng.chance(0.5)
-                ):
-                    sign = [rng.choice(("-", "•", "=", "☐", "_", "*", "|"))]
-                    words = (
-                        rng.choice((sign + words, words + sign))
-                        if type.length(words + sign) < right - left
-                        else words
-                    )
+                if self._has_signs and len(cell.lines) == 1 and not is_head:
+                    self._add_signs(words, (left, right), y, type, cell.align, label)
                 if (
                     is_sign_apart
                     and cell.align == "right"
@@ -348,7 +341,8 @@ class _Table:
                 ):
                     canvas.write(words[:1], (left, right), y, type, "left", label)
                     words = words[1:]
-                end = canvas.write(words, (left + hang * (number > 0), right), y, type, cell.align, label)
+                align = "justify" if is_justified and number < len(cell.lines) - 1 else cell.align
+                end = canvas.write(words, (left + hang * (number > 0), right), y, type, align, label)
                 y += type.pitch
             if has_leaders and not (cell.column or is_head) and right - end > 2:
                 if hang:
@@ -361,6 +355,22 @@ class _Table:
                     )
                 else:
                     canvas.pictures.append((end + 0.4, y - type.pitch + 0.5, right, y - type.pitch + 1, 0.8))
+
+    def _add_signs(
+        self, words: list[str], span: Span, y: float, type: Type, align: str, label: tuple[int, ...]
+    ) -> None:
+        """Bullets, ticks and marks that stand loosely before or after a cell's text."""
+        rng, length = self._rng, type.length(words)
+        start = span[0] + (span[1] - span[0] - length) * {"left": 0, "centre": 0.5, "right": 1}[align]
+        reach = min(self._pad - 0.6, 1.3)
+        for x, side in (
+            (start - rng.uniform(0.1, reach), "right"),
+            (start + length + rng.uniform(0, reach), "left"),
+        ):
+            if rng.chance(0.5):
+                self._canvas.write(
+                    [rng.choice(("-", "•", "=", "☐", "_", "*", "|", ".."))], (x, x), y, type, side, label
+                )
 
     def _draw(self, cells: list[_Cell], xs: list[float], ys: list[float]) -> None:
         canvas, rng, ruling, heads = self._canvas, self._rng, self._ruling, self._heads

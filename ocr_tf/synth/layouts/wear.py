@@ -15,6 +15,7 @@ _EM = 20
 """In pixels."""
 _MOST_WORDS = 1800
 _LABELS = "lines", "blocks", "roles", "cells", "in_head"
+_LIFTS = {"_": -0.4, ".": -0.3, ",": -0.3, "*": 0.3, "'": 0.3}
 _SPECKS = (".", "-", "i", "|", "1", ":", "e", "'", "~", "a", "II", "•", "Ae", "o")
 
 
@@ -29,6 +30,12 @@ def drawn(canvas: Canvas) -> tuple[WordPage, Labels]:
     else:
         rise = np.where(rise < 0.6, rng.uniform(0.42, 0.62), rise * rng.uniform(0.94, 1.08))
     bearing = np.minimum(size * rng.uniform(0, 0.09), (right - left) / 4)
+    for number in np.flatnonzero(
+        [not (text[0].isalnum() or text[-1].isalnum()) and len(text) < 3 for text in canvas.texts]
+    ):
+        # A lone sign's box lies as high or low as its ink, or is as tall as a letter.
+        lift = _LIFTS.get(canvas.texts[number][0], 0) * rng.uniform(0.4, 1.1)
+        rise[number], hang[number] = rng.uniform(0.4, 0.75) + lift, rng.uniform(-0.15, 0.1) - lift
     top = baseline - np.where(turned, abs(turned), rise * size)
     boxes = np.stack([left + bearing, top, right - bearing, baseline + hang * size * (turned == 0)], 1)
 
