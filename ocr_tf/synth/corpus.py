@@ -100,7 +100,7 @@ class Corpus:
         running = re.sub(r"[^\w\s'’&-]", "", self.prose(rng, count)).strip() if rng.chance(0.55) else ""
         vocabulary = rng.choices(self._vocabularies, self._weights)[0]
         text = running or closed_up(" ".join(rng.choices(vocabulary, k=count)))
-        case = rng.choice((_in_capitals, _in_capitals, _in_capitals, _capitalised, _capitalised, str))
+        case = rng.choice((in_capitals, in_capitals, in_capitals, _capitalised, _capitalised, str))
         return self._known(case(text)) or text
 
     def mixed(self, rng: Rng, count: int) -> str:
@@ -253,7 +253,7 @@ def corpora_by_script(
 
     So a made-up word keeps to one script, and each script gets the faces that draw it.
     """
-    if not (alphabet.shared and files):
+    if not alphabet.shared:
         return [Corpus(files, alphabet.characters, replacements)]
     groups: dict[str, dict[Path, float]] = defaultdict(dict)
     for path, weight in files.items():
@@ -267,6 +267,9 @@ def corpora_by_script(
             c for c in alphabet.writable if c.isascii() or not c.isalpha() or own.match(c) or c in symbols
         )
 
+    if not files:  # So that fine-tuning forgets no script.
+        samples = ((script, {DATA / "text" / f"sample-{script}.txt": 0.15}) for script in alphabet.shared)
+        groups = {"latin": {}, **dict(samples)}
     corpora = [Corpus(texts, characters(script), replacements) for script, texts in groups.items()]
     return sorted(corpora, key=lambda corpus: -corpus.weight)
 
@@ -285,7 +288,7 @@ def _vocabulary(words: list[str]) -> list[str]:
     return sorted({w for word in distinct for w in re.findall(r"[^\W\d_]{2,16}", word)} or distinct)
 
 
-def _in_capitals(text: str) -> str:
+def in_capitals(text: str) -> str:
     """Turkish keeps the dot on its capital i, and Greek capitals drop their accents."""
     dotted = text.replace("i", "İ") if re.search("[ığşə]", text) else text
     bare = re.sub("[ἀ-ῼ]", lambda letter: unicodedata.normalize("NFD", letter[0])[0], dotted)

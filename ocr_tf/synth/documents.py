@@ -9,10 +9,10 @@ import numpy as np
 from ocr_tf.samples import Sample
 from ocr_tf.synth import tokens
 from ocr_tf.synth.computer_text import KINDS as COMPUTER_KINDS
+from ocr_tf.synth.glyphs import Style
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.sheet import Sheet
 from ocr_tf.synth.studio import Studio
-from ocr_tf.synth.typeset import Style
 
 _RECEIPT_TERMS = (
     "Total",

@@ -15,9 +15,9 @@ from crnn.alphabet import UNKNOWN
 from ocr_tf.errors import InputError
 from ocr_tf.files import write_atomically
 from ocr_tf.synth.faces import SUBSET_FILE, Face, inspect_face
+from ocr_tf.synth.glyphs import LIGATURES, STAND_INS
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scripts import FOREIGN_LETTERS, KINDRED_LETTERS
-from ocr_tf.synth.typeset import LIGATURES, STAND_INS
 
 _log = logging.getLogger(__name__)
 

@@ -13,6 +13,7 @@ from ocr_tf.samples import Sample
 from ocr_tf.synth import notation, overprints, surrounds, tokens
 from ocr_tf.synth.arcs import along_arc
 from ocr_tf.synth.computer_text import KINDS as COMPUTER_KINDS
+from ocr_tf.synth.glyphs import MASTER_SIZE
 from ocr_tf.synth.handwriting import by_hand
 from ocr_tf.synth.jitter import loosened
 from ocr_tf.synth.labels import Placement, labelled_sample
@@ -20,7 +21,7 @@ from ocr_tf.synth.paint import to_pixels
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scripts import DETAIL, is_unspaced
 from ocr_tf.synth.studio import Studio
-from ocr_tf.synth.typeset import MASTER_SIZE, Lettering, typeset
+from ocr_tf.synth.typeset import Lettering, typeset
 
 Look = Literal["print", "screen", "sign", "curved", "hand", "tiny", "boxed", "plate"]
 LOOKS = {"print": 0.47, "screen": 0.11, "sign": 0.42}

@@ -3,10 +3,11 @@
 import cv2
 import numpy as np
 
+from ocr_tf.synth.glyphs import Style
 from ocr_tf.synth.paint import to_pixels
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.studio import Studio
-from ocr_tf.synth.typeset import Style, typeset
+from ocr_tf.synth.typeset import typeset
 
 _INKS = ((210, 50, 55), (210, 50, 55), (50, 70, 190), (120, 60, 170), (50, 150, 90), (130, 130, 130))
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from ocr_tf.geometry import box_quads, transform, translation
 from ocr_tf.samples import Sample
+from ocr_tf.synth.glyphs import Style
 from ocr_tf.synth.labels import Placement, labelled_sample
 from ocr_tf.synth.paint import to_pixels
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.studio import Studio
-from ocr_tf.synth.typeset import Lettering, Style, typeset
+from ocr_tf.synth.typeset import Lettering, typeset
 
 
 class Sheet:

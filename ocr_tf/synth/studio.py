@@ -7,10 +7,11 @@ from crnn.alphabet import UNKNOWN
 from ocr_tf.synth.augment import Augmentation
 from ocr_tf.synth.corpus import Corpus
 from ocr_tf.synth.fonts import FontLibrary
+from ocr_tf.synth.glyphs import STAND_INS, Style
 from ocr_tf.synth.paint import Painter
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.scripts import as_known, foreign_script, foreign_words, is_unspaced, with_kindred_letters
-from ocr_tf.synth.typeset import STAND_INS, Lettering, Style, drawable, typeset
+from ocr_tf.synth.typeset import Lettering, drawable, typeset
 
 _PRINT_FACES = {"everyday": 45, "bookish": 25, "any": 30}
 _PLAIN_SANS = re.compile(r"mono|sans|cousine|arimo|tahoma|hack|code|inconsolata", re.IGNORECASE)

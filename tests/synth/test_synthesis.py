@@ -18,9 +18,10 @@ from ocr_tf.synth import KINDS, Augmentation, Synthesiser
 from ocr_tf.synth.corpus import Corpus
 from ocr_tf.synth.faces import inspect_face
 from ocr_tf.synth.fonts import FontLibrary
+from ocr_tf.synth.glyphs import LIGATURES, Style
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.saving import save_sample
-from ocr_tf.synth.typeset import LIGATURES, Style, typeset
+from ocr_tf.synth.typeset import typeset
 
 LATIN = load_alphabet("latin").characters
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
