@@ -2,18 +2,23 @@
 
 import math
 from collections import defaultdict
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crnn.alphabet import BLANK, Alphabet
 from crnn.language import COST_UNIT, END, START, LanguageModel
+from crnn.scripts import LATIN, SYMBOL_LETTERS, letters_in
 
 Classes = tuple[int, ...]
 Beam = dict[tuple[str, int], tuple[float, float, int, Classes]]
 """From a text and its last frame's class to: their probability by the network, the text's fluency, the
-language's state, and each character's frame. A text is a string of classes, which hashes quickly."""
+language's state, and each character's frame. A text is a string, which hashes quickly: the number of its
+script, and then its classes."""
+_STRAY_ODDS = 1e-3
+"""Against a letter of another script than its word's."""
+_LEAST_SCRIPT_ODDS = 0.05
 
 
 class SearchWeights(NamedTuple):
@@ -46,6 +51,35 @@ class Choice(NamedTuple):
     """The others that are not empty, with their shares."""
 
 
+class ScriptTables:
+    """A word is searched in each script that it may be in. The arrays have a column for each script."""
+
+    def __init__(self, language: LanguageModel, alphabet: Alphabet, home: str | None) -> None:
+        scripts = [LATIN, *alphabet.shared]
+        self.languages = [language.of(script) for script in scripts]
+        self.symbols = np.array([language.of(s).symbol_numbers(alphabet, s) for s in scripts], np.int32).T
+        characters = " " + alphabet.characters
+        fits = np.ones(self.symbols.shape, bool)
+        if alphabet.shared:
+            fits = np.array([[c in letters_in(s, alphabet) or c == " " for s in scripts] for c in characters])
+        self.telling = (fits & ~fits[:, :1]).astype(float)
+        """1 for the classes that speak for a script: Latin's alone, or another's and not Latin's."""
+        self.telling[:, 0] = fits[:, 0] & ~fits[:, 1:].any(1)
+        fits[:, 0] |= [c in SYMBOL_LETTERS for c in characters]
+        self.odds = np.where(fits, 1.0, _STRAY_ODDS)
+        self._home, self._latin = (np.array([float(s == each) for s in scripts]) for each in (home, LATIN))
+        self._home = self._home if self._home.any() else self._latin
+
+    def priors(self, in_strip: Any, within_reach: Any, xp: Any = np) -> Any:
+        """The odds of each word's scripts, from the `telling` letters of its strip and of its own options.
+
+        They are 0 where nothing speaks for a script, so English is searched as Latin alone.
+        """
+        counts = in_strip + self._home
+        odds = xp.maximum(counts / xp.max(counts, 1, keepdims=True), _LEAST_SCRIPT_ODDS)
+        return xp.where(counts + within_reach + self._latin > 0, odds, 0 * odds)
+
+
 _Step = tuple[int, list[tuple[float, int]], bool]
 """A frame; its classes within reach, each after its odds against the best, which comes first; and whether
 a sure blank precedes it, so that no class continues a character."""
@@ -55,37 +89,59 @@ class BeamSearch:
     """Plain Python, as even a page's words have too few readings at a frame for NumPy to pay."""
 
     def __init__(
-        self, language: LanguageModel, alphabet: Alphabet, weights: SearchWeights | None = None
+        self,
+        language: LanguageModel,
+        alphabet: Alphabet,
+        weights: SearchWeights | None = None,
+        home: str | None = None,
     ) -> None:
-        self._weights = weights or SearchWeights()
-        self._symbols, self._factors = (
-            language.symbol_numbers(alphabet),
+        self._weights, self.language = weights or SearchWeights(), language
+        self.scripts, self._factors = (
+            ScriptTables(language, alphabet, home),
             self._weights.cost_factors().tolist(),
         )
-        self._costs, self._successors = language.costs.ravel().data, language.successors.ravel().data
-        self._symbol_count = len(language.symbols)
+        columns = self.scripts.languages, self.scripts.symbols.T.tolist(), self.scripts.odds.T.tolist()
+        self._tables = {
+            chr(number): (
+                symbols,
+                odds,
+                each.costs.ravel().data,
+                each.successors.ravel().data,
+                len(each.symbols),
+            )
+            for number, (each, symbols, odds) in enumerate(zip(*columns, strict=True))
+        }
 
     def best(self, scores: np.ndarray) -> Choice | None:
         """The likeliest reading of one word's [frames, classes] that is not empty, if there is one."""
         return self.best_of_each(scores, np.array([len(scores)]))[0]
 
-    def best_of_each(self, scores: np.ndarray, lengths: np.ndarray) -> list[Choice | None]:
-        """For words whose frames lie end to end."""
-        return [self._choice(self._search(steps)) for steps in _steps(scores, lengths, self._weights)]
+    def best_of_each(
+        self, scores: np.ndarray, lengths: np.ndarray, in_strip: np.ndarray | float = 0.0
+    ) -> list[Choice | None]:
+        """For words whose frames lie end to end. `in_strip` counts the telling letters around each."""
+        words = _steps(scores, lengths, self._weights)
+        classes = [[BLANK, *(c for _, options, _ in steps for _, c in options)] for steps in words]
+        firsts = np.cumsum([0, *map(len, classes[:-1])])
+        within_reach = np.add.reduceat(self.scripts.telling[list(chain(*classes))], firsts)
+        priors = self.scripts.priors(in_strip + 0 * within_reach, within_reach).tolist()
+        return [self._choice(self._search(steps, prior)) for steps, prior in zip(words, priors, strict=True)]
 
-    def _search(self, steps: list[_Step]) -> Beam:
-        symbols, factors, costs, successors = self._symbols, self._factors, self._costs, self._successors
-        beam: Beam = {("", BLANK): (1.0, 1.0, START, ())}
+    def _search(self, steps: list[_Step], priors: list[float]) -> Beam:
+        tables, factors = self._tables, self._factors
+        beam: Beam = {(chr(n), BLANK): (prior, 1.0, START, ()) for n, prior in enumerate(priors) if prior}
         for frame, options, after_blank in steps:
             grown: Beam = {}
             for (text, last), (chance, fluency, state, frames) in beam.items():
+                symbols, fitness, costs, successors, width = tables[text[0]]
                 for odds, option in options:
                     adds = option != BLANK and (after_blank or option != last)
+                    odds = odds * fitness[option] if adds else odds
                     key = text + chr(option) if adds else text, option
                     if known := grown.get(key):
                         grown[key] = known[0] + chance * odds, known[1], known[2], known[3]
                     elif adds:
-                        place = state * self._symbol_count + symbols[option]
+                        place = state * width + symbols[option]
                         factor = factors[costs[place]]
                         grown[key] = chance * odds, fluency * factor, successors[place], (*frames, frame)
                     else:
@@ -102,8 +158,9 @@ class BeamSearch:
     def _choice(self, beam: Beam) -> Choice | None:
         weights: dict[str, float] = defaultdict(float)
         places: dict[str, Classes] = {}
-        for (text, _), (chance, fluency, state, frames) in beam.items():
-            ending = self._factors[self._costs[state * self._symbol_count + END]]
+        for (key, _), (chance, fluency, state, frames) in beam.items():
+            text, (_, _, costs, _, width) = key[1:], self._tables[key[0]]
+            ending = self._factors[costs[state * width + END]]
             weights[text] += chance * (fluency * ending + self._weights.least_fluency)
             places.setdefault(text, frames)
         if not (text := max(filter(None, weights), key=weights.__getitem__, default="")):

@@ -4,11 +4,12 @@ import math
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from crnn.alphabet import Alphabet
+from crnn.scripts import LATIN, letters_in
 
 START, END = 0, 0
 """The state at the beginning of a word, and the symbol that ends it."""
@@ -31,6 +32,8 @@ class LanguageModel:
     """[states, symbols] negative log probabilities, in `COST_UNIT`."""
     successors: np.ndarray
     """[states, symbols] the state that follows."""
+    others: Mapping[str, "LanguageModel"] = field(default_factory=dict)
+    """For an alphabet of several scripts, those of the scripts besides Latin."""
 
     def __post_init__(self) -> None:
         if not (
@@ -41,14 +44,21 @@ class LanguageModel:
         ):
             raise ValueError("the tables do not fit each other")
 
-    def symbol_numbers(self, alphabet: Alphabet) -> list[int]:
-        """For each class; the blank's has no meaning."""
-        return [self.symbols.index(_symbol(c, self.symbols)) for c in _SPACE + alphabet.characters]
+    def of(self, script: str) -> "LanguageModel":
+        return self.others.get(script, self)
+
+    def symbol_number(self, character: str) -> int:
+        return self.symbols.index(_symbol(character, self.symbols))
+
+    def symbol_numbers(self, alphabet: Alphabet, script: str = LATIN) -> list[int]:
+        """For each class, as `script` writes it; the blank's has no meaning."""
+        letters = letters_in(script, alphabet) if alphabet.shared else {}
+        return [self.symbol_number(letters.get(c, c)) for c in _SPACE + alphabet.characters]
 
     def cost(self, word: str) -> float:
         """Its negative log probability, with its end."""
         state, total = START, 0
-        for symbol in (self.symbols.index(_symbol(c, self.symbols)) for c in word + _SPACE):
+        for symbol in map(self.symbol_number, word + _SPACE):
             total, state = total + self.costs.item(state, symbol), self.successors.item(state, symbol)
         return total * COST_UNIT
 

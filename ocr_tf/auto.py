@@ -4,6 +4,7 @@ from functools import cached_property, partial
 
 import shapely
 
+from crnn.alphabet import Alphabet
 from ocr_tf.errors import ModelError
 from ocr_tf.families import model_tuning, open_detector, open_recognizer
 from ocr_tf.images.pyramid import Pyramid
@@ -32,8 +33,8 @@ def auto_models(name: str) -> tuple[str, ...]:
 
 def auto_characters(name: str) -> str:
     """All that any of its models can write."""
-    specs = (open_shipped(model).recognizer for model in auto_models(name))
-    return "".join(spec.alphabet for spec in specs if spec)
+    specs = (open_shipped(model).holding("recognizer").recognizer for model in auto_models(name))
+    return "".join(Alphabet(spec.alphabet).writable for spec in specs if spec)
 
 
 def auto_card(name: str) -> str:

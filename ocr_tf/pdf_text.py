@@ -14,6 +14,7 @@ import shapely
 from rapidfuzz.distance import Levenshtein
 
 from crnn.alphabet import Alphabet
+from crnn.scripts import SHAPES
 from ocr_tf.geometry import box_quads
 from ocr_tf.layout.structure import Recognise
 from ocr_tf.results import Character, Line, Quad, Word
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from ocr_tf.images.pdf_text import PdfText, PdfWord
 
 _MEANINGLESS = re.compile("[\x00-\x1f\x7f-\x9f\ue000-\uf8ff\ufffd-\uffff\U000f0000-\U0010ffff]")
+_SHAPES = str.maketrans(SHAPES)
+"""A word that is read alone may get the twins of its letters."""
 _LEAST_CONTRAST = 12
 _SAMPLES_OF_A_FONT = 4
 _MOST_FONTS = 24
@@ -150,7 +153,7 @@ def _garbled_fonts(words: Sequence["PdfWord"], recognise: Recognise, alphabet: A
     readings = recognise([_quads([word])[0] for word in samples]) if samples else []
     votes: Counter[int] = Counter()
     for word, line in zip(samples, readings, strict=True):
-        claimed, seen = _plain(word.text), _plain(line.text)
+        claimed, seen = (_plain(text.translate(_SHAPES)) for text in (word.text, line.text))
         if Levenshtein.normalized_similarity(claimed, seen) >= _LEAST_AGREEMENT:
             votes[word.font] += len(claimed)
         # The model cannot judge another script, unless it plainly sees its own.

@@ -24,10 +24,9 @@ from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.pipeline.lines import lone_strip
 from ocr_tf.pipeline.predictor import Predictor, legible, read_crop, read_regions, text_angle, with_text
 from ocr_tf.pipeline.review import review_page, without_read_ink
-from ocr_tf.pipeline.spelling import with_scripts
 from ocr_tf.regions import read_region
 from ocr_tf.results import Block, Box, Document, Line, Page, PageWarning, Table
-from ocr_tf.scripts import UNREAD, usual_script
+from ocr_tf.scripts import UNREAD
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
@@ -60,7 +59,6 @@ class Reader:
             folder = open_model(model)
             self._predictor = open_predictor(folder, engine, threads, language_model)
             model = model if is_shipped(model) else folder.path.resolve()
-        self._script = usual_script(self._predictor.alphabet.characters)
         self._reopen = partial(
             type(self), model, engine=engine, threads=threads, language_model=language_model
         )
@@ -184,7 +182,7 @@ class Reader:
     def _as_lines(
         self, decoded: list[list[DecodedWord]], size: tuple[int, ...], options: ReadOptions
     ) -> list[Line]:
-        return as_lines([with_scripts(words, self._script, options) for words in decoded], *size)
+        return as_lines(self._predictor.speller.settle(decoded, options), *size)
 
     def _own_lines(self, image: PageImage, options: ReadOptions) -> _Reading | None:
         """A PDF page's own text, and what is read beside it. None if it has none that is sound."""

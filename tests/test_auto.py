@@ -62,6 +62,7 @@ def test_one_page_mixes_scripts_and_each_word_names_its_own(reader, printed):
         "Ђаци су јуче љуштили јабуке и шљиве",
         "Ще се върнем в България след обяд",
         "Откройте файл report в папке Downloads",
+        "Вона працює з Google і Microsoft тут",
         "The word спасибо is said every day",
     ],
 )
@@ -252,7 +253,7 @@ def test_two_other_scripts_in_a_line_and_pages_of_look_alikes(text, reader, prin
 
 
 @pytest.mark.parametrize("model", ["auto", "cyrillic"])
-@pytest.mark.parametrize("text", ["Поезд ברוכים отправляется утром", "Біздің қалада үлкен өзен ағады"])
+@pytest.mark.parametrize("text", ["Поезд ברוכים отправляется утром"])
 def test_letters_that_cyrillic_lacks_bring_a_warning(text, model, printed):
     (page,) = ocr_tf.read(printed(text), model=model).pages
     assert page.warnings

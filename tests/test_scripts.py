@@ -1,7 +1,10 @@
 import pytest
 
 from ocr_tf.alphabets import load_alphabet
-from ocr_tf.scripts import mixes_scripts, of_one_script, script_of, usual_script, word_scripts
+from ocr_tf.options import ReadOptions
+from ocr_tf.pipeline.decoding import DecodedWord
+from ocr_tf.pipeline.spelling import Speller
+from ocr_tf.scripts import mixes_scripts, script_of, usual_script, word_scripts
 from ocr_tf.synth.scripts import as_known
 
 
@@ -18,7 +21,6 @@ from ocr_tf.synth.scripts import as_known
         ("cyrillic", "пакет рір готов", "пакет pip готов"),
         ("cyrillic", "білий cip", "білий сір"),
         ("cyrillic", "через Apple Pay на кассе", "через Apple Pay на кассе"),
-        ("cyrillic", "працює з Google i Microsoft тут", "працює з Google і Microsoft тут"),
         ("cyrillic", "он сказал have a look", "он сказал have a look"),
         ("cyrillic", "12, 14", "12, 14"),
         ("greek", "τo NEO βιβλίo", "το ΝΕΟ βιβλίο"),
@@ -27,7 +29,10 @@ from ocr_tf.synth.scripts import as_known
     ],
 )
 def test_look_alike_letters_follow_their_word(script, read, meant):
-    assert " ".join(of_one_script(read.split(), script)) == meant
+    """With a model that has a class for each twin, and no language model."""
+    words = [DecodedWord(text, 1.0, 1.0, None, []) for text in read.split()]
+    (line,) = Speller(load_alphabet(script)).settle([words], ReadOptions())
+    assert " ".join(word.text for word in line) == meant
 
 
 def test_a_word_without_letters_has_the_script_of_its_line():

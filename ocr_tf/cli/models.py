@@ -14,6 +14,7 @@ def models(
     ] = False,
 ) -> None:
     """List the shipped models, or show one model's card."""
+    from crnn.alphabet import Alphabet
     from ocr_tf.models.card import model_card
     from ocr_tf.models.folder import AUTO, is_auto, open_model, open_shipped, shipped_models
 
@@ -33,7 +34,8 @@ def models(
     typer.echo(f"{AUTO}\tthe default: chooses a model for each line")
     for name in shipped_models():
         folder = open_shipped(name)
-        characters = max(len(getattr(spec, "alphabet", "")) for spec in folder.parts)
+        spec = folder.chargrid or folder.holding("recognizer").recognizer
+        characters = len(Alphabet(spec.alphabet).writable) if spec else 0
         typer.echo(f"{name}\t{characters} characters\t{folder.path}")
 
 

@@ -49,7 +49,7 @@ def _pipeline(folder: ModelFolder) -> dict[str, Any]:
     holder, tuning = folder.holding("recognizer"), model_tuning(folder)
     spec, language = holder.recognizer, load_language(holder)
     assert spec
-    search = BeamSearch(language, Alphabet(spec.alphabet), tuning.search) if language else None
+    search = BeamSearch(language, Alphabet(spec.alphabet), tuning.search, spec.script) if language else None
     recognizer = Recognizer(_network(holder, "recognizer"), spec, tuning, search, load_shapes(holder))
     network = _network(folder.holding("detector"), "detector")
     find, min_evidence = held_family(folder, "detector").graph_detector(network, tuning)

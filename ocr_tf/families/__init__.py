@@ -69,7 +69,7 @@ def open_recognizer(
     folder: ModelFolder, engine: Engine = "onnx", threads: int | None = None, language_model: bool = True
 ) -> Recognizer:
     """A folder's CTC recognizer without a detector, for lines that another model has found."""
-    family = held_family(folder, "recognizer")
+    family, folder = held_family(folder, "recognizer"), folder.holding("recognizer")
     tuning = Tuning().overridden(folder, "recognizer", family.tuning_groups)
     return family.recognizer(
         open_network(folder, "recognizer", engine, threads), folder, tuning, language_model

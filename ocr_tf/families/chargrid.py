@@ -27,6 +27,7 @@ from ocr_tf.pipeline.page import ScaledImage, predict_cells
 from ocr_tf.pipeline.predictor import Predictor
 from ocr_tf.pipeline.recognition import MAX_CROP_WIDTH
 from ocr_tf.pipeline.runtime import Network
+from ocr_tf.pipeline.spelling import Speller
 from ocr_tf.pipeline.tuning import Tuning
 
 if TYPE_CHECKING:
@@ -110,6 +111,7 @@ class ChargridPipeline:
     def __init__(self, network: Network, spec: ChargridSpec, tuning: Tuning) -> None:
         self._network, self._spec = network, spec
         self.alphabet, self.tuning = spec.symbols, tuning
+        self.speller = Speller(self.alphabet)
 
     def locate(self, image: Pyramid) -> tuple[np.ndarray, np.ndarray]:
         words = [word for line in self.read(image, ReadOptions()) for word in line]
@@ -215,7 +217,7 @@ def _decoded(
     box = np.concatenate([corners.min(0), corners.max(0)])
     box[1] = min(box[1], box[3] - least_height)  # Or a lone dash or comma would join no line.
     confidence, score = float(probabilities.prod()), float(probabilities.mean())
-    if decoder.lexicon is not None and (entry := decoder.corrected(text, _as_frames(own))) != text:
+    if decoder.lexicon is not None and (entry := decoder.corrected(text, _as_frames(own))[0]) != text:
         if len(entry) != len(text):
             edges = np.linspace(box[0], box[2], len(entry) + 1)
             quads = (

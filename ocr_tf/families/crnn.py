@@ -98,7 +98,7 @@ class Crnn(ReaderFamily[RecognizerSpec]):
 def beam_search(folder: ModelFolder, tuning: Tuning) -> BeamSearch | None:
     if not (folder.recognizer and (language := load_language(folder))):
         return None
-    return BeamSearch(language, Alphabet(folder.recognizer.alphabet), tuning.search)
+    return BeamSearch(language, Alphabet(folder.recognizer.alphabet), tuning.search, folder.recognizer.script)
 
 
 def _line(data: TrainingData, seed: int) -> LabelledLine:

@@ -1,5 +1,6 @@
 """The model card: what a folder's weights were trained on, for how long, and how they score."""
 
+from crnn.alphabet import Alphabet
 from ocr_tf.files import write_atomically
 from ocr_tf.models.folder import CARD, MANIFEST, ModelFolder, RecognizerSpec, Spec
 
@@ -12,6 +13,11 @@ def describe(folder: ModelFolder) -> None:
 
 def model_card(folder: ModelFolder) -> str:
     lines = [f"# {folder.path.resolve().name}", "", "An ocr-tf model. This card is made from `model.json`."]
+    if (loan := folder.borrows) and not folder.recognizer:
+        lines += [
+            "",
+            f"It has `{loan.model}`'s recognizer. Where shapes are alike, {loan.script.title()} wins.",
+        ]
     for spec in folder.parts:
         lines += ["", *_part(spec)]
     if folder.scores:
@@ -25,7 +31,10 @@ def _part(spec: Spec) -> list[str]:
     lines = [f"## {spec.part.capitalize()}", ""]
     if isinstance(spec, RecognizerSpec):
         language = " Doubtful words are read with a language model." if spec.language_model else ""
-        lines += [f"It knows {len(spec.alphabet):,} characters, the space included.{language}", ""]
+        lines += [
+            f"It knows {len(Alphabet(spec.alphabet).writable):,} characters, the space included.{language}",
+            "",
+        ]
     if not spec.training:
         return [*lines, "No training run is recorded."]
     lines += ["| Recipe | Samples seen | CPU hours | Font faces | Validation |", "|---|---|---|---|---|"]

@@ -3,15 +3,16 @@
 import hashlib
 import json
 import shlex
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
 from crnn.alphabet import Alphabet
+from crnn.scripts import ALIKE_SCRIPTS
 from ocr_tf.errors import ModelError
 from ocr_tf.resources import SAVED_MODELS
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 """Each version only adds keys, whose defaults describe a folder of the version before."""
 DEFAULT_MODEL = "latin"
 """Where one model is needed. Reading's default is `AUTO`."""
@@ -68,6 +69,8 @@ class RecognizerSpec:
     normalisation: str = "none"
     language_model: bool | str = False
     """Whether the folder holds one, or the name of the shipped model whose one it shares."""
+    script: str | None = None
+    """Its home script, which wins where shapes are alike. By default that which the alphabet is for."""
     keras_sha256: str = ""
     tuning: dict[str, float] = field(default_factory=dict)
     network: dict[str, Any] = field(default_factory=dict)
@@ -76,6 +79,8 @@ class RecognizerSpec:
     def __post_init__(self) -> None:
         if self.normalisation not in ("none", "straight", "curved"):
             raise ValueError(f"no normalisation is called {self.normalisation!r}")
+        if self.script not in (None, *ALIKE_SCRIPTS):
+            raise ValueError(f"a home script is one of {', '.join(ALIKE_SCRIPTS)}")
         if not 0.5 <= self.squeeze <= 1:
             raise ValueError("a squeeze lies between 0.5 and 1")
 
@@ -109,6 +114,18 @@ SPECS: tuple[type[Spec], ...] = (DetectorSpec, RecognizerSpec, ChargridSpec)
 
 
 @dataclass(frozen=True)
+class Loan:
+    """A shipped model's recognizer, with another home script."""
+
+    model: str
+    script: str
+
+    def __post_init__(self) -> None:
+        if self.model not in shipped_models() or self.script not in ALIKE_SCRIPTS:
+            raise ValueError(f"borrows needs a shipped model, and a script among {', '.join(ALIKE_SCRIPTS)}")
+
+
+@dataclass(frozen=True)
 class ModelFolder:
     """A folder may lack a detector or a recognizer, for the default model's. A chargrid needs neither."""
 
@@ -117,6 +134,7 @@ class ModelFolder:
     recognizer: RecognizerSpec | None = None
     scores: dict[str, Any] = field(default_factory=dict)
     chargrid: ChargridSpec | None = None
+    borrows: Loan | None = field(default=None, kw_only=True)
 
     @property
     def parts(self) -> list[Spec]:
@@ -148,11 +166,17 @@ class ModelFolder:
 
     def holding(self, part: str) -> "ModelFolder":
         """This folder if it has the part, or else the default model's."""
+        if self.borrows and part == "recognizer" and not self.recognizer:
+            lender = open_shipped(self.borrows.model).holding(part)
+            assert lender.recognizer
+            return replace(lender, recognizer=replace(lender.recognizer, script=self.borrows.script))
         return self if getattr(self, part) else open_model(DEFAULT_MODEL)
 
     def manifest(self) -> str:
         parts = {spec.part: asdict(spec) for spec in self.parts}
         content = {"format_version": FORMAT_VERSION, **parts, "scores": self.scores}
+        if self.borrows and not self.recognizer:
+            content["borrows"] = asdict(self.borrows)
         return json.dumps(content, ensure_ascii=False, indent=2) + "\n"
 
 
@@ -197,13 +221,14 @@ def open_model(model: str | Path) -> ModelFolder:
                 f"{manifest}: format version {version} is newer than this release reads; upgrade ocr-tf"
             )
         detector, recognizer, chargrid = (_spec(spec, content, manifest) for spec in SPECS)
+        borrows = Loan(**content["borrows"]) if "borrows" in content else None
     except KeyError as error:
         raise ModelError(f"{manifest}: {error} is missing") from error
     except (OSError, ValueError, TypeError) as error:
         raise ModelError(f"{manifest}: not a model description ({error})") from error
-    if not (detector or recognizer or chargrid):
+    if not (detector or recognizer or chargrid or borrows):
         raise ModelError(f"{manifest}: describes neither a detector nor a recognizer")
-    return ModelFolder(path, detector, recognizer, content.get("scores", {}), chargrid)
+    return ModelFolder(path, detector, recognizer, content.get("scores", {}), chargrid, borrows=borrows)
 
 
 def _spec(spec: type[Spec], content: dict[str, Any], manifest: Path) -> Any:

@@ -1,10 +1,12 @@
 """The files beside a recognizer's network: its language model and its shape dictionary."""
 
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from crnn.alphabet import TWINS, Alphabet
 from crnn.language import LanguageModel
 from crnn.normalisation import ShapeDictionary
 from ocr_tf.errors import ModelError
@@ -16,6 +18,15 @@ _LANGUAGE, _SHAPES = ".language.npz", ".shapes.npz"
 
 def save_language(folder: ModelFolder, language: LanguageModel) -> None:
     write_language(folder.file("recognizer", _LANGUAGE), language)
+    for script in TWINS:
+        if script in language.others:
+            write_language(_script_file(folder, script), language.others[script])
+        else:
+            _script_file(folder, script).unlink(missing_ok=True)
+
+
+def _script_file(folder: ModelFolder, script: str) -> Path:
+    return folder.file("recognizer", f".{script}{_LANGUAGE}")
 
 
 def write_language(path: Path, language: LanguageModel) -> None:
@@ -27,13 +38,17 @@ def write_language(path: Path, language: LanguageModel) -> None:
 def load_language(folder: ModelFolder) -> LanguageModel | None:
     if not (folder.recognizer and folder.recognizer.language_model):
         return None
+    holders, scripts = [folder], Alphabet(folder.recognizer.alphabet).shared
     if isinstance(lender := folder.recognizer.language_model, str):
         if lender not in shipped_models():
             raise ModelError(
                 f"{folder.path / MANIFEST}: language_model: no shipped model is called {lender!r}"
             )
-        folder = open_shipped(lender)
-    return read_language(folder.file("recognizer", _LANGUAGE))
+        holders.insert(0, open_shipped(lender).holding("recognizer"))
+    # A folder's own table for a script wins over its lender's.
+    files = {s: path for holder in holders for s in scripts if (path := _script_file(holder, s)).is_file()}
+    others = {script: read_language(path) for script, path in files.items()}
+    return replace(read_language(holders[0].file("recognizer", _LANGUAGE)), others=others)
 
 
 def read_language(path: Path) -> LanguageModel:

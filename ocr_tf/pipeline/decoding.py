@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, pairwise, repeat
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,9 +11,11 @@ import numpy as np
 from crnn.alphabet import BLANK, Alphabet
 from crnn.beam_search import BeamSearch, Choice
 from crnn.decoding import decode_greedy
+from crnn.scripts import ALIKE_SCRIPTS, letters_in
 from ocr_tf.geometry import box_quads
 from ocr_tf.pipeline.greedy import GreedyWords, StripBatch, StripFrames
 from ocr_tf.pipeline.tuning import Tuning
+from ocr_tf.scripts import script_of
 
 if TYPE_CHECKING:
     from crnn.lexicon import Lexicon
@@ -30,6 +32,7 @@ class DecodedWord(NamedTuple):
     legibility: float = 1.0
     """The mean probability of a character in the greedy reading."""
     script: str | None = None
+    """Until it has one, a letter of the text may stand for its twin in another script."""
     rivals: Sequence[tuple[str, float]] = ()
     """The search's other readings, with their confidences."""
 
@@ -40,6 +43,7 @@ class _Spelling(NamedTuple):
     """Of each character's middle, along its strip."""
     probabilities: list[float]
     rivals: Sequence[tuple[str, float]] = ()
+    script: str | None = None
 
 
 def class_bias(alphabet: Alphabet, tuning: Tuning, allow: str | None = None) -> np.ndarray:
@@ -47,7 +51,8 @@ def class_bias(alphabet: Alphabet, tuning: Tuning, allow: str | None = None) -> 
     bias = np.zeros(alphabet.class_count, np.float32)
     bias[BLANK] = -tuning.blank_penalty
     if allow is not None:
-        bias[1:] = [0 if c == " " or c in allow else -np.inf for c in alphabet.characters]
+        bias[1:] = -np.inf
+        bias[alphabet.encode("".join(c for c in f" {allow}" if c in alphabet))] = 0
     return bias
 
 
@@ -82,10 +87,29 @@ class Decoder:
                 decoded[number].append(word)
         return decoded
 
-    def corrected(self, text: str, log_probs: np.ndarray) -> str:
+    def corrected(self, text: str, log_probs: np.ndarray) -> tuple[str, str | None]:
+        """What the lexicon makes of a reading, and the script if its entry settles that."""
         assert self.lexicon is not None
-        entry = self.lexicon.correct(text, log_probs, self.alphabet)
-        return entry if self.allow is None or set(entry) <= set(self.allow) else text
+        if not self.alphabet.shared:
+            entry = self.lexicon.correct(text, log_probs, self.alphabet)
+            return (entry if self._is_allowed(entry) else text), None
+        tables = [letters_in(script, self.alphabet) for script in ALIKE_SCRIPTS]
+        most = max(sum(c in letters for c in text) for letters in tables)
+        spellings = dict.fromkeys(
+            "".join(letters.get(c, c) for c in text)
+            for letters in tables
+            if sum(c in letters for c in text) == most
+        )
+        if len(entries := [each for each in spellings if each in self.lexicon]) > 1:
+            return text, None
+        if not entries:
+            changes = {each: self.lexicon.correct(each, log_probs, self.alphabet) for each in spellings}
+            entries = [changes[old] for old in sorted(changes, key=lambda old: _edits(old, changes[old]))]
+            entries = [entry for entry in entries if entry not in spellings]
+        return next(((entry, script_of(entry)) for entry in entries if self._is_allowed(entry)), (text, None))
+
+    def _is_allowed(self, text: str) -> bool:
+        return self.allow is None or set(text) <= set(self.allow)
 
     @cached_property
     def _bias(self) -> np.ndarray:
@@ -97,20 +121,28 @@ class Decoder:
         legibilities = word_legibility(greedy.probabilities, np.array(list(map(len, greedy.texts)))).tolist()
         for n in range(len(spellings)) if self.lexicon is not None or self.allow is not None else ():
             text, log_probs = spellings[n].text, batch.log_probs[greedy.starts[n] : greedy.stops[n]]
-            if self.lexicon is not None and (entry := self.corrected(text, log_probs)) != text:
-                places = np.linspace(boxes[n, 0], boxes[n, 2], 2 * len(entry) + 1)[1::2].tolist()
-                spellings[n] = _Spelling(entry, places, [confidences[n] ** (1 / len(entry))] * len(entry))
+            if self.lexicon is not None:
+                entry, script = self.corrected(text, log_probs)
+                if self._shapes(entry) != text:
+                    places = np.linspace(boxes[n, 0], boxes[n, 2], 2 * len(entry) + 1)[1::2].tolist()
+                    spellings[n] = _Spelling(entry, places, [confidences[n] ** (1 / len(entry))] * len(entry))
+                spellings[n] = spellings[n]._replace(text=entry, script=script)
             if self.allow is not None:
                 legibilities[n] = max(legibilities[n], self._free_legibility(spellings[n].text, log_probs))
-        texts, middles, probabilities, rivals = zip(*spellings, strict=True)
+        texts, middles, probabilities, rivals, scripts = zip(*spellings, strict=True)
         quads = _quads(boxes, middles, batch.axes[greedy.strips])
         facts = texts, confidences, scores.tolist(), quads, probabilities, legibilities
-        return map(DecodedWord, *facts, repeat(None), rivals)
+        return map(DecodedWord, *facts, scripts, rivals)
+
+    def _shapes(self, text: str) -> str:
+        """As the network reads it."""
+        return self.alphabet.decode(self.alphabet.encode(text)) if text in self.alphabet else text
 
     def _free_legibility(self, text: str, log_probs: np.ndarray) -> float:
         """That of the whole word, if `text` is just its allowed characters: `$42` is no smudge."""
         free = decode_greedy(log_probs, self.alphabet)
-        if "".join(c for c in free.text if c in (self.allow or "") and c != " ") != text:
+        allowed = (c for c in free.text if c != " " and np.isfinite(self._bias[self.alphabet.encode(c)[0]]))
+        if "".join(allowed) != self._shapes(text):
             return 0.0
         return float(word_legibility(free.probabilities.prod(), len(free.text)))
 
@@ -154,8 +186,18 @@ class Decoder:
         scores += self._bias
         if " " in self.alphabet:
             scores[:, self.alphabet.encode(" ")[0]] = -np.inf  # The search stays within a word.
-        choices = zip(numbers.tolist(), search.best_of_each(scores, lengths), strict=True)
+        telling = search.scripts.telling[self.alphabet.encode("".join(greedy.texts))]
+        in_strips = np.zeros((len(batch.axes), telling.shape[1]))
+        np.add.at(in_strips, greedy.strips, np.add.reduceat(telling, greedy.first_characters))
+        found = search.best_of_each(scores, lengths, in_strips[greedy.strips[numbers]])
+        choices = zip(numbers.tolist(), found, strict=True)
         return [(number, choice) for number, choice in choices if choice]
+
+
+def _edits(text: str, other: str) -> int:
+    from rapidfuzz.distance import Levenshtein  # Only a lexicon needs it.
+
+    return Levenshtein.distance(text, other)
 
 
 def _word_boxes(batch: StripBatch, words: GreedyWords, tuning: Tuning) -> tuple[np.ndarray, np.ndarray]:

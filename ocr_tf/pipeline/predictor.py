@@ -26,6 +26,7 @@ from ocr_tf.pipeline.orientation import (
 )
 from ocr_tf.pipeline.recognition import Recognizer, cut_out
 from ocr_tf.pipeline.routing import Router
+from ocr_tf.pipeline.spelling import Speller
 from ocr_tf.pipeline.trimming import loose_ink
 from ocr_tf.pipeline.tuning import Tuning
 from ocr_tf.pipeline.vocabulary import with_page_vocabulary
@@ -43,6 +44,8 @@ class Predictor(Protocol):
     """A loaded model of any family."""
 
     alphabet: Alphabet
+    speller: Speller
+    """Settles the scripts of the words that are read."""
     tuning: Tuning
     adjustable: bool
     """Whether `read` heeds the options' `threshold` and `scale`."""
@@ -64,7 +67,7 @@ class Pipeline:
 
     def __init__(self, detector: Detector, recognizer: Recognizer | Router, tuning: Tuning) -> None:
         self.detector, self.recognizer = detector, recognizer
-        self.alphabet, self.tuning = recognizer.alphabet, tuning
+        self.alphabet, self.speller, self.tuning = recognizer.alphabet, recognizer.speller, tuning
         self.adjustable = isinstance(detector, AdjustableDetector)
 
     def locate(self, image: Pyramid) -> tuple[np.ndarray, np.ndarray]:

@@ -23,6 +23,7 @@ from ocr_tf.pipeline.greedy import StripFrames
 from ocr_tf.pipeline.lines import Strip, lone_strip
 from ocr_tf.pipeline.orientation import text_legibility
 from ocr_tf.pipeline.runtime import Network
+from ocr_tf.pipeline.spelling import Speller
 from ocr_tf.pipeline.tuning import Tuning
 
 MAX_CROP_WIDTH = 16_384
@@ -83,6 +84,7 @@ class Recognizer:
     ) -> None:
         self._network, self._spec, self._search, self._shapes = network, spec, search, shapes
         self.alphabet, self.tuning = Alphabet(spec.alphabet), fitted_tuning(spec, tuning)
+        self.speller = Speller(self.alphabet, spec.script, search.language if search else None)
         self._lone_prior = lone_character_prior(self.alphabet, tuning)
 
     def read(

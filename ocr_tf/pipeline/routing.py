@@ -31,7 +31,6 @@ from ocr_tf.pipeline.judging import (
 )
 from ocr_tf.pipeline.lines import Strip, lone_strip
 from ocr_tf.pipeline.recognition import Recognizer
-from ocr_tf.pipeline.spelling import with_scripts
 from ocr_tf.pipeline.tuning import Tuning
 from ocr_tf.scripts import CHINESE, FRAKTUR, LATIN, SCRIPTS, SISTERS, UNREAD
 
@@ -71,7 +70,7 @@ class Router:
     def __init__(self, first: Recognizer, load: Callable[[str], Recognizer], models: Collection[str]) -> None:
         """`load` opens a shipped recognizer, and is called only when a strip needs that one."""
         self._first, self._load, self._models = first, cache(load), models
-        self.alphabet, self.tuning = first.alphabet, first.tuning
+        self.alphabet, self.speller, self.tuning = first.alphabet, first.speller, first.tuning
 
     def read(
         self,
@@ -176,8 +175,8 @@ class Router:
                 yield from ((n, _given_up(as_latin[n], page.strips[n], letters[n], tuning)) for n in numbers)
 
     def _in_script(self, page: _Page, numbers: list[int], script: str) -> dict[int, Words]:
-        raw = page.read(self._load(script), numbers)
-        return {n: with_scripts(words, script, page.options) for n, words in raw}
+        raw = dict(page.read(recognizer := self._load(script), numbers))
+        return dict(zip(raw, recognizer.speller.settle(list(raw.values()), page.options), strict=True))
 
     def _or_in_sister_script(self, page: _Page, readings: dict[int, Words], script: str) -> dict[int, Words]:
         """The identifier sees shapes alone, and those of `АПТЕКА` are all Greek too."""

@@ -19,8 +19,8 @@ MODELS = {
         "aze cat ces cym dan deu eng est eus fin fra gle hrv hun ind isl ita lav lit mlt nld nor pol por ron "
         "slk slv spa sqi swa swe tur vie Latin",
     ),
-    "cyrillic": Coverage("Cyrillic", "bul rus srp ukr Cyrillic"),
-    "greek": Coverage("Greek", "ell Greek"),
+    "cyrillic": Coverage("Cyrillic", "bul kaz rus srp ukr Cyrillic"),
+    "greek": Coverage("Greek", "ell grc Greek"),
     "chinese": Coverage("Han", "chi_sim HanS"),
     "fraktur": Coverage("Fraktur", "deu_frak deu_latf frk Fraktur"),
 }

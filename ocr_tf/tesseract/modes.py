@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from crnn.alphabet import UNKNOWN
+from crnn.alphabet import UNKNOWN, Alphabet
 from ocr_tf.auto import auto_characters
 from ocr_tf.errors import UsageError
 from ocr_tf.images import PageImage
@@ -38,7 +38,7 @@ def _characters(model: str) -> str:
         return auto_characters(model)
     recognizer = open_model(model).holding("recognizer").recognizer
     assert recognizer
-    return recognizer.alphabet
+    return Alphabet(recognizer.alphabet).writable
 
 
 def read_in_mode(reader: Reader, image: PageImage, options: ReadOptions, mode: int) -> Page:

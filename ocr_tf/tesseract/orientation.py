@@ -11,6 +11,7 @@ from ocr_tf.formats.geometry import direction
 from ocr_tf.images import PageImage
 from ocr_tf.reader import Reader
 from ocr_tf.results import Page
+from ocr_tf.scripts import script_of
 from ocr_tf.tesseract.languages import MODELS
 from ocr_tf.tesseract.modes import PLAINLY_READ, sure_characters, sure_share
 
@@ -51,11 +52,11 @@ def detect(image: PageImage, reader_of: Callable[[str], Reader]) -> Detection:
         if not (page.words or page.warnings) or sure_share(page) >= PLAINLY_READ:
             break
     best = max(trials, key=lambda trial: sure_share(trial.page))
-    # Every model knows ASCII, and on a poor page any of them may read it best.
-    letters = [c for c in best.page.text if c.isalpha()]
-    if best.script != "Fraktur" and 2 * sum(map(str.isascii, letters)) > len(letters):
-        return best._replace(script="Latin")
-    return best
+    # A model reads more scripts than that of its name.
+    script = script_of(best.page.text)
+    if best.script == "Fraktur" or script not in MODELS:
+        return best
+    return best._replace(script=MODELS[script].script)
 
 
 def skew(page: Page) -> float:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import keras
 
-from crnn.alphabet import Alphabet
+from crnn.alphabet import TWINS, Alphabet
 from crnn.crops import HEIGHT
 from ocr_tf.alphabets import load_alphabet
 from ocr_tf.datasets import load_dataset
@@ -47,15 +47,17 @@ def starting_point(
 
     `resumed` is the identity of the checkpoint that the run goes on from.
     """
+    shipped = model.path.name if model and model.path.parent == SAVED_MODELS else None
     model = model and model.holding(recipe.part)
     before: Spec | None = getattr(model, recipe.part, None)
     if model and not before:
         raise InputError(f"{recipe.path}: the model to start from has no {recipe.part}")
     edition = resumed["edition"] if resumed else EDITION
     if model and before and resumed and model.path.parent == SAVED_MODELS:
-        before = _as_it_was(before, resumed)
-        # A shipped model has the shipped alphabet of its name.
-        if isinstance(before, RecognizerSpec) and (earlier := _earlier_alphabet(model.path.name, edition)):
+        name = shipped or model.path.name
+        before = _as_it_was(before, resumed, name)
+        # A shipped model had the shipped alphabet of its name.
+        if isinstance(before, RecognizerSpec) and (earlier := _earlier_alphabet(name, edition)):
             before = replace(before, alphabet=earlier.characters)
     if before and _reshapes_another_detector(recipe, before):
         _log.warning('%s: the network is not a "%s", so it starts afresh', recipe.path, before.architecture)
@@ -80,6 +82,7 @@ def starting_point(
         _, height, width, _ = network.input_shape
         squeeze = recipe.squeeze or (1.0 if recipe.adapt else spec.squeeze)
         spec = replace(spec, height=height, width=width, squeeze=squeeze)
+        spec = spec if spec.script in Alphabet(spec.alphabet).shared else replace(spec, script=None)
         if spec.normalisation != "none" and (height, width) != (HEIGHT, None):
             raise InputError(
                 f"{recipe.path}: normalisation: {spec.architecture} does not read lines of {HEIGHT} px"
@@ -100,12 +103,15 @@ def starting_point(
     )
 
 
-def _as_it_was(shipped: Spec, resumed: dict[str, Any]) -> Spec:
+def _as_it_was(shipped: Spec, resumed: dict[str, Any], name: str) -> Spec:
     """A shipped model changes with the release, but a run goes on with the network that it began with."""
     runs = resumed.get("starting model")
     # Recipes are compared and not whole runs, as a release may have trained the model anew.
     recipes = {run["recipe"] for run in shipped.training}
-    if not runs or runs == shipped.training or runs[-1]["recipe"] not in recipes:
+    if not runs or runs == shipped.training:
+        return shipped
+    # Before the scripts shared their weights, each had recipes of its own name.
+    if (last := runs[-1]["recipe"]) not in recipes and not (name in TWINS and last.startswith(name)):
         return shipped
     architecture = resumed.get("architecture", shipped.architecture)
     earlier = replace(shipped, architecture=architecture, network=resumed["network"], training=runs)

@@ -22,7 +22,7 @@ from ocr_tf.synth.lines import Look
 from ocr_tf.text_files import read_text
 
 FORMAT_VERSION = 1
-EDITION = 5
+EDITION = 6
 """Of the shipped recipes and alphabets. A run ends with those that it began with, so before a release
 changes one, copy it to `data/editions/EDITION/` and raise this."""
 FIRST_EDITION = 1

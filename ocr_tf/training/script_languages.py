@@ -21,7 +21,8 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="holds the seed texts under text/")
     data = parser.parse_args().data
     for script in ALIKE_SCRIPTS:
-        words = seed_frequencies(load_recipe("latin-recognizer" if script == LATIN else script), data)
+        recipe = load_recipe("latin-recognizer" if script == LATIN else script)
+        words = seed_frequencies(recipe, data, recipe.synthetic.texts)
         own = {word: count for word, count in words.items() if script_of(word) in (script, None)}
         write_language(language_file(script), learn_language(own, _STATES))
 

@@ -24,10 +24,11 @@ from ocr_tf.samples import Sample
 from ocr_tf.scripts import CHINESE, CYRILLIC, FRAKTUR, GREEK, LATIN, NEUTRAL, SYMBOLS, UNREAD, script_of
 from ocr_tf.synth import Synthesiser
 from ocr_tf.synth.faces import shaped
+from ocr_tf.synth.glyphs import MASTER_SIZE
 from ocr_tf.synth.lines import show_line
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.studio import Studio
-from ocr_tf.synth.typeset import MASTER_SIZE, Lettering
+from ocr_tf.synth.typeset import Lettering
 from ocr_tf.training.recipe import load_recipe
 
 _SOURCES = {

@@ -15,7 +15,7 @@ from ocr_tf.pipeline.decoding import Decoder, StripFrames
 from ocr_tf.pipeline.lines import lone_strip
 from ocr_tf.pipeline.tuning import Tuning
 
-ALPHABET = Alphabet(" acetéC7.ж")
+ALPHABET = Alphabet(" acetéC7.ש")
 LANGUAGE = learn_language({"cat": 400, "Cat.": 100, "tea": 300, "eat": 200, "77": 50})
 
 
@@ -107,7 +107,7 @@ def test_the_graph_searches_as_python_does(weights):
     scores[-2:] = frames({}, {})
     ranked, options = tf.math.top_k(tf.constant(scores, tf.float32), weights.classes)
     texts, probabilities = GraphSearch(LANGUAGE, ALPHABET, weights).best(
-        options, ranked, *map(tf.constant, (starts, lengths))
+        options, ranked, *map(tf.constant, (starts, lengths, np.zeros((len(starts), 1))))
     )
 
     *choices, nothing = (

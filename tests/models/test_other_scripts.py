@@ -15,6 +15,14 @@ def test_each_model_reads_its_sample_page(model):
     assert ocr_tf.read(SAMPLES / f"{model}.png", model=model).text == expected.strip()
 
 
+@pytest.mark.parametrize("model", ["cyrillic", "greek"])
+@pytest.mark.parametrize(
+    "text", ["Біздің қалада үлкен өзен ағады", "καὶ ὁ λόγος ἦν πρὸς τὸν θεόν", "We flew to Самара on Monday"]
+)
+def test_the_shared_weights_read_every_script_in_any_home(text, model, printed):
+    assert ocr_tf.read(printed(text, 32), model=model).text == text
+
+
 @pytest.mark.parametrize("model", ["latin-gru", "latin-large"])
 def test_latins_other_recognizers_read_the_receipt(model):
     expected = (SAMPLES / "receipt.txt").read_text("utf-8")

@@ -4,6 +4,7 @@ import pytest
 
 from crnn.language import START
 from ocr_tf import InputError
+from ocr_tf.alphabets import load_alphabet
 from ocr_tf.models.folder import open_model
 from ocr_tf.models.recognizer_files import load_language
 from ocr_tf.training import trainer
@@ -28,9 +29,21 @@ def test_a_recipe_learns_one_from_its_seed_text(tiny_recipe, tmp_path):
     assert language.symbols[language.costs[START].argmin()] == "0"
 
 
+def test_an_alphabet_of_several_scripts_gets_a_table_for_each(tmp_path):
+    for name, text in {"en": "cat", "ru": "кот кот кот iPod", "el": "γάτας"}.items():
+        (tmp_path / name).write_text(f"{text}\n" * 9, "utf-8")
+    settings = {"language_model": True, "synthetic": {"texts": dict.fromkeys(("en", "ru", "el"), 1.0)}}
+    recipe = Recipe.model_validate({"format_version": 1, "part": "recognizer"} | settings)
+    language = language_model(
+        TrainingData(Sources(recipe, load_alphabet("europe").characters, tmp_path)), None
+    )
+    assert set("кот") <= set(language.of("cyrillic").symbols) and not set("котγ") & set(language.symbols)
+    assert language.of("greek").cost("ΓΑΤΑΣ") < language.of("greek").cost("ΤΑΓΑΤ") - 3
+
+
 def test_it_is_inherited_until_the_alphabet_gains_a_letter():
     assert chosen("★").symbols == load_language(LATIN).symbols
-    assert chosen("Ж") is None
+    assert chosen("ש") is None
     assert chosen(adapt=True) is None
     assert chosen(language_model=False) is None
 

@@ -86,6 +86,6 @@ def test_a_strangers_readme_is_not_overwritten(tiny_recipe, tmp_path):
 
 
 def test_a_chargrid_does_not_take_over_another_models_folder(tmp_path):
-    folder = shutil.copytree(open_model("cyrillic").path, tmp_path / "model")
+    folder = shutil.copytree(open_model("fraktur").path, tmp_path / "model")
     with pytest.raises(ocr_tf.InputError, match="a folder of its own"):
         trainer.train(load_recipe("chargrid"), folder)

@@ -6,11 +6,21 @@ import numpy as np
 import tensorflow as tf
 
 from crnn.alphabet import BLANK, Alphabet
-from crnn.beam_search import SearchWeights
+from crnn.beam_search import ScriptTables, SearchWeights
 from crnn.language import END, START, LanguageModel
 from ocr_tf.export.graph import tensors
 from ocr_tf.export.graph.lines import Strips
-from ocr_tf.export.graph.tensors import UNROLLED, changes, count, indices, is_best, pick, run_numbers, spans
+from ocr_tf.export.graph.tensors import (
+    UNROLLED,
+    changes,
+    count,
+    indices,
+    is_best,
+    pick,
+    run_numbers,
+    spans,
+    xp,
+)
 from ocr_tf.pipeline.decoding import class_bias, is_doubtful, word_legibility
 from ocr_tf.pipeline.tuning import Tuning
 
@@ -96,7 +106,10 @@ class Decoder:
             rows = indices(
                 is_doubtful(confidences, shares, tuning) & (after - own <= tuning.most_searched_frames)
             )
-            found = self._search.best(frames.options, frames.scores, *pick((own, after - own), rows))
+            telling = tf.gather(self._search.scripts.telling, tf.gather(path, spelt))
+            in_strips = tf.math.segment_sum(telling, tf.gather(strip, spelt))
+            searched = pick((own, after - own, tf.gather(in_strips, tf.gather(strip, after - 1))), rows)
+            found = self._search.best(frames.options, frames.scores, *searched)
             rows, found = pick((rows[:, None], found), indices(found[0] != ""))
             texts = tf.tensor_scatter_nd_update(texts, rows, found[0])
             confidences = tf.tensor_scatter_nd_update(shares, rows, found[1]) * confidences**tuning.greedy_say
@@ -162,6 +175,7 @@ class _Readings(NamedTuple):
     """The number of its next step among those of all words, which thus tells its word too."""
     text: tf.Tensor
     last: tf.Tensor
+    script: tf.Tensor
     state: tf.Tensor
     chance: tf.Tensor
     fluency: tf.Tensor
@@ -170,26 +184,53 @@ class _Readings(NamedTuple):
         return self.chance * (self.fluency + weights.least_fluency)
 
 
-class BeamSearch:
-    def __init__(self, language: LanguageModel, alphabet: Alphabet, weights: SearchWeights) -> None:
-        self._search = weights
-        self._alphabet, self._symbols = alphabet, language.symbol_numbers(alphabet)
-        self._width = len(language.symbols)
+class LanguageTables:
+    """Those of all scripts, end to end."""
+
+    def __init__(self, languages: list[LanguageModel]) -> None:
+        self._widths = [len(language.symbols) for language in languages]
+        self._offsets = np.cumsum([0, *(language.costs.size for language in languages[:-1])]).tolist()
         # As constants they would be copied with the graph, several times at every start.
         self._costs, self._successors = (
-            tf.Variable(table.ravel(), trainable=False) for table in (language.costs, language.successors)
+            tf.Variable(np.concatenate([table.ravel() for table in tables]), trainable=False)
+            for tables in ([each.costs for each in languages], [each.successors for each in languages])
         )
+
+    def cells(self, script: tf.Tensor, state: tf.Tensor, symbol: tf.Tensor | int) -> tf.Tensor:
+        return tf.gather(self._offsets, script) + state * tf.gather(self._widths, script) + symbol
+
+    def costs(self, cells: tf.Tensor) -> tf.Tensor:
+        return tf.cast(tf.gather(self._costs, cells), tf.int32)
+
+    def successors(self, cells: tf.Tensor) -> tf.Tensor:
+        return tf.cast(tf.gather(self._successors, cells), tf.int32)
+
+
+class BeamSearch:
+    def __init__(
+        self, language: LanguageModel, alphabet: Alphabet, weights: SearchWeights, home: str | None = None
+    ) -> None:
+        self._search, self._alphabet, self.language = weights, alphabet, language
+        self.scripts = ScriptTables(language, alphabet, home)
+        self.tables = LanguageTables(self.scripts.languages)
         table, numbers = [None, None], tf.TensorSpec([None], tf.int32)
+        counts = tf.TensorSpec([None, len(self.scripts.languages)], tf.float64)
         self.best = tensors.stored_once(
-            self._best, tf.TensorSpec(table, tf.int32), tf.TensorSpec(table), numbers, numbers
+            self._best, tf.TensorSpec(table, tf.int32), tf.TensorSpec(table), numbers, numbers, counts
         )
 
     def _best(
-        self, options: tf.Tensor, scores: tf.Tensor, starts: tf.Tensor, lengths: tf.Tensor
+        self,
+        options: tf.Tensor,
+        scores: tf.Tensor,
+        starts: tf.Tensor,
+        lengths: tf.Tensor,
+        in_strip: tf.Tensor,
     ) -> tuple[tf.Tensor, tf.Tensor]:
         """Each word's text, which is empty if no other was found, and its probability.
 
         `options` and `scores` hold each frame's classes, best first. A word is `lengths` from `starts`.
+        `in_strip` counts the telling letters around each.
         """
         words, search = count(starts), self._search
         word, options, chances, after_blank = self._steps(options, scores, starts, lengths)
@@ -199,33 +240,29 @@ class BeamSearch:
         possible, cells = chances > 0, tf.reshape(tf.range(tf.size(options)), tf.shape(options))
         continued = tf.where(after_blank[:, None], -1, options)
         cell_facts = [
-            tf.reshape(fact, [-1])
-            for fact in (
-                options,
-                continued,
-                chances,
-                tf.gather(self._symbols, options),
-                tf.as_string(cells) + " ",
-            )
+            tf.reshape(fact, [-1]) for fact in (options, continued, chances, tf.as_string(cells) + " ")
         ]
+        labels = [str(number) for number in range(len(self.scripts.languages))]
         characters = tf.constant(["", *self._alphabet.characters])
 
         def advance(beam: _Readings) -> _Readings:
             pairs = tf.where(tf.gather(possible, beam.step))
             old = pick(beam, pairs[:, 0])
-            option, same, odds, symbol, label = pick(
-                cell_facts, tf.gather_nd(tf.gather(cells, beam.step), pairs)
-            )
-            emits, place = (option != BLANK) & (same != old.last), old.state * self._width + symbol
+            option, same, odds, label = pick(cell_facts, tf.gather_nd(tf.gather(cells, beam.step), pairs))
+            emits, in_script = (option != BLANK) & (same != old.last), tf.stack([option, old.script], 1)
+            place = self.tables.cells(old.script, old.state, tf.gather_nd(self.scripts.symbols, in_script))
             text = old.text + tf.gather(characters, tf.where(emits, option, BLANK))
-            state = tf.where(emits, tf.cast(tf.gather(self._successors, place), tf.int32), old.state)
+            state = tf.where(emits, self.tables.successors(place), old.state)
             fluency = tf.where(emits, old.fluency * self._factors(place), old.fluency)
+            odds = tf.where(emits, odds * tf.gather_nd(self.scripts.odds, in_script), odds)
 
-            keys, group = tf.unique(label + text)
+            keys, group = tf.unique(tf.strings.join([tf.gather(labels, old.script), label, text]))
             firsts = tf.math.unsorted_segment_min(tf.range(tf.size(group)), group, tf.size(keys))
             chance = tf.math.unsorted_segment_sum(old.chance * odds, group, tf.size(keys))
-            step, text, last, state, fluency = pick((old.step, text, option, state, fluency), firsts)
-            merged = _Readings(step, text, last, state, chance, fluency)
+            step, text, last, script, state, fluency = pick(
+                (old.step, text, option, old.script, state, fluency), firsts
+            )
+            merged = _Readings(step, text, last, script, state, chance, fluency)
             beam = pick(merged, _survivors(merged, forked, search))
             return beam._replace(step=tf.gather(following, beam.step))
 
@@ -234,14 +271,24 @@ class BeamSearch:
                 beam = advance(beam)
             return left - UNROLLED, beam
 
-        text, last, state = (tf.fill([words], value) for value in ("", BLANK, START))
-        ones, most = tf.ones([words], tf.float64), tf.reduce_max(tf.math.bincount(word))
-        beam = _Readings(indices(changes(word)), text, last, state, chance=ones, fluency=ones)
-        beam = tensors.loop(lambda left, _: left > 0, advance_some, most, beam)[1]
-        beam = beam._replace(fluency=beam.fluency * self._factors(beam.state * self._width + END))
+        telling = tf.gather(self.scripts.telling, tf.where(possible, options, BLANK))
+        priors = self.scripts.priors(in_strip, tf.math.segment_sum(tf.reduce_sum(telling, 1), word), xp)
+        begun = tf.cast(tf.where(priors > 0), tf.int32)
+        text, last, state = (tf.fill([count(begun)], value) for value in ("", BLANK, START))
+        step, chance = tf.gather(indices(changes(word)), begun[:, 0]), tf.gather_nd(priors, begun)
+        beam = _Readings(step, text, last, begun[:, 1], state, chance, tf.ones_like(chance))
+        beam = tensors.loop(
+            lambda left, _: left > 0, advance_some, tf.reduce_max(tf.math.bincount(word)), beam
+        )[1]
+        beam = beam._replace(
+            fluency=beam.fluency * self._factors(self.tables.cells(beam.script, beam.state, END))
+        )
         weight, owner = beam.weight(search), tf.gather(word, beam.step)
-        winners = indices(is_best(weight * tf.cast(beam.text != "", tf.float64), owner, words))
-        shares = tf.gather(weight, winners) / tf.math.segment_sum(weight, owner)
+        # The same shapes in two scripts are one reading.
+        keys, alike = tf.unique(tf.as_string(owner) + " " + beam.text)
+        summed = tf.gather(tf.math.unsorted_segment_sum(weight, alike, tf.size(keys)), alike)
+        winners = indices(is_best(summed * tf.cast(beam.text != "", tf.float64), owner, words))
+        shares = tf.gather(summed, winners) / tf.math.segment_sum(weight, owner)
         return tf.gather(beam.text, winners), tf.cast(shares, tf.float32)
 
     def _steps(
@@ -267,7 +314,7 @@ class BeamSearch:
         return pick((word, options, chances, before == BLANK), indices(needed))
 
     def _factors(self, places: tf.Tensor) -> tf.Tensor:
-        return tf.gather(self._search.cost_factors(), tf.cast(tf.gather(self._costs, places), tf.int32))
+        return tf.gather(self._search.cost_factors(), self.tables.costs(places))
 
 
 def _survivors(readings: _Readings, forked: tf.Tensor, weights: SearchWeights) -> tf.Tensor:

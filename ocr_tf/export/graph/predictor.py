@@ -42,6 +42,7 @@ class Pipeline:
             sure = tf.math.segment_max(tf.cast(is_text(words, self._min_evidence), tf.float32), words.line)
             company = self._tuning.company_evidence * tf.gather(sure, words.line)
             words = pick(words, indices(is_text(words, self._min_evidence - company)))
+            words = self._recognizer.speller.settle(words)
             quads, lines = _as_given(words.quad, turns, upright), tf.unique(words.line)[1]
             return {"texts": words.text, "quads": quads, "confidences": words.confidence, "lines": lines}
 
@@ -50,6 +51,7 @@ class Pipeline:
     def read_crop(self, image: tf.Tensor) -> tuple[Outputs, tf.Tensor]:
         pieces = lone_strips(tensors.box_quads(line_pieces(image)))
         words = self._recognizer.read(image, pieces, detected=False)
+        words = self._recognizer.speller.settle(words._replace(line=0 * words.line))
         confidence = tf.where(count(words.text) > 0, tf.reduce_prod(words.confidence), 0.0)
         return {"text": tf.strings.reduce_join(words.text, separator=" "), "confidence": confidence}, False
 

@@ -14,10 +14,11 @@ from ocr_tf.export.graph.decoding import BeamSearch, DecodedWords, Decoder, Fram
 from ocr_tf.export.graph.lines import Strips, lone_strips
 from ocr_tf.export.graph.normalisation import normalised
 from ocr_tf.export.graph.runtime import Network
+from ocr_tf.export.graph.spelling import Speller
 from ocr_tf.export.graph.tensors import changes, count, indices, pick, spans, xp
 from ocr_tf.geometry import FINENESS_ROUNDING, MAX_FINENESS
 from ocr_tf.models.folder import RecognizerSpec
-from ocr_tf.pipeline import recognition
+from ocr_tf.pipeline import recognition, spelling
 from ocr_tf.pipeline.tuning import Tuning
 
 _ROW_COLUMNS = 6144
@@ -37,6 +38,8 @@ class Recognizer:
         self._network, self._spec, self._shapes = network, spec, shapes
         self.alphabet, self.tuning = Alphabet(spec.alphabet), recognition.fitted_tuning(spec, tuning)
         self._decoder = Decoder(self.alphabet, self.tuning, search)
+        speller = spelling.Speller(self.alphabet, spec.script, search.language if search else None)
+        self.speller = Speller(speller, search.tables if search else None)
         self._reads_rows = isinstance(network, Network) and network.reads_rows and not spec.width
         self.frames = tensors.stored_once(self._frames, tensors.IMAGE, tensors.QUADS)
         self.legibilities = tensors.stored_once(self._legibilities, tensors.IMAGE, tensors.QUADS)

@@ -14,14 +14,17 @@ IMAGE = tf.TensorSpec([None, None, 3], tf.uint8)
 QUADS = tf.TensorSpec([None, 4, 2])
 UNROLLED = 4
 """Steps in each round of a long loop, as going round takes about as many operations as a step."""
-_SAME_NAMES = "argmax bincount count_nonzero ceil floor maximum minimum multiply sqrt"
+_SAME_NAMES = "argmax argmin bincount count_nonzero ceil floor log maximum minimum multiply sqrt"
 xp = SimpleNamespace(
     **{name: getattr(tf.math, name) for name in _SAME_NAMES.split()},
     **{
-        name: getattr(tf, name) for name in ("linalg", "roll", "size", "sort", "stack", "where", "zeros_like")
+        name: getattr(tf, name)
+        for name in ("linalg", "pad", "roll", "searchsorted", "size", "sort", "stack", "where", "zeros_like")
     },
-    **{name: getattr(tf, f"reduce_{name}") for name in ("all", "mean", "min", "sum")},
+    **{name: getattr(tf, f"reduce_{name}") for name in ("all", "max", "mean", "min", "sum")},
     take=tf.gather,
+    arange=tf.range,
+    flatnonzero=lambda mask: indices(mask),
     clip=lambda values, low, high: tf.minimum(tf.maximum(values, low), high),
     hypot=lambda x, y: tf.sqrt(x * x + y * y),
     log2=lambda values: tf.math.log(values) / math.log(2),
