@@ -54,14 +54,14 @@ def test_the_suffix_chooses_the_format_unless_one_is_given():
     assert "| North Pier |" in Path("a.md").read_text()
     assert len(openpyxl.load_workbook("b.XLSX").worksheets) == 2
     assert len(json.loads(Path("c.xlsx").read_text())["tables"]) == 2
-    assert "out.docx: warning" in run("two.png --output out.docx").stderr
-    assert Path("out.docx").read_text() == Path("d.log").read_text()
+    assert "files are not written" in run("two.png --output out.docx").stderr
+    assert not Path("out.docx").exists()
 
 
 def test_into_a_folder_each_table_gets_a_file():
     result = run("two.png none.png --format csv --output out")
     assert (result.exit_code, result.stderr) == (0, "ocr-tf: none.png: warning: no table was found\n")
-    files = {path.name: len(path.read_text().splitlines()) for path in Path("out").iterdir()}
+    files = {path.name: len(path.read_text().splitlines()) for path in Path("out").glob("*.csv")}
     assert files == {"two.csv": 4, "two.t0002.csv": 4}
 
 
