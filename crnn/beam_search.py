@@ -71,7 +71,7 @@ class ScriptTables:
         self._home = self._home if self._home.any() else self._latin
 
     def priors(self, in_strip: Any, within_reach: Any, xp: Any = np) -> Any:
-        """The odds of each word's scripts, from the `telling` letters of its strip and of its own options.
+        """The odds of each word's scripts, by the `telling` letters in its strip's words and in its options.
 
         They are 0 where nothing speaks for a script, so English is searched as Latin alone.
         """

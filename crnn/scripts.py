@@ -8,6 +8,12 @@ from crnn.alphabet import TWINS, Alphabet
 LATIN, CYRILLIC, GREEK = ALIKE_SCRIPTS = "latin", "cyrillic", "greek"
 SHAPES = {letter: twin for twins in TWINS.values() for letter, twin in twins.items()}
 """From a letter to the one that stands for all of its shape."""
+NEAR_TWINS = {
+    LATIN: dict(zip("кмпигьвнтУГПФ", "kmnurbbhtYΓΠΦ", strict=True)),
+    CYRILLIC: dict(zip("kmnurbtΛΔπτφαρχγδ", "кмпигьтЛДптфархуб", strict=True)),
+    GREEK: dict(zip("uapxikntywúíáтпфЛУД", "υαρχικητγωύίάτπφΛΥΔ", strict=True)),
+}
+"""For each script, the letters of the others that only a careful eye tells from one of its own."""
 SYMBOL_LETTERS = "αβγδεζηθλξπρστφχψωΔΘΛΞΣΨΩ"
 """Greek ones that stand among Latin letters, as in `kΩ`."""
 _OF_SHAPE = {script: {twin: letter for letter, twin in twins.items()} for script, twins in TWINS.items()}

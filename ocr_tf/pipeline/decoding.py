@@ -188,7 +188,8 @@ class Decoder:
             scores[:, self.alphabet.encode(" ")[0]] = -np.inf  # The search stays within a word.
         telling = search.scripts.telling[self.alphabet.encode("".join(greedy.texts))]
         in_strips = np.zeros((len(batch.axes), telling.shape[1]))
-        np.add.at(in_strips, greedy.strips, np.add.reduceat(telling, greedy.first_characters))
+        votes = np.add.reduceat(telling, greedy.first_characters) * greedy.probabilities[:, None]
+        np.add.at(in_strips, greedy.strips, votes)
         found = search.best_of_each(scores, lengths, in_strips[greedy.strips[numbers]])
         choices = zip(numbers.tolist(), found, strict=True)
         return [(number, choice) for number, choice in choices if choice]

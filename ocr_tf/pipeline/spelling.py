@@ -7,6 +7,7 @@ rest go by the language model, the nearest settled runs of their line, and the s
 import re
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,9 +16,8 @@ from crnn.alphabet import Alphabet
 from crnn.language import LanguageModel
 from crnn.scripts import (
     ALIKE_SCRIPTS,
-    CYRILLIC,
-    GREEK,
     LATIN,
+    NEAR_TWINS,
     SHAPES,
     SYMBOL_LETTERS,
     letters_in,
@@ -27,8 +27,9 @@ from ocr_tf.pipeline.decoding import DecodedWord
 from ocr_tf.scripts import LONGEST_SYMBOL, usual_script, word_scripts
 
 # These patterns are for words' shapes, and mean the same to RE2, which the export uses.
-_NO_LETTER, _NOT_FOREIGN = "[^A-Za-zͰ-ԯἀ-ῼ]*", "[^Ͱ-ԯἀ-ῼ]*"
-_CODE = "[^a-zͰ-ԯἀ-ῼ]*[0-9][^a-zͰ-ԯἀ-ῼ]*"
+_FOREIGN = "Ͱ-ԯἀ-ῼ"
+_NO_LETTER, _NOT_FOREIGN = f"[^A-Za-z{_FOREIGN}]*", f"[^{_FOREIGN}]*"
+_CODE = f"[^a-z{_FOREIGN}]*[0-9][^a-z{_FOREIGN}]*"
 _ADDRESS = f"{_NOT_FOREIGN}(?:://|@|_|[A-Za-z][&'’][A-Za-z]|[a-z][.][a-z][a-z]){_NOT_FOREIGN}"
 _NUMERAL = f"{_NO_LETTER}(?:[IVX][-–IVX]+|M[CM][CMXI]+){_NO_LETTER}|X"
 STAYS_LATIN = f"{_CODE}|{_ADDRESS}|{_NUMERAL}"
@@ -44,11 +45,6 @@ _LONG_RUN, _UNSEEN_COSTS = 5, (5.5, 14.0)
 """Of a script that the page shows nowhere, for a long run and for a short one, which may be an acronym."""
 _RULED_OUT = 1e4
 _AS_SHAPES = str.maketrans(SHAPES)
-_NEAR_TWINS = {
-    LATIN: dict(zip("кмпигьтУГПФ", "kmnurbtYΓΠΦ", strict=True)),
-    CYRILLIC: dict(zip("kmnurbtΛΔπτφαρχγδ", "кмпигьтЛДптфархуб", strict=True)),
-    GREEK: dict(zip("uapxikntywúíáтпфЛУД", "υαρχικητγωύίάτπφΛΥΔ", strict=True)),
-}
 _RARE_TWINS = frozenset("ѕЅ")
 """Macedonian alone has these, and in few words, so an S speaks for Latin."""
 _LONGEST_SYMBOLS = dict.fromkeys(SYMBOL_LETTERS, LONGEST_SYMBOL) | dict.fromkeys("ГПФ", 1)
@@ -135,7 +131,7 @@ class Speller:
         language = self.language if options.language_model else None
         words = [(number, word) for number, line in enumerate(lines, start=1) for word in line]
         page = " ".join(word.text for _, word in words)
-        if self.home == LATIN and options.allow is None and not self._may_be_foreign.search(page):
+        if self.home == LATIN and options.allow is None and self._is_plainly_latin(page, language):
             return lines
         stays_latin = re.compile(
             STAYS_LATIN
@@ -164,11 +160,20 @@ class Speller:
 
         return [list(map(respelt, line)) for line in lines]
 
+    def _is_plainly_latin(self, page: str, language: LanguageModel | None) -> bool:
+        """Spares a page all further work if it has no other letters, and no run that could turn unaided."""
+        if re.search(f"[{_FOREIGN}]", page):
+            return False
+        facts = (self._facts(run, self.letters, language) for run in set(self._long_twins.findall(page)))
+        return all(
+            _LANGUAGE_SAY * (costs[0] - min(compress(costs, fits))) < _UNSEEN_COSTS[0]
+            for fits, costs in facts
+        )
+
     @cached_property
-    def _may_be_foreign(self) -> re.Pattern[str]:
-        """Spares most Latin pages all further work."""
-        twins = "".join(c for c, letter in self.letters.items() if c.isalpha() and not all(letter.strays[1:]))
-        return re.compile(rf"[Ͱ-ԯἀ-ῼ]|(?<![A-Za-z])[{twins}]{{{_LONG_RUN},}}(?![A-Za-z])")
+    def _long_twins(self) -> re.Pattern[str]:
+        twins = "".join(c for c, letter in self.letters.items() if not all(letter.strays[1:]))
+        return re.compile(rf"(?<![A-Za-z])[{twins}]{{{_LONG_RUN},}}(?![A-Za-z])")
 
     def _facts(
         self, run: str, letters: dict[str, Letter], language: LanguageModel | None
@@ -194,7 +199,7 @@ class Speller:
 
         def letter(read: str) -> Letter:
             twins = [letters_in(script, self.alphabet).get(read) for script in self.scripts]
-            near = [_NEAR_TWINS[script].get(read) for script in self.scripts]
+            near = [NEAR_TWINS[script].get(read) for script in self.scripts]
             spellings = [
                 next(c for c in (*pair, stand_ins[read]) if c and c in permitted)
                 for pair in zip(twins, near, strict=True)

@@ -22,7 +22,7 @@ imitate = true
 [network]
 head = 32
 [schedule]
-steps = 25
+steps = 40
 batch = 2
 warmup_steps = 2
 """

@@ -107,7 +107,8 @@ class Decoder:
                 is_doubtful(confidences, shares, tuning) & (after - own <= tuning.most_searched_frames)
             )
             telling = tf.gather(self._search.scripts.telling, tf.gather(path, spelt))
-            in_strips = tf.math.segment_sum(telling, tf.gather(strip, spelt))
+            votes = tf.math.segment_sum(telling, member) * tf.cast(confidences[:, None], tf.float64)
+            in_strips = tf.math.segment_sum(votes, tf.gather(strip, after - 1))
             searched = pick((own, after - own, tf.gather(in_strips, tf.gather(strip, after - 1))), rows)
             found = self._search.best(frames.options, frames.scores, *searched)
             rows, found = pick((rows[:, None], found), indices(found[0] != ""))
@@ -230,7 +231,7 @@ class BeamSearch:
         """Each word's text, which is empty if no other was found, and its probability.
 
         `options` and `scores` hold each frame's classes, best first. A word is `lengths` from `starts`.
-        `in_strip` counts the telling letters around each.
+        `in_strip` counts the telling letters around each, by their words' probability.
         """
         words, search = count(starts), self._search
         word, options, chances, after_blank = self._steps(options, scores, starts, lengths)
