@@ -18,7 +18,8 @@ language's state, and each character's frame. A text is a string, which hashes q
 script, and then its classes."""
 _STRAY_ODDS = 1e-3
 """Against a letter of another script than its word's."""
-_LEAST_SCRIPT_ODDS = 0.05
+_LEAST_SCRIPT_ODDS = 0.3
+"""Mild, as the network has seen the rest of the line too."""
 
 
 class SearchWeights(NamedTuple):

@@ -21,6 +21,7 @@ from ocr_tf.synth.scripts import as_known
         ("cyrillic", "пакет рір готов", "пакет pip готов"),
         ("cyrillic", "білий cip", "білий сір"),
         ("cyrillic", "через Apple Pay на кассе", "через Apple Pay на кассе"),
+        ("cyrillic", "працює з Google i Microsoft тут", "працює з Google і Microsoft тут"),
         ("cyrillic", "он сказал have a look", "он сказал have a look"),
         ("cyrillic", "12, 14", "12, 14"),
         ("greek", "τo NEO βιβλίo", "το ΝΕΟ βιβλίο"),

@@ -17,6 +17,7 @@ from ocr_tf.scripts import (
     LATIN,
     LOOK_ALIKES,
     SHARED_CAPITALS,
+    SISTERS,
     UNREAD,
     letter_weight,
     mixes_scripts,
@@ -74,9 +75,14 @@ def better_spelt(words: Words, rival: Words, sister: str, tuning: Tuning) -> Wor
     return [new._replace(confidence=max(new.confidence, old.confidence)) for new, old in pairs]
 
 
+def _is_in(word: DecodedWord, script: str) -> bool:
+    """One recognizer reads both sisters, and tells them apart better than the identifier does."""
+    return word.script in (script, SISTERS.get(script, script))
+
+
 def letters_read(readings: Iterable[Words], script: str) -> float:
     """In words of `script`, each counting by its word's confidence."""
-    own = (word for words in readings for word in words if word.script == script)
+    own = (word for words in readings for word in words if _is_in(word, script))
     return letter_weight(script) * sum(word.confidence * sum(map(str.isalpha, word.text)) for word in own)
 
 
@@ -85,7 +91,7 @@ def holds_up(words: Words, as_latin: Words, script: str, tuning: Tuning) -> bool
     is_twin = script in ALIKE_SCRIPTS and may_be_twins(as_latin) and not is_suspect(as_latin, tuning)
     if is_twin and fluency(as_latin, tuning) - fluency(words, tuning) > math.log(tuning.script_odds):
         return False
-    return any(word.script == script for word in words) and (
+    return any(_is_in(word, script) for word in words) and (
         has_foreign(as_latin) or sureness(words) > sureness(as_latin) / 2
     )
 

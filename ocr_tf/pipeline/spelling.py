@@ -41,7 +41,7 @@ SYMBOL_COST = 12.0
 MENDED_CONFIDENCE = 0.5
 """What is left of a word's for each letter that only resembles the one that was read."""
 _LANGUAGE_SAY, _SWITCH_COST, _PAGE_SAY_IN_COMPANY = 0.7, 1.5, 0.3
-_LONG_RUN, _UNSEEN_COSTS = 5, (5.5, 14.0)
+_LONG_RUN, _UNSEEN_COSTS = 5, (4.5, 14.0)
 """Of a script that the page shows nowhere, for a long run and for a short one, which may be an acronym."""
 _RULED_OUT = 1e4
 _AS_SHAPES = str.maketrans(SHAPES)
@@ -81,13 +81,21 @@ def likeliest_scripts(runs: Runs, prior: np.ndarray, xp: Any = np) -> Any:
     unseen = xp.where(runs.lengths[:, None] >= _LONG_RUN, *(float(np.exp(-cost)) for cost in _UNSEEN_COSTS))
     rarity = -xp.log(counts / xp.sum(counts) + unseen)
 
+    totals = xp.cumsum(xp.pad(scripts, [[1, 0], [0, 0]]), 0)
+    first, last = (
+        xp.take(totals, xp.searchsorted(lines, runs.lines, end), axis=0) for end in ("left", "right")
+    )
+    line_shares = (last - first) / xp.maximum(xp.sum(last - first, 1)[:, None], 1)
+
     scripts, lines = xp.pad(scripts, [[1, 1], [0, 0]]), xp.pad(lines, [[1, 1]])
     before = xp.searchsorted(settled, xp.arange(xp.size(runs.lines)))
     company = sum(
         xp.where((xp.take(lines, side) == runs.lines)[:, None], xp.take(scripts, side, axis=0), 0.0)
         for side in (before, before + 1)
     )
-    costs = _LANGUAGE_SAY * runs.costs + rarity * xp.where(company > 0, _PAGE_SAY_IN_COMPANY, 1.0)
+    # A word of one letter often joins two foreign names, so its whole line is its company.
+    company = xp.where(runs.lengths[:, None] == 1, 2 * line_shares, company)
+    costs = _LANGUAGE_SAY * runs.costs + rarity * xp.where(company > 0.5, _PAGE_SAY_IN_COMPANY, 1.0)
     costs -= (
         _SWITCH_COST * company
         + _RULED_OUT / 10 * runs.stays_latin[:, None] * np.eye(len(prior), dtype="f")[0]

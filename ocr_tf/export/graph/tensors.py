@@ -14,7 +14,7 @@ IMAGE = tf.TensorSpec([None, None, 3], tf.uint8)
 QUADS = tf.TensorSpec([None, 4, 2])
 UNROLLED = 4
 """Steps in each round of a long loop, as going round takes about as many operations as a step."""
-_SAME_NAMES = "argmax argmin bincount count_nonzero ceil floor log maximum minimum multiply sqrt"
+_SAME_NAMES = "argmax argmin bincount count_nonzero ceil cumsum floor log maximum minimum multiply sqrt"
 xp = SimpleNamespace(
     **{name: getattr(tf.math, name) for name in _SAME_NAMES.split()},
     **{
