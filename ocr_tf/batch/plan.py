@@ -87,7 +87,8 @@ class Plan:
     def _form(self) -> str:
         lexicon = self.options.lexicon_path
         reading = (getattr(self.options, name) for name in _DECIDING_OPTIONS)
-        return checksum(*astuple(self.style), *reading, lexicon and file_checksum(lexicon))
+        style = replace(self.style, password=None, keep=None)  # A stored checksum must not test a password.
+        return checksum(*astuple(style), *reading, lexicon and file_checksum(lexicon))
 
     def inputs_to_read(self, report: Report) -> list[Input]:
         """Less those that are done, and those whose output would replace a file that has to be kept."""
@@ -209,7 +210,7 @@ def make_plan(
             f"a {'PDF' if format is Format.PDF else 'workbook'} is not for the terminal; give --output"
         )
 
-    style = Style(format, layout, characters, redo_ocr)
+    style = Style(format, layout, characters, redo_ocr, options.password, options.pages or "1-")
 
     def planned(inputs: Sequence[Input]) -> Plan:
         apart = path and to_folder and Targets.in_folder(path, inputs, format.suffix, format is Format.PAGE)

@@ -1,6 +1,7 @@
 """`ReadOptions` as flags, for every command that reads, and the reading of a data set by them."""
 
 import inspect
+import os
 from collections.abc import Callable, Container
 from functools import wraps
 from pathlib import Path
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ocr_tf.samples import Sample
 
 PANEL = "Reading"
+_PASSWORD_VARIABLE = "OCR_TF_PASSWORD"
 Command = Callable[..., None]
 
 
@@ -80,6 +82,12 @@ _FLAGS = {
         Literal["use", "ignore"] | None,
         "Take a PDF's own text where it is sound. By default only for markdown, csv and xlsx.",
     ),
+    "password": _flag(
+        "--password",
+        str | None,
+        "Opens encrypted PDFs. Set the variable instead to keep it out of the process list.",
+        envvar=_PASSWORD_VARIABLE,
+    ),
     "region": _flag(
         "--region",
         Any,
@@ -127,10 +135,14 @@ def with_read_options(
 ) -> Callable[[Command], Command]:
     """Gives a command the flags in place of its `options`, but for those that could not take effect."""
     names = [name for name in _FLAGS if name not in without and (detector or name not in DETECTOR_OPTIONS)]
+    if "pages" in without:  # Such a command is given no documents.
+        names.remove("password")
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def run(*arguments: Any, **keywords: Any) -> None:
+            if "password" in names:  # A plain `read` comes here without Typer.
+                keywords.setdefault("password", os.environ.get(_PASSWORD_VARIABLE))
             options = ReadOptions(**{name: keywords.pop(name) for name in names if name in keywords})
             command(*arguments, **keywords, options=options)
 
@@ -154,7 +166,7 @@ def with_read_options(
 def refuse_read_options(options: ReadOptions, rival: str, *, but: Container[str] = ()) -> None:
     """For a call in which the flag `rival` takes the place of reading."""
     for name, (flag, _) in _FLAGS.items():
-        if name not in but and getattr(options, name) != getattr(ReadOptions, name):
+        if name not in but and name != "password" and getattr(options, name) != getattr(ReadOptions, name):
             raise typer.BadParameter(f"{flag} is for reading images, and cannot go with {rival}")
 
 
