@@ -20,7 +20,7 @@ def layout_loss(targets: Sequence[Any], outputs: Sequence[Any]) -> Any:
     of_words = (
         ops.sum(_binary(links, link_odds) * ops.convert_to_tensor(_LINK_WEIGHTS)) / 4
         - ops.sum(wanted * ops.log_softmax(role_odds))
-        + 2 * ops.sum(_binary(flags, flag_odds))
+        + 4 * ops.sum(_binary(flags, flag_odds))
     )
 
     # Of the pairs, most lie far apart and are easy.
@@ -28,7 +28,7 @@ def layout_loss(targets: Sequence[Any], outputs: Sequence[Any]) -> Any:
     is_ranked = ops.logical_and(ops.logical_and(ranks[:, :, None] >= 0, steps > 0), ranks[:, None, :] >= 0)
     weights = ops.cast(is_ranked, "float32") / ops.sqrt(ops.maximum(steps, 1))
     blocks = ops.sum(ops.cast(ranks >= 0, "float32"))
-    return of_words / words + ops.sum(weights * ops.softplus(-order_odds)) / (blocks + 20)
+    return of_words / words + 2 * ops.sum(weights * ops.softplus(-order_odds)) / (blocks + 20)
 
 
 def _binary(truth: Any, odds: Any) -> Any:

@@ -1,7 +1,6 @@
 """`ocr-tf train`."""
 
 import logging
-import os
 import signal
 import time
 from datetime import timedelta
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 import typer
 from typer import Argument, Option
 
+from ocr_tf.cores import available_cores
 from ocr_tf.errors import OcrError
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def train(
                 fonts=fonts or (),
                 start_from=start_from,
                 overwrite=overwrite,
-                workers=min((os.cpu_count() or 1) // 4, 8) if workers is None else workers,
+                workers=min(available_cores() // 4, 8) if workers is None else workers,
                 on_step=display.show_step,
                 tensorboard=tensorboard,
             )

@@ -17,12 +17,15 @@ from ocr_tf.layout.levels import levels
 from ocr_tf.layout.marks import seen
 from ocr_tf.layout.unread import Recognise, unread_words
 from ocr_tf.results import Block, Line, Table, Word
+from word_graph.blocks import block_boxes
 from word_graph.decoding import FoundBlock, Predict, decode_page
 from word_graph.graph import Graph
 from word_graph.page import WordPage
 
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 _LEAST_SIDEWAYS_WORDS = 9
+_WIDEST_FIGURE_GAP = 20
+"""In ems. The network orders a figure's parts one by one, and those that follow each other become one block."""
 
 
 class Layout(NamedTuple):
@@ -128,9 +131,11 @@ class _Sheet:
     def layout(self, illegible: np.ndarray) -> Layout:
         blocks: list[Block] = []
         tables: list[Table] = []
-        for found, level in zip(self.found, levels(self.found, self.page, self.graph), strict=True):
+        boxes = block_boxes(self.graph, [np.concatenate(found.lines) for found in self.found])
+        gaps = np.append(0, np.maximum(boxes[1:, :2] - boxes[:-1, 2:], boxes[:-1, :2] - boxes[1:, 2:]).max(1))
+        for found, gap, level in zip(self.found, gaps, levels(self.found, self.page, self.graph), strict=True):
             if lines := tuple(line for numbers in found.lines for line in self._lines(numbers)):
-                if found.role == "figure" and blocks and blocks[-1].role == "figure":
+                if found.role == "figure" and blocks and blocks[-1].role == "figure" and gap < _WIDEST_FIGURE_GAP:
                     lines = blocks.pop().lines + lines
                 blocks.append(Block(lines, found.role, level))  # type: ignore[arg-type]
                 tables += [self._table(found, illegible)] if found.grid else []

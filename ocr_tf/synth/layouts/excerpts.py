@@ -42,9 +42,9 @@ def _running_text(canvas: Canvas, parts: list[Span], y: float, height: float) ->
     flow = Flow(canvas, mix if rng.chance(0.6) else PROSE)
     if rng.chance(0.35):
         flow.begin_in_mid_paragraph()
-    elif rng.chance(0.25):
+    elif rng.chance(0.35):
         flow.begin_with_initial()
-        height = max(height, 7 * canvas.body.pitch)
+        height = max(height, 6 * canvas.body.pitch)
     if rng.chance(0.08):  # Each column ends in a short paragraph.
         for part in parts:
             flow.fill(part, y, y + height)
@@ -76,5 +76,5 @@ def charts(canvas: Canvas) -> None:
         if rng.chance(0.3 if number else 0.7):
             y = flow.one_paragraph((0, 34), y, y + 6, is_new=True) + rng.uniform(1, 3)
         chart(canvas, span, y, tall)
-        y += tall + rng.uniform(1, 16)
+        y += tall + rng.uniform(1, 22)
     flow.one_paragraph((0, 34), y, y + rng.choice((0, 6)), is_new=True)

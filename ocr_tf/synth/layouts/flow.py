@@ -104,7 +104,7 @@ class Flow:
         if not (self._runs_on or self._holes or self._last == "paragraph") and rng.chance(self._drop_caps):
             count = max(count, 5)
             words = self._wording.prose(int(count * (span[1] - span[0]) / type.size) + 9)
-            advances, depth, indent = type.advances(words), rng.randint(2, 5), rng.choice((0, 0, -0.3, 0.3))
+            advances, depth, indent = type.advances(words), rng.randint(2, 6), rng.choice((0, 0, -0.3, 0.3))
             initial = self._initial(span, y, depth)
             words[0] = rng.choice((words[0].lower(), words[0].lower(), words[0].upper(), words[0]))
             depth = count if rng.chance(0.15) else depth  # Beside a logo, the text does not wrap under it.
@@ -261,7 +261,7 @@ class Flow:
         canvas.begin("code")
         for number in range(1, count + 1):
             canvas.write([str(number)] * is_numbered, (left, left + 2 * cell), y, type, "right")
-            if number in (1, count) or rng.chance(0.88):
+            if number in (1, count) or rng.chance(0.82):
                 text = " " * 4 * depth + (
                     self._wording.code(kind).strip()
                     if rng.chance(0.9)

@@ -13,11 +13,15 @@ def story(canvas: Canvas, parts: list[Span], y: float, bottom: float, holed: flo
     insets: list[Hole] = []
     free, room = y, parts
     beside = (
-        rng.weighted({"none": 5, "text": 3, "picture": 2}) if bottom - y > 24 and len(parts) > 2 else "none"
+        rng.weighted({"none": 4, "text": 4, "picture": 3}) if bottom - y > 24 and len(parts) > 2 else "none"
     )
     if beside == "text":  # The first column begins beside the headline.
         free, room = title(canvas, (parts[1][0], span[1]), y, 4), parts[1:]
-        free += max(bottom - free - 16, 0) * rng.choice((0, rng.uniform(0, 0.7), rng.uniform(0, 0.7)))
+        picture = max(bottom - free - 16, 0) * rng.choice((0, rng.uniform(0, 0.8), rng.uniform(0.3, 0.8)))
+        canvas.pictures += [(parts[1][0], free, span[1], free + picture - 0.5, 0.5)] * (picture > 4)
+        free += picture
+        if picture > 4 and len(room) > 2 and rng.chance(0.7):  # Its caption stands over the last columns.
+            insets.append((room[-2][0], free, span[1], free + rng.uniform(3, 7.9)))
         holes.append((parts[1][0] - 0.1, y - 1, span[1] + 1, free))
     elif beside == "picture":
         side, room = (parts[-1], parts[:-1]) if rng.chance(0.7) else (parts[0], parts[1:])
@@ -69,7 +73,7 @@ def _fill_inset(canvas: Canvas, flow: Flow, inset: Hole) -> None:
     )
     type = rng.choice((type, type, canvas.body))
     is_low = kind == "quotation" or foot - top < 8
-    lines = type.wrapped(canvas.wording.sentence(3, 36), right - left)
+    lines = type.wrapped(canvas.wording.sentence(3, 50), right - left)
     lines = lines[: int((foot - top) / type.pitch / (1 if is_low else 2.5))]
     align = rng.choice(("left", "left", "centre"))
     if kind == "box":
@@ -114,7 +118,7 @@ def _stories(canvas: Canvas, parts: list[Span], y: float, bottom: float, is_rule
 
 def magazine(canvas: Canvas) -> None:
     rng = canvas.rng
-    count = rng.weighted({1: 1, 2: 3, 3: 5, 4: 2, 5: 1.5})
+    count = rng.weighted({1: 1, 2: 2.5, 3: 5, 4: 2, 5: 2.5})
     span, y, bottom = on_paper(
         canvas, count * rng.uniform(13, 22 if count < 5 else 17) + 10 * (count < 3), rng.uniform(35, 66)
     )

@@ -134,7 +134,7 @@ class _Table:
 
     def _head(self) -> None:
         rng, wording, count = self._rng, self._canvas.wording, len(self._columns)
-        type = self._bold if rng.chance(0.6) else self._type
+        type = self._bold if rng.chance(0.5) else self._type
         type = type._replace(shade=rng.choice((0, 0, rng.uniform(-0.6, -0.05))))
         case, longest, leaf = wording.case(), rng.choice((1, 1, 2, 3, 6)), self._heads - 1
         are_years, is_centred, is_turned = (
