@@ -9,13 +9,13 @@ from word_graph.blocks import BLOCK_FEATURES, MOST_BLOCKS, PAIR_FEATURES, block_
 from word_graph.graph import Graph
 from word_graph.grouping import chains, members, merged
 from word_graph.page import BLOCK, LINE, ROLES, TABLE
-from word_graph.tables import Grid, TableFinder
+from word_graph.tables import Grid, TableFinder, with_stray
 
 Predict = Callable[[Sequence[np.ndarray]], Sequence[np.ndarray]]
 """The network of `build_word_graph`, in any runtime."""
 _SAME_LEVEL = 0.5
 """In ems."""
-_MOST_PASSES = 4
+_MOST_PASSES, _MOST_STRAYS = 4, 8
 
 
 class FoundBlock(NamedTuple):
@@ -44,21 +44,31 @@ def decode_page(graph: Graph, predict: Predict) -> list[FoundBlock]:
         groups,
         [b for b, r in zip(blocks, roles, strict=True) if r == TABLE],
     )
+    grids = {n: grid for n, words in enumerate(blocks) if roles[n] == TABLE and (grid := finder.grid(words))}
+    strays = _take_in_strays(graph, blocks, grids)
     found = []
     for number, words in enumerate(blocks):
-        grid = finder.grid(words) if roles[number] == TABLE else None
-        if roles[number] == TABLE and not grid:
-            roles[number] = 0
-        parts = _table_parts(graph, grid, lines) if grid else [words]
-        found.append(
-            FoundBlock(
-                ROLES[roles[number]], [line for part in parts for line in lines_of(graph, part, lines)], grid
+        if number not in strays:
+            grid = grids.get(number)
+            parts = _table_parts(graph, grid, lines) if grid else [words]
+            role = "paragraph" if roles[number] == TABLE and not grid else ROLES[roles[number]]
+            found.append(
+                FoundBlock(role, [line for part in parts for line in lines_of(graph, part, lines)], grid)
             )
-        )
-    return [
-        found[n]
-        for n in _reading_order(graph, [np.concatenate(block.lines) for block in found], roles, predict)
-    ]
+    roles = np.array([ROLES.index(block.role) for block in found])
+    return [found[n] for n in _reading_order(graph, [np.concatenate(b.lines) for b in found], roles, predict)]
+
+
+def _take_in_strays(graph: Graph, blocks: list[np.ndarray], grids: dict[int, Grid]) -> set[int]:
+    """A few words inside a table are its own, whatever their links say: one may be an amount's minus."""
+    strays = set()
+    for number, words in enumerate(blocks):
+        for table, grid in grids.items() if number not in grids and len(words) <= _MOST_STRAYS else ():
+            if fuller := with_stray(grid, graph, words):
+                grids[table] = fuller
+                strays.add(number)
+                break
+    return strays
 
 
 def lines_of(graph: Graph, words: np.ndarray, lines: np.ndarray) -> list[np.ndarray]:

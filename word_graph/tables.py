@@ -1,5 +1,6 @@
 """From the odds of a table's links to its rows, columns and cells."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise, product
@@ -13,9 +14,9 @@ from word_graph.grouping import chains, members, merged, summed
 from word_graph.page import CELL, COLUMN, IN_HEAD, ROW, SPANS_COLUMNS, SPANS_ROWS
 from word_graph.raster import ACROSS, DOWN
 
-_PADDING = 0.3
+_PADDING, _STRAY_REACH = 0.3, 1.3
 _FRAME_REACH = {ACROSS: 12.0, DOWN: 2.0}
-"""Both in ems: around a table's text, and how far from it a rule may still be its frame."""
+"""In ems: around a table's text, and how far from it a lone sign or a rule may still belong to it."""
 
 
 class GridCell(NamedTuple):
@@ -32,6 +33,22 @@ class Grid(NamedTuple):
     ys: list[float]
     """The borders of its columns and rows, on the flattened page."""
     header_rows: int
+
+
+def with_stray(grid: Grid, graph: Graph, words: np.ndarray) -> Grid | None:
+    """The grid with these few words in the cell where they lie; None if they lie outside it."""
+    (left, top, right, bottom), xs, ys = block_boxes(graph, [words])[0], grid.xs, grid.ys
+    # A lone sign may have wrapped under the last row.
+    reach = _STRAY_REACH if len(words) == 1 and right - left < 1 else _PADDING
+    if not (xs[0] - _PADDING < left and right < xs[-1] + reach and ys[0] < top and bottom < ys[-1] + reach):
+        return None
+    cells = list(grid.cells)
+    for word in words:
+        column, row = bisect(xs[1:-1], graph.boxes[word, ::2].mean()), bisect(ys[1:-1], graph.boxes[word, 1])
+        place = next(n for n, cell in enumerate(cells) if row in cell.rows and column in cell.columns)
+        own = np.append(cells[place].words, word)
+        cells[place] = cells[place]._replace(words=own[np.argsort(graph.boxes[own, 0], kind="stable")])
+    return grid._replace(cells=cells)
 
 
 class TableFinder:
@@ -100,17 +117,25 @@ class TableFinder:
             for number in held:
                 if self._is_wide[axis][names[number]]:
                     _grow(owners, places[number], axis, *spans[number, axis])
-        for axis, borders in ((ACROSS, xs), (DOWN, ys)):
+        for axis, lanes in ((ACROSS, xs), (DOWN, ys)):
             for number in held:
                 if self._is_wide[axis][names[number]]:
                     _grow(
                         owners,
                         places[number],
                         axis,
-                        *self._unruled(axis, boxes[number], borders, (ys, xs)[axis], places[number, axis]),
+                        *self._unruled(axis, boxes[number], lanes, (ys, xs)[axis], places[number, axis]),
                     )
         for number in (number for number in held if places[number, DOWN, 1] <= header_rows):
             _grow(owners, places[number], DOWN, 0, header_rows)
+
+        # A lane in which no cell begins was only the middle of a span.
+        borders = [xs, ys]
+        for axis in (ACROSS, DOWN):
+            kept = np.union1d(0, places[list(held), axis, 0])
+            owners, places[:, axis] = owners.take(kept, 1 - axis), kept.searchsorted(places[:, axis])
+            borders[axis] = [*(borders[axis][lane] for lane in kept), borders[axis][-1]]
+        (xs, ys), header_rows = borders, int(kept.searchsorted(header_rows))
 
         found = []
         for row, column in product(*map(range, owners.shape)):

@@ -22,7 +22,7 @@ _FIGURES_PER_WORD = 0.03
 """Prose has too few prices, dates and codes to show that they are text too."""
 _LEAST_FREQUENCY = 0.5
 _CAPITALS_SHARE = 0.25
-_OTHER_STATES = 24_000
+_OTHER_STATES = 8_000
 """Of the table of a script besides Latin, which has far fewer languages to hold."""
 
 

@@ -136,4 +136,4 @@ def test_the_command_reads_on_past_bad_files_and_without_tensorflow(tmp_path):
         sorted("empty.png" in line or "missing.png" in line for line in run.stderr.splitlines()) == [True] * 2
     )
     assert json.loads(run.stdout)["text"].split() == SAMPLE.with_suffix(".txt").read_text().split()
-    assert len(list((tmp_path / "drawn").iterdir())) == 1
+    assert len(list((tmp_path / "drawn").glob("[!.]*"))) == 1

@@ -36,10 +36,25 @@ def lone_table(canvas: Canvas) -> None:
         table(canvas, span, y, 42, canvas.variant())
 
 
+def statement(canvas: Canvas) -> None:
+    """A further page of a long table, which may have only a few rows, with lines of text close round it."""
+    rng, wording, type = canvas.rng, canvas.wording, canvas.variant()
+    span, y, bottom = on_paper(canvas, rng.uniform(36, 58), rng.uniform(45, 65))
+    if rng.chance(0.4):
+        y = Flow(canvas).heading(span, y, 4)
+    if rng.chance(0.6):
+        lines = [wording.title(1, 3) + wording.value() for _ in range(rng.randint(1, 3))]
+        y = canvas.lines("paragraph", lines, span, y, type) + rng.uniform(0.2, 1.5)
+    y = table(canvas, span, y, rng.choice((3, 6, 12, 30)), type) + rng.uniform(0.4, 1.5)
+    if rng.chance(0.5):
+        y = canvas.text("paragraph", wording.title(2, 5), span, y, type)
+    with_foot(canvas, span, max(y, bottom))
+
+
 def _addresses(canvas: Canvas, span: Span, y: float) -> float:
     """Side by side, or beside the number and date."""
     rng, wording, type = canvas.rng, canvas.wording, canvas.variant()
-    parts = columns(span, rng.choice((2, 2, 2, 3)) if span[1] - span[0] > 42 else 2, 2)
+    parts = columns(span, rng.choice((2, 2, 3, 3)) if span[1] - span[0] > 36 else 2, 2)
     label, gap, bottoms = (
         type._replace(weight=rng.choice((0, 0.4))) if rng.chance(0.6) else None,
         rng.choice((0, 0, 0.4)),
@@ -47,7 +62,7 @@ def _addresses(canvas: Canvas, span: Span, y: float) -> float:
     )
     for number, part in enumerate(parts):
         roll, top = rng.random(), y + rng.choice((0, 0, 0, rng.uniform(0, 3)))
-        if roll < 0.3 and number == len(parts) - 1:
+        if roll < 0.45 and number == len(parts) - 1:
             bottoms.append(Flow(canvas).fields(part, top, 8))
         elif roll < 0.9:
             align = "right" if number == len(parts) - 1 and rng.chance(0.3) else "left"

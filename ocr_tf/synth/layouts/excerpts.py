@@ -71,10 +71,11 @@ def _running_text(canvas: Canvas, parts: list[Span], y: float, height: float) ->
 def charts(canvas: Canvas) -> None:
     """One under another, perhaps between paragraphs."""
     rng, flow, y = canvas.rng, Flow(canvas), 0.0
-    span, tall = (0, rng.uniform(22, 40)), rng.uniform(12, 34)
-    for number in range(rng.choice((1, 2, 2, 3))):
-        if rng.chance(0.3 if number else 0.7):
+    span, tall = (0, rng.uniform(22, 46)), rng.uniform(12, 34)
+    has_text = rng.chance(0.6)
+    for number in range(rng.choice((1, 2, 2, 3)) if has_text else 1):
+        if has_text and rng.chance(0.3 if number else 0.8):
             y = flow.one_paragraph((0, 34), y, y + 6, is_new=True) + rng.uniform(1, 3)
         chart(canvas, span, y, tall)
         y += tall + rng.uniform(1, 22)
-    flow.one_paragraph((0, 34), y, y + rng.choice((0, 6)), is_new=True)
+    flow.one_paragraph((0, 34), y, y + 6 * has_text, is_new=True)

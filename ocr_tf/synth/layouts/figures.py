@@ -67,8 +67,9 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
         left += rng.uniform(1.5, 3)
     is_named, step = rng.chance(0.3), rng.choice((1, 5, 10, 20, 0.1, 1000))
     axis = left + (7 if is_named else 2.5)
-    ticks = max(min(rng.randint(3, 16 if is_named else 10), int((floor - y) / 1.3)), 2)
+    ticks = max(min(int(rng.log_uniform(3, 17 if is_named else 11)), int((floor - y) / 1.3)), 2)
     is_gridded, align = rng.chance(0.5), rng.choice(("right", "right", "left"))
+    has_values, places, bar = rng.chance(0.7), rng.randint(0, 1), (floor - y) / ticks * rng.uniform(0.2, 0.45)
     canvas.begin("figure")
     for tick in range(ticks):
         level = y + (floor - 1 - y) * tick / (ticks - 1)
@@ -76,13 +77,24 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
         canvas.write(label, (left, axis - 0.4), level, type, align)
         if is_named:  # A bar, and its value.
             end = rng.uniform(axis + 1, max(right - 3, axis + 2))
-            canvas.frame(axis, level, end, level + 0.9)
-            canvas.write([f"{rng.uniform(0, 99):.1f}"] * is_gridded, (end + 0.4, right), level, type)
+            canvas.frame(axis, level + 0.5 - bar, end, level + 0.5 + bar)
+            canvas.write([f"{rng.uniform(0, 99):.{places}f}"] * has_values, (end + 0.4, right), level, type)
         elif is_gridded or tick == ticks - 1:
             canvas.rule((axis, right), level + 0.5)
-    canvas.wall(axis, y, floor)
-    canvas.pictures.append((axis, y, right, floor, rng.log_uniform(0.02, 0.4)))
+    if not is_named and right - axis > 14 and rng.chance(0.3):  # A second scale.
+        right -= 3
+        canvas.begin("figure")
+        for tick in range(count := rng.choice((ticks, rng.randint(2, ticks)))):
+            level = y + (floor - 1 - y) * tick / (count - 1)
+            canvas.write([f"{(count - tick) * 50}"], (right + 0.5, right + 3), level, type)
+    canvas.frame(axis, y - 0.5, right, floor) if rng.chance(0.5) else canvas.wall(axis, y, floor)
+    if rng.chance(0.25):  # A legend among the curves.
+        x, top = rng.uniform(axis + 1, max(right - 7, axis + 1)), rng.choice((y, floor - 4))
+        canvas.lines("figure", [wording.title(1, 2) for _ in range(rng.randint(1, 2))], (x, right), top, type)
+    canvas.pictures.append((axis, y, right, floor, rng.log_uniform(0.003, 0.4)))
     slots = columns((axis, right), max(min(rng.randint(3, 12), int((right - axis) / 3.3)), 2), 0)
+    for slot in slots if is_gridded and not is_named and rng.chance(0.5) else ():
+        canvas.wall(sum(slot) / 2, y, floor)
     if not is_named and rng.chance(0.3):
         values = sorted((rng.uniform(y, floor - 2), slot) for slot in slots)
         for level, slot in values:
@@ -90,7 +102,7 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
         for a in (slot[0] + 0.5 for _, slot in values):
             canvas.wall(a, rng.uniform(y, floor), floor)
     floor += drop
-    are_years = rng.chance(0.6) or slots[0][1] - slots[0][0] < 5
+    are_years = is_named or rng.chance(0.5) or slots[0][1] - slots[0][0] < 5
     canvas.begin("figure")
     for number, slot in enumerate(slots):
         if slant:
@@ -104,7 +116,11 @@ def chart(canvas: Canvas, span: Span, y: float, height: float) -> None:
             )
         else:
             canvas.write(
-                [str(2001 + number)] if are_years else wording.title(1, 1), slot, floor, type, "centre"
+                [str(10 * number if is_named else 2001 + number)] if are_years else wording.title(1, 1),
+                slot,
+                floor,
+                type,
+                "centre",
             )
     if has_name:
         canvas.lines(

@@ -252,7 +252,7 @@ class Flow:
             ._replace(width=rng.uniform(0.9, 1.05), shade=rng.choice((0, -0.04, -0.1)))
             .fixed()
         )
-        cell, kind = type.length(["m"]), rng.choice(("code", "code", "terminal", None))
+        cell, kind = type.length(["m"]), rng.choice(("code", "code", "settings", "terminal", None))
         left, depth, top = span[0] + rng.choice((0, 1, 2)), 0, y + 0.3
         is_numbered, comments = rng.chance(0.12), rng.choice((0, 0, 0, 0.5, 1))
         count, y = min(lines or int(rng.log_uniform(1, 22)), max(int(room / type.pitch) - 1, 1)), y + 0.7
@@ -277,7 +277,9 @@ class Flow:
                     )
                     at += len(part) + 1
                 depth = (
-                    min(max(depth + rng.choice((-1, 0, 0, 1)), 0), 3) if kind == "code" and split > 30 else 0
+                    min(max(depth + rng.choice((-1, 0, 0, 1)), 0), 3)
+                    if kind in ("code", "settings") and split > 30
+                    else 0
                 )
             y += type.pitch
         if type.shade:

@@ -13,6 +13,7 @@ _FIGURES = {
     "count": 22,
     "statistic": 18,
     "money": 6,
+    "prices": 4,
     "code": 5,
     "date": 5,
     "mark": 3,
@@ -55,7 +56,7 @@ class _Table:
         rng = self._rng = canvas.rng
         self._canvas, self._span, self._type = canvas, span, type
         self._ruling, self._is_wordy = rng.weighted(_RULINGS), rng.chance(0.17)
-        self._is_statement = not self._is_wordy and rng.chance(0.17)
+        self._is_statement = not self._is_wordy and rng.chance(0.3)
         self._pad = type.size * rng.log_uniform(0.22 if self._ruling in ("grid", "walls") else 0.33, 1.3)
         self._lead = type.size * rng.log_uniform(
             0.2 if self._ruling in ("grid", "rows", "stripes") else 0.015, 1.1
@@ -121,6 +122,7 @@ class _Table:
                 + (wording.sentence(2, wordiest) if wordiest > 9 else wording.title(2, wordiest, case))
             ),
             "amount": lambda _: amounts().split(),
+            "prices": lambda _: [f"{rng.uniform(1, 99):.2f}" for _ in range(rng.choice((1, 1, 2)))],
             "money": lambda _: ["$", f"{rng.log_uniform(1, 1e6):,.0f}"],
             "count": lambda _: [f"{int(rng.log_uniform(1, highest + 1)):,}"],
             "statistic": lambda _: statistic().split(),
@@ -262,14 +264,39 @@ class _Table:
         )
         xs = self._borders()
         cells = [cell for cell in self._cells if cell.column < len(xs) - 1]
-        further = rng.choice((0, 0.3, 0.7))  # The chance that an entry's details have a line more.
+        trailing = rng.chance(0.4 if self._is_statement else 0.06)
+        dates_wrap, leading = rng.chance(0.2), not trailing and rng.chance(0.12)
+        further = rng.choice((0, 0.15, 0.3, 0.7))  # The chance that an entry's details have a line more.
         heights = [self._type.pitch] * max(cell.row + cell.rows for cell in cells)
         for cell in sorted(cells, key=lambda cell: cell.rows):
             cell.columns = min(cell.columns, len(xs) - 1 - cell.column)
             width = xs[cell.column + cell.columns] - xs[cell.column] - 2 * self._pad - cell.indent
             cell.lines = [cell.words] if cell.is_turned else cell.type.wrapped(cell.words, width)
             if self._is_statement and cell.column == 1 and cell.row >= self._heads and rng.chance(further):
-                cell.lines += cell.type.wrapped(self._canvas.wording.title(1, 3, "each"), width)[:1]
+                cell.lines += cell.type.wrapped(
+                    self._canvas.wording.value()
+                    + self._canvas.wording.title(1, 2, "lower") * rng.chance(0.5),
+                    width,
+                )[:1]
+            if (
+                trailing
+                and self._columns[cell.column].kind == "amount"
+                and cell.row >= self._heads
+                and rng.chance(0.3)
+            ):
+                # A minus after the amount, which wraps if the column is narrow.
+                fits = cell.type.length([*cell.words[:1], "-"]) < width and rng.chance(0.7)
+                cell.lines = [[*cell.words[:1], "-"]] if fits else [cell.words[:1], ["-"]]
+            if dates_wrap and self._columns[cell.column].kind == "date" and cell.row >= self._heads:
+                cell.lines = [["01", "Mar"], ["2026"]]
+            if (
+                leading
+                and self._columns[cell.column].kind == "amount"
+                and cell.align == "right"
+                and cell.row >= self._heads
+                and rng.chance(0.6)
+            ):
+                cell.lines = [["-", max(cell.words, key=len).strip("-()+")]]
             needed = cell.type.length(cell.words) if cell.is_turned else len(cell.lines) * cell.type.pitch
             heights[cell.row + cell.rows - 1] += max(
                 needed - sum(heights[cell.row : cell.row + cell.rows]), 0
@@ -337,7 +364,7 @@ class _Table:
                     and cell.align == "right"
                     and len(words) == 2
                     and words[0] in "$-"
-                    and right - left < 12
+                    and right - left < 16
                 ):
                     canvas.write(words[:1], (left, right), y, type, "left", label)
                     words = words[1:]

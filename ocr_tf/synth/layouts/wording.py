@@ -92,6 +92,11 @@ class Wording:
         return tokens.figure(rng).split() if rng.chance(0.55) else self.title(1, 4, self.case())
 
     def code(self, kind: str | None = None) -> str:
+        if kind == "settings":
+            rng = self._rng
+            return rng.choice(("{}:", "{}: {}", "{}: {}", "- {1}")).format(
+                word(rng, 3), rng.choice((word(rng, 3), tokens.digits(rng, 1, 4)))
+            )
         return self._rng.choice(_computer_lines(kind or self._rng.choice(list(KINDS))))
 
     def formula(self) -> list[str]:

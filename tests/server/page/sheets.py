@@ -71,6 +71,7 @@ def encoded(*names, kind="PNG", height=HEIGHT):
 class SheetReader:
     def __init__(self):
         self.models = []
+        self.layout_network = open_layout(open_shipped("latin"))
 
     def read_with(self, image, options):
         self.models.append(options.model)
@@ -78,9 +79,7 @@ class SheetReader:
         if not (inks := self._inks(image.pixels)):
             raise InputError(f"{image.source}, page {image.number}: the page is damaged")
         words = [ink.word(ink.read, 0.5 if ink.read else 0.95) for ink in inks if ink.read != ""]
-        blocks, tables = arrange(
-            [Line(tuple(words))], 0, open_layout(open_shipped("latin")), Pyramid(image.pixels)
-        )
+        blocks, tables = arrange([Line(tuple(words))], 0, self.layout_network, Pyramid(image.pixels))
         warnings = tuple(PageWarning("unread_ink", "ink was not read", i.quad) for i in inks if i.warned)
         return Page(image.source, image.number, width, height, blocks, 0, image.dpi, warnings, tables)
 
