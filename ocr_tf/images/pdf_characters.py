@@ -38,6 +38,8 @@ _LINE_END_HYPHEN = 2
 _BLANKS = [code for code in range(0x3001) if chr(code).isspace()] + [0x200B, 0xFEFF]
 _ACTUAL_TEXT = b"ActualText"
 _LONGEST_LIGATURE = 3
+WIDEST_KERN = 0.15
+"""In ems."""
 
 
 def text_objects(page: pdfium.PdfPage) -> list[pdfium.PdfObject]:
@@ -68,6 +70,7 @@ def page_characters(
     characters["is_invisible"] = np.array(list(map(is_set_invisible, objects)), bool)[characters["owner"]]
     characters["lacks_glyph"] = lacking
     characters["box"][lacking] = characters["room"][lacking] = _squares(characters[lacking])
+    _mend_lines(characters)
     return characters
 
 
@@ -115,7 +118,8 @@ def _extracted(text: Any, owners: dict[int, int], to_pixels: np.ndarray) -> np.n
         parting = (
             NEW_LINE if codes[n] == ord("\n") else GAP if pdfium_c.FPDFText_IsGenerated(text, n) else SPACE
         )
-        partings[n + 1] = max(partings[n], parting)
+        # A drawn space parts words even if the new line beside it proves false.
+        partings[n + 1] = SPACE if SPACE in (partings[n], parting) else max(partings[n], parting)
     indices = np.flatnonzero(~is_blank)
     characters = np.zeros(len(indices), CHARACTER)
     characters["code"] = np.where(codes == _LINE_END_HYPHEN, ord("-"), codes)[indices]
@@ -146,6 +150,28 @@ def _extracted(text: Any, owners: dict[int, int], to_pixels: np.ndarray) -> np.n
     np.maximum.at(largest, faces, (characters["room"][:, 2:] - characters["room"][:, :2]).max(1))
     characters["em"] = np.maximum(abs(forward), 0.7 * largest[faces]).clip(1e-3)
     return characters
+
+
+def _mend_lines(characters: np.ndarray) -> None:
+    """Takes back the new lines that PDFium infers between characters that stand side by side.
+
+    It guesses one direction for a page. Where that is downward, as for a narrow table that a browser
+    draws glyph by glyph, it ends a line at nearly every glyph.
+    """
+    angles, origins, partings = characters["angle"], level_origins(characters), characters["parting"][1:]
+    ems = np.maximum(characters["em"][1:], characters["em"][:-1])
+    ends, ink_ends = (level(characters[name], angles)[:-1, 2] for name in ("room", "box"))
+    steps, between = np.diff(origins) / ems, (origins.real[1:] - ends) / ems
+    is_digit = (characters["code"] >= ord("0")) & (characters["code"] <= ord("9"))
+    # An index belongs to its word, but a figure off the baseline must not lengthen a number.
+    is_level = np.abs(steps.imag) < np.where(is_digit[1:] & is_digit[:-1], 0.1, 0.5)
+    # The room of a slanted character is wider than its advance.
+    is_square = (np.abs(np.diff(angles)) < 1) & (np.abs((angles[1:] + 45) % 90 - 45) < 1)
+    goes_on = (partings == NEW_LINE) & is_level & is_square & (steps.real > 0) & (between > -0.3)
+    # So is that of one that overhangs, as an italic f does, which hides most of a space.
+    widest = np.where(ink_ends > ends - 0.001 * ems, 0.05, WIDEST_KERN)
+    partings[goes_on & (np.abs(steps.imag) < 0.1)] = GAP
+    partings[goes_on & (between < widest)] = JOINED
 
 
 def _squares(characters: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ocr_tf.images.pdf_characters import GAP, JOINED, NEW_LINE, SPACE, level, level_origins
+from ocr_tf.images.pdf_characters import GAP, JOINED, NEW_LINE, SPACE, WIDEST_KERN, level, level_origins
 
 _SUPERSCRIPTS = dict(zip(map(ord, "0123456789+-−"), map(ord, "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻"), strict=True))
 _FIRST_LEFTWARD, _FIRST_WIDE = 0x590, 0x1100
@@ -83,12 +83,14 @@ def join_spaced_letters(characters: np.ndarray) -> None:
 
 
 def raise_exponents(characters: np.ndarray) -> None:
-    """An exponent or a note's mark would otherwise become one more digit of the number before it."""
+    """An exponent or a note's mark would otherwise become one more digit of a number, or the 2 of `m2`."""
     codes, sizes, origins = characters["code"], characters["size"], level_origins(characters)
     is_digit = (codes >= ord("0")) & (codes <= ord("9"))
     # PDFium may take a change of baseline for a new line.
     is_close = np.isin(characters["parting"][1:], (JOINED, NEW_LINE))
-    for base in np.flatnonzero(is_digit[:-1] & is_close & (sizes[1:] < 0.9 * sizes[:-1])).tolist():
+    for base in np.flatnonzero(is_close & (sizes[1:] < 0.9 * sizes[:-1])).tolist():
+        if not (is_digit[base] or chr(codes[base]).isalpha()):
+            continue
         stop = base + 1
         while stop < len(codes) and codes[stop] in _SUPERSCRIPTS and sizes[stop] < 0.9 * sizes[base]:
             offset = (origins[stop] - origins[base]) / sizes[base]
@@ -97,3 +99,5 @@ def raise_exponents(characters: np.ndarray) -> None:
             stop += 1
         if is_digit[base + 1 : stop].any():
             codes[base + 1 : stop] = [_SUPERSCRIPTS[code] for code in codes[base + 1 : stop]]
+            if gaps(characters[base : base + 2])[0] < WIDEST_KERN:
+                characters["parting"][base + 1] = JOINED

@@ -11,7 +11,7 @@ import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as pdfium_c
 
-from ocr_tf.images.pdf_characters import DEEPEST_FORM, JOINED, SPACE, bounds, placed
+from ocr_tf.images.pdf_characters import DEEPEST_FORM, JOINED, SPACE, WIDEST_KERN, bounds, placed
 from ocr_tf.images.pdf_rules import find_rules
 from ocr_tf.images.pdf_spacing import gaps, join_spaced_letters, order_leftward, raise_exponents, turn_columns
 from ocr_tf.images.pdf_visibility import HIDDEN, IN_DOUBT, Sight, lie_on_ink
@@ -20,8 +20,6 @@ _Box = tuple[float, float, float, float]
 
 _SMALLEST_PICTURE = 6
 """In points, each way. Anything smaller is a rule or an icon."""
-_WIDEST_KERN = 0.15
-"""In ems."""
 _JOINERS = "\u200c\u200d"
 _RESPELT = str.maketrans(
     {"\xad": "-", "‐": "-", "‑": "-"}
@@ -98,7 +96,7 @@ def _showing(characters: np.ndarray, sight: Sight) -> np.ndarray:
         characters["parting"][indices[joins]] = JOINED
         characters, kept = np.insert(characters, indices, marks), np.insert(kept, indices, True)
     characters, after_hidden = characters[kept], np.diff(np.flatnonzero(kept)) > 1
-    characters["parting"][1:][after_hidden] = np.where(gaps(characters) > _WIDEST_KERN, SPACE, JOINED)[
+    characters["parting"][1:][after_hidden] = np.where(gaps(characters) > WIDEST_KERN, SPACE, JOINED)[
         after_hidden
     ]
     return characters

@@ -3,6 +3,7 @@
 import io
 
 import pikepdf
+import pypdfium2 as pdfium
 import pytest
 from pikepdf import Dictionary, Name
 
@@ -125,6 +126,35 @@ def test_a_minus_within_a_strike_stays():
 )
 def test_words_are_spelt_as_they_are_seen(content, shown):
     assert text(pdf(f"BT /F 10 Tf 20 100 Td {content} ET")) == shown
+
+
+@pytest.mark.parametrize("turn", [0, 90])
+def test_glyphs_drawn_one_by_one_form_words_where_pdfium_takes_the_page_for_columns(turn):
+    rows = ["01.03.2026 Rent 2.008,94 -", "a well-fed 7 8"] * 8
+    content = "".join(
+        f"BT /C 10 Tf {20 + 6 * n + 90 * (n > 10)} {180 - 8 * row} Td ({letter}) Tj ET "
+        for row, line in enumerate(rows)
+        for n, letter in enumerate(line)
+    )
+    assert pdfium.PdfDocument(pdf(content))[0].get_textpage().get_text_range().count("\n") > 5 * len(rows)
+    data = pdf(content, lambda document, page: setattr(page, "Rotate", turn))
+    assert sorted(text(data).split()) == sorted(" ".join(rows).split())
+
+
+@pytest.mark.parametrize(
+    ("before", "size", "rise", "after", "shown"),
+    [
+        ("25 m", 8, 4, "2", "25 m², so"),
+        ("3 s", 7, 4, "-1", "3 s⁻¹, so"),
+        ("1,500", 8, 4.5, "1", "1,500¹, so"),
+        ("CO", 7, -2, "2", "CO2, so"),
+        ("A", 7, 0, "4", "A4, so"),
+        ("A", 10, 3, "4", "A4, so"),
+    ],
+)
+def test_only_a_raised_smaller_figure_is_a_superscript(before, size, rise, after, shown):
+    figure = f"/F {size} Tf {rise} Ts ({after}) Tj /F 10 Tf 0 Ts"
+    assert text(pdf(f"BT /F 10 Tf 20 100 Td ({before}) Tj {figure} (, so) Tj ET")) == shown
 
 
 @pytest.mark.parametrize(("font", "angle", "cover"), [("H", 0, "128 140 29 30"), ("V", 90, "90 94 20 28")])
