@@ -107,6 +107,43 @@ def test_struck_out_words_stay_struck_out(seeds):
         assert [(run.text, bool(run.font.strike)) for run in part.value] == [(old, True), (f" {new}", False)]
 
 
+def retold(part, texts):
+    """The table with other texts in some cells, by row and column, wherever their words stand."""
+    own, laid = part
+    cells = tuple(replace(cell, text=texts.get((cell.row, cell.column), cell.text)) for cell in laid.cells)
+    return own, replace(laid, cells=cells)
+
+
+@pytest.mark.parametrize(
+    ("printed", "texts", "wanted"),
+    [
+        (["~49.99", "39.99", ""], ["", "49.99 39.99", ""], ["", "~~49.99~~ 39.99", ""]),
+        (["", "~49.99", "39.99"], ["", "49.99 39.99", ""], ["", "~~49.99~~ 39.99", ""]),
+        (["~5 9", "39.99", ""], ["5", "9 39.99", ""], ["~~5~~", "9 39.99", ""]),
+        (["5 ~5", "7", ""], ["5", "5 7", ""], ["5", "~~5~~ 7", ""]),
+        (["~5 5", "7", ""], ["5", "5 7", ""], ["~~5~~", "5 7", ""]),
+        (["~5", "5", ""], ["", "5", "5"], ["", "~~5~~", "5"]),
+        (["~49.99....", "39.99", ""], ["", "49.99 39.99", ""], ["", "~~49.99....~~ 39.99", ""]),
+    ],
+)
+def test_a_word_is_written_once_in_the_cell_whose_text_holds_it(printed, texts, wanted):
+    head = ["Item", "List", "Price", "Stock"]
+    part = retold(plain_table([head, ["Kettle", *printed]]), {(1, n): t for n, t in enumerate(texts, 1)})
+    assert csv_rows(page(part)) == [head, ["Kettle", *wanted]]
+
+
+def test_old_prices_in_a_column_of_their_own_go_back_to_the_new_ones():
+    texts = [["Item", "Price"], ["Kettle", "~49.99 39.99"], ["Blender", "~120.00 89.00"], ["Mixer", "~21.00"]]
+    rows = [
+        words(name, 100, 300 + PITCH * n) + words(price, 400, 300 + PITCH * n, to_right=True)
+        for n, (name, price) in enumerate(texts)
+    ]
+    one = page(retold(table(rows, [90, 290, 357, 410]), {(1, 1): "", (1, 2): "49.99 39.99"}))
+    prices = ["Price", "~~49.99~~ 39.99", "~~120.00~~ 89.00", "~~21.00~~"]
+    assert csv_rows(one) == [[name, price] for (name, _), price in zip(texts, prices, strict=True)]
+    assert rendered(one).xpath("//s/text()") == ["49.99", "120.00", "21.00"]
+
+
 def entries(rng, count, side=None):
     rows = []
     for _ in range(count):
@@ -173,6 +210,32 @@ def test_a_last_page_goes_on_in_the_same_columns_however_it_was_laid_out(seeds):
         root = rendered(*pages)
         assert [[cell.text or "" for cell in row] for row in root.xpath("//tr")] == [HEAD, *first, *last]
         assert "Thank you for banking" in root.text_content()
+
+
+def test_a_last_page_goes_on_though_it_was_cut_into_two_tables_side_by_side(seeds):
+    for rng in seeds[:20]:
+        first, last = entries(rng, 2, 1) + entries(rng, 2, -1), entries(rng, 2, rng.choice([1, -1]))
+        lines = set_out(last, 100)
+        halves = [
+            table([[w for w in line if xs[0] <= w.quad[0][0] < xs[-1]] for line in lines], xs, 100, 0)
+            for xs in ([90, 200, 500], [500, 790, 910])
+        ]
+        assert csv_rows(page(statement([HEAD, *first])), page(*halves, number=2)) == [HEAD, *first, *last]
+
+
+@pytest.mark.parametrize("is_last", [False, True])
+def test_a_year_on_a_second_line_does_not_end_the_table(is_last):
+    rng = random.Random(0)
+    first = entries(rng, 2, 1) + entries(rng, 2, -1)
+    opening, closing = ["25 Mar", "tar", "123.88", "", ""], ["", "rope", "", "3.20", ""]
+    head, row, further = set_out([HEAD, opening, closing], 100)
+    dates = Block(
+        tuple(Line(tuple(line)) for line in (head[:1], row[:2], words("2026", 100, 140))), "paragraph"
+    )
+    parts = [dates, table([head[1:], row[2:]], [200, 500, 650, 790, 910], 100)]
+    parts += [table([further], [200, 500, 910], 152, 0)] * (not is_last)
+    found = csv_rows(page(statement([HEAD, *first])), page(*parts, number=2))
+    assert found == [HEAD, *first, ["25 Mar 2026", *opening[1:]], *[closing] * (not is_last)]
 
 
 def test_rows_that_were_taken_for_a_footer_stay_in_their_table(seeds):
@@ -258,6 +321,18 @@ def test_a_minus_set_far_left_stays_with_its_amount(seeds):
             float("-" * less + a.replace(",", "")) for less, a in amounts
         ]
         assert not any(minus in str(row[1]) for row in found)
+
+
+@pytest.mark.parametrize("head_x", [600, 730])
+@pytest.mark.parametrize("caught", ["-20.06", "- 20.06", "20.06"])
+def test_a_column_of_signs_goes_back_though_it_has_caught_a_whole_amount(head_x, caught):
+    amounts = [("-", "288.81"), ("-" * ("-" in caught), "20.06"), ("", "16.95"), ("-", "1,146.24")]
+    rows = [words("Item", 100, 300) + words("Sum", head_x, 300)]
+    for n, (sign, amount) in enumerate(amounts, 1):
+        y = 300 + PITCH * n
+        rows.append(words("tar", 100, y) + words(sign, 600, y) + words(amount, 760, y, to_right=True))
+    one = page(retold(table(rows, [90, 590, 660, 770]), {(2, 1): caught, (2, 2): ""}))
+    assert csv_rows(one) == [["Item", "Sum"], *(["tar", sign + amount] for sign, amount in amounts)]
 
 
 def test_a_dash_for_nothing_or_behind_an_amount_is_not_the_next_ones_minus(seeds):

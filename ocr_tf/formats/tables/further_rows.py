@@ -1,6 +1,8 @@
 """Finding more rows of a table among a page's words, whatever blocks the layout has made of them."""
 
+import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from ocr_tf.formats.spans import Span, height_of, levels, text_of
@@ -12,6 +14,7 @@ _FARTHEST_SHIFT = 0.06
 """Of the page's longer side: facing pages have other margins, and a scan lies askew."""
 _WIDEST_GAP = 4.0
 """Between rows, in heights of the type."""
+_YEAR = re.compile(r"(?:19|20)\d\d")
 
 
 class Strip(NamedTuple):
@@ -36,7 +39,8 @@ def strips(
         if not words:
             continue
         top, bottom = min(w.y - w.height / 2 for w in words), max(w.y + w.height / 2 for w in words)
-        if cells[-1].column + 1 < grid.width and any(top < word.y < bottom for word in loose):
+        others = (word for other, _ in tables if other is not cells for cell in other for word in cell.words)
+        if cells[-1].column + 1 < grid.width and any(top < word.y < bottom for word in chain(loose, others)):
             loose = loose + words  # Some of its columns were left outside.
         else:
             found.append(strip)
@@ -91,14 +95,15 @@ def leading_rows(
         if any(map(grid.is_astray, own)):
             break
         is_close = bool(rows) and gap < 1.9 * height
+        ends_date = is_close and _ends_date(grid, rows[-1], own[0])
         if 2 * sum(map(grid.fits, own)) >= sum(sum(bool(c.text) for c in row) > 1 for row in own) and any(
             map(grid.fits, own)
         ):
             rows += own
             count, taken = len(rows), index + 1
-        elif strip.header_rows is not None or not _is_wrapped(grid, own[0]):
+        elif strip.header_rows is not None or not _is_wrapped(grid, own[0][ends_date:]):
             break
-        elif is_close and not own[0][0].text:
+        elif ends_date or (is_close and not own[0][0].text):
             rows[-1] = [
                 together(pair, pair[0], pair[0].column) for pair in zip(rows[-1], own[0], strict=True)
             ]
@@ -111,11 +116,17 @@ def leading_rows(
     return rows[:count], taken
 
 
+def _ends_date(grid: Grid, above: Row, row: Row) -> bool:
+    """Whether it begins with the year of the date above, which a narrow column puts on a second line."""
+    is_open = above[0].text and not _YEAR.search(above[0].text) and grid.kind_of(0) != "amount"
+    return bool(is_open and _YEAR.fullmatch(row[0].text))
+
+
 def _is_wrapped(grid: Grid, row: Row) -> bool:
     """Whether it is text that keeps within its columns, as the further lines of a cell do."""
-    own = extents(row)
+    own, texts = extents(row), {cell.column: cell.text for cell in row}
     return grid.alignment(row) == len(own) and all(
-        (grid.kind_of(column) == "text" or kind(row[column].text) == "text")
+        (grid.kind_of(column) == "text" or kind(texts[column]) == "text")
         and grid.kind_of(column) != "amount"
         and right < grid.extents.get(column + 1, (1, 1))[0]
         for column, (_, right) in own.items()

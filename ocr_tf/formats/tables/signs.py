@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ocr_tf.formats.amounts import CURRENCY, MINUS, SIDE, is_amount, readings
 from ocr_tf.formats.spans import Span, height_of, text_of
+from ocr_tf.formats.struck import stretches
 from ocr_tf.formats.tables.cells import Entry
 
 _LEAD = re.compile(rf"(?<!\S)(?:[{MINUS}+(] ?{CURRENCY}?|{CURRENCY}(?: ?[{MINUS}(])?)$")
@@ -49,6 +50,7 @@ def with_signs(cells: Sequence[Entry], header_rows: int) -> list[Entry]:
         )
         if not any(cell.text for row, cell in own.items() if row >= first):
             continue
+        _move_strays(own, after, first)
         leads, gap = _leads(before, own, after, first)
         # Without a head, a dash on every line may as well part a name from its price.
         is_list = not first and len(leads) == len(own) > 1 and all(lead.sign in "-–" for lead in leads)
@@ -75,6 +77,39 @@ def _is_typewritten(cells: Sequence[Entry]) -> bool:
     return len({word.text for word in words if word.text.isalpha()}) > 2 and max(pitches) < 1.12 * min(
         pitches
     )
+
+
+def _move_strays(own: Column, after: Column, first: int) -> None:
+    """A column that was cut from the next one's left edge may have caught more than signs."""
+    if _has_head(own, first) and _has_head(after, first):
+        return
+    body = [cell for row, cell in own.items() if row >= first and cell.text and cell.column_span == 1]
+    strays = [cell for cell in body if not _LEAD.fullmatch(cell.text)]
+    if not all(cell.words and cell.row in after for cell in strays):
+        return
+    # Each page has its own margins.
+    edges: dict[int, float] = {}
+    for row, cell in after.items():
+        for word in cell.words if row >= first and cell.column_span == 1 else ():
+            edges[cell.page] = min(word.left, edges.get(cell.page, math.inf))
+    usual = min(edges.values(), default=math.inf)
+
+    def belongs(cell: Entry) -> bool:
+        other, end = after[cell.row], cell.words[-1].right
+        is_struck = not "".join(stretches(cell.text)[::2]).strip()
+        if other.words:  # An old price, just before the new one.
+            is_close = other.words[0].left - end < _FAR * height_of(other.words)
+            return is_struck and is_close and not _has_head(own, first)
+        is_under = end > edges.get(cell.page, usual)
+        return not other.text and is_under and (is_struck or is_amount(cell.text))
+
+    if not all(map(belongs, strays)):
+        return
+    for cell in strays:
+        other = after[cell.row]
+        text, confidence = f"{cell.text} {other.text}".strip(), min(cell.confidence, other.confidence)
+        after[cell.row] = replace(other, text=text, words=cell.words + other.words, confidence=confidence)
+        own[cell.row] = replace(cell, text="", words=(), confidence=1.0)
 
 
 def _leads(before: Column, own: Column, after: Column, first: int) -> tuple[list[_Lead], float]:
