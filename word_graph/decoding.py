@@ -81,15 +81,22 @@ def lines_of(graph: Graph, words: np.ndarray, lines: np.ndarray) -> list[np.ndar
     found: list[np.ndarray] = []
     last = -np.inf
     for level, piece in sorted(zip(levels, pieces, strict=True), key=lambda pair: pair[0]):
-        if level - last < _SAME_LEVEL * min(
-            graph.sizes[piece].max(), graph.sizes[found[-1]].max() if found else 0
-        ):
+        if found and _are_one_line(graph, found[-1], piece, level - last):
             both = np.concatenate([found[-1], piece])
             found[-1] = both[np.argsort(graph.boxes[both, ::2].sum(1), kind="stable")]
         else:
             found.append(piece)
             last = level
     return found
+
+
+def _are_one_line(graph: Graph, first: np.ndarray, second: np.ndarray, step: float) -> bool:
+    """Not if their words stand over each other, however close."""
+    if step > _SAME_LEVEL * min(graph.sizes[first].max(), graph.sizes[second].max()):
+        return False
+    a, b = graph.boxes[first, None], graph.boxes[second]
+    shared = (np.minimum(a[..., 2], b[:, 2]) - np.maximum(a[..., 0], b[:, 0])).clip(0).sum()
+    return bool(shared < 1.5)
 
 
 def _table_parts(graph: Graph, grid: Grid, lines: np.ndarray) -> list[np.ndarray]:

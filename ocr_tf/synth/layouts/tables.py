@@ -296,7 +296,7 @@ class _Table:
                 and cell.row >= self._heads
                 and rng.chance(0.6)
             ):
-                cell.lines = [["-", max(cell.words, key=len).strip("-()+")]]
+                cell.lines = [["-", max(cell.words, key=len).strip("-()+") or "0"]]
             needed = cell.type.length(cell.words) if cell.is_turned else len(cell.lines) * cell.type.pitch
             heights[cell.row + cell.rows - 1] += max(
                 needed - sum(heights[cell.row : cell.row + cell.rows]), 0
