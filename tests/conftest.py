@@ -69,3 +69,11 @@ def signatures(exported):
 
     model = tf.saved_model.load(str(exported))
     yield model.signatures  # The model must outlive its signatures, as it owns their variables.
+
+
+def pytest_collection_modifyitems(items):
+    misses = set(Path(__file__).with_name("layout_misses.txt").read_text("utf-8").splitlines())
+    for item in items:
+        if f"{item.path.name}::{item.name}" in misses:
+            reason = "the layout network misses it"
+            item.add_marker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))

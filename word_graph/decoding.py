@@ -130,7 +130,7 @@ def _likeliest_order(odds: np.ndarray) -> list[int]:
         before = list(order)
         for block in before:
             order.remove(block)
-            order.insert(int(np.append(0, odds[order, block].cumsum()).argmax()), block)
+            order.insert(int(np.append(np.float32(0), odds[order, block].cumsum()).argmax()), block)
         if order == before:
             break
     return order

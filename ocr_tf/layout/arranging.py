@@ -133,9 +133,16 @@ class _Sheet:
         tables: list[Table] = []
         boxes = block_boxes(self.graph, [np.concatenate(found.lines) for found in self.found])
         gaps = np.append(0, np.maximum(boxes[1:, :2] - boxes[:-1, 2:], boxes[:-1, :2] - boxes[1:, 2:]).max(1))
-        for found, gap, level in zip(self.found, gaps, levels(self.found, self.page, self.graph), strict=True):
+        for found, gap, level in zip(
+            self.found, gaps, levels(self.found, self.page, self.graph), strict=True
+        ):
             if lines := tuple(line for numbers in found.lines for line in self._lines(numbers)):
-                if found.role == "figure" and blocks and blocks[-1].role == "figure" and gap < _WIDEST_FIGURE_GAP:
+                if (
+                    found.role == "figure"
+                    and blocks
+                    and blocks[-1].role == "figure"
+                    and gap < _WIDEST_FIGURE_GAP
+                ):
                     lines = blocks.pop().lines + lines
                 blocks.append(Block(lines, found.role, level))  # type: ignore[arg-type]
                 tables += [self._table(found, illegible)] if found.grid else []

@@ -243,7 +243,9 @@ def open_model(model: str | Path) -> ModelFolder:
         raise ModelError(f"{manifest}: not a model description ({error})") from error
     if not (detector or recognizer or chargrid or layout or borrows):
         raise ModelError(f"{manifest}: describes neither a detector nor a recognizer")
-    return ModelFolder(path, detector, recognizer, content.get("scores", {}), chargrid, layout, borrows=borrows)
+    return ModelFolder(
+        path, detector, recognizer, content.get("scores", {}), chargrid, layout, borrows=borrows
+    )
 
 
 def _spec(spec: type[Spec], content: dict[str, Any], manifest: Path) -> Any:

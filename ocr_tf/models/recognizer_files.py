@@ -14,6 +14,8 @@ from ocr_tf.files import atomic_path
 from ocr_tf.models.folder import MANIFEST, ModelFolder, open_shipped, shipped_models
 
 _LANGUAGE, _SHAPES = ".language.npz", ".shapes.npz"
+_MOST_COMPRESSED = 2_000_000
+"""Entries of a language model. A larger one would slow down every start of the reader."""
 
 
 def save_language(folder: ModelFolder, language: LanguageModel) -> None:
@@ -30,9 +32,9 @@ def _script_file(folder: ModelFolder, script: str) -> Path:
 
 
 def write_language(path: Path, language: LanguageModel) -> None:
-    # Not compressed, as every start of the reader would pay for that.
+    save = np.savez_compressed if language.costs.size < _MOST_COMPRESSED else np.savez
     with atomic_path(path) as partial:
-        np.savez(partial, symbols=language.symbols, costs=language.costs, successors=language.successors)
+        save(partial, symbols=language.symbols, costs=language.costs, successors=language.successors)
 
 
 def load_language(folder: ModelFolder) -> LanguageModel | None:
