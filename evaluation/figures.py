@@ -84,7 +84,10 @@ CROPS = {"words": "word", "uw3": "line", "handwriting": "line"}
 OTHER_SCRIPTS = {
     "russian": "cyrillic",
     "languages/bul,rus,srp,ukr": "cyrillic",
+    "greek": "greek",
     "languages/ell": "greek",
+    "world/ell_polytonic": "greek",
+    "world/kaz": "cyrillic",
     "chinese": "chinese",
     "languages/cmn": "chinese",
     "fraktur": "fraktur",

@@ -23,7 +23,7 @@ _MOST_COVERED = 0.3
 
 
 def auto_models(name: str) -> tuple[str, ...]:
-    """Those of `auto` or of `auto:latin,cyrillic`. Latin is always among them, as it reads first."""
+    """Those of `auto` or of `auto:latin,fraktur`. `latin` reads first, and with it Cyrillic and Greek."""
     _, narrowed, listed = name.partition(":")
     chosen = [each.strip() for each in listed.split(",")] if narrowed else CHOICES
     if unknown := [each for each in chosen if each not in CHOICES]:

@@ -1,4 +1,4 @@
-"""The scripts that the shipped models read, and the letters that they have in common."""
+"""The scripts that the shipped models read, and telling them by their letters."""
 
 import re
 from collections import Counter
@@ -22,18 +22,6 @@ _LETTERS = {
     GREEK: re.compile("[Ά-ώἀ-ῼ]"),
     CHINESE: re.compile("[㐀-鿿]"),
 }
-_TWINS_BY_SCRIPT = {
-    CYRILLIC: ("аеіјорсухАВЕІЈКМНОРСТХ", "aeijopcyxABEIJKMHOPCTX"),
-    GREEK: ("ονΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ovABEZHIKMNOPTYX"),
-}
-"""Letters, and the Latin ones that most faces draw alike."""
-TWINS = {own: latin for pair in _TWINS_BY_SCRIPT.values() for own, latin in zip(*pair, strict=True)}
-TWINS |= dict(zip("їЇЗόμ", "ïÏ3óµ", strict=True))
-LOOK_ALIKES = TWINS | dict(zip("внтмкзьгпиУκυύχί", "bhtmk3brnuYkuúxí", strict=True))
-"""Also those that a careful eye tells from the Latin letter or figure."""
-SISTERS = {CYRILLIC: GREEK, GREEK: CYRILLIC}
-SHARED_CAPITALS = {CYRILLIC: "АВГЕНІКЛМОПРТУФХ", GREEK: "ΑΒΓΕΗΙΚΛΜΟΠΡΤΥΦΧ"}
-"""Those that many faces draw alike in the two sisters, in the same order."""
 _STRAY_LETTERS, _FRAKTUR_LETTERS = 20, 100
 LONGEST_SYMBOL = 4
 """In letters, as `TNFα`."""

@@ -17,7 +17,7 @@ from ocr_tf.formats import Format, write
 from ocr_tf.geometry import box_quads
 from ocr_tf.models.folder import open_model, open_shipped
 from ocr_tf.pipeline.decoding import DecodedWord
-from ocr_tf.pipeline.judging import better_guess
+from ocr_tf.pipeline.routing import surer
 from ocr_tf.pipeline.tuning import Tuning
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
@@ -92,9 +92,10 @@ def test_a_model_is_loaded_once_and_only_when_needed(loaded, printed):
     reader = ocr_tf.Reader()
     reader.read(printed("The harbour opens at seven\nand closes before midnight"))
     assert loaded == ["latin"]
+    reader.read(printed("\n".join(LINES.values())))
     for _ in range(2):
-        reader.read(printed(LINES["greek"]))
-    assert loaded == ["latin", "identifier", "greek"]
+        reader.read(SAMPLES / "fraktur.png")
+    assert loaded == ["latin", "identifier", "fraktur"]
 
 
 @pytest.mark.parametrize("text", ["הרכבת יוצאת בשמונה בבוקר", "ყველა მატარებელი გადის დილით"])
@@ -106,10 +107,11 @@ def test_a_script_that_no_model_reads_gives_a_warning_and_no_text(text, reader, 
 
 
 def test_a_narrowed_choice_warns_of_the_scripts_that_it_leaves_out(loaded, printed):
-    (page,) = ocr_tf.read(printed("\n".join(LINES.values())), model="auto:latin,cyrillic").pages
-    assert [line.text for line in page.lines] == [LINES["latin"], LINES["cyrillic"]]
-    assert [warning.kind for warning in page.warnings] == ["unreadable_line"]
-    assert "greek" not in loaded
+    image = stacked(printed(LINES["cyrillic"], size=30), Image.open(SAMPLES / "chinese.png"))
+    (page,) = ocr_tf.read(image, model="auto:latin,cyrillic").pages
+    assert page.lines[0].text == LINES["cyrillic"] and "".join(line.text for line in page.lines[1:]).isascii()
+    assert {warning.kind for warning in page.warnings} == {"unreadable_line"}
+    assert "chinese" not in loaded
 
 
 @pytest.mark.parametrize("name", ["auto:", "auto:latin,klingon", "auto:chargrid"])
@@ -118,9 +120,9 @@ def test_a_choice_that_auto_does_not_have_is_refused(name):
         ocr_tf.Reader(name)
 
 
-def test_latin_is_still_that_one_recognizer(loaded, printed):
-    (page,) = ocr_tf.Reader("latin").read(printed(LINES["cyrillic"])).pages
-    assert page.warnings and "Поезд" not in page.text and loaded == []
+def test_latin_is_one_recognizer_for_three_scripts(loaded, printed):
+    (page,) = ocr_tf.Reader("latin").read(printed("\n".join(LINES.values()))).pages
+    assert [line.text for line in page.lines] == list(LINES.values()) and loaded == []
 
 
 def test_allow_may_name_the_letters_of_any_of_its_models(reader, printed):
@@ -232,9 +234,9 @@ def test_the_large_model_alone_does_not_vouch_for_a_few_letters():
         return [DecodedWord(text, confidence, 0.5, np.zeros((1, 4, 2)), [], legibility)]
 
     smudge = reading("i", 0.2, 0.1)
-    assert better_guess(reading("it", 0.9, 0.9), smudge, 1, Tuning())[0].legibility == pytest.approx(0.5)
-    assert better_guess(reading("itinerary", 0.9, 0.9), smudge, 1, Tuning())[0].legibility == 0.9
-    assert better_guess(reading("it", 0.22, 0.9), smudge, 1.2, Tuning()) is None
+    assert surer(smudge, reading("it", 0.9, 0.9), 1, Tuning())[0].legibility == pytest.approx(0.5)
+    assert surer(smudge, reading("itinerary", 0.9, 0.9), 1, Tuning())[0].legibility == 0.9
+    assert surer(smudge, reading("it", 0.22, 0.9), 1.2, Tuning()) is smudge
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ _FLAGS = {
     "model": _flag(
         "--model",
         str | None,
-        "A shipped model, a folder, or auto:latin,cyrillic. By default auto to read and serve, else latin.",
+        "A shipped model, a folder, or auto:latin,fraktur. By default auto to read and serve, else latin.",
         metavar="NAME|DIR",
     ),
     "engine": _flag("--engine", Engine, "What runs the networks."),

@@ -190,7 +190,7 @@ def is_shipped(model: str | Path) -> bool:
 
 
 def is_auto(model: str | Path | None) -> bool:
-    """Whether `model` is `auto`, or a narrower choice such as `auto:latin,cyrillic`."""
+    """Whether `model` is `auto`, or a narrower choice such as `auto:latin,fraktur`."""
     return isinstance(model, str) and model.partition(":")[0] == AUTO and not _is_taken(model)
 
 

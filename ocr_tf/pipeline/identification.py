@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crnn.scripts import ALIKE_SCRIPTS, CYRILLIC, GREEK
 from ocr_tf.images.pyramid import Pyramid
 from ocr_tf.pipeline.lines import Strip
 from ocr_tf.pipeline.recognition import Recognizer
@@ -18,14 +19,14 @@ _CERTAIN = 0.9
 
 class Verdict(NamedTuple):
     script: str
-    """Latin only if no other is plainly there, since the others' models read Latin words too."""
-    letters: float
-    """How many of that script were seen, doubtful ones counting in part."""
+    """Latin stands for Cyrillic and Greek too. Another wins if it is there, as its model reads ASCII."""
     certain: float
-    """The same without the doubtful ones. A smudge has many letters of some script, but no certain ones."""
+    """Its letters that are beyond doubt. A smudge has many letters of some script, but no certain ones."""
     is_sure: bool
     is_japanese: bool
     """Chinese characters stand among letters that no model reads."""
+    is_latin: bool
+    """No letter is certainly Cyrillic or Greek."""
 
 
 class Letters(NamedTuple):
@@ -43,7 +44,9 @@ class Letters(NamedTuple):
         )
         has_kana = certain[UNREAD] > max(_KANA_SHARE * counts[CHINESE], 1)
         is_japanese = has_kana and certain[CHINESE] > 1
+        is_latin = not (certain[CYRILLIC] or certain[GREEK])
         for each in (counts, certain):
+            each[LATIN] += each.pop(CYRILLIC) + each.pop(GREEK)
             if has_kana:
                 each[UNREAD], each[CHINESE] = each[UNREAD] + each[CHINESE], 0
             each[CHINESE] *= letter_weight(CHINESE)
@@ -54,29 +57,25 @@ class Letters(NamedTuple):
         is_sure = certain[script] >= tuning.least_letters and (
             counts[script] > tuning.sure_script * sum(rivals.values())
         )
-        return Verdict(script, counts[script], certain[script], is_sure, is_japanese)
+        return Verdict(script, certain[script], is_sure, is_japanese, is_latin)
 
-    def are_latin(self, start: float, end: float) -> bool:
-        """Whether that part of the strip holds Latin letters, or none."""
+    def are_european(self, start: float, end: float) -> bool:
+        """Whether that part of the strip holds Latin, Cyrillic or Greek letters, or none."""
         counts = self.probabilities[(start < self.places) & (self.places < end)].sum(0)
-        return bool(counts.sum() < 2 * counts[list(SYMBOLS).index(LATIN)] + 0.5)
+        return bool(counts.sum() < 2 * counts[[script in ALIKE_SCRIPTS for script in SYMBOLS]].sum() + 0.5)
 
     @classmethod
     def joined(cls, strips: Sequence["Letters"]) -> "Letters":
         return cls(*map(np.concatenate, zip(*strips, strict=True)))
 
 
-class ScriptIdentifier:
-    """A small recognizer that reads, for each letter, its script's symbol."""
-
-    def __init__(self, recognizer: Recognizer) -> None:
-        self._recognizer = recognizer
-        self._classes = recognizer.alphabet.encode("".join(SYMBOLS.values()))
-
-    def letters(self, image: Pyramid, strips: list[Strip], margins: bool = True) -> list[Letters]:
-        recognizer, found = self._recognizer, {}
-        boxes, quads = recognizer.windows(strips, recognizer.tuning.margins * margins)
-        for number, log_probs in recognizer.log_probs(image, quads):
-            places = np.linspace(boxes[number, 0], boxes[number, 2], 2 * len(log_probs) + 1)[1::2]
-            found[number] = Letters(places, np.exp(log_probs[:, self._classes]))
-        return [found[number] for number in range(len(strips))]
+def identify(
+    identifier: Recognizer, image: Pyramid, strips: list[Strip], margins: bool = True
+) -> list[Letters]:
+    """`identifier` is a small recognizer that reads, for each letter, its script's symbol."""
+    classes, found = identifier.alphabet.encode("".join(SYMBOLS.values())), {}
+    boxes, quads = identifier.windows(strips, identifier.tuning.margins * margins)
+    for number, log_probs in identifier.log_probs(image, quads):
+        places = np.linspace(boxes[number, 0], boxes[number, 2], 2 * len(log_probs) + 1)[1::2]
+        found[number] = Letters(places, np.exp(log_probs[:, classes]))
+    return [found[number] for number in range(len(strips))]

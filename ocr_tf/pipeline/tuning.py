@@ -199,12 +199,8 @@ class Tuning:
     """So many show a script although most of the strip is Latin."""
     established_letters: float = _entry("routing", 10, 1, 1000)
     """So many on a page speak for their script in strips that tell little."""
-    read_letters: float = _entry("routing", 4, 0, 1000)
-    """They do only if that script's model reads more, each counting by its confidence."""
-    sureness_say: float = _entry("routing", 4, 0, 100)
-    """Between a lone word's readings in two scripts, the power of their confidences beside their spelling."""
-    script_odds: float = _entry("routing", 10, 1, 1000)
-    """A word that could be in either is so many times as likely to be in its page's, or if alone in Latin."""
+    named_lead: float = _entry("routing", 2, 1, 100)
+    """The first reading must be this many times as sure as that of a script which the identifier names."""
 
     mser_min_score: float = _entry("mser", 0.5, 0, 1)
     """A candidate is kept if it is more likely a character than not."""

@@ -34,7 +34,7 @@ def with_model(options: ReadOptions, name: str | None) -> ReadOptions:
             raise InputError(f"model: {error!s:.200}") from None
     elif name not in choices.models:
         raise InputError(
-            f"model: expected one of {', '.join(choices.models)}, or such as auto:latin,cyrillic, "
+            f"model: expected one of {', '.join(choices.models)}, or such as auto:latin,fraktur, "
             f"not {name!r:.40}"
         )
     return replace(options, model=name)
@@ -51,7 +51,7 @@ def routes(options: ReadOptions) -> APIRouter:
 
     @router.get("/models")
     async def models() -> Models:
-        """What `model` may be in `/read`, besides such as `auto:latin,cyrillic`."""
+        """What `model` may be in `/read`, besides such as `auto:latin,fraktur`."""
         return offered(options)
 
     return router

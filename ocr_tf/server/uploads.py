@@ -101,7 +101,7 @@ def attachment(content: bytes, name: str, media_type: str) -> Response:
 class ReadQuery(BaseModel, extra="forbid", use_attribute_docstrings=True):
     format: Format = Format.TEXT
     model: str | None = None
-    """One of `/models`, or such as `auto:latin,cyrillic`. By default, as the server was started."""
+    """One of `/models`, or such as `auto:latin,fraktur`. By default, as the server was started."""
     crop: bool = False
     """Take each image as one word or line."""
     pages: str | None = None

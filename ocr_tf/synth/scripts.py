@@ -3,7 +3,7 @@
 import re
 
 from crnn.alphabet import UNKNOWN
-from ocr_tf.scripts import SHARED_CAPITALS, SISTERS, TWINS
+from crnn.scripts import SHAPES
 from ocr_tf.synth.rng import Rng
 
 UNSPACED = "\u3001-\u30ff\u3400-\u9fff\uff01-\uff60"
@@ -45,11 +45,8 @@ _FOREIGN_WEIGHTS = dict(zip(FOREIGN_LETTERS, (12, 4, 2, 1, 2, 1, 1, 3, 1, 2), st
 _SYLLABIC = "中あ한"
 KINDRED_LETTERS = dict(zip("агкнохучиАГКНОХУЧ", "әғқңөҳұҷӣӘҒҚҢӨҲҰҶ", strict=True))
 """Cyrillic ones, and what Kazakh, Tajik and their neighbours have made of them."""
-_IN_SISTER_SCRIPT = {
-    own: other
-    for script, sister in SISTERS.items()
-    for own, other in zip(SHARED_CAPITALS[script], SHARED_CAPITALS[sister], strict=True)
-}
+_ALIKE = dict(zip("ΛЛΥУЗ", "ЛΛУΥ3", strict=True))
+"""In many faces, though not in all."""
 
 
 def foreign_script(rng: Rng) -> str:
@@ -70,7 +67,12 @@ def with_kindred_letters(rng: Rng, text: str) -> str:
 def as_known(text: str, characters: str) -> str:
     """A letter that is drawn like a known one is labelled as that one, as only context tells them apart."""
     known = {" ", *characters}
-    return "".join(
-        next((a for a in (c, _IN_SISTER_SCRIPT.get(c), TWINS.get(c)) if a in known), None) or UNKNOWN
-        for c in text
-    )
+    twins = {SHAPES[c]: c for c in characters if c in SHAPES}
+
+    def label(letter: str) -> str:
+        shape = SHAPES.get(letter, letter)
+        return next(
+            (c for c in (letter, _ALIKE.get(letter), twins.get(shape), shape) if c and c in known), UNKNOWN
+        )
+
+    return "".join(map(label, text))

@@ -172,12 +172,25 @@ def shipped_recipes() -> list[str]:
 
 def load_recipe(name: str | Path, edition: int = EDITION) -> Recipe:
     """A shipped recipe by its name, or a file."""
-    path = DATA / "recipes" / f"{name}.toml" if name in shipped_recipes() else Path(name)
-    if not path.exists():
+    shipped = None if name not in shipped_recipes() and Path(name).exists() else _shipped_file(name, edition)
+    path = DATA / "recipes" / f"{name}.toml" if shipped else Path(name)
+    if not (shipped or path.exists()):
         raise InputError(f"{name}: neither a file nor a shipped recipe ({', '.join(shipped_recipes())})")
-    earlier = earlier_file(f"recipes/{name}.toml", edition) if name in shipped_recipes() else None
+    return _loaded(name, path, shipped or path, edition)
+
+
+def _shipped_file(name: object, edition: int) -> Path | None:
+    """A recipe that is shipped no longer stays as it last was, as a user's may extend it."""
+    if not (isinstance(name, str) and re.fullmatch(r"[\w-]+", name)):
+        return None
+    file = f"recipes/{name}.toml"
+    last = (DATA / file, *(DATA / "editions" / str(number) / file for number in range(EDITION, 0, -1)))
+    return earlier_file(file, edition) or next((path for path in last if path.is_file()), None)
+
+
+def _loaded(name: str | Path, path: Path, file: Path, edition: int) -> Recipe:
     try:
-        content = tomllib.loads(read_text(earlier or path, limit=2**20))
+        content = tomllib.loads(read_text(file, limit=2**20))
         version = content.get("format_version")
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(
@@ -203,11 +216,11 @@ def _with_inherited(content: dict[str, Any], path: Path, edition: int) -> dict[s
     own = dict(content)
     if (name := own.pop("extends", None)) is None:
         return own
-    if name not in shipped_recipes():
+    if not (file := _shipped_file(name, edition)):
         raise InputError(
             f"{path}: extends: no shipped recipe is called {name!r}; there are {', '.join(shipped_recipes())}"
         )
-    inherited = load_recipe(name, edition).model_dump(exclude_unset=True, exclude={"format_version"})
+    inherited = _loaded(name, file, file, edition).model_dump(exclude_unset=True, exclude={"format_version"})
     for table, settings in own.items():
         if isinstance(settings, dict) and isinstance(kept := inherited.get(table), dict):
             # An inherited budget in another unit could end the run before its own.

@@ -29,12 +29,13 @@ from ocr_tf.synth.lines import show_line
 from ocr_tf.synth.rng import Rng
 from ocr_tf.synth.studio import Studio
 from ocr_tf.synth.typeset import Lettering
+from ocr_tf.text_files import read_text
 from ocr_tf.training.recipe import load_recipe
 
 _SOURCES = {
     LATIN: ("latin-large", ["fonts", "fonts-handwriting"], 13000),
-    CYRILLIC: ("cyrillic", ["fonts"], 7000),
-    GREEK: ("greek", ["fonts"], 5000),
+    CYRILLIC: ("europe", ["fonts"], 7000),
+    GREEK: ("europe", ["fonts"], 5000),
     CHINESE: ("chinese", ["fonts-chinese"], 4000),
     FRAKTUR: ("fraktur", ["fonts-fraktur/npm"], 2000),
 }
@@ -59,10 +60,15 @@ def _synthesiser(script: str, data: Path) -> Synthesiser:
     name, fonts, _ = _SOURCES[script]
     recipe = load_recipe(name)
     settings = recipe.synthetic
+    texts = {data / path: weight for path, weight in settings.texts.items()}
+    if name == "europe":
+        texts = {
+            path: weight for path, weight in texts.items() if script_of(read_text(path)[:20_000]) == script
+        }
     return Synthesiser(
         load_alphabet(recipe.alphabet or "").characters.replace(UNKNOWN, ""),
         fonts=list(map(Path, fonts)),
-        texts={data / path: weight for path, weight in settings.texts.items()},
+        texts=texts,
         replacements=settings.replacements,
         looks={str(look): weight for look, weight in settings.looks.items()},
         clean_share=0.35,  # The recipe's own augmentation comes on top.

@@ -1,12 +1,13 @@
 """Giving a new network the weights of a trained one, which may have another alphabet or fewer layers."""
 
 import unicodedata
+from collections.abc import Container
 
 import keras
 import numpy as np
 
 from crnn.alphabet import BLANK
-from ocr_tf.scripts import LOOK_ALIKES
+from crnn.scripts import LATIN, NEAR_TWINS, SHAPES
 
 NEW = -1
 _QUIET_GAIN = 0.03
@@ -15,11 +16,16 @@ _QUIET_GAIN = 0.03
 
 def class_sources(known: str, wanted: str) -> np.ndarray:
     """For each class of the alphabet `wanted`: the class in `known` to start from, or `NEW`; and whether
-    that is only the same letter without its accents, or a Latin one of its shape."""
+    that is only the same letter without its accents, or another script's of its shape."""
     classes = {character: number for number, character in enumerate(known, start=1)}
     bare = [c if c in classes else unicodedata.normalize("NFD", c)[0] for c in wanted]
-    bare = [c if c in classes else LOOK_ALIKES.get(c, c) for c in bare]
+    bare = [c if c in classes else _like(c, classes) for c in bare]
     return np.array([(BLANK, 0), *((classes.get(b, NEW), b != c) for b, c in zip(bare, wanted, strict=True))])
+
+
+def _like(letter: str, known: Container[str]) -> str:
+    shape = SHAPES.get(letter, letter)
+    return shape if shape in known else NEAR_TWINS[LATIN].get(shape, letter)
 
 
 def transfer_weights(source: keras.Model, target: keras.Model, classes: np.ndarray | None) -> bool:

@@ -15,7 +15,7 @@ def test_each_model_reads_its_sample_page(model):
     assert ocr_tf.read(SAMPLES / f"{model}.png", model=model).text == expected.strip()
 
 
-@pytest.mark.parametrize("model", ["cyrillic", "greek"])
+@pytest.mark.parametrize("model", ["latin", "cyrillic", "greek"])
 @pytest.mark.parametrize(
     "text", ["Біздің қалада үлкен өзен ағады", "καὶ ὁ λόγος ἦν πρὸς τὸν θεόν", "We flew to Самара on Monday"]
 )

@@ -15,7 +15,7 @@ from ocr_tf.pipeline.tuning import Tuning
 NOTE = (
     "The harbour office opens at seven\nand closes when the last boat is in\nBalance 240.50 - or about 7 days"
 )
-RUSSIAN = "Утром мы пошли к реке\nи долго смотрели на воду"
+HEBREW = "הרכבת יוצאת בשמונה בבוקר\nהכרטיסים נמכרים בתחנה"
 
 
 def kinds(page):
@@ -51,10 +51,11 @@ def test_rules_pictures_and_bar_codes_are_no_text(reader, printed):
 
 
 def test_latin_does_not_pass_off_another_script_as_its_own(printed):
-    page = ocr_tf.Reader("latin").read(printed(f"{NOTE}\n{RUSSIAN}")).pages[0]
+    page = ocr_tf.Reader("latin").read(printed(f"{NOTE}\n{HEBREW}")).pages[0]
     assert page.text.startswith(NOTE)
-    assert kinds(page) == {"unreadable_line"}
-    assert {warning.quad for warning in page.warnings} == {line.quad for line in page.lines[3:]}
+    unreadable = {warning.quad for warning in page.warnings if warning.kind == "unreadable_line"}
+    assert unreadable and unreadable == {line.quad for line in page.lines[3:]}
+    assert all(warning.quad[0][1] > page.lines[2].quad[2][1] for warning in page.warnings)
 
 
 def test_a_line_of_doubtful_words_is_unreadable():
@@ -111,18 +112,18 @@ def test_ink_without_words_but_not_a_blank_scan(reader):
 
 @pytest.mark.slow
 def test_the_command_says_so_and_strict_fails(printed, tmp_path):
-    printed(RUSSIAN).save(tmp_path / "ru.png")
+    printed(HEBREW).save(tmp_path / "he.png")
     printed(NOTE).save(tmp_path / "en.png")
 
     def run(*arguments):
         command = [sys.executable, "-m", "ocr_tf", "read", "--model", "latin", "--format", "json", *arguments]
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
 
-    lenient, strict, clean = run("ru.png"), run("ru.png", "--strict"), run("en.png", "--strict")
+    lenient, strict, clean = run("he.png"), run("he.png", "--strict"), run("en.png", "--strict")
     assert (lenient.returncode, strict.returncode, clean.returncode) == (0, 1, 0)
     assert (strict.stdout, clean.stderr) == (lenient.stdout, "")
     (line,) = lenient.stderr.splitlines()
-    assert line.startswith("ocr-tf: ru.png, page 1: warning: ")
+    assert line.startswith("ocr-tf: he.png, page 1: warning: ")
 
     record = json.loads(lenient.stdout)
     warnings = ocr_tf.load_json(io.StringIO(lenient.stdout)).pages[0].warnings
@@ -134,10 +135,10 @@ def test_the_command_says_so_and_strict_fails(printed, tmp_path):
 
 @pytest.mark.slow
 def test_resuming_does_not_let_a_strict_run_pass(printed, tmp_path):
-    printed(RUSSIAN).save(tmp_path / "ru.png")
+    printed(HEBREW).save(tmp_path / "he.png")
     printed(NOTE).save(tmp_path / "en.png")
-    command = [sys.executable, "-m", "ocr_tf", "read", "ru.png", "en.png", "--model", "latin", "--strict"]
+    command = [sys.executable, "-m", "ocr_tf", "read", "he.png", "en.png", "--model", "latin", "--strict"]
     command += ["--output", "out/", "--skip-existing"]
     first, again = (subprocess.run(command, cwd=tmp_path, capture_output=True, text=True) for _ in range(2))
     assert (first.returncode, again.returncode, again.stderr) == (1, 1, first.stderr)
-    assert "ru.png" in again.stderr
+    assert "he.png" in again.stderr

@@ -58,7 +58,7 @@ def test_a_killed_run_resumes_and_ends_as_an_unbroken_one(
 
 def test_fine_tuning_learns_a_new_character_and_keeps_the_rest(tmp_path, printed, caplog):
     words = ["garden", "window", "letter", "market", "bridge", "yellow", "winter", "paper", "table", "house"]
-    for number, text in enumerate(f"{a} Ж {b}" for a in words for b in words[:3]):
+    for number, text in enumerate(f"{a} Ѫ {b}" for a in words for b in words[:3]):
         printed(text, margin=4).save(tmp_path / f"{number}.png")
         (tmp_path / f"{number}.gt.txt").write_text(text)
     Image.new("L", (20, 30), 255).save(tmp_path / "stub.png")
@@ -73,8 +73,8 @@ def test_fine_tuning_learns_a_new_character_and_keeps_the_rest(tmp_path, printed
     assert before["step"] == 0
     assert after["validation"]["cer"] < before["validation"]["cer"]
     assert "too long for its image" in caplog.text
-    assert open_model(tmp_path / "model").recognizer.alphabet == open_model("latin").recognizer.alphabet + "Ж"
-    assert ocr_tf.read(printed("seven Ж under 1984"), model=tmp_path / "model").text == "seven Ж under 1984"
+    assert open_model(tmp_path / "model").recognizer.alphabet == open_model("latin").recognizer.alphabet + "Ѫ"
+    assert ocr_tf.read(printed("seven Ѫ under 1984"), model=tmp_path / "model").text == "seven Ѫ under 1984"
     assert json.loads((tmp_path / "model" / "model.json").read_text())["detector"]
 
 
