@@ -25,7 +25,7 @@ from word_graph.page import WordPage
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 _LEAST_SIDEWAYS_WORDS = 9
 _WIDEST_FIGURE_GAP = 20
-"""In ems. The network orders a figure's parts one by one, and those that follow each other become one block."""
+"""In ems. The network orders a figure's parts one by one, and near ones then become one block."""
 
 
 class Layout(NamedTuple):

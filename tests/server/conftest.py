@@ -8,7 +8,9 @@ import pytest
 from PIL import Image
 
 from ocr_tf import Block, Box, Line, Page, Word
+from ocr_tf.families import open_layout
 from ocr_tf.images import PageImage
+from ocr_tf.models.folder import open_shipped
 from ocr_tf.options import ReadOptions
 from ocr_tf.server.app import create_app
 from ocr_tf.server.connections import http_server, listen, url_of
@@ -20,6 +22,8 @@ LINES = [["Totel", "9.20"], ['<img/src=x>"é\\']]
 
 class FakeReader:
     """Reads a line of LINES for every 40 rows of pixels, and notes the options that it is given."""
+
+    layout_network = open_layout(open_shipped("latin"))
 
     def read_with(self, image, options):
         self.options = options
