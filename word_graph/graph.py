@@ -14,6 +14,8 @@ LEFT, RIGHT = 0, 1
 WORD_FEATURES, EDGE_FEATURES = FACT_COUNT + 45, 18
 _FAR = 200.0
 """In ems: where there is nothing at all."""
+_LARGEST, _MOST_WORDS = 120, 1800
+"""In ems and in words. A larger page counts as one of this size, as the network has seen none."""
 _WIDEST_SPACE, _WIDE_REACH = 1.0, 10
 
 
@@ -172,16 +174,24 @@ class Graph:
         """On the page, and among its text."""
         low, high = self.boxes[:, :2].min(0), self.boxes[:, 2:].max(0)
         shares = (self._centres - low) / np.maximum(high - low, 1)
-        margins = np.log1p(np.hstack([self.boxes[:, :2] - low, high - self.boxes[:, 2:]])) / 2
+        margins = (
+            np.log1p(np.hstack([self.boxes[:, :2] - low, high - self.boxes[:, 2:]]).clip(0, _LARGEST)) / 2
+        )
         on_page = np.zeros_like(shares)
         if page.bounds is not None:
             on_page = (
                 (page.quads.mean(1) - page.bounds[:2]) / (page.bounds[2:] - page.bounds[:2]) * 2 - 1
             ).clip(-1, 1)
         height = (
-            0.0 if page.bounds is None else np.log1p((page.bounds[3] - page.bounds[1]) / self.frame.em) / 3
+            0.0
+            if page.bounds is None
+            else np.log1p(min((page.bounds[3] - page.bounds[1]) / self.frame.em, _LARGEST)) / 3
         )
-        whole = (height, *np.log1p(high - low) / 3, np.log(len(shares)) / 4)
+        whole = (
+            height,
+            *np.log1p((high - low).clip(0, _LARGEST)) / 3,
+            np.log(min(len(shares), _MOST_WORDS)) / 4,
+        )
         return [*shares.T, *margins.T, *on_page.T, *(np.full(len(shares), value) for value in whole)]
 
     def _spacing(self) -> list[np.ndarray]:
