@@ -50,7 +50,7 @@ def decode_page(graph: Graph, predict: Predict) -> list[FoundBlock]:
     for number, words in enumerate(blocks):
         if number not in strays:
             grid = grids.get(number)
-            parts = _table_parts(graph, grid, lines) if grid else [words]
+            parts = _table_parts(graph, grid) if grid else [words]
             role = "paragraph" if roles[number] == TABLE and not grid else ROLES[roles[number]]
             found.append(
                 FoundBlock(role, [line for part in parts for line in lines_of(graph, part, lines)], grid)
@@ -99,7 +99,7 @@ def _are_one_line(graph: Graph, first: np.ndarray, second: np.ndarray, step: flo
     return bool(shared < 1.5)
 
 
-def _table_parts(graph: Graph, grid: Grid, lines: np.ndarray) -> list[np.ndarray]:
+def _table_parts(graph: Graph, grid: Grid) -> list[np.ndarray]:
     """Row by row; and cell by cell in a row where several wrap, whose lines would be mixed up."""
     rows: dict[int, list[np.ndarray]] = {}
     for cell in grid.cells:

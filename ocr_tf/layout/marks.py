@@ -53,7 +53,6 @@ def _marks(grey: np.ndarray, quads: np.ndarray, axes: np.ndarray, em: float) -> 
         matrix = np.column_stack([axes, axes @ (0.5, 0.5) - 0.5 - low])
         grey, back = cv2.warpAffine(grey, matrix, size.tolist(), borderMode=cv2.BORDER_REPLICATE), np.eye(2)
 
-    grey = grey if min(grey.shape) > 2 else cv2.copyMakeBorder(grey, 1, 1, 1, 1, cv2.BORDER_REPLICATE)
     changes = cv2.absdiff(grey[2:, 1:-1], grey[:-2, 1:-1]), cv2.absdiff(grey[1:-1, 2:], grey[1:-1, :-2])
     outside = np.full(changes[0].shape, 255, np.uint8)
     words = quads - low - 1

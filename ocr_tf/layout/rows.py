@@ -10,7 +10,6 @@ from statistics import median
 from ocr_tf.results import Word
 
 _WORDS_AT_AN_END = 3
-_MIN_LINE_WIDTH = 6.0
 _MAX_OFFSET = 0.6
 _MAX_HEIGHT_RATIO = 2.6
 _TALLEST_FIRST_WORD = 1.8
@@ -46,12 +45,6 @@ class Run:
     @cached_property
     def text(self) -> str:
         return " ".join(word.text for word in self.words)
-
-    @cached_property
-    def wordy(self) -> bool:
-        """Several words' worth of letters, as against a label, a figure or a code."""
-        is_wide = self.width >= _MIN_LINE_WIDTH * self.height
-        return is_wide and sum(map(str.isalpha, self.text)) >= 0.55 * len(self.text)
 
 
 Row = list[Run]

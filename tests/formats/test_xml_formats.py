@@ -51,7 +51,7 @@ def test_hocr_reads_the_same_as_xml_and_html(parse, characters, make_page, writt
     assert len(words[0]) == (5 if characters else 0)
 
 
-ROLES = sorted({*get_args(Role), "figure", "formula", "margin_note"})
+ROLES = sorted(get_args(Role))
 
 
 @pytest.fixture(scope="module")

@@ -1,14 +1,21 @@
 import random
 from dataclasses import replace
+from typing import get_args
 
 import pytest
 
 from ocr_tf.layout.arranging import arrange
-from ocr_tf.results import Line
+from ocr_tf.results import Line, Role
+from word_graph.page import ROLES
 
 from .typesetting import NETWORK, PITCH, column, read, run, table, texts, turned
 
 HEBREW = str.maketrans("abcdefghijklmnopqrstuvwxyz", "אבגדהוזחטיכלמנסעפצקרשתךםןף")
+
+
+def test_the_network_gives_the_roles_that_results_have():
+    """They stand twice, as `word_graph` knows nothing of `ocr_tf`."""
+    assert sorted(ROLES) == sorted(get_args(Role))
 
 
 def test_the_same_words_give_the_same_layout_however_they_come():
