@@ -55,14 +55,16 @@ class Frame:
         """
         offsets, field = pairs[:, 1, axis] - pairs[:, 0, axis], self._fields[axis]
         numbers, shares = _knots((pairs - self._low) / self._size, _KNOTS[axis])
-        terms, rows = np.zeros((len(pairs), len(field))), np.arange(len(pairs))[:, None]
-        terms[rows, numbers[:, 1]] = shares[:, 1]
-        terms[rows, numbers[:, 0]] -= shares[:, 0]
+        # A pair touches eight knots. A dense product would wake BLAS's threads, which then spin.
+        knots, terms = numbers.reshape(-1, 8), (shares * [[-1], [1]]).reshape(-1, 8)
+        count, products = len(field), terms[:, :, None] * terms[:, None]
+        places = (knots[:, :, None] * count + knots[:, None]).ravel()
         stiffness = _stiffness(axis, self._size)
         for outlier in outliers:
-            trust = weights / (1 + ((terms @ field - offsets) / outlier) ** 2) ** 2
-            weighed = terms.T * trust
-            field = np.linalg.solve(weighed @ terms + stiffness, weighed @ offsets)
+            trust = weights / (1 + (((terms * field[knots]).sum(1) - offsets) / outlier) ** 2) ** 2
+            normal = np.bincount(places, (products * trust[:, None, None]).ravel(), count**2)
+            pull = np.bincount(knots.ravel(), (terms * (trust * offsets)[:, None]).ravel(), count)
+            field = np.linalg.solve(normal.reshape(count, count) + stiffness, pull)
         self._fields[axis] = field
 
     def _alignments(self, ends: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
